@@ -1,0 +1,69 @@
+"""Numbers as a reader wants them in a sentence: three significant figures, with units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+def number(value: float, digits: int = 3) -> str:
+    """12345.6 -> '12 300', 0.012345 -> '0.0123', 2e-9 -> '2e-09'."""
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0:
+        return "0"
+    if not 1e-4 <= abs(rounded) < 1e12:
+        return f"{rounded:.{digits}g}".replace("-", "−", int(rounded < 0))
+    decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)
+    grouping = "," if abs(rounded) >= 1e4 else ""
+    text = f"{rounded:{grouping}.{decimals}f}".replace(",", "\N{NO-BREAK SPACE}").replace("-", "−")
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(fraction: float) -> str:
+    """0.1234 -> '12.3%'. Only 1 itself is shown as 100%."""
+    digits = 3
+    while digits < 8 and fraction < 1 and number(100 * fraction, digits) == "100":
+        digits += 1
+    return f"{number(100 * fraction, digits)}%"
+
+
+def counted(count: float, noun: str) -> str:
+    """'1 failure', '3 failures'."""
+    return f"{number(count, 12)} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Units:
+    """A study's unit labels. They are the user's text: escape them wherever markup is read."""
+
+    time_unit: str = ""
+    currency: str = ""
+    reading_unit: str = ""
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "Units":
+        return cls(*(values.get(key) or "" for key in ("time_unit", "currency", "reading_unit")))
+
+    @property
+    def time_label(self) -> str:
+        return self.time_unit or "time units"
+
+    @property
+    def money_label(self) -> str:
+        return self.currency or "cost units"
+
+    @property
+    def rate_label(self) -> str:
+        return f"{self.money_label} per {self.time_unit or 'time unit'}"
+
+    def time(self, value: float) -> str:
+        return f"{number(value)} {self.time_label}"
+
+    def money(self, value: float) -> str:
+        return f"{number(value)} {self.money_label}"
+
+    def rate(self, value: float) -> str:
+        return f"{number(value)} {self.rate_label}"
+
+    def reading(self, value: float) -> str:
+        return f"{number(value)} {self.reading_unit}".rstrip()
