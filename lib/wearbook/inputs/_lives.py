@@ -1,0 +1,143 @@
+"""Lives, given as ages, as intervals or as dates."""
+
+from datetime import datetime
+
+import numpy as np
+
+from wearbook._words import counted
+from wearbook.inputs._cells import Array, Cells, Columns, day_number
+from wearbook.inputs._event_codes import confirm_no_event_column, read_failures
+from wearbook.inputs._headers import VAGUE, rank
+from wearbook.inputs._numbers import number_readings, quoted
+
+LAYOUTS = (("time",), ("lower", "upper"), ("installed", "removed"))
+
+
+def read_lives(cells: Cells) -> Columns:
+    count = _counts(cells)
+    entry = np.zeros(len(count))
+    if "entry" in cells:
+        entry = cells.numbers("entry", blank=True)
+        cells.note_rows("No entry age, so watched from new", np.isnan(entry))
+        entry = np.nan_to_num(entry)
+    layout = _layout(cells)
+    lower, upper = {"time": _by_age, "lower": _by_interval, "installed": _by_date}[layout](cells, entry)
+    cells.refuse(
+        (upper == 0) & (count > 0),
+        "a failure at age 0 fits no law of life. Give its true age, or delete the row if it was dead on arrival.",
+    )
+    cells.refuse(
+        entry > lower,
+        lambda at: (
+            f"entry ({entry[at]:g}) is later than the unit's time ({lower[at]:g}). "
+            "Both are ages: entry is the age at which observation began."
+        ),
+    )
+    unused = (lower == 0) & np.isinf(upper)
+    cells.note_rows("Left out for a count of 0", count == 0)
+    cells.note_rows("Left out as still running at age 0, which says nothing of life", unused)
+    keep = (count > 0) & ~unused
+    if not keep.any():
+        raise cells.error("no row below has both a count and an age above 0. Add the units' lives.")
+    running = count[keep & np.isinf(upper)].sum()
+    cells.note(f"The table holds {counted(count[keep].sum() - running, 'failure')} and {counted(running, 'survivor')}.")
+    columns = {"lower": lower, "upper": upper, "entry": entry, "count": count, "row": cells.rows}
+    return {name: values[keep] for name, values in columns.items()}
+
+
+def _layout(cells: Cells) -> str:
+    """The first column of the layout that the study names, or else of the one that the headers name best."""
+
+    def doubt(names: tuple[str, ...]) -> int:
+        if set(names) & set(cells.options.columns or ()):
+            return 0
+        return max(rank(cells.grid.headers[cells.candidates[name][0]], name) or VAGUE for name in names)
+
+    doubts = {names[0]: doubt(names) for names in LAYOUTS if all(name in cells for name in names)}
+    if "time" in doubts and doubts.get("installed"):
+        del doubts["installed"]  # hours run say more than the calendar does
+    best = [name for name in doubts if doubts[name] == min(doubts.values())]
+    if len(best) > 1:
+        raise cells.error(
+            f"the lives are given both by {best[0]} and by {best[1]}. Choose with columns: {{{best[0]}: YOUR HEADER}} "
+            f"or columns: {{{best[1]}: YOUR HEADER}}."
+        )
+    return best[0]
+
+
+def _counts(cells: Cells) -> Array:
+    ones = np.ones(len(cells.grid.rows))
+    if "count" not in cells:
+        return ones
+    place, count = cells.place("count"), cells.numbers("count")
+    guessed = rank(cells.grid.headers[place], "count") == VAGUE and "count" not in (cells.options.columns or {})
+    if guessed and len(count) > 1 and (np.diff(count) == 1).all():
+        del cells.used[place]
+        cells.warn(f"column {cells.grid.title(place)} seems to number the rows. If it counts units, call it count.")
+        return ones
+    cells.whole(count, "the count")
+    return count
+
+
+def _by_age(cells: Cells, entry: Array) -> tuple[Array, Array]:
+    time = cells.numbers("time")
+    if "event" in cells:
+        return time, np.where(read_failures(cells), time, np.inf)
+    confirm_no_event_column(cells, "every row is a failure")
+    return time, time
+
+
+def _by_interval(cells: Cells, entry: Array) -> tuple[Array, Array]:
+    lower, upper = cells.numbers("lower", blank=True), cells.numbers("upper", blank=True)
+    cells.refuse(np.isnan(lower) & ~np.isfinite(upper), "both bounds are empty. Give one, or delete the row.")
+    cells.note_rows("No lower bound, so failed at some time before the upper", np.isnan(lower))
+    cells.note_rows("No upper bound, so still running", ~np.isfinite(upper))
+    lower, upper = np.where(np.isnan(lower), entry, lower), np.where(np.isnan(upper), np.inf, upper)
+    cells.refuse(
+        lower > upper,
+        lambda at: (
+            f"the lower bound ({lower[at]:g}) is above the upper ({upper[at]:g}). "
+            "Correct it; leave the upper bound empty for a unit still running."
+        ),
+    )
+    if "event" in cells:
+        failed = read_failures(cells)
+        cells.refuse(
+            np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower)),
+            "the event and the bounds disagree. Give a failure its upper bound, and a running unit none.",
+        )
+        upper = np.where(failed, upper, np.inf)
+    return lower, upper
+
+
+def _by_date(cells: Cells, entry: Array) -> tuple[Array, Array]:
+    first, last = cells.place("installed"), cells.place("removed")
+    top = cells.texts(first)[0]
+    if number_readings(top) and rank(cells.grid.headers[first], "installed") == VAGUE:
+        raise cells.error(
+            f"column {cells.grid.title(first)} holds numbers such as {quoted(top)}, not dates. Say what they are with "
+            "columns: {lower: ..., upper: ...} or columns: {entry: ..., time: ...}."
+        )
+    installed, removed = np.split(
+        cells.dates(cells.grid.columns[first] + cells.grid.columns[last], cells.grid.rows * 2), 2
+    )
+    cells.refuse(np.isnan(installed), "the date of installation is empty. Fill it in, or delete the row.")
+    in_place = np.isnan(removed)
+    if "event" in cells:
+        failed = read_failures(cells, may_be_blank=in_place)
+        cells.refuse(failed & in_place, "a failure has no date of removal. Fill it in.")
+    else:
+        confirm_no_event_column(cells, "every removal is a failure")
+        failed = ~in_place
+    if until := cells.options.observed_until:
+        end = day_number(datetime.fromisoformat(until))
+        late = np.floor(np.fmax(installed, removed)) > end
+        cells.refuse(late, f"a date is after observed_until ({until}). Correct one of them.")
+        cells.note_rows(f"No date of removal, so still running on {until}", in_place)
+        removed = np.where(in_place, np.maximum(end, installed), removed)
+    else:
+        cells.refuse(in_place, "there is no date of removal. If the unit still runs, set observed_until: YYYY-MM-DD.")
+    cells.refuse(removed < installed, "the removal is before the installation. Correct the dates, or date_order.")
+    age = (removed - installed) / cells.days_per_unit()
+    cells.note(f"Ages are the calendar time between the dates, in {cells.time_unit or 'days'}.")
+    return age, np.where(failed, age, np.inf)

@@ -1,0 +1,59 @@
+"""Units as they are written in headers and cells."""
+
+import re
+
+DAYS = {"seconds": 1 / 86400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1, "weeks": 7}
+DAYS |= {"months": 365.25 / 12, "quarters": 365.25 / 4, "years": 365.25}
+_SPELLINGS = {
+    "seconds": "s|secs?|seconds?|с|сек|секунд[аы]?",
+    "minutes": "mins?|minutes?|мин|минут[аы]?",
+    "hours": "h|hrs?|hours?|ч|час|часа|часы|часов|моточас(?:ы|ов)?|м/?ч",
+    "days": "d|days?|дн|день|дня|дни|дней|сут|сутки|суток",
+    "weeks": "wks?|weeks?|нед|недел[яьи]",
+    "months": "mos?|mths?|months?|мес|месяц(?:а|ы|ев)?",
+    "quarters": "qtrs?|quarters?|кв|квартал(?:а|ы|ов)?",
+    "years": "y|yrs?|years?|г|год|года|годы|лет",
+    "km": "km|kilomet(?:re|er)s?|км",
+    "miles": "mi|miles?|миль",
+    "cycles": "cycles?|цикл(?:а|ы|ов)?",
+}
+_OTHER = re.compile(r"[%$€£¥₽-]|mm|[µμu]m|мм|мкм|га|ha|pcs|units|шт|ед|usd|eur|gbp|rub|руб|р|[01]/[01]")
+
+
+def time_unit_of(text: str) -> tuple[float, str] | None:
+    """'тыс. ч' -> (1000, 'hours'); None for a unit that we do not know."""
+    text = re.sub(r"^(?:in|в) |\b(?:operating|running|calendar|of) |\.$", "", text.strip().casefold())
+    text = re.sub(r"^(?:thousands?|тыс\.?|k(?=h|cyc)|1[ ,]000)", "1000", text)
+    scale, word = re.findall(r"(?s)^[x×]?(\d{0,9})\s*(.*)", text)[0]
+    names = [name for name, spellings in _SPELLINGS.items() if re.fullmatch(spellings, word)]
+    return (float(scale or 1), names[0]) if names and float(scale or 1) else None
+
+
+def days_in(text: str) -> float | None:
+    """The length of a calendar unit."""
+    unit = time_unit_of(text)
+    return unit[0] * DAYS[unit[1]] if unit and unit[1] in DAYS else None
+
+
+def is_unit(text: str) -> bool:
+    text = text.strip(" ()[].").casefold()
+    return bool(_OTHER.fullmatch(text) or time_unit_of(text.removeprefix("1/").removeprefix("per ")))
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Time (h)', 'Time [h]', 'Time, h', 'time_h' and 'Time in h' all give ('time', 'h')."""
+    text = " ".join(header[:200].casefold().replace("ё", "е").replace("_", " ").split())
+    name, unit = text, ""
+    if found := re.fullmatch(r"(.+?)[(\[](.*)[)\]][ :*]*", text) or re.fullmatch(r"(.+?),(.*)", text):
+        name, unit = found.groups()
+    else:
+        for gap in re.finditer(r" (?:in|в|/) | |/", text):
+            if is_unit(text[gap.end() :]):
+                name, unit = text[: gap.start()], text[gap.end() :]
+                break
+    return plain(name), unit.strip()
+
+
+def plain(text: str) -> str:
+    """Lower-case words with single spaces and no punctuation."""
+    return " ".join(re.findall(r"[^\W_]+|№", text.casefold().replace("ё", "е")))
