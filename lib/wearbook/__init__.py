@@ -1,0 +1,9 @@
+"""wearbook: the economics of maintenance. Start with `solve`."""
+
+from wearbook._result import Result
+from wearbook._version import VERSION as __version__
+from wearbook.errors import InputError
+from wearbook.models.renewal import renewal_function
+from wearbook.solve import solve
+
+__all__ = ["InputError", "Result", "__version__", "renewal_function", "solve"]

@@ -8,6 +8,8 @@ from typing import Any
 
 def number(value: float, digits: int = 3) -> str:
     """12345.6 -> '12 300', 0.012345 -> '0.0123', 2e-9 -> '2e-09'."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
     rounded = float(f"{value:.{digits}g}")
     if rounded == 0:
         return "0"
@@ -30,6 +32,21 @@ def percent(fraction: float) -> str:
 def counted(count: float, noun: str) -> str:
     """'1 failure', '3 failures'."""
     return f"{number(count, 12)} {noun}{'' if count == 1 else 's'}"
+
+
+def shown(value: Any, digits: int = 3) -> str:
+    """Any value of a study or result, for a table cell."""
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return number(value, 12 if isinstance(value, int) else digits)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {shown(item, digits)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(shown(item, digits) for item in value)
+    return str(value)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""One Matplotlib style, and functions `draw(ax, result)`."""

@@ -1,0 +1,59 @@
+"""The workbook's one look: colour-blind-safe colours (Okabe and Ito's) and plain axes."""
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from wearbook._words import number
+
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+GREY = "#666666"
+
+# Keyword arguments for `ax.plot`, so that a choice looks the same in every figure.
+OURS: dict[str, Any] = {"color": GREEN, "marker": "o", "markersize": 9, "linestyle": "", "zorder": 5}
+PAPER: dict[str, Any] = {"color": VERMILION, "marker": "D", "markersize": 6, "linestyle": "", "zorder": 6}
+BASELINE: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1.2}
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (7.0, 3.6),
+    "figure.dpi": 100,
+    "font.size": 10,
+    "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 7),
+    "grid.color": "#E8E8E8",
+    "legend.fontsize": 9,
+    "legend.edgecolor": "none",
+    "legend.framealpha": 0.85,
+    "lines.linewidth": 1.8,
+}
+
+
+def use_style() -> None:
+    """Give every later figure in this notebook the workbook's look."""
+    mpl.rcParams.update(STYLE)
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as mathematics. Pass every label that holds a user's text through it."""
+    return text.replace("$", r"\$")
+
+
+def label_axes(ax: Axes, x: str, y: str) -> None:
+    ax.set(xlabel=literal(x), ylabel=literal(y))
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis 1, 2, 5, 10 rather than in powers. Call it once the limits are set."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axis.set_minor_formatter(NullFormatter())

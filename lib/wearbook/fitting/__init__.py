@@ -1,0 +1,1 @@
+"""Field data -> model parameters, and their uncertainty. Internal, but for `wearbook.fit_lives`."""

@@ -1,0 +1,38 @@
+"""What a wear policy would have done to the units that were observed."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wearbook.fitting._paths import Paths, failure_time
+
+
+def replay(paths: Paths, values: Mapping[str, Any], policy: Mapping[str, Any]) -> dict[str, Any]:
+    """Readings between the recorded ones are interpolated. A path that ends before either event is still running."""
+    start, whole = values["initial_value"], values["failure_limit"] - values["initial_value"]
+    interval, limit = policy["inspection_interval"], (policy["control_limit"] - start) / whole
+    counts = {"replaced": 0, "failed": 0, "still_running": 0}
+    cost = service = 0.0
+    highest_seen = []
+    for time, wear in paths.each():
+        life = failure_time(time, wear)
+        inspections = math.ceil(life / interval) - 1 if life < math.inf else math.floor(time[-1] / interval)
+        seen = np.interp(np.arange(1, min(inspections, 10**7) + 1) * interval, time, wear)
+        if life < math.inf:
+            highest_seen.append(seen.max(initial=0))
+        if (seen >= limit).any():
+            inspections = int(np.argmax(seen >= limit)) + 1
+            fate, age = "replaced", inspections * interval
+        else:
+            fate, age = "failed" if life < math.inf else "still_running", life
+        counts[fate] += 1
+        cost += values["replacement_cost"] + values["failure_loss"] * (fate == "failed")
+        cost += values["inspection_cost"] * inspections
+        service += age
+    # Leaving out the units still running would leave out the cheapest, so then there is no cost to state.
+    rate = None if counts["still_running"] else cost / service
+    # A little under the lowest last reading, so that it is still safe when rounded.
+    safe = start + whole * 0.99 * min(highest_seen) if highest_seen and min(highest_seen) > 0 else None
+    return {"units": paths.units, **counts, "cost_rate": rate, "safe_limit": safe}

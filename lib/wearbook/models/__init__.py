@@ -1,0 +1,1 @@
+"""The numbers: pure functions on NumPy and SciPy, with no input or output."""

@@ -1,0 +1,32 @@
+"""What the models share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+# A number or an array of them: closed forms broadcast.
+Array = Any
+
+
+def root(function: Callable[[float], float], low: float, high: float) -> float:
+    """A bracketed root to full relative precision, so that it does not depend on the units."""
+    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
+
+
+def first_rise(function: Callable[[float], float], start: float, factor: float = 2) -> float:
+    """Where a function, negative near 0, first turns positive on a geometric ladder from `start`; inf if never."""
+    low, high = 0.0, start
+    while function(high) < 0:
+        low, high = high, high * factor
+        if high > 1e300:
+            return np.inf
+    return root(function, low, high)
+
+
+def ragged(lengths: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Row and column of every cell in rows of these lengths, so that sums of unequal length run as one array."""
+    rows = np.repeat(np.arange(lengths.size), lengths)
+    return rows, np.arange(rows.size) - (np.cumsum(lengths) - lengths)[rows]

@@ -1,0 +1,171 @@
+"""What happens to one part under a policy, without simulation.
+
+A policy is an interval τ and a ratio r: the control limit is reached at the share r of a part's life.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearbook.models._numerics import Array, ragged
+from wearbook.models._wear_life import Life
+from wearbook.models.renewal import solve_renewal
+
+_MOST_WINDOWS = 4096
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+_PROBABILITIES = special.ndtr(np.linspace(-7, 7, 57))
+
+
+class Costs(NamedTuple):
+    replacement_cost: float  # C_s
+    failure_loss: float  # C_пр
+    inspection_cost: float = 0.0  # C_k
+
+
+class Cycle(NamedTuple):
+    """Expectations over one part, from fitting to removal."""
+
+    failure_probability: Array
+    length: Array
+    inspections: Array
+
+    def cost_rate(self, costs: Costs) -> Array:
+        """Renewal–reward: the expected cost of a cycle over its expected length."""
+        lost = costs.failure_loss * self.failure_probability + costs.inspection_cost * self.inspections
+        return (costs.replacement_cost + lost) / self.length
+
+
+def cycle(life: Life, interval: Array, ratio: Array, reading_error: float = 0.0) -> Cycle:
+    """Broadcasts over intervals and ratios. `reading_error` is a share of the whole wear |Y_n − Y₀|."""
+    intervals, ratios = np.broadcast_arrays(np.asarray(interval, float), np.asarray(ratio, float))
+    if reading_error:
+        fates = (_fates(life, *policy, reading_error) for policy in zip(intervals.flat, ratios.flat, strict=True))
+        columns = np.array([fate.cycle() for fate in fates]).T
+    else:
+        columns = np.array(_exact(life, intervals.ravel(), ratios.ravel()))
+    return Cycle(*(column.reshape(intervals.shape)[()] for column in columns))
+
+
+def _exact(life: Life, interval: Array, ratio: Array) -> Cycle:
+    """Inspection j is the first to see the limit if (j − 1)τ/r < Λ ≤ jτ/r, and is too late if also Λ ≤ jτ."""
+    spacing = interval / ratio
+    slack = np.maximum(1 - ratio, 1e-300)
+    windows = np.ceil(np.minimum(1 / slack, _MOST_WINDOWS)).astype(int)
+    policy, before = ragged(windows)
+    due = (before + 1) * interval[policy]
+    edges = np.stack([np.minimum(before * spacing[policy], due), due])
+    failed = np.diff(life.cdf(edges), axis=0)[0]
+    cut_short = due * failed + np.diff(life.mean_beyond(edges), axis=0)[0]
+    failure, shortfall = (np.bincount(policy, terms, interval.size) for terms in (failed, cut_short))
+
+    if (crowded := 1 / slack > _MOST_WINDOWS).any():
+        # The windows left are so narrow that a life Λ falls in one with chance 1 − Λ(1 − r)/τ.
+        step, ends = interval[crowded], np.stack([_MOST_WINDOWS * spacing[crowded], (interval / slack)[crowded]])
+        ends[1] = np.maximum(ends[0], ends[1])
+        beyond, beyond_mean = -np.diff(life.sf(ends), axis=0)[0], -np.diff(life.mean_beyond(ends), axis=0)[0]
+        rest = np.maximum(beyond - beyond_mean * slack[crowded] / step, 0)
+        failure[crowded] += rest
+        shortfall[crowded] += step / 2 * rest**2 / np.maximum(beyond, 1e-300)
+
+    reached = _inspections_to_limit(life, spacing)
+    failure = np.clip(failure, 0, 1)
+    return Cycle(failure, interval * reached - shortfall, np.maximum(reached - failure, 0))
+
+
+def _inspections_to_limit(life: Life, spacing: Array) -> Array:
+    """Σⱼ P(Λ > j·spacing): term by term while the law is coarse on that grid, then by Euler–Maclaurin."""
+    terms = min(max(32, math.ceil(6 / life.spread)), 4096)
+    survival = life.sf(spacing[:, None] * np.arange(1, terms + 1))
+    last = terms * spacing
+    integral = life.mean_beyond(last) / spacing - terms * survival[:, -1]
+    return 1 + survival.sum(axis=1) + integral - survival[:, -1] / 2 + spacing * np.exp(life.logpdf(last)) / 12
+
+
+class _Fates(NamedTuple):
+    """The law of one cycle, as ages with their probabilities."""
+
+    interval: float
+    failure_ages: Array
+    failures: Array
+    preventive_ages: Array
+    preventives: Array
+
+    def cycle(self) -> Cycle:
+        preventive_time = self.preventives @ self.preventive_ages
+        passed = self.failures @ (np.ceil(self.failure_ages / self.interval) - 1)
+        length = preventive_time + self.failures @ self.failure_ages
+        return Cycle(min(self.failures.sum(), 1.0), length, preventive_time / self.interval + passed)
+
+
+def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges: Array = ()) -> _Fates:
+    """With reading error: a part's chance of passing each inspection is exact, and lives are summed by quadrature."""
+    lives, weights = _quadrature(life, interval, ratio, error, extra_edges)
+    limit, power = ratio**life.wear_exponent, 1 / life.wear_exponent
+    # Only inspections within seven deviations of the limit are in doubt. A long run of them is taken in strides.
+    first = np.maximum(np.floor(lives * max(limit - 7 * error, 0) ** power / interval), 1)
+    last = np.minimum(np.ceil(lives * (limit + 7 * error) ** power / interval), np.ceil(lives / interval) - 1)
+    doubtful = np.maximum(last - first + 1, 0)
+    lengths = np.minimum(doubtful, 128).astype(int)
+    part, column = ragged(lengths)
+    stride = (doubtful / np.maximum(lengths, 1))[part]
+    ages = (first[part] + column * stride + (stride - 1) / 2) * interval
+    log_pass = np.maximum(stride * special.log_ndtr((limit - (ages / lives[part]) ** life.wear_exponent) / error), -50)
+    before = np.cumsum(log_pass) - log_pass
+    reached = np.exp(before - before[np.arange(part.size) - column])
+    failures = weights * np.exp(np.bincount(part, log_pass, lives.size))
+    return _Fates(interval, lives, failures, ages, weights[part] * reached * -np.expm1(log_pass))
+
+
+def _quadrature(life: Life, interval: float, ratio: float, error: float, extra_edges: Array) -> tuple[Array, Array]:
+    """Lives and their weights, with a cell edge wherever a part's fate changes abruptly."""
+    quantiles = life.quantile(_PROBABILITIES)
+    steps = np.arange(1, min(life.quantile(0.999) / interval + 3, 400)) * interval
+    doubt = ratio**life.wear_exponent + error * np.array([-3.5, 0, 3.5])
+    near_limit = steps[:64, None] / doubt[doubt > 0.1 * doubt[1]] ** (1 / life.wear_exponent)
+    edges = np.concatenate([quantiles, steps, near_limit.ravel(), extra_edges])
+    edges = np.unique(edges[(edges >= quantiles[0]) & (edges <= quantiles[-1])])
+    half = np.diff(np.log(edges))[:, None] / 2
+    lives = edges[:-1, None] * np.exp(half * (1 + _GAUSS_POINTS))
+    weights = half * _GAUSS_WEIGHTS * lives * np.exp(life.logpdf(lives))
+    # One more point carries the far tail, which is rare but can hold much of the mean.
+    tail = life.sf(edges[-1])
+    return np.append(lives, life.mean_beyond(edges[-1]) / tail), np.append(weights, tail)
+
+
+def expected_counts(
+    life: Life, interval: float, ratio: float, horizon: float, reading_error: float = 0.0
+) -> tuple[float, float]:
+    """H₁ and H₂, the preventive replacements and failures by `horizon`, from Hᵢ = Fᵢ + Hᵢ ∗ d(F₁ + F₂)."""
+    # Past this span the counts grow at their long-run rates.
+    span = min(horizon, 200 * life.mean, 2**17 * interval)
+    step = interval / math.ceil(2**16 * interval / span)
+    size = math.floor(span / step * (1 + 1e-12)) + 2
+    if reading_error:
+        fates = _fates(life, interval, ratio, reading_error, np.linspace(0, span, 1000))
+    else:
+        edges = np.arange(size + 1) * step
+        due = np.floor((edges[:-1] + step / 2) / interval) + 1
+        late = np.minimum(np.maximum(edges[:-1], (due - 1) * interval / ratio), edges[1:])
+        failures = life.cdf(edges[1:]) - life.cdf(late)
+        ages = np.arange(1, due[-1] + 1) * interval
+        in_time = life.cdf(ages / ratio) - life.cdf(np.maximum(ages, (ages - interval) / ratio))
+        fates = _Fates(interval, (late + edges[1:]) / 2, failures, ages, in_time)
+    kinds = [_on_grid(fates.preventive_ages / step, fates.preventives, size)]
+    kinds.append(_on_grid(fates.failure_ages / step, fates.failures, size))
+    whole = cycle(life, interval, ratio, reading_error)
+    shares = (1 - whole.failure_probability, whole.failure_probability)
+    preventive, failed = (
+        float(solve_renewal(np.cumsum(kind), kinds[0] + kinds[1])[size - 2] + share * (horizon - span) / whole.length)
+        for kind, share in zip(kinds, shares, strict=True)
+    )
+    return preventive, failed
+
+
+def _on_grid(positions: Array, masses: Array, size: int) -> Array:
+    """Share each mass between its two neighbouring nodes, which keeps the mean."""
+    inside = positions < size
+    below = np.floor(positions[inside] + 1e-9).astype(int)
+    upper = masses[inside] * np.maximum(positions[inside] - below, 0)
+    return (np.bincount(below, masses[inside] - upper, size + 2) + np.bincount(below + 1, upper, size + 2))[:size]

@@ -1,0 +1,144 @@
+"""The life of a part that wears as V·t^a, with its speed V drawn once."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import special
+
+from wearbook.errors import InputError
+from wearbook.models._numerics import Array, root
+
+SPEED_LAWS = ("weibull", "gamma", "lognormal")
+
+
+@dataclass(frozen=True)
+class Life:
+    """Λ = scale·(V/mean V)^(−1/a), where `scale` is the life at the mean speed: (|Y_n − Y₀|/mean V)^(1/a).
+
+    Refuses a law whose mean life is infinite.
+    """
+
+    wear_exponent: float
+    speed_cv: float
+    speed_law: str = "weibull"
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.speed_law not in SPEED_LAWS:
+            raise InputError(f"`speed_law` is {self.speed_law}: write one of {', '.join(SPEED_LAWS)}")
+        if self.tail_index <= 1 + 1e-9:
+            raise InputError(
+                f"`speed_cv` {self.speed_cv:.3g} with `wear_exponent` {self.wear_exponent:.3g} and a {self.speed_law} "
+                "speed gives so many parts that hardly wear that the mean life is infinite, and no cost per unit "
+                "time exists: lower `speed_cv`, or set `speed_law: lognormal`"
+            )
+
+    @classmethod
+    def with_spread(cls, spread: float, wear_exponent: float, speed_law: str) -> "Life":
+        """The life with a median of 1 and this standard deviation of ln Λ."""
+        of_speed = spread * wear_exponent
+        if speed_law == "weibull":
+            inverse = of_speed * math.sqrt(6) / math.pi
+            variance = math.expm1(math.lgamma(1 + 2 * inverse) - 2 * math.lgamma(1 + inverse))
+        elif speed_law == "gamma":
+            variance = 1 / root(lambda k: special.zeta(2, k) - of_speed**2, 1e-3, 1e14)
+        else:
+            variance = math.expm1(of_speed**2)
+        cv = math.sqrt(variance)
+        return cls(wear_exponent, cv, speed_law, 1 / float(cls(wear_exponent, cv, speed_law).quantile(0.5)))
+
+    @cached_property
+    def _shape(self) -> float:
+        """The Weibull or gamma shape of V, or the standard deviation of its logarithm."""
+        if self.speed_law == "weibull":
+            return _weibull_shape(self.speed_cv)
+        return self.speed_cv**-2 if self.speed_law == "gamma" else math.sqrt(math.log1p(self.speed_cv**2))
+
+    @property
+    def tail_index(self) -> float:
+        """Moments of the life exist only below this order."""
+        return math.inf if self.speed_law == "lognormal" else self.wear_exponent * self._shape
+
+    @cached_property
+    def spread(self) -> float:
+        """Standard deviation of ln Λ."""
+        if self.speed_law == "weibull":
+            return math.pi / math.sqrt(6) / self.tail_index
+        of_speed = math.sqrt(special.zeta(2, self._shape)) if self.speed_law == "gamma" else self._shape
+        return of_speed / self.wear_exponent
+
+    @cached_property
+    def mean(self) -> float:
+        k, power = self._shape, 1 / self.wear_exponent
+        if self.speed_law == "weibull":
+            return self.scale * math.gamma(1 + 1 / k) ** power * math.gamma(1 - power / k)
+        if self.speed_law == "gamma":
+            return self.scale * math.exp(power * math.log(k) + math.lgamma(k - power) - math.lgamma(k))
+        return self.scale * math.exp(power * (1 + power) * k**2 / 2)
+
+    def _standard(self, age: Array) -> Array:
+        """The speed that gives this life, as a standard exponential, gamma or normal variable."""
+        k = self._shape
+        log_speed = -self.wear_exponent * np.log(np.maximum(np.divide(age, self.scale), 1e-300))
+        if self.speed_law == "lognormal":
+            return log_speed / k + k / 2
+        if self.speed_law == "weibull":
+            return np.exp(np.minimum(k * (log_speed + math.lgamma(1 + 1 / k)), 600))
+        return k * np.exp(np.minimum(log_speed, 600))
+
+    def cdf(self, age: Array) -> Array:
+        z = self._standard(age)
+        if self.speed_law == "weibull":
+            return np.exp(-z)
+        return special.gammaincc(self._shape, z) if self.speed_law == "gamma" else special.ndtr(-z)
+
+    def sf(self, age: Array) -> Array:
+        z = self._standard(age)
+        if self.speed_law == "weibull":
+            return -np.expm1(-z)
+        return special.gammainc(self._shape, z) if self.speed_law == "gamma" else special.ndtr(z)
+
+    def logpdf(self, age: Array) -> Array:
+        z, k = self._standard(age), self._shape
+        if self.speed_law == "lognormal":
+            per_log_speed = -(z**2) / 2 - math.log(k * math.sqrt(2 * math.pi))
+        elif self.speed_law == "weibull":
+            per_log_speed = math.log(k) + special.xlogy(1, z) - z
+        else:
+            per_log_speed = special.xlogy(k, z) - z - math.lgamma(k)
+        return per_log_speed + np.log(self.wear_exponent / age)
+
+    def mean_beyond(self, age: Array) -> Array:
+        """E[Λ; Λ > age]: the tail, summed analytically."""
+        z, k, power = self._standard(age), self._shape, 1 / self.wear_exponent
+        if self.speed_law == "lognormal":
+            return self.mean * special.ndtr(z + power * k)
+        return self.mean * special.gammainc(1 - power / k if self.speed_law == "weibull" else k - power, z)
+
+    def quantile(self, probability: Array) -> Array:
+        k = self._shape
+        if self.speed_law == "weibull":
+            speed = (-np.log(probability)) ** (1 / k) / math.gamma(1 + 1 / k)
+        elif self.speed_law == "gamma":
+            speed = special.gammainccinv(k, probability) / k
+        else:
+            speed = np.exp(-k * special.ndtri(probability) - k**2 / 2)
+        return self._at_speed(speed)
+
+    def draw(self, rng: np.random.Generator, parts: int) -> Array:
+        k = self._shape
+        if self.speed_law == "weibull":
+            return self._at_speed(rng.weibull(k, parts) / math.gamma(1 + 1 / k))
+        return self._at_speed(
+            rng.gamma(k, 1 / k, parts) if self.speed_law == "gamma" else rng.lognormal(-(k**2) / 2, k, parts)
+        )
+
+    def _at_speed(self, relative_speed: Array) -> Array:
+        return self.scale * relative_speed ** (-1 / self.wear_exponent)
+
+
+@lru_cache(maxsize=64)
+def _weibull_shape(cv: float) -> float:
+    return root(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - math.log1p(cv**2), 0.05, 1e5)
