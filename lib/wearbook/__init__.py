@@ -2,8 +2,8 @@
 
 from wearbook._result import Result
 from wearbook._version import VERSION as __version__
-from wearbook.errors import InputError
+from wearbook.errors import InputError, NotebookError
 from wearbook.models.renewal import renewal_function
 from wearbook.solve import solve
 
-__all__ = ["InputError", "Result", "__version__", "renewal_function", "solve"]
+__all__ = ["InputError", "NotebookError", "Result", "__version__", "renewal_function", "solve"]

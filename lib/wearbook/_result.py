@@ -32,7 +32,7 @@ class Record(dict[str, Any]):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a result is frozen; use to_dict() for a copy that can be changed")
 
-    __setitem__ = __delitem__ = __setattr__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]
+    __setitem__ = __delitem__ = __setattr__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
 def frozen(value: Any, key: str = "") -> Any:

@@ -18,7 +18,7 @@ _LARGEST = 1e100  # products of a few inputs must stay within floating point
 def _number(value: Any) -> Any:
     if isinstance(value, bool | np.bool_) or not isinstance(value, str | int | float | np.number):
         raise ValueError("write one number")
-    number = read_number(value) if isinstance(value, str) else value
+    number: Any = read_number(value) if isinstance(value, str) else value
     if number != 0 and not 1 / _LARGEST <= abs(number) <= _LARGEST:
         raise ValueError("write a finite number between 1e-100 and 1e100 in size, or 0")
     return number

@@ -53,7 +53,7 @@ def crossing_rate(level: Array, mean: Array, deviation: Array, speed_deviation: 
 
 def paper_grid(
     speed_cvs: Sequence[float] = (0.2, 0.3, 0.4),
-    wear_exponents: Sequence[float] = tuple(tenths / 10 for tenths in range(10, 21)),
+    wear_exponents: Sequence[float] = (1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9, 2.0),
     relative_losses: Sequence[float] = (1, 2, 4, 8, 16),
     inspections: Sequence[int] = (2, 3, 4, 6, 10, 20),
     speed_law: str = "weibull",

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+STUDY ?= data/studies/fatigue.yaml
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints constraints.txt --editable
+
+.PHONY: report lab verify book test bench notebooks docs
+
+report: .venv/.base
+	$(BIN)/wearbook report "$(STUDY)"
+
+lab: .venv/.base
+	$(BIN)/wearbook lab
+
+verify book: .venv/.base
+	$(BIN)/wearbook $@
+
+test: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+
+bench: .venv/.bench
+	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}
+
+notebooks: .venv/.base
+	$(BIN)/python tools/refresh_notebooks.py notebooks/start_here.ipynb notebooks/derivations/*.ipynb notebooks/lessons/*.ipynb
+
+docs: .venv/.base
+	$(BIN)/python tools/generate_docs.py
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv==0.13.15
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) .
+	@touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) ".[$*]"
+	@touch $@ .venv/.base

@@ -1,0 +1,69 @@
+"""An executed notebook -> the Markdown and the pictures that pandoc is given."""
+
+import re
+from base64 import b64decode
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from wearbook._markdown import escape
+
+
+class Flat(NamedTuple):
+    markdown: str
+    pictures: dict[str, bytes]  # PNG files, under the names that the Markdown uses
+
+
+def flatten(notebook: Any, show_code: bool) -> Flat:
+    """Cells tagged `hide` are left out, and a run of cells tagged `solution` is folded."""
+    pictures: dict[str, bytes] = {}
+    blocks = []
+    cells = [cell for cell in notebook.cells if "hide" not in cell.metadata.get("tags", ())]
+    for folded, run in groupby(cells, lambda cell: "solution" in cell.metadata.get("tags", ())):
+        parts = [part for cell in run for part in _cell(cell, show_code, pictures)]
+        blocks += [_html("<details><summary>Solution</summary>"), *parts, _html("</details>")] if folded else parts
+    return Flat("\n\n".join(blocks), pictures)
+
+
+def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[str]:
+    if cell.cell_type == "markdown":
+        yield _numbered(cell.source)
+    elif cell.cell_type == "code":
+        if show_code and cell.source.strip():
+            yield _fenced(cell.source, "python")
+        for output in cell.outputs:
+            if output.output_type == "stream":
+                # A library's chatter on standard error can name this machine's paths, and is not for a reader.
+                yield _fenced(output.text, "output") if output.name == "stdout" else ""
+            elif "data" in output:
+                yield _shown(output, pictures)
+
+
+def _shown(output: Any, pictures: dict[str, bytes]) -> str:
+    data = output.data
+    if "image/png" in data:
+        name = f"figure-{len(pictures) + 1}.png"
+        pictures[name] = b64decode(data["image/png"])
+        return f"![{escape(output.metadata.get('caption', 'Figure'))}]({name})"
+    if "text/markdown" in data:
+        return _numbered(data["text/markdown"])
+    if "text/latex" in data:
+        formula = data["text/latex"].strip().strip("$").strip().removeprefix(r"\displaystyle")
+        return f"$${formula}$$"
+    if "application/vnd.jupyter.widget-view+json" in data:
+        return ""  # sliders need a kernel
+    return _fenced(data.get("text/plain", ""), "output")
+
+
+def _numbered(markdown: str) -> str:
+    r"""Pandoc drops \tag, and with it the paper's equation number."""
+    return re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad\\text{(\1)}", markdown)
+
+
+def _fenced(text: str, language: str) -> str:
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}{language}\n{text.rstrip()}\n{fence}"
+
+
+def _html(markup: str) -> str:
+    return _fenced(markup, "{=html}")

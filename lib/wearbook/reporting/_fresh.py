@@ -1,0 +1,29 @@
+"""Runs inside a warm kernel, to undo what the last notebook did."""
+
+import os
+import sys
+import warnings
+
+from IPython.core.getipython import get_ipython
+
+_environment = dict(os.environ)
+_filters = list(warnings.filters)
+_path = list(sys.path)
+
+
+def start_afresh(folder: str) -> None:
+    shell = get_ipython()
+    assert shell is not None
+    shell.reset(new_session=True)
+    shell.execution_count = 1
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(_environment)
+    sys.path[:] = _path
+    warnings.filters[:] = _filters  # type: ignore[index]
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+    if matplotlib := sys.modules.get("matplotlib"):
+        matplotlib.rc_file_defaults()
+    if numpy := sys.modules.get("numpy"):
+        numpy.seterr(all="warn", under="ignore")
