@@ -1,0 +1,108 @@
+"""Compare a student's answer with the right one, and with the usual wrong ones."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from numbers import Number
+from typing import Any, Literal
+
+import numpy as np
+import sympy as sp
+
+from wearbook.course._exercise import Exercise, Formula
+from wearbook.errors import InputError
+
+_LESSONS = ("lifetimes", "replacement", "warranty", "inspection", "wear", "case_study")
+_THREE_FIGURES = 5e-3
+_TRIALS = 8
+_OPENINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unanswered": "Not answered yet."}
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `check` returns. It is true if the answer is right, and never holds that answer."""
+
+    exercise: str
+    status: Literal["right", "wrong", "unanswered"]
+    hint: str = ""
+
+    def __bool__(self) -> bool:
+        return self.status == "right"
+
+    def __repr__(self) -> str:
+        return f"Exercise {self.exercise}: {_OPENINGS[self.status]} {self.hint}".rstrip()
+
+    def _repr_markdown_(self) -> str:
+        return f"Exercise {self.exercise}: **{_OPENINGS[self.status]}** {self.hint}".rstrip()
+
+
+def check(exercise: str, answer: Any) -> Verdict:
+    """Judge a number, to three significant figures, or a SymPy expression in any equivalent form."""
+    label, known = str(exercise), exercises()
+    if label not in known:
+        raise InputError(f"exercise {label} has no check: write one of {', '.join(known)}")
+    key = known[label]
+    answer = _unwrapped(answer)
+    if answer is ... or answer is None:
+        return Verdict(label, "unanswered", "Put your answer in place of the three dots, and run the cell again.")
+    if fault := _fault_of_form(answer, key):
+        return Verdict(label, "wrong", fault)
+
+    # Values at random points, because SymPy cannot always simplify the difference of equal expressions to zero.
+    rng = np.random.default_rng(0)
+    points = [[rng.uniform(*span) for span in key.symbols.values()] for _ in range(_TRIALS if key.symbols else 1)]
+    given = np.array([_value(answer, dict(zip(key.symbols, point, strict=True))) for point in points])
+
+    def agrees(formula: Formula, factor: float = 1) -> bool:
+        return np.allclose(given, [factor * formula(*point) for point in points], rtol=_THREE_FIGURES, atol=1e-12)
+
+    if agrees(key.answer):
+        return Verdict(label, "right")
+    hints = [hint for hint, mistake in key.mistakes.items() if agrees(mistake)]
+    if agrees(key.answer, 100):
+        hints.append("That is 100 times too large. If it is a percentage, give it as a fraction.")
+    return Verdict(label, "wrong", hints[0] if hints else key.nudge)
+
+
+def exercises() -> dict[str, Exercise]:
+    """Every exercise that has a check, under its number."""
+    modules = (import_module(f"wearbook.course._keys.{lesson}") for lesson in _LESSONS)
+    return {label: exercise for module in modules for label, exercise in module.EXERCISES.items()}
+
+
+def _unwrapped(answer: Any) -> Any:
+    """The value inside what `sympy.solve` or NumPy returns, if there is just one."""
+    if isinstance(answer, np.ndarray):
+        return _unwrapped(answer.tolist())
+    if isinstance(answer, dict):
+        return _unwrapped(list(answer.values()))
+    if isinstance(answer, list | tuple | set | sp.FiniteSet) and len(answer) == 1:
+        return _unwrapped(next(iter(answer)))
+    return answer.rhs if isinstance(answer, sp.Equality) and answer.lhs.is_Symbol else answer
+
+
+def _fault_of_form(answer: Any, key: Exercise) -> str:
+    wanted = f"one SymPy expression in {_listed(key.symbols)}" if key.symbols else "one number"
+    if isinstance(answer, str):
+        return f"That is text. Give {wanted}, without quotes."
+    if isinstance(answer, list | tuple | set | sp.FiniteSet):
+        return f"That is {len(answer)} values. Give {wanted}, with a point as the decimal mark."
+    if isinstance(answer, bool) or not isinstance(answer, Number | sp.Expr) or getattr(answer, "is_Matrix", False):
+        return f"Give {wanted}."
+    if strangers := {str(symbol) for symbol in getattr(answer, "free_symbols", ())} - key.symbols.keys():
+        return f"Your answer still holds {_listed(sorted(strangers))}. Give {wanted}."
+    return ""
+
+
+def _listed(names: Any) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _value(answer: Any, point: dict[str, float]) -> complex:
+    """Symbols are matched by name, so that a student's own `Symbol("p")` is as good as the lesson's."""
+    if isinstance(answer, sp.Expr):
+        answer = answer.doit()
+        answer = answer.subs({symbol: point[str(symbol)] for symbol in answer.free_symbols}).evalf()
+    try:
+        return complex(answer)
+    except (TypeError, OverflowError):
+        return complex("nan")
