@@ -4,6 +4,7 @@ from wearbook._result import Result
 from wearbook._version import VERSION as __version__
 from wearbook.errors import InputError, NotebookError
 from wearbook.models.renewal import renewal_function
+from wearbook.reporting._report import report
 from wearbook.solve import solve
 
-__all__ = ["InputError", "NotebookError", "Result", "__version__", "renewal_function", "solve"]
+__all__ = ["InputError", "NotebookError", "Result", "__version__", "renewal_function", "report", "solve"]

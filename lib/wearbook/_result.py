@@ -75,8 +75,11 @@ class Result:
 
     def to_json(self) -> str:
         stored = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
-        present = {key: value for key, value in stored.items() if value is not None}
-        return json.dumps(present, indent=2, ensure_ascii=False, allow_nan=False)
+        return self._json({key: value for key, value in stored.items() if value is not None})
+
+    @staticmethod
+    def _json(stored: Mapping[str, Any]) -> str:
+        return json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False)
 
     def to_dict(self) -> dict[str, Any]:
         return json.loads(self.to_json())

@@ -1,5 +1,9 @@
 """The wear model's sentences."""
 
+import math
+
+from scipy.special import bdtrc
+
 from wearbook._answers import Values
 from wearbook._words import Units, counted, number, percent
 from wearbook.models.wear import Life
@@ -18,15 +22,37 @@ def summary(values: Values, recommended: Values) -> str:
         )
     else:
         direction = "more" if values["failure_limit"] > values["initial_value"] else "less"
-        # Three figures of the wear, which can be a small part of the reading.
-        extra = abs(recommended["control_limit"]) > 5 * abs(values["failure_limit"] - values["initial_value"])
-        limit = f"{number(recommended['control_limit'], 6 if extra else 3)} {units.reading_unit}".rstrip()
+        limit = _limit(values, recommended["control_limit"])
         text = (
             f"Inspect every {units.time(recommended['inspection_interval'])}, and replace a part that reads "
             f"{limit} or {direction}. That costs"
         )
     comparison = f"{percent(abs(recommended['saving_fraction']))} {'less' if recommended['saving'] >= 0 else 'more'}"
-    return f"{text} {cost}, {comparison} than running to failure ({units.rate(recommended['baseline_cost_rate'])})."
+    text += f" {cost}, {comparison} than running to failure ({units.rate(recommended['baseline_cost_rate'])})."
+    if not _contradicted(recommended):
+        return text
+    safe = recommended["replay"]["safe_limit"]
+    advice = (
+        "inspect more often" if safe is None else f"move the limit to {_limit(values, safe)}, which catches them all"
+    )
+    return (
+        f"By the fitted model: {text[0].lower()}{text[1:]} But observed parts would fail under this rule, so {advice}."
+    )
+
+
+def _limit(values: Values, reading: float) -> str:
+    """Three figures of the wear, which can be a small part of the reading."""
+    share = abs(reading / (values["failure_limit"] - values["initial_value"]))
+    digits = 3 + math.ceil(math.log10(share / 5)) if share > 5 else 3
+    return f"{number(reading, digits)} {Units.of(values).reading_unit}".rstrip()
+
+
+def _contradicted(recommended: Values) -> bool:
+    """Whether the model would give as many failures as the replay did less than one time in twenty."""
+    seen = recommended.get("replay")
+    return bool(
+        seen and seen["failed"] and bdtrc(seen["failed"] - 1, seen["units"], recommended["failure_probability"]) < 0.05
+    )
 
 
 def warnings(values: Values, life: Life, recommended: Values) -> list[str]:
@@ -49,13 +75,11 @@ def warnings(values: Values, life: Life, recommended: Values) -> list[str]:
             "A few very slow parts carry much of the mean life, so the long-run cost is slow to show in practice, "
             "and the simulation's standard error is too small."
         )
-    seen = recommended.get("replay")
-    if seen and seen["failed"] > max(3 * recommended["failure_probability"] * seen["units"], 0.5):
-        text = (
+    if _contradicted(recommended):
+        seen = recommended["replay"]
+        found.append(
             f"Replayed on the observed paths, this policy lets {seen['failed']} of {counted(seen['units'], 'unit')} "
-            f"fail, where the model expects {percent(recommended['failure_probability'])} to."
+            f"fail, where the model expects {percent(recommended['failure_probability'])} to. Its cost and its "
+            "intervals are therefore too hopeful."
         )
-        if seen["safe_limit"] is not None:
-            text += f" A limit of {units.reading(seen['safe_limit'])} would have caught them all."
-        found.append(text)
     return found

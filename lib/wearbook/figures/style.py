@@ -1,5 +1,6 @@
 """The workbook's one look: colour-blind-safe colours (Okabe and Ito's) and plain axes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -57,3 +58,13 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _finish_cost_curve(ax: Axes, best: float, baseline: float | None, name: str, marked: Sequence[float] = ()) -> None:
+    """Frame the valley, with the marked costs, and draw the baseline unless that would flatten the valley."""
+    top = max([1.8 * best, *(1.15 * cost for cost in marked if cost < 20 * best)])
+    if baseline is not None and baseline < max(3 * best, top):
+        ax.axhline(baseline, label=name, **BASELINE)
+        top = max(top, 1.15 * baseline)
+    ax.set_ylim(0, top or 1)
+    ax.legend(loc="lower right", ncols=2)

@@ -80,5 +80,6 @@ def _check_start_at_zero(paths: Paths, file: str, failure_limit: float) -> None:
     if starts and (start := float(np.median(starts))) > 0.1:
         raise InputError(
             f"{file}: there is no reading at time 0, and the paths seem to start near "
-            f"{number(start * failure_limit, 2)}: add `initial_value`, the reading of a new part (write 0 if that is right)"
+            f"{number(start * failure_limit, 2)}: add `initial_value`, the reading of a new part "
+            "(write 0 if that is right)"
         )

@@ -1,10 +1,11 @@
 """A mapping of study keys -> a checked study, or one message that says what to mend."""
 
 import difflib
+import os
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ class Source:
     keys: Mapping[str, Any]
     folder: Path = Path()  # table paths are relative to it
     origin: str = ""  # how messages name it
+    table_files: Mapping[str, str] = field(default_factory=dict)  # tables that are elsewhere, as on a cluster
 
     @classmethod
     def of(cls, study: Mapping[str, Any] | str | PathLike[str], changes: Mapping[str, Any]) -> "Source":
@@ -39,8 +41,10 @@ class Source:
 
     def table_path(self, file: str) -> Path:
         """Where a table is, also if its path was typed on Windows."""
+        if file in self.table_files:
+            return Path(self.table_files[file])
         path = self.folder / (Path(file).expanduser() if file.startswith("~/") else file)
-        return self.folder / file.replace("\\", "/") if "\\" in file and not path.exists() else path
+        return self.folder / file.replace("\\", "/") if "\\" in file and not os.path.lexists(path) else path
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:

@@ -11,6 +11,8 @@ from papermill.engines import Engine, papermill_engines
 from papermill.exceptions import PapermillExecutionError
 
 _QUIET = logging.getLogger("wearbook.reporting._kernel")
+# papermill warns of parameters that a template does not list; ours are checked before they get there.
+logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
 class _WarmEngine(Engine):

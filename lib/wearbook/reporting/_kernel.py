@@ -17,8 +17,8 @@ from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
 from wearbook.errors import NotebookError
+from wearbook.reporting._report import CELL_TIMEOUT
 
-CELL_TIMEOUT = 600
 _NOTEBOOKS_PER_KERNEL = 200  # a new kernel now and then frees whatever a template has piled up
 _START_TIMEOUT = 120
 _LOG = logging.getLogger(__name__)

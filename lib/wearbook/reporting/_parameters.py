@@ -20,6 +20,7 @@ def source_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[S
     names = dict.fromkeys([*SCHEMAS[model].model_fields, "study_file", "study_folder", *_injected(namespace)])
     keys = {name: namespace[name] for name in names if namespace.get(name) is not None}
     study_file, study_folder = keys.pop("study_file", None), keys.pop("study_folder", None)
+    table_files = keys.pop("table_files", {})
     is_example = not keys and study_file is None
     if is_example:
         study_file = workbook_root() / "data" / "studies" / example
@@ -31,7 +32,8 @@ def source_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[S
         source = Source(keys)
     if str(source.keys.get("model", model)).strip().lower() != model:
         raise InputError(f"`model` is {source.keys['model']}, but this template is for {model}: use the one that fits")
-    return Source({**source.keys, "model": model}, Path(study_folder or source.folder), source.origin), is_example
+    folder = Path(study_folder or source.folder)
+    return Source({**source.keys, "model": model}, folder, source.origin, table_files), is_example
 
 
 def _injected(namespace: Mapping[str, Any]) -> list[str]:

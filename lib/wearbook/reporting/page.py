@@ -22,12 +22,12 @@ from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
 from wearbook.inputs._schemas import SCHEMAS
 from wearbook.reporting._parameters import source_in
+from wearbook.reporting._report import RESULT_TYPE
 from wearbook.reporting._wording import how_sure, input_rows, key_label, sensitivity_cases, sensitivity_sentence
 from wearbook.solve import _solve
 
 __all__ = ["Page", "number", "percent"]
 
-_RESULT_TYPE = "application/vnd.wearbook.result+json"
 _DPI = 130
 
 
@@ -46,7 +46,7 @@ class Page:
         if self._is_example:
             blocks.append("*No study was given, so this is the example that comes with the workbook.*")
         blocks += [_markdown.sentence(how_sure(result)), *map(_markdown.warning, result.warnings)]
-        display({"text/markdown": "\n\n".join(blocks), _RESULT_TYPE: result.to_dict()}, raw=True)
+        display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
 
     def heading(self, text: str) -> None:
         self._show(f"## {_markdown.escape(text)}")

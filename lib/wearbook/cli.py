@@ -1,0 +1,178 @@
+"""The `wearbook` command. Each command imports what it needs when it runs, so that `solve` starts fast."""
+
+import io
+import json
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wearbook import InputError, NotebookError, __version__
+from wearbook._terminal import ledger_text, result_text
+from wearbook._words import counted
+from wearbook.inputs._study import Source
+from wearbook.inputs._study_file import read_setting
+from wearbook.reporting._report import CELL_TIMEOUT, FORMATS, checked_formats, folder_name, write_report
+from wearbook.solve import _solve
+
+__all__ = ["main"]
+
+_app = typer.Typer(
+    help="The economics of maintenance: when to replace, how reliable to build, how often to inspect.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+_Study = Annotated[Path, typer.Argument(metavar="STUDY", help="A YAML study file.")]
+_Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key; KEY= removes it. Repeatable.")
+]
+_Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of html,pdf,docx; HTML is always made.")]
+_Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def _out(default: str) -> Any:
+    return typer.Option("--out", metavar="DIR", help=f"Where to write; by default {default}.")
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _settings(settings: list[str] | None) -> dict[str, Any]:
+    return dict(map(read_setting, settings or ()))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"wearbook {__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@_app.command("report")
+def _report(
+    study: _Study,
+    out: Annotated[Path | None, _out("reports/<study>/")] = None,
+    formats: _Formats = "html",
+    settings: _Settings = None,
+) -> None:
+    """Write a study's report.html, report.ipynb and result.json."""
+    result, written = write_report(Source.of(study, _settings(settings)), out, formats)
+    print(result_text(result, figures=False), *written, sep="\n")
+    for older in (written[0].with_suffix(f".{kind}") for kind in FORMATS):
+        if older.exists() and older not in written:
+            _say(f"{older} is from an earlier run. Add --format {older.suffix[1:]} to make it again.")
+
+
+@_app.command("solve")
+def _solve_study(study: _Study, as_json: _Json = False, settings: _Settings = None) -> None:
+    """Print a study's answer, without starting a kernel."""
+    result = _solve(Source.of(study, _settings(settings)))
+    print(result.to_json() if as_json else result_text(result))
+
+
+@_app.command("verify")
+def _verify(as_json: _Json = False) -> None:
+    """Run the derivations again, and print the verdict on every claim."""
+    from wearbook._workbook_files import current_workbook
+    from wearbook.reporting._verify import verify
+
+    _say("Running the derivations…")
+    ledger = verify(current_workbook())
+    print(json.dumps(ledger.claims, indent=2, ensure_ascii=False) if as_json else ledger_text(ledger))
+    for failure in ledger.failures:
+        _say(f"FAILED: {failure}")
+    raise typer.Exit(1 if ledger.failures else 0)
+
+
+@_app.command("batch")
+def _batch(
+    register: Annotated[Path, typer.Argument(metavar="REGISTER", help="A table with one study a row.")],
+    out: Annotated[Path | None, _out("reports/<register>/")] = None,
+    no_reports: Annotated[bool, typer.Option("--no-reports", help="Write only the summary and its index.")] = False,
+    formats: _Formats = "html",
+    workers: Annotated[int | None, typer.Option(min=1, max=256, help="By default one a core, up to 4.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    timeout: Annotated[int, typer.Option(min=1, help="Seconds for one step of a report.")] = CELL_TIMEOUT,
+    settings: _Settings = None,
+    reading: Annotated[
+        list[str] | None,
+        typer.Option("--read", metavar="KEY=VALUE", help="How to read the register: sheet, encoding or decimal."),
+    ] = None,
+) -> None:
+    """Answer every row of a parts register: a report each, summary.xlsx, summary.csv and index.html."""
+    from wearbook.reporting._batch.run import Plan, run_batch
+
+    if no_reports and checked_formats(formats) != ("html",):
+        raise InputError("--format asks for reports and --no-reports for none: leave one of them out")
+    if scheduler is not None and workers is not None:
+        raise InputError("--workers has no effect with --scheduler, where the cluster sets it: leave it out")
+    out = out or Path("reports", folder_name(register.stem))
+    wanted = () if no_reports else checked_formats(formats)
+    tally = run_batch(Plan(register, out, wanted, workers, scheduler, timeout, _settings(settings), _settings(reading)))
+    print(
+        f"{counted(tally.total(), 'row')}: {tally['done']} done, {tally['kept']} unchanged, {tally['failed']} failed."
+    )
+    print(out / "index.html")
+    raise typer.Exit(1 if tally["failed"] else 0)
+
+
+@_app.command("init")
+def _init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    student: Annotated[bool, typer.Option("--student", help="Leave the lessons' solutions out.")] = False,
+) -> None:
+    """Copy the notebooks and data to DIR. No existing file is overwritten."""
+    from wearbook._workbook_files import copy_workbook
+
+    written, kept = copy_workbook(folder, student)
+    for path in kept:
+        _say(f"Kept {folder / path}, which differs from the workbook's.")
+    print(f"Wrote {counted(written, 'file')} to {folder}. Go there and run `wearbook lab`.")
+
+
+@_app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def _lab(context: typer.Context) -> None:
+    """Open the workbook in JupyterLab. Further options, such as --port=8899, go to JupyterLab."""
+    from wearbook._workbook_files import current_workbook
+
+    root = current_workbook()
+    if root.name == "_workbook":
+        raise InputError("this folder holds no workbook: run `wearbook init DIR`, go to DIR and try again")
+    from jupyterlab.labapp import LabApp
+
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # or a user's own python3 kernel, without wearbook, would win
+    options = [f"--ServerApp.root_dir={root}", "--LabApp.default_url=/lab/tree/notebooks/start_here.ipynb"]
+    LabApp.launch_instance([*options, "--ServerApp.allow_root=True", *context.args])
+
+
+@_app.command("book")
+def _book(out: Annotated[Path | None, _out("reports/book/")] = None) -> None:
+    """Render the start page, derivations, claims and lessons as a site that needs no network."""
+    from wearbook._workbook_files import current_workbook
+    from wearbook.reporting._book import write_book
+
+    print(write_book(current_workbook(), out or Path("reports", "book")))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and drafts are cleared away
+    try:
+        _app()
+    except (InputError, NotebookError) as error:
+        _say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

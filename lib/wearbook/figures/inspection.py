@@ -1,0 +1,54 @@
+"""Figures of the inspection model."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from wearbook._answers.inspection import machine_of
+from wearbook._result import Result
+from wearbook.figures.style import (
+    BASELINE,
+    BLUE,
+    GREY,
+    OURS,
+    PAPER,
+    VERMILION,
+    _finish_cost_curve,
+    label_axes,
+    plain_log_ticks,
+)
+from wearbook.models import inspection as model
+
+
+def cost_curve(ax: Axes, result: Result) -> None:
+    """Cost per unit time against the interval: the corrected cost, and the paper's L."""
+    machine, best, paper = machine_of(result._values), result.recommended, result.paper
+    marks = [interval for interval in (best.interval, paper.interval) if interval] or [1 / machine.failure_rate]
+    intervals = np.geomspace(min(marks) / 8, max(marks) * 8, 300)
+    ax.plot(intervals, model.cost_rate(machine, intervals), color=BLUE, label="corrected cost")
+    ax.plot(intervals, model.paper_cost_rate(machine, intervals), ":", color=VERMILION, label="paper's cost L")
+    if best.interval:
+        ax.plot(best.interval, best.cost_rate, label="recommended", **OURS)
+    if paper.interval:
+        ax.plot(paper.interval, paper.cost_rate, label="paper's formula", **PAPER)
+    if cap := result._values["max_failure_probability"]:
+        longest = model.longest_interval(machine.failure_rate, cap)
+        if longest < intervals[-1]:
+            ax.axvspan(longest, intervals[-1], color=GREY, alpha=0.12, label="failure too likely")
+    ax.set(xscale="log", xlim=intervals[[0, -1]])
+    plain_log_ticks(ax.xaxis)
+    label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
+    typical = float(model.cost_rate(machine, marks[0]))
+    _finish_cost_curve(ax, typical, best.baseline_cost_rate, "never inspecting", [paper.cost_rate or 0])
+
+
+def tolerance(ax: Axes, result: Result) -> None:
+    """The fastest wear that passes the first inspection just reaches the critical value at the second."""
+    values, unit = result._values, result.units.reading_unit
+    start, critical, times = values["run_in"], values["critical_value"], np.linspace(0, 2, 200)
+    ax.plot(times, start + (critical - start) * (times / 2) ** values["wear_exponent"], color=BLUE)
+    ax.axhline(critical, label="critical value", **BASELINE)
+    ax.axhline(result.paper.limit, color=VERMILION, linewidth=1.2, label="service at this reading")
+    ax.axhspan(result.paper.limit, critical, color=VERMILION, alpha=0.08, label="tolerance")
+    ax.set_xticks([0, 1, 2], ["new", "first inspection", "second inspection"])
+    label_axes(ax, "", f"Reading ({unit})" if unit else "Reading")
+    ax.legend(loc="lower right")

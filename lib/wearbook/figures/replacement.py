@@ -1,0 +1,48 @@
+"""Figures of the replacement model."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from wearbook._answers.replacement import problem
+from wearbook._result import Result
+from wearbook.figures.style import BASELINE, BLUE, GREEN, OURS, PAPER, VERMILION, _finish_cost_curve, label_axes
+from wearbook.models import replacement as model
+
+
+def cost_curve(ax: Axes, result: Result) -> None:
+    """One machine's cost per unit time against the age at which the element is replaced."""
+    best, paper, interval = result.recommended, result.paper, result._values["check_interval"]
+    ages, costs = model.cost_rates(*problem(result._values), math.ceil(_last_age(result) / interval))
+    every = max(ages.size // 1000, 1)
+    ax.plot(ages[::every], costs[::every], color=BLUE, marker="." if ages.size < 70 else "")
+    marked = [costs[-1]] if best.replace_at is None else []
+    if best.replace_at is not None:
+        ax.plot(best.replace_at, best.cost_rate, label="recommended", **OURS)
+    if paper.replace_at is not None and paper.replace_at <= ages[-1]:
+        ax.plot(paper.replace_at, paper.cost_rate, label="paper's break-even age", **PAPER)
+        marked.append(paper.cost_rate)
+    ax.set_xlim(left=0)
+    label_axes(ax, f"Age at replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
+    _finish_cost_curve(ax, best.cost_rate or costs[-1], best.baseline_cost_rate, "never replacing", marked)
+
+
+def failure_rate(ax: Axes, result: Result) -> None:
+    """ω(t), with the start of wear-out and the two replacement ages."""
+    rate, ages = problem(result._values)[0], np.linspace(0, _last_age(result), 400)
+    ax.plot(ages, rate(ages), color=BLUE)
+    ax.axvline(rate.wearout_start, label="wear-out starts", **BASELINE)
+    for side, label, colour in ((result.recommended, "recommended", GREEN), (result.paper, "paper", VERMILION)):
+        if side.replace_at is not None and side.replace_at <= ages[-1]:
+            ax.axvline(side.replace_at, color=colour, linestyle="-" if colour == GREEN else ":", label=label)
+    ax.set(xlim=(0, ages[-1]), ylim=(0, None))
+    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.time_unit or 'time unit'}")
+    ax.legend(loc="upper left")
+
+
+def _last_age(result: Result) -> float:
+    values, best = result._values, result.recommended.replace_at
+    last = max(1.8 * best if best else 3 * values["wearout_start"], (6 if best else 30) * values["check_interval"])
+    paper = result.paper.replace_at or 0
+    return max(last, 1.15 * paper) if paper < 5 * last else last
