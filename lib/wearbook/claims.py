@@ -1,0 +1,149 @@
+"""The few helpers with which a derivation checks a claim. Each raises `ClaimError` rather than guess."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from IPython.display import display
+
+from wearbook._markdown import escape, table
+from wearbook.reporting._verify import RECORD
+
+__all__ = ["Claim", "ClaimError", "Estimate", "estimate", "same", "show_table", "sign"]
+
+
+class ClaimError(AssertionError):
+    """A check did not come out as the text says, or could not be decided."""
+
+
+def same(left: Any, right: Any) -> bool:
+    """True if SymPy proves the two equal, and False if they differ at an exact point.
+
+    A difference that merely fails to simplify is neither, and is an error.
+    """
+    difference = sp.sympify(left - right)
+    if any(_differs(difference, attempt) for attempt in (0, 1)):
+        return False
+    if sp.expand(difference) == 0 or sp.simplify(difference) == 0:
+        return True
+    raise ClaimError(f"neither a proof nor a counterexample was found for {left} = {right}")
+
+
+def _differs(difference: Any, attempt: int) -> bool:
+    point = {}
+    for index, symbol in enumerate(sorted(difference.free_symbols, key=str), 2):
+        size = sp.Integer(index + attempt) if symbol.is_integer else sp.Rational(index + 9 * attempt, 2 * index + 3)
+        point[symbol] = -size if symbol.is_nonpositive else size
+        if not sp.check_assumptions(point[symbol], symbol):
+            return False
+    try:
+        value = difference.subs(point).evalf(15, strict=True)
+    except sp.PrecisionExhausted:  # no digit of it can be told from zero
+        return False
+    return bool(value.is_Float and value.is_comparable and value.is_nonzero)
+
+
+def sign(expression: Any) -> int:
+    """1, 0 or −1, if SymPy proves that sign for every value that the symbols' assumptions allow."""
+    for rewrite in (sp.sympify, sp.factor, sp.simplify):
+        form = rewrite(expression)
+        if form.is_positive or form.is_negative or form.is_zero:
+            return 1 if form.is_positive else -1 if form.is_negative else 0
+    raise ClaimError(f"the sign of {expression} could not be proved")
+
+
+class Estimate(NamedTuple):
+    """What a simulation gave, with its standard error."""
+
+    value: float
+    error: float
+
+    def agrees_with(self, exact: Any) -> bool:
+        """Within four standard errors. A simulation so rough that it would agree with anything is an error."""
+        if not self.error <= 0.02 * abs(self.value):
+            raise ClaimError(f"the simulation gave {self}, which is too rough to test anything: use more runs")
+        return bool(abs(self.value - float(exact)) <= 4 * self.error)
+
+    def __str__(self) -> str:
+        return f"{self.value:.5g} ± {self.error:.2g}"
+
+
+def estimate(outcomes: Any, durations: Any = 1.0) -> Estimate:
+    """The mean of independent outcomes or, given their durations, their total over the total time."""
+    outcomes, durations = np.broadcast_arrays(np.asarray(outcomes, float), durations)
+    value = outcomes.sum() / durations.sum()
+    error = np.std(outcomes - value * durations, ddof=1) / durations.mean() / np.sqrt(outcomes.size)
+    return Estimate(float(value), float(error))
+
+
+class Claim:
+    """A statement under test. A check that fails stops the notebook and names it. Our own ids begin with `ours.`."""
+
+    def __init__(self, id: str, statement: str) -> None:
+        self.id, self.statement = id, statement
+
+    def check(self, fact: Any, sentence: str) -> None:
+        """Show the sentence if the fact behind it is true."""
+        if not self._decided(fact):
+            raise ClaimError(f"{self.id}: this check failed: {sentence}")
+        display({"text/plain": f"✓ {sentence}", "text/markdown": f"✓ {escape(sentence)}"}, raw=True)
+
+    def against_library(
+        self,
+        formula: Any,
+        function: Callable[..., Any],
+        ranges: Mapping[Any, tuple[float, float]],
+        points: int = 200,
+        tolerance: float = 1e-9,
+    ) -> None:
+        """Compare a SymPy formula, or a function, with the library's `function` at seeded random inputs.
+
+        Both take one argument for each symbol in `ranges`, in that order. The tolerance is relative.
+        """
+        derived = (
+            formula if callable(formula) else sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
+        )
+        lows, highs = np.transpose(list(ranges.values()))
+        for inputs in np.random.default_rng(0).uniform(lows, highs, (points, len(ranges))).tolist():
+            where = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in zip(ranges, inputs, strict=True))
+            expected = derived(*inputs)
+            try:
+                found = function(*inputs)
+            except Exception as error:
+                raise ClaimError(f"{self.id}: the library raised {error!r} at {where}") from error
+            if np.shape(found) != np.shape(expected) or not np.allclose(found, expected, rtol=tolerance, atol=0):
+                raise ClaimError(f"{self.id}: the library gives {found} and the derivation {expected} at {where}")
+        self.check(points > 0, f"The library agrees at {points} seeded random inputs, to a relative {tolerance:.0e}.")
+
+    def against_simulation(self, simulated: Estimate, exact: Any, what: str) -> None:
+        """Require a simulation of the events to agree with the formula."""
+        self.check(simulated.agrees_with(exact), f"{what}: {simulated} by simulation, {float(exact):.5g} by formula.")
+
+    def verdict(
+        self, expected: str, evidence: str, *, as_stated: Any, under_condition: Any = False, as_corrected: Any = False
+    ) -> None:
+        """Compute the verdict, require that it is the one that the text `expected`, and record it.
+
+        `as_stated` is true for a proof of the claim, and false for a counterexample or a proof of the opposite.
+        A false claim is conditional if it is true `under_condition`, a misprint if the paper's other lines
+        agree with it `as_corrected`, and otherwise refuted.
+        """
+        outcomes = {"holds": as_stated, "conditional": under_condition, "misprint": as_corrected, "refuted": True}
+        verdict = next(name for name, outcome in outcomes.items() if self._decided(outcome))
+        if verdict != expected:
+            raise ClaimError(f"{self.id}: the text expects '{expected}', but the checks give '{verdict}'")
+        line = f"> **Verdict: {verdict}** (`{self.id}`). “{escape(self.statement)}” {escape(evidence)}"
+        record = {"id": self.id, "verdict": verdict, "statement": self.statement, "evidence": evidence}
+        display({"text/plain": f"{self.id}: {verdict}. {evidence}", "text/markdown": line, RECORD: record}, raw=True)
+
+    def _decided(self, fact: Any) -> bool:
+        # SymPy answers None for "I cannot tell", which must never pass for False.
+        if not (isinstance(fact, bool | np.bool_) or fact is sp.true or fact is sp.false):
+            raise ClaimError(f"{self.id}: a check gave {fact!r}, which is neither true nor false")
+        return bool(fact)
+
+
+def show_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    """Display rows of results, to three significant figures."""
+    display({"text/markdown": table(rows)}, raw=True)
