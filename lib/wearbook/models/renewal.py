@@ -1,51 +1,126 @@
 """Expected counts of renewals: the solver of H = F + H ∗ dG."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import irfft, next_fast_len, rfft
 
 from wearbook.errors import InputError
+from wearbook.models._laws import AnyLaw, numbers, single_law
 
 _MOST_POINTS = 2_000_000
+_MOST_RENEWALS = 1e12
+_FEWEST_STEPS, _MOST_STEPS = 1024, 1 << 18  # of the inner grid, unless `points` asks for more
+_STEPS_IN_SPREAD = 64
+_HEAD, _ZOOM, _MOST_ZOOMS = 32, 16, 8
+_BACKWARD_SLOPE = np.array([1.5, -2, 0.5])
 
 
 def renewal_function(life: Any, horizon: float, points: int = 1000) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Times from 0 to `horizon`, and the expected number of renewals H(t) = F(t) + ∫H(t − s)dF(s) by each.
+    """`points` times from 0 to `horizon`, and the expected number of renewals H(t) = F(t) + ∫H(t − s)dF(s) by each.
 
-    `life` is a frozen `scipy.stats` distribution.
+    `life` is a frozen `scipy.stats` distribution. The equation is solved on a grid of its own, so few points are as
+    accurate as many.
     """
-    if not 0 < horizon < math.inf:
-        raise InputError(f"`horizon` is {horizon}: give a finite time above 0")
-    if not 2 <= points <= _MOST_POINTS or points != int(points):
+    law, end, count = single_law(life), numbers(horizon, "horizon"), numbers(points, "points")
+    if end.ndim or not 1e-250 < end < math.inf:
+        raise InputError(f"`horizon` is {horizon}: give one finite time above 0")
+    if count.ndim or not 2 <= count <= _MOST_POINTS or count % 1:
         raise InputError(f"`points` is {points}: give a whole number from 2 to {_MOST_POINTS}")
-    times = np.linspace(0, horizon, int(points))
-    failed = life.cdf(times)
-    masses = np.diff(failed)
-    kernel = (np.append(masses, 0) + np.append(0, masses)) / 2
-    return times, solve_renewal(failed, kernel)
+    steps = int(count) - 1
+    parts = math.ceil(_FEWEST_STEPS / steps)
+    with np.errstate(all="ignore"):
+        if end > _MOST_RENEWALS * law.age_at(10.0):
+            raise InputError(f"`horizon` is over {_MOST_RENEWALS:g} lives: give it in the time unit of `life`")
+        return np.linspace(0, end, steps + 1), _renewals(law, float(end), steps * parts)[::parts]
+
+
+def _renewals(law: AnyLaw, horizon: float, steps: int) -> NDArray[Any]:
+    """H at steps + 1 even times."""
+    early, late = law.age_at(np.array([0.1, 2.3]))  # about four lives in five lie between
+    parts = _parts(horizon / steps, late - early, 1, _MOST_STEPS // steps)
+    cells = _solve_cells(law, horizon / (steps * parts), steps * parts, late - early, _MOST_ZOOMS)
+    return np.append(0, np.cumsum(np.maximum(cells.renewals, 0)))[::parts]
+
+
+def _parts(step: float, spread: float, fewest: int, most: int) -> int:
+    """Into how many parts to cut a step, so that the law is smooth across each."""
+    return max(math.ceil(np.fmin(_STEPS_IN_SPREAD * step / spread, most)), fewest)
+
+
+class _Cells(NamedTuple):
+    """For each cell of an even grid, with x running from −½ to ½ across it."""
+
+    survival: NDArray[Any]  # ∫S dx
+    survival_moment: NDArray[Any]  # ∫x·S dx
+    renewals: NDArray[Any]  # ∫dH
+    renewals_moment: NDArray[Any]  # ∫x dH
+
+
+def _solve_cells(law: AnyLaw, step: float, steps: int, spread: float, zooms: int) -> _Cells:
+    """Solve ∫S(t − s)dH(s) = F(t), with the density of renewals a straight line in each cell.
+
+    Near 0 that density may have a pole, so the first cells come from the same method on a finer grid.
+    """
+    failed = law.cdf(np.arange(2 * steps + 1) * (step / 2))
+    left, middle, right = failed[:-1:2], failed[1::2], failed[2::2]
+    survival, survival_moment = 1 - (left + 4 * middle + right) / 6, (left - right) / 12  # Simpson's rule
+    head = None
+    if zooms and failed[2 * _HEAD] > 1e-5 and step > 1e-280:
+        parts = _parts(step, spread, _ZOOM, _MOST_STEPS // _HEAD)
+        head = _merged(_solve_cells(law, step / parts, _HEAD * parts, spread, zooms - 1))
+        survival[:_HEAD], survival_moment[:_HEAD] = head.survival, head.survival_moment
+    # Slopes would make a grid unstable if it is too coarse for the law.
+    stencil = _BACKWARD_SLOPE * (step < spread / 4)
+    series, known = survival - np.convolve(survival_moment, stencil)[:steps], right
+    if head is not None:
+        missed = 12 * head.renewals_moment - np.convolve(head.renewals, stencil)[:_HEAD]
+        known = right + np.convolve(survival_moment, missed)[:steps]
+        known[:_HEAD] = np.convolve(series[:_HEAD], head.renewals)[:_HEAD]
+    renewals = _product(known, _inverse(series), steps)
+    renewals_moment = np.convolve(renewals, stencil / 12)[:steps]
+    if head is not None:
+        renewals_moment[:_HEAD] = head.renewals_moment
+    return _Cells(survival, survival_moment, renewals, renewals_moment)
+
+
+def _merged(fine: _Cells) -> _Cells:
+    survival, survival_moment, renewals, renewals_moment = (values.reshape(_HEAD, -1) for values in fine)
+    parts = survival.shape[1]
+    centres = (np.arange(parts) + 0.5) / parts - 0.5
+    return _Cells(
+        survival.mean(axis=1),
+        (survival * centres + survival_moment / parts).mean(axis=1),
+        renewals.sum(axis=1),
+        (renewals * centres + renewals_moment / parts).sum(axis=1),
+    )
 
 
 def solve_renewal(first: NDArray[Any], kernel: NDArray[Any]) -> NDArray[Any]:
     """Solve H[n] = first[n] + Σₖ kernel[k]·H[n − k], where kernel[k] is the chance that a cycle lasts k steps.
 
-    As power series, H = first/(1 − kernel). Newton's iteration doubles the known terms of the inverse each round.
+    As power series, H = first/(1 − kernel).
     """
-    size = kernel.size
     series = -kernel
     series[0] += 1
+    return np.maximum(_product(first, _inverse(series), kernel.size), 0)
+
+
+def _inverse(series: NDArray[Any]) -> NDArray[Any]:
+    """1/series, to as many terms. Newton's iteration doubles the known terms each round."""
     inverse = 1 / series[:1]
-    while inverse.size < size:
-        known = min(2 * inverse.size, size)
+    for halvings in reversed(range((series.size - 1).bit_length())):
+        known = math.ceil(series.size / 2**halvings)
         excess = _product(series[:known], inverse, known)[inverse.size :]
-        inverse = np.append(inverse, -_product(inverse, excess, excess.size))
-    return np.maximum(_product(first, inverse, size), 0)
+        inverse = np.concatenate([inverse, -_product(inverse, excess, excess.size)])
+    return inverse
 
 
 def _product(left: NDArray[Any], right: NDArray[Any], terms: int) -> NDArray[Any]:
     if left.size * right.size <= 1 << 16:
         return np.convolve(left, right)[:terms]
+    from scipy.fft import irfft, next_fast_len, rfft  # `import wearbook` should not wait for it
+
     length = next_fast_len(left.size + right.size - 1, real=True)
     return irfft(rfft(left, length) * rfft(right, length), length)[:terms]

@@ -1,0 +1,191 @@
+"""The textbook policies: replace at an age, replace by the calendar, or repair minimally between replacements.
+
+With a discount rate r, every cost rate here is the steady payment that has the policy's present value: r times the
+present value of all costs from a new part onwards, that part's own price apart. It tends to the plain rate as r → 0.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wearbook.errors import InputError
+from wearbook.models._age_search import Cycle, lowest_dip, weibull_hazard_at_optimum
+from wearbook.models._laws import AnyLaw, Array, Law, common_shape, law_of, numbers, single_law
+from wearbook.models.renewal import _renewals
+
+_ROUNDING = 1e-12  # a smaller saving is none
+_ASSETS_AT_ONCE = 500
+_BLOCK_LIVES = 8  # by then the renewal density has settled, or has had its deepest dip
+
+
+class Optimum(NamedTuple):
+    replace_at: Array  # inf for never
+    cost_rate: Array
+
+
+def optimal_age(life: Any, preventive_cost: Array, failure_cost: Array, discount_rate: Array = 0) -> Optimum:
+    """The cheapest age T at which to replace a part that has not failed, and its cost for each unit of time.
+
+    Without discounting, T is the global minimum of [c_p·S(T) + c_f·F(T)] / ∫₀ᵀ S(t)dt.
+
+    life             a frozen `scipy.stats` distribution, such as `fit_lives(...).distribution`
+    preventive_cost  c_p, one planned replacement
+    failure_cost     c_f, the whole cost of a failure, with its replacement
+    discount_rate    r, continuous; `cost_rate` is then r times the present value of all future costs
+
+    The costs, the rate and the parameters of `life` may be arrays, and broadcast. `replace_at` is inf where running to
+    failure is cheapest, or where the optimum lies too far in the tail to compute; `cost_rate` is then that policy's.
+    """
+    law, costs = law_of(life), _checked(preventive_cost, failure_cost, discount_rate)
+    shape = common_shape(*law.parameters, *costs)
+
+    def flat(array: Array) -> Array:
+        return np.ravel(array) if np.size(array) == 1 else np.broadcast_to(array, shape).ravel()
+
+    planned, failure = (np.broadcast_to(cost, shape).ravel() for cost in costs[:2])
+    cycle = Cycle(law.having(*map(flat, law.parameters)), flat(costs[2]), ends_at_failure=True)
+    with np.errstate(all="ignore"):
+        if law.name in ("weibull", "exponential") and not cycle.rate.any():
+            age, cost = _weibull_age(cycle.law, planned, failure)
+        else:
+            age, cost = np.full((2, planned.size), np.nan)
+        waiting = np.flatnonzero(np.isnan(age))
+        for start in range(0, waiting.size, _ASSETS_AT_ONCE):
+            assets = waiting[start : start + _ASSETS_AT_ONCE]
+            age[assets], cost[assets] = _any_age(cycle.of(assets), planned[assets], failure[assets])
+    if np.isnan(cost).any():
+        raise InputError("the cost cannot be computed from numbers this far apart: check the law and the units")
+    return Optimum(age.reshape(shape), cost.reshape(shape)) if shape else Optimum(age.item(), cost.item())
+
+
+def _checked(preventive_cost: Array, failure_cost: Array, discount_rate: Array) -> list[Array]:
+    checked = []
+    given = {"preventive_cost": preventive_cost, "failure_cost": failure_cost, "discount_rate": discount_rate}
+    for key, value in given.items():
+        array, positive = numbers(value, key), key == "preventive_cost"
+        good = np.isfinite(array) & (array > 0 if positive else array >= 0)
+        if not good.all():
+            place = f" at index {', '.join(map(str, np.argwhere(~good)[0]))}" if array.ndim else ""
+            bound = "above 0" if positive else "of 0 or more"
+            raise InputError(f"`{key}` is {array[~good][0]:g}{place}: give a finite number {bound}")
+        checked.append(array)
+    return checked
+
+
+def _weibull_age(law: AnyLaw, planned: Array, failure: Array) -> tuple[Array, Array]:
+    shape, scale = law.parameters
+    pays = (shape > 1) & (failure > planned)
+    z = np.full(planned.size, np.inf)
+    z[pays] = weibull_hazard_at_optimum(shape[pays] if shape.size > 1 else shape, (planned / (failure - planned))[pays])
+    age = scale * z ** (1 / shape)
+    return age, np.where(np.isinf(z), failure / law.mean(), (failure - planned) * shape * z / age)
+
+
+def _any_age(cycle: Cycle, planned: Array, failure: Array) -> tuple[Array, Array]:
+    ratio = np.where(failure > planned, planned / (failure - planned), np.inf)
+    age, value, service, failures = lowest_dip(cycle, ratio, cycle.ladder())
+    cost = (failure - planned) * value - cycle.rate * planned
+    never = failure * _failures_per_time(cycle, service, failures)
+    pays = np.isfinite(age) & (cost < never * (1 - _ROUNDING))
+    return np.where(pays, age, np.inf), np.where(pays, cost, never)
+
+
+def _failures_per_time(cycle: Cycle, service: Array, failures: Array) -> Array:
+    """With no planned replacement, from D and A at the ladder's end. A heavy tail has part of its mean beyond that."""
+    if np.all(cycle.rate > 0):
+        return failures / service
+    return np.where(cycle.rate > 0, failures / service, 1 / np.maximum(service, cycle.law.mean()))
+
+
+@np.errstate(all="ignore")
+def run_to_failure_cost_rate(life: Any, failure_cost: float, discount_rate: float = 0) -> float:
+    """c_f over the mean life, or its discounted equivalent."""
+    cycle = Cycle(single_law(life), _checked(1, failure_cost, discount_rate)[2], ends_at_failure=True)
+    if isinstance(cycle.law, Law) and not discount_rate:
+        return float(failure_cost / cycle.law.mean())
+    ages = cycle.ladder()
+    totals = cycle.totals(ages[-1], cycle.running_integrals(ages)[:, -1])
+    return failure_cost * _failures_per_time(cycle, *totals).item()
+
+
+@np.errstate(all="ignore")
+def optimal_block(
+    life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0, *, steps: int = 4096
+) -> Optimum:
+    """Replace at T, 2T, … whatever the part's age, and at each failure: the minimum of [c_p + c_f·H(T)]/T."""
+    law = single_law(life)
+    by_age = optimal_age(law, preventive_cost, failure_cost, discount_rate)
+    if math.isinf(by_age.replace_at):  # no policy beats the best age
+        return by_age
+    never = Optimum(math.inf, run_to_failure_cost_rate(law, failure_cost, discount_rate))
+    horizon = min(_BLOCK_LIVES * float(law.mean()), 1000 * by_age.replace_at, 40 / np.float64(discount_rate))
+    for zoomed in range(20):
+        times, costs = _block_costs(law, preventive_cost, failure_cost, discount_rate, horizon, steps)
+        best = int(np.argmin(costs))
+        if best == steps - 1 or (zoomed and best > steps / 4):
+            break
+        horizon = min(horizon, 1.5 * times[best + 1])
+    if best == steps - 1 or costs[best] >= never.cost_rate * (1 - 1e-9):
+        return never
+    before, at, after = costs[best - 1 : best + 2]
+    shift = (before - after) / (2 * (before - 2 * at + after))  # to the foot of a parabola through the three
+    return Optimum(float(times[best] + shift * times[0]), float(at - (before - after) * shift / 4))
+
+
+def _block_costs(
+    law: AnyLaw, planned: float, failure: float, rate: float, horizon: float, steps: int
+) -> tuple[Array, Array]:
+    times, renewals = np.linspace(0, horizon, steps + 1), _renewals(law, horizon, steps)
+    failures = np.cumsum(np.exp(-rate * (times[:-1] + times[1:]) / 2) * np.diff(renewals))
+    service = -np.expm1(-rate * times[1:]) / rate if rate else times[1:]
+    return times[1:], (planned * np.exp(-rate * times[1:]) + failure * failures) / service
+
+
+@np.errstate(all="ignore")
+def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0) -> Optimum:
+    """Replace at age T, and until then repair each failure to just as old: the minimum of [c_p + c_f·Λ(T)]/T.
+
+    A lognormal hazard fades to 0 at ages that no part reaches, and the undiscounted cost with it. Its dip is given.
+    """
+    law = single_law(life)
+    if not isinstance(law, Law):
+        raise InputError("minimal repair needs a Weibull, exponential, lognormal, gamma or Gompertz `life` with loc 0")
+    planned, repair, rate = _checked(preventive_cost, failure_cost, discount_rate)
+    if repair == 0:
+        return Optimum(math.inf, 0.0)
+    if law.name in ("weibull", "exponential") and not rate:
+        if law.shape <= 1:
+            return Optimum(math.inf, float(repair / law.scale) if law.shape == 1 else 0.0)
+        age = law.scale * (planned / (repair * (law.shape - 1))) ** (1 / law.shape)
+        return Optimum(float(age), float(planned * law.shape / ((law.shape - 1) * age)))
+    cycle, ratio = Cycle(law, rate, ends_at_failure=False), np.reshape(planned / repair, 1)
+    # The gamma's hazard levels off, so that further out its slope is lost in rounding.
+    reach = 1e8 if law.name == "gamma" else 1e8 * max(ratio.item(), 1)
+    if rate:
+        reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, reach)
+    age, value, service, failures = (item.item() for item in lowest_dip(cycle, ratio, cycle.ladder(reach)))
+    cost = float(repair * value - rate * planned)
+    if not rate:
+        never = float(repair * {"gamma": 1 / law.scale, "gompertz": math.inf}.get(law.name, 0))
+    elif law.name == "gompertz":
+        never = float(repair * law.shape * rate / (rate * law.scale - 1)) if rate * law.scale > 1 else math.inf
+    else:
+        never = float(repair * failures / service)
+    pays = cost < never * (1 - _ROUNDING) or (never == 0 and math.isfinite(age))
+    return Optimum(age, cost) if pays else Optimum(math.inf, never)
+
+
+@np.errstate(all="ignore")
+def cost_curve(
+    policy: str, life: Any, preventive_cost: float, failure_cost: float, discount_rate: float, horizon: float
+) -> tuple[Array, Array]:
+    """Evenly spaced replacement times up to `horizon`, and what `age`, `block` or `minimal_repair` costs at each."""
+    law, steps = single_law(life), 600
+    if policy == "block":
+        return _block_costs(law, preventive_cost, failure_cost, discount_rate, horizon, steps)
+    cycle = Cycle(law, discount_rate, ends_at_failure={"age": True, "minimal_repair": False}[policy])
+    ages = np.linspace(0, horizon, steps + 1)
+    service, failures = (total[1:] for total in cycle.totals(ages, cycle.running_integrals(ages)))
+    extra = failure_cost - preventive_cost * cycle.ends_at_failure
+    return ages[1:], (preventive_cost + extra * failures) / service - discount_rate * preventive_cost
