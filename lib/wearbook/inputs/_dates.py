@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from wearbook.inputs._numbers import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
+YEARS = range(1901, 2100)  # databases write 1900 and 9999 for "no date"
+_DAY_ZERO = datetime(1899, 12, 30)  # of spreadsheets' serial numbers
 _MONTH_NAMES = (
     "january январь января",
     "february февраль февраля",
@@ -28,10 +30,18 @@ MONTHS = {
     for length in (3, 4, len(name))
 }
 _CLOCK = re.compile(
-    r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
+    r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
 )
 _DECORATION = re.compile(r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b| ?г(?:ода|\.)?$")
+
+
+def day_number(moment: datetime) -> float:
+    return (moment - _DAY_ZERO) / timedelta(days=1)
+
+
+def day_date(number: float) -> datetime:
+    return _DAY_ZERO + timedelta(days=number)
 
 
 def date_parts(text: str) -> list[str]:
@@ -40,15 +50,18 @@ def date_parts(text: str) -> list[str]:
 
 
 def full_year(text: str) -> int:
-    if len(text) not in (2, 4):
-        raise ValueError(text)
     year = int(text)
-    return year if len(text) == 4 else year + (2000 if year < 50 else 1900)
+    if len(text) != 2 and year not in YEARS:
+        raise ValueError(text)
+    return year if year in YEARS else year + (2000 if year < 50 else 1900)
 
 
 def date_readings(text: str) -> dict[str, datetime]:
     """The date under each order of day, month and year that can read the text; empty if it is no date."""
     text = " ".join(text.casefold().split())
+    # A date cell that has lost its format is a count of days; this range is 1954 to 2091.
+    if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", text):
+        return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
     clock = timedelta()
     if found := _CLOCK.search(text):
         hour, minute, second, half, sign, zone_hours, zone_minutes = found.groups("")

@@ -9,7 +9,7 @@ import numpy as np
 from wearbook.inputs._cells import ERROR_CELL, MISSING, Array, Cells
 from wearbook.inputs._grid import listed
 from wearbook.inputs._headers import VAGUE, rank
-from wearbook.inputs._numbers import quoted
+from wearbook.inputs._numbers import number_readings, quoted
 from wearbook.inputs._units import plain
 
 _FAILED = re.compile(
@@ -17,12 +17,16 @@ _FAILED = re.compile(
 )
 _RUNNING = re.compile(
     r"s|c|susp(ended|ension)?|(right.)?cens(ored)?|(still )?(running|working|in service)|operating|survived|alive|ok"
-    r"|active|not failed|no failure|end( of observation)?|preventive|работает|в работе|в эксплуатации|исправ(ен|на|но)"
+    r"|active|pass(ed)?|intact|not failed|no failure|end( of observation)?|preventive"
+    r"|работает|в работе|в эксплуатации|исправ(ен|на|но)"
     r"|приостанов(ка|лен[ао]?)|цензур(а|ирован[ао]?|ирование)|(без|нет) отказа|не отказал[аио]?|конец( наблюдения)?"
 )
 _YES = {"yes", "y", "true", "t", "да", "д", "истина"}
 _NO = {"no", "n", "false", "нет", "н", "ложь"}
-_OPPOSITE_HEADER = re.compile(r"cens|susp|running|surviv|working|alive|in service|ценз|приостан|работает|\bисправ")
+_OPPOSITE_HEADER = re.compile(
+    r"(?<!un)(cens|susp|running|surviv)|\b(working|alive|in service|ok\b|active|intact|pass|not? fail"
+    r"|ценз|приостан|работает|в работе|исправ|(без|нет?) отказ)"
+)
 
 
 def read_failures(cells: Cells, may_be_blank: Array | None = None) -> Array:
@@ -81,7 +85,10 @@ def confirm_no_event_column(cells: Cells, consequence: str) -> None:
 
 
 def _code(text: str) -> str:
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text.casefold())
+    """'Failed.' is 'failed', and '1.0' and '1E+00' are '1'."""
+    if readings := number_readings(text):
+        return f"{min(readings.values()):.15g}"
+    return text.casefold() if text.casefold() in MISSING else text.casefold().rstrip(".")
 
 
 def _as_told(cells: Cells, codes: dict[str, str], title: str) -> set[str]:
@@ -104,7 +111,7 @@ def _meanings(cells: Cells, place: int, codes: set[str]) -> dict[str, bool]:
     meanings = {code: False for code in codes if _RUNNING.fullmatch(code)}
     meanings |= {code: True for code in codes if _FAILED.fullmatch(code)}
     opposite = bool(_OPPOSITE_HEADER.search(plain(re.sub(r"[(\[].*", "", header))))
-    vague = rank(header, "event") == VAGUE and "event" not in (cells.options.columns or {})
+    vague = rank(header, "event") == VAGUE and not cells.is_given("event")
     # A header may carry its own key, as in 'Event (0 = failed)'; and F beside T is false, not failed.
     keyed = re.search(r"(?i)0\s*[=:–—-]\s*(fail|отказ)|1\s*[=:–—-]\s*(cens|susp|run|ценз|приост|работ)", header)
     if codes == {"t", "f"}:

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from wearbook.inputs._options import COLUMNS
 from wearbook.inputs._units import plain, split_unit, time_unit_of
 
 # After the bar come the vaguer words, which give way to any header before it.
 _WORDS = {
-    "time": "t, age, life, lifetime, life time, duration, time to failure, ttf, failure time, time to event, "
+    "time": "age, life, lifetime, life time, duration, time to failure, ttf, failure time, time to event, "
     "operating time, running time, run time, runtime, service time, time in service, service life, survival time, "
     "operating hours, running hours, run hours, hours run, hours in service, hours to failure, cycles to failure, "
     "age at failure, event time, inspection time, elapsed time, state end time, mileage, distance, odometer, "
     "наработка, наработка до отказа, наработка на отказ, время работы, время до отказа, возраст, пробег, срок службы "
-    "| times, lives, время, ресурс, срок",
+    "| t, times, lives, время, ресурс, срок",
     "event": "failed, failure, fail, is failed, is failure, has failed, failure flag, event flag, event indicator, "
     "event observed, f s, f or s, state f or s, отказ, отказал, событие, признак отказа, был отказ "
     "| status, state, outcome, result, condition, event type, censored, censor, censoring, cens, is censored, "
@@ -67,13 +68,18 @@ _RANKS = {
 
 def rank(header: str, name: str) -> int | None:
     """How surely a header names the column: EXACT, CLEAR, VAGUE or None."""
+    return _ranks(header[:200]).get(name)
+
+
+@lru_cache(maxsize=4096)
+def _ranks(header: str) -> dict[str, int]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    for spelling in (plain(header), split_unit(header)[0], plain(spaced), split_unit(spaced)[0]):
-        if spelling in _RANKS[name]:
-            return _RANKS[name][spelling]
-    # A bare unit, such as Hours, heads a column of times.
     word = split_unit(header)[0]
-    return VAGUE if name in ("time", "age") and len(word) > 1 and time_unit_of(word) else None
+    # A bare unit, such as Hours, heads a column of times.
+    found = dict.fromkeys(("time", "age"), VAGUE) if len(word) > 1 and time_unit_of(word) else {}
+    for spelling in (split_unit(spaced)[0], plain(spaced), word, plain(header)):
+        found |= {name: ranks[spelling] for name, ranks in _RANKS.items() if spelling in ranks}
+    return found
 
 
 def match(kind: str, headers: Sequence[str], given: Mapping[str, str]) -> dict[str, list[int]]:
@@ -86,14 +92,11 @@ def match(kind: str, headers: Sequence[str], given: Mapping[str, str]) -> dict[s
                 if places := [place for place, header in enumerate(headers) if wanted and form(header) == wanted]:
                     found[name] = places
                     break
+    ranks = {place: _ranks(header[:200]) for place, header in enumerate(headers) if header and not header[0].isdigit()}
     for level in (EXACT, CLEAR, VAGUE):
         for name in COLUMNS[kind]:
             if name not in found and name not in given:
                 taken = {place for places in found.values() for place in places}
-                if places := [
-                    place
-                    for place, header in enumerate(headers)
-                    if header and not header[0].isdigit() and place not in taken and rank(header, name) == level
-                ]:
+                if places := [place for place in ranks if ranks[place].get(name) == level and place not in taken]:
                     found[name] = places
     return found

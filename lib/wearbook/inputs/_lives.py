@@ -1,14 +1,19 @@
 """Lives, given as ages, as intervals or as dates."""
 
+import re
 from datetime import datetime
 
 import numpy as np
 
 from wearbook._words import counted
-from wearbook.inputs._cells import Array, Cells, Columns, day_number
+from wearbook.inputs._cells import Array, Cells, Columns
+from wearbook.inputs._date_columns import days_per_unit, read_dates
+from wearbook.inputs._dates import day_number
 from wearbook.inputs._event_codes import confirm_no_event_column, read_failures
 from wearbook.inputs._headers import VAGUE, rank
+from wearbook.inputs._number_columns import read_numbers, require_whole
 from wearbook.inputs._numbers import number_readings, quoted
+from wearbook.inputs._units import plain
 
 LAYOUTS = (("time",), ("lower", "upper"), ("installed", "removed"))
 
@@ -16,8 +21,8 @@ LAYOUTS = (("time",), ("lower", "upper"), ("installed", "removed"))
 def read_lives(cells: Cells) -> Columns:
     count = _counts(cells)
     entry = np.zeros(len(count))
-    if "entry" in cells:
-        entry = cells.numbers("entry", blank=True)
+    if "entry" in cells and not _is_row_number(cells, "entry"):
+        entry = read_numbers(cells, "entry", blank=True)
         cells.note_rows("No entry age, so watched from new", np.isnan(entry))
         entry = np.nan_to_num(entry)
     layout = _layout(cells)
@@ -49,7 +54,7 @@ def _layout(cells: Cells) -> str:
     """The first column of the layout that the study names, or else of the one that the headers name best."""
 
     def doubt(names: tuple[str, ...]) -> int:
-        if set(names) & set(cells.options.columns or ()):
+        if any(map(cells.is_given, names)):
             return 0
         return max(rank(cells.grid.headers[cells.candidates[name][0]], name) or VAGUE for name in names)
 
@@ -66,21 +71,34 @@ def _layout(cells: Cells) -> str:
 
 
 def _counts(cells: Cells) -> Array:
-    ones = np.ones(len(cells.grid.rows))
-    if "count" not in cells:
-        return ones
-    place, count = cells.place("count"), cells.numbers("count")
-    guessed = rank(cells.grid.headers[place], "count") == VAGUE and "count" not in (cells.options.columns or {})
-    if guessed and len(count) > 1 and (np.diff(count) == 1).all():
-        del cells.used[place]
-        cells.warn(f"column {cells.grid.title(place)} seems to number the rows. If it counts units, call it count.")
-        return ones
-    cells.whole(count, "the count")
+    if "count" not in cells or _is_row_number(cells, "count"):
+        return np.ones(len(cells.rows))
+    count, place = read_numbers(cells, "count"), cells.place("count")
+    if not cells.is_given("count") and not re.fullmatch(r"|pcs|units|n|шт|ед", plain(cells.unit(place))):
+        cells.warn(f"column {cells.grid.title(place)} was read as the number of units. If it is not, rename it.")
+    require_whole(cells, count, "the count")
     return count
 
 
+def _is_row_number(cells: Cells, name: str) -> bool:
+    """A column headed N or Entry may only number the rows."""
+    place = cells.candidates[name][0]
+    if (
+        cells.is_given(name)
+        or plain(cells.grid.headers[place]) not in ("n", "entry")
+        or not cells.numbers_the_rows(place)
+    ):
+        return False
+    cells.note(f"Column {cells.grid.title(place)} only numbers the rows.")
+    if name == "count":
+        cells.warn(f"column {cells.grid.title(place)} was not used. If it is the count, set columns: {{count: N}}.")
+    return True
+
+
 def _by_age(cells: Cells, entry: Array) -> tuple[Array, Array]:
-    time = cells.numbers("time")
+    time = read_numbers(cells, "time")
+    if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
+        cells.warn(f"the time in row {cells.rows[-1]} is the sum of those above. If it is a total, delete the row.")
     if "event" in cells:
         return time, np.where(read_failures(cells), time, np.inf)
     confirm_no_event_column(cells, "every row is a failure")
@@ -88,7 +106,7 @@ def _by_age(cells: Cells, entry: Array) -> tuple[Array, Array]:
 
 
 def _by_interval(cells: Cells, entry: Array) -> tuple[Array, Array]:
-    lower, upper = cells.numbers("lower", blank=True), cells.numbers("upper", blank=True)
+    lower, upper = read_numbers(cells, "lower", blank=True), read_numbers(cells, "upper", blank=True)
     cells.refuse(np.isnan(lower) & ~np.isfinite(upper), "both bounds are empty. Give one, or delete the row.")
     cells.note_rows("No lower bound, so failed at some time before the upper", np.isnan(lower))
     cells.note_rows("No upper bound, so still running", ~np.isfinite(upper))
@@ -119,7 +137,7 @@ def _by_date(cells: Cells, entry: Array) -> tuple[Array, Array]:
             "columns: {lower: ..., upper: ...} or columns: {entry: ..., time: ...}."
         )
     installed, removed = np.split(
-        cells.dates(cells.grid.columns[first] + cells.grid.columns[last], cells.grid.rows * 2), 2
+        read_dates(cells, cells.grid.columns[first] + cells.grid.columns[last], cells.grid.rows * 2), 2
     )
     cells.refuse(np.isnan(installed), "the date of installation is empty. Fill it in, or delete the row.")
     in_place = np.isnan(removed)
@@ -138,6 +156,6 @@ def _by_date(cells: Cells, entry: Array) -> tuple[Array, Array]:
     else:
         cells.refuse(in_place, "there is no date of removal. If the unit still runs, set observed_until: YYYY-MM-DD.")
     cells.refuse(removed < installed, "the removal is before the installation. Correct the dates, or date_order.")
-    age = (removed - installed) / cells.days_per_unit()
+    age = (removed - installed) / days_per_unit(cells)
     cells.note(f"Ages are the calendar time between the dates, in {cells.time_unit or 'days'}.")
     return age, np.where(failed, age, np.inf)

@@ -7,25 +7,28 @@ from pathlib import Path
 from typing import Any
 
 from wearbook.errors import InputError
-from wearbook.inputs._cells import ERROR_CELL, decimal_marks
-from wearbook.inputs._grid import cell_text, read_grid
-from wearbook.inputs._numbers import number_readings, quoted
+from wearbook.inputs._cells import ERROR_CELL
+from wearbook.inputs._grid import cell_text
+from wearbook.inputs._numbers import decimal_marks, number_readings, quoted
 from wearbook.inputs._options import COLUMNS, TableOptions
+from wearbook.inputs._table_file import read_grid
 from wearbook.inputs._units import plain, split_unit
 
 _TEXT_KEYS = {"model", "name", "time_unit", "currency", "reading_unit", "other_terms"}
 _TEXT_KEYS |= {*COLUMNS, *TableOptions.model_fields}
+_REMARKS = re.compile(r"(?i)#.*|notes?|remarks?|comments?|description|no\.?|№( п/п)?|примечани[ея]|комментари[ий]")
 
 
 def read_register(path: Path, options: TableOptions, known_keys: Collection[str]) -> list[tuple[int, dict[str, Any]]]:
     """Each row's number and its filled cells, by study key, or by the header as typed if that names no key.
 
+    Columns of remarks, and those whose header begins with #, are left out.
     A row that cannot be read keeps only its name, and has the InputError that says why as its `model`.
     """
     spellings = {plain(key).replace(" ", ""): key for key in (*known_keys, "model")}
 
     def key_of(header: str) -> str | None:
-        forms = (plain(header), split_unit(header)[0])
+        forms = () if header.startswith("#") else (plain(header), split_unit(header)[0])
         return next(filter(None, (spellings.get(form.replace(" ", "")) for form in forms)), None)
 
     def score(headers: Sequence[str]) -> int:
@@ -38,12 +41,14 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
     for key, count in Counter(keys).items():
         if count > 1 and key in spellings.values():
             raise InputError(f"{grid.source}, row {grid.header_row}: {count} columns give {key}. Keep one of them.")
+    remarks = set(filter(_REMARKS.fullmatch, keys))
     numeric = set(known_keys) - _TEXT_KEYS
     columns = (cells for key, cells in zip(keys, grid.columns, strict=True) if key in numeric)
     marks = {options.decimal} if options.decimal else decimal_marks(cell for cells in columns for cell in cells)
     studies = []
     for row, cells in zip(grid.rows, zip(*grid.columns, strict=True), strict=True):
         study = {key: _value(cell) for key, cell in zip(keys, cells, strict=True) if cell_text(cell)}
+        study = {key: value for key, value in study.items() if key not in remarks}
         row_marks = {study["decimal"]} if study.get("decimal") in (".", ",") else marks
         try:
             if row in grid.overlong:

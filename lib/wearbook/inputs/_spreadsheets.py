@@ -8,24 +8,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from wearbook.errors import InputError
+from wearbook.inputs._grid import check_size
 from wearbook.inputs._numbers import quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-MOST_ROWS = 5_000_000
-MOST_CELLS = 50_000_000
 MOST_UNPACKED_MB = 1000
 
 _XLS_ERROR = re.compile(rb"\x05\x02\x08\0(..)(.)\0...\x01|\x06\0..(..)(.)\0..\x02\0.\0\0\0\xff\xff", re.DOTALL)
 _XLSX_ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?(?:<v>([^<]*))?')
+_ODS_ERROR = re.compile(rb'<table:table-cell [^>]*calcext:value-type="error"[^>]*?(?=/?>)')
 _XLSX_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")([^>]*)><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>')
-
-
-def check_size(file: str, rows: int, columns: int) -> None:
-    if rows > MOST_ROWS or rows * columns > MOST_CELLS:
-        raise InputError(
-            f"{file} spans about {rows:,} rows and {columns:,} columns; the limit is {MOST_ROWS:,} rows and "
-            f"{MOST_CELLS:,} cells. Delete stray cells and unused columns, or group equal rows under a count column."
-        )
 
 
 def sheets(data: bytes, file: str, wanted: int | str | None) -> Iterator[tuple[str, list[list[Any]]]]:
@@ -134,9 +126,14 @@ def _checked_ods(package: zipfile.ZipFile, file: str) -> bytes | None:
     with zipfile.ZipFile(copy, "w") as mended:
         for name in ("mimetype", "META-INF/manifest.xml"):
             mended.writestr(name, package.read(name))
-        # Without its empty value, such a cell is read by its text.
-        mended.writestr("content.xml", xml.replace(b' office:string-value=""', b""))
+        mended.writestr("content.xml", _ODS_ERROR.sub(_as_text, xml))
     return copy.getvalue()
+
+
+def _as_text(error: re.Match[bytes]) -> bytes:
+    """Programs give an error cell the value "" or 0."""
+    attributes = b'office:value-type="string" office:string-value="#ERROR!" table:number-columns-repeated="%d"'
+    return b"<table:table-cell " + attributes % _repeats(error[0])
 
 
 def _repeats(attributes: bytes) -> int:

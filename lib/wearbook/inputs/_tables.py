@@ -8,21 +8,39 @@ import numpy as np
 
 from wearbook._words import counted
 from wearbook.inputs._cells import Cells, Columns
-from wearbook.inputs._grid import listed, read_grid
-from wearbook.inputs._headers import match
-from wearbook.inputs._histories import header_number, holds_numbers, read_events, read_readings
+from wearbook.inputs._curves import read_quotes, read_rates
+from wearbook.inputs._events import read_events
+from wearbook.inputs._grid import listed
+from wearbook.inputs._headers import VAGUE, match, rank
 from wearbook.inputs._lives import LAYOUTS, read_lives
 from wearbook.inputs._numbers import quoted
 from wearbook.inputs._options import COLUMNS, TableOptions
+from wearbook.inputs._readings import read_readings
 from wearbook.inputs._returns import read_returns
 from wearbook.inputs._table import Table
+from wearbook.inputs._table_file import read_grid
 from wearbook.inputs._units import plain
+from wearbook.inputs._wide import header_number
 
+_READERS: dict[str, Callable[[Cells], Columns]] = {
+    "readings": read_readings,
+    "lives": read_lives,
+    "events": read_events,
+    "rates": read_rates,
+    "returns": read_returns,
+    "quotes": read_quotes,
+}
 _EXPECTED = {"lives": "time and event; or lower and upper; or installed and removed"}
-# Headers that hint at a column which would change the answer.
+_COUNTS = r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"
+# Headers of an unused column of numbers that would change the answer: the pattern, what it may be, and the remedy.
 _HINTS = {
-    "count": re.compile(r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"),
-    "entry": re.compile(r"entry|trunc|^start|^начал"),
+    "lives": (
+        (_COUNTS, "count", "set columns: {count: YOUR HEADER}"),
+        (r"entry|trunc|^start|^начал", "entry", "set columns: {entry: YOUR HEADER}"),
+        (r"^lower|^last (good|insp)|^нижн", "lower", "set columns: {lower: YOUR HEADER, upper: YOUR HEADER}"),
+        (r"susp|cens|surviv|приостан|ценз", "number of survivors", "give them rows of their own, with event 0"),
+    ),
+    "events": ((_COUNTS, "count", "give each failure a row"),),
 }
 
 
@@ -76,50 +94,11 @@ def _account_for_columns(kind: str, cells: Cells) -> None:
     grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
     if spare := cells.spare():
         grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
-    for place in spare if kind in ("lives", "events") else ():
-        for name, hint in _HINTS.items():
-            if name not in cells and hint.search(plain(grid.headers[place])) and holds_numbers(cells, place):
-                remedy = f"set columns: {{{name}: YOUR HEADER}}" if kind == "lives" else "give each failure a row"
-                if kind == "lives" or name == "count":
-                    cells.warn(f"column {grid.title(place)} was not used. If it is the {name}, {remedy}.")
-
-
-def _read_rates(cells: Cells) -> Columns:
-    time, rate, place = cells.numbers("time"), cells.numbers("rate"), cells.place("rate")
-    if "%" in cells.unit(place):
-        rate = rate / 100
-        cells.note(f"Column {cells.grid.title(place)} was read as percentages.")
-    per = re.split(r"/|\b(?:per|на|в) ", cells.unit(place))[-1]
-    cells.check_time_unit(per, f"the time in column {cells.grid.title(place)}")
-    order = np.argsort(time, kind="stable")
-    time, rate, rows = time[order], rate[order], cells.rows[order]
-    cells.refuse(
-        np.diff(time, prepend=-1) == 0,
-        lambda at: f"time {time[at]:g} already has a rate, in row {rows[at - 1]}. Keep one of them.",
-        rows,
-    )
-    return {"time": time, "rate": rate, "row": rows}
-
-
-def _read_quotes(cells: Cells) -> Columns:
-    written, cost, place = cells.numbers("reliability"), cells.numbers("cost"), cells.place("reliability")
-    # A spreadsheet shows 0.95 as 95%, so a % in the header alone proves nothing.
-    percent = np.array(["%" in text for text in cells.texts(place)]) | (written.min() > 1 and written.max() > 2)
-    cells.note_rows("Reliability was read as a percentage", percent)
-    reliability = np.where(percent, np.round(written / 100, 15), written)
-    cells.refuse(
-        (reliability <= 0) | (reliability > 1),
-        lambda at: f"reliability is {written[at]:g}. Give a fraction above 0 and at most 1, such as 0.95, or 95%.",
-    )
-    cells.refuse(cost == 0, "the cost is 0. Give the quoted cost, or delete the row.")
-    return {"reliability": reliability, "cost": cost, "row": cells.rows}
-
-
-_READERS: dict[str, Callable[[Cells], Columns]] = {
-    "readings": read_readings,
-    "lives": read_lives,
-    "events": read_events,
-    "rates": _read_rates,
-    "returns": read_returns,
-    "quotes": _read_quotes,
-}
+    for place in spare:
+        header, title = grid.headers[place], grid.title(place)
+        for name in sorted(set(cells.used.values()) & set(COLUMNS[kind])):
+            if (rank(header, name) or VAGUE) < VAGUE and not cells.is_given(name):
+                cells.warn(f"column {title} could also be the {name}. Choose with columns: {{{name}: YOUR HEADER}}.")
+        for pattern, name, remedy in _HINTS.get(kind, ()):
+            if name not in cells.used.values() and re.search(pattern, plain(header)) and cells.holds_numbers(place):
+                cells.warn(f"column {title} was not used. If it is the {name}, {remedy}.")

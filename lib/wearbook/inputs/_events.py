@@ -1,0 +1,38 @@
+"""The repairs of each unit, and the end of its observation."""
+
+import numpy as np
+
+from wearbook._words import counted
+from wearbook.inputs._cells import Cells, Columns, grouped
+from wearbook.inputs._event_codes import confirm_no_event_column, read_failures
+from wearbook.inputs._grid import listed
+from wearbook.inputs._number_columns import read_numbers
+from wearbook.inputs._numbers import quoted
+
+
+def read_events(cells: Cells) -> Columns:
+    time = read_numbers(cells, "time")
+    failed = read_failures(cells) if "event" in cells else np.ones(len(time), bool)
+    unit = cells.unit_names()
+    if "event" not in cells:
+        confirm_no_event_column(cells, "every row is a failure")
+    cells.refuse(failed & (time == 0), "a failure at age 0 fits no failure rate. Give its true age, or delete the row.")
+    order, begins = grouped(unit, time, ~failed)
+    unit, time, failed, rows = unit[order], time[order], failed[order], cells.rows[order]
+    cells.refuse(
+        ~begins & ~np.roll(failed, 1),
+        lambda at: (
+            f"unit {quoted(unit[at])} has {'a failure' if failed[at] else 'a second end'} at {time[at]:g}, but its "
+            f"observation ended at {time[at - 1]:g} in row {rows[at - 1]}. Give each unit one end (event 0), and "
+            "count its times from new, not from the last repair."
+        ),
+        rows,
+    )
+    # Sorting would hide that the times are gaps. A log may run oldest or newest first, but not both ways.
+    steps = np.diff(rows)[~begins[1:] & failed[1:] & (np.diff(time) > 0)]
+    if (steps > 0).any() and (steps < 0).any():
+        cells.warn("the failures are not in order of time. If the times are between failures, add them up from new.")
+    if unended := unit[np.roll(begins, -1) & failed].tolist():
+        cells.note(f"With no row to end it, observation stops at the last failure of {listed(map(quoted, unended))}.")
+    cells.note(f"The table holds {counted(failed.sum(), 'failure')} of {counted(begins.sum(), 'unit')}.")
+    return {"unit": unit, "time": time, "event": failed.astype(int), "row": rows}
