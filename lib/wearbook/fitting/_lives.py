@@ -1,8 +1,9 @@
 """A table of lives -> the law of life for the age model, or the constant failure rate for the inspection model."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -11,6 +12,7 @@ from wearbook._words import Units, counted, number, percent
 from wearbook.errors import InputError
 from wearbook.fitting._fit import Fit
 from wearbook.fitting._life_check import Misfit, misfit
+from wearbook.fitting._life_curve import Steps, survival_steps
 from wearbook.fitting._life_fit import rank
 from wearbook.fitting._life_resampling import resampled_laws
 from wearbook.fitting._likelihood import Estimate, Lives, estimate
@@ -22,9 +24,15 @@ _CLOSE_AIC = 2
 _SIGNIFICANT = 0.05
 
 
-class FittedLives(NamedTuple):
+@dataclass(frozen=True)
+class FittedLives:
     lives: Lives
     law: Law
+
+    @cached_property
+    def steps(self) -> Steps:
+        """Only figures need them."""
+        return survival_steps(self.lives, self.law)
 
 
 @np.errstate(all="ignore")
@@ -60,9 +68,8 @@ def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
         description=_description(lives, ranked, statistics, units),
         warnings=[text for text in (_few_warning(lives), trend, poor) if text],
         resample=lambda rng, count: [keys(law) for law in resampled_laws(lives, ranked, rng, count)],
-        resampling="The intervals come from drawing whole units again, with replacement, and "
-        + ("choosing the law and " * (len(ranked) > 1))
-        + "deciding anew each time.",
+        resampling="The intervals come from drawing whole units again, with replacement, and deciding anew each time."
+        + " The laws share the draws by how well they fit." * (len(ranked) > 1),
         observed_up_to=lives.oldest,
         exhibits=exhibits,
         detail=FittedLives(lives, best.law),

@@ -1,0 +1,33 @@
+"""Figures of the age model."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from wearbook._answers.age import POLICIES, costs_of, life_of
+from wearbook._result import Result
+from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, label_axes
+from wearbook.models import age as model
+
+_LINES = {"age": (BLUE, "-"), "block": (ORANGE, "-."), "minimal_repair": (PURPLE, ":")}
+
+
+def cost_curve(ax: Axes, result: Result) -> None:
+    """What each policy costs against the time of its planned replacement, with the lowest point of each."""
+    values, best = result._values, result.recommended
+    law, rows = life_of(values), {row.policy: row for row in best.policies}
+    horizon = 3 * best.replace_at if best.replace_at else 3 * best.mean_life
+    for policy, (colour, style) in _LINES.items():
+        times, costs = model.cost_curve(policy, law, *costs_of(values, policy), horizon)
+        chosen = policy == best.policy
+        ax.plot(times, costs, style, color=colour, linewidth=2.4 if chosen else 1.4, label=POLICIES[policy])
+        if rows[policy].replace_at and not chosen:
+            ax.plot(rows[policy].replace_at, rows[policy].cost_rate, "o", color=colour, markersize=4)
+        if chosen:
+            lowest = best.cost_rate or float(np.min(costs))
+    if best.replace_at:
+        ax.plot(best.replace_at, best.cost_rate, label="recommended", **OURS)
+        if result.uncertainty and (bounds := result.uncertainty.replace_at)[0]:
+            ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="range of the best time")
+    ax.set_xlim(0, horizon)
+    label_axes(ax, f"Time to a planned replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
+    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, POLICIES["run_to_failure"])

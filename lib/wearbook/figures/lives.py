@@ -1,0 +1,78 @@
+"""Lives against the law that was fitted to them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from wearbook._result import Result
+from wearbook._words import percent
+from wearbook.figures.style import BLUE, GREEN, GREY, VERMILION, label_axes, plain_log_ticks
+from wearbook.fitting._life_curve import Steps
+from wearbook.fitting._lives import FittedLives
+from wearbook.models._laws import title
+
+_MOST_MARKS = 500
+_SHARES = np.array([0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 10), 0.99, 0.999, 0.3, 0.7, 0.03, 0.003, 0.2, 0.05, 0.02])
+
+
+def _drawn(result: Result) -> tuple[FittedLives, Steps, str]:
+    """The fit, as many of its steps as can be told apart, and what to call them."""
+    fitted: FittedLives = result._fits["lives"].detail
+    steps = fitted.steps
+    if steps.end.size > _MOST_MARKS:
+        places = (steps.end.size - 1) * np.sin(np.linspace(0, np.pi / 2, _MOST_MARKS)) ** 2
+        steps = Steps(*(column[np.unique(places.round().astype(int))] for column in steps))
+    return fitted, steps, f"observed ({'Turnbull' if fitted.lives.bracketed.any() else 'Kaplan–Meier'})"
+
+
+@np.errstate(all="ignore")
+def survival(ax: Axes, result: Result) -> None:
+    """The share still working at each age, from the data alone and from the law."""
+    fitted, steps, label = _drawn(result)
+    lives, law = fitted.lives, fitted.law
+    # A line slopes across a span in which the data do not say when the failures fell.
+    ages = np.concatenate([[lives.entry.min()], np.column_stack([steps.start, steps.end]).ravel(), [lives.oldest]])
+    shares = np.concatenate([steps.before[:1], np.column_stack([steps.before, steps.after]).ravel(), steps.after[-1:]])
+    ax.plot(ages, 100 * shares, color=BLUE, label=label)
+    decision = result.recommended.get("replace_at") or 0
+    smooth = np.linspace(0, 1.05 * max(lives.oldest, decision * (decision < 3 * lives.oldest)), 300)
+    ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    if 0 < decision < smooth[-1]:
+        ax.axvline(decision, color=GREEN, linewidth=1.2, label="recommended replacement")
+    if lives.entry.min() > 0:
+        ax.axvspan(0, lives.entry.min(), color=GREY, alpha=0.12, label="no unit watched: taken from the law")
+    ax.set(xlim=(0, smooth[-1]), ylim=(max(ax.get_ylim()[0], 0), None))
+    label_axes(ax, f"Age ({result.units.time_label})", "Still working (%)")
+    ax.legend(loc="best")
+
+
+@np.errstate(all="ignore")
+def probability_plot(ax: Axes, result: Result) -> None:
+    """The share failed, on a scale that makes the fitted law a straight line: Weibull paper, for a Weibull."""
+    fitted, steps, label = _drawn(result)
+    law = fitted.law
+    # The middle of a step stands for an exact age; an interval's share is known only at its end.
+    middle = (steps.start == steps.end) | (steps.after < 1e-6)
+    ages = np.where(middle, (steps.start + steps.end) / 2, steps.end)
+    heights = np.log(law.age_at(-np.log(np.where(middle, (steps.before + steps.after) / 2, steps.after))))
+    ends = np.array([ages.min() / 1.3, ages.max() * 1.3])
+    ax.plot(ages, heights, "o", color=BLUE, markersize=4, label=label)
+    ax.plot(ends, np.log(ends), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    ax.set(xscale="log", xlim=ends)
+    low, high = ax.get_ylim()
+    ticks: dict[float, str] = {}
+    for share, height in zip(_SHARES, np.log(law.age_at(-np.log1p(-_SHARES))), strict=True):
+        if low < height < high and all(abs(height - other) > (high - low) / 16 for other in ticks):
+            ticks[height] = percent(share)
+    ax.set_yticks(list(ticks), list(ticks.values()))
+    plain_log_ticks(ax.xaxis)
+    if ends[1] < 10 * ends[0]:  # too narrow for three of 1, 2, 5, 10
+        ax.xaxis.set_major_locator(MaxNLocator(6))
+    label_axes(ax, f"Age ({result.units.time_label})", "Failed by this age")
+    ax.legend(loc="upper left")
+
+
+_PLOTS = (
+    (survival, "The share of parts that outlive each age, allowing for those still running."),
+    (probability_plot, "A probability plot. If the law fits, the points follow the line; the first few always stray."),
+)
