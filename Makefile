@@ -18,7 +18,7 @@ test: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 
 bench: .venv/.bench
 	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}

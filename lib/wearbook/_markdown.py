@@ -30,7 +30,7 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
     rules = []
     for index, header in enumerate(headers):
         longest = max(len(line[index]) for line in cells)
-        width = min(max(longest, *map(len, header.split() or [""]), min(len(header), 16)), 48) + 3
+        width = min(max(longest, *map(len, header.split() or [""]), min(len(header), 16)), 34) + 5
         numeric = any(isinstance(row[header], int | float) for row in rows) and longest < 16
         rules.append("-" * width + ":" if numeric else ":" + "-" * width)
     lines = [[*map(escape, headers)], rules, *([*map(sentence, line)] for line in cells)]

@@ -62,7 +62,7 @@ def plain_log_ticks(axis: Axis) -> None:
 
 def _finish_cost_curve(ax: Axes, best: float, baseline: float | None, name: str, marked: Sequence[float] = ()) -> None:
     """Frame the valley, with the marked costs, and draw the baseline unless that would flatten the valley."""
-    top = max([1.8 * best, *(1.15 * cost for cost in marked if cost < 20 * best)])
+    top = max([2.2 * best, *(1.15 * cost for cost in marked if cost < 20 * best)])
     if baseline is not None and baseline < max(3 * best, top):
         ax.axhline(baseline, label=name, **BASELINE)
         top = max(top, 1.15 * baseline)

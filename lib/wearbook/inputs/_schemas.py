@@ -104,9 +104,13 @@ class Study(TableOptions):
             verb, pronoun = ("is", "it") if len(missing) == 1 else ("are", "them")
             raise ValueError(f"{names} {verb} missing{reason and ' ' + reason}: add {pronoun}{alternative}")
 
+    def _changed(self, key: str) -> bool:
+        return getattr(self, key) != type(self).model_fields[key].default
+
     def _forbid(self, *keys: str, reason: str) -> None:
+        """Spelling out a default does no harm, and lets a result's `inputs` serve as a study."""
         for key in keys:
-            if self._given(key):
+            if self._changed(key):
                 raise ValueError(f"`{key}` {reason}: remove it")
 
     def _one_of(self, first: str, second: str) -> None:
@@ -160,8 +164,8 @@ class Replacement(Study):
             self._forbid("spare_machines", reason="counts only with `machine_cost`, not with `damage`")
         if self.events is None:
             self._forbid("process", reason="counts only with an `events` table")
-        if self.process == "power_law":
-            self._forbid("rate_exponent", reason="is fitted when `process` is power_law")
+        if self.process == "power_law" and self._given("rate_exponent"):
+            raise ValueError("`rate_exponent` is fitted when `process` is power_law: remove it")
         if self.salvage_value >= self.new_cost + self.labour_cost:
             raise ValueError("`salvage_value` makes a replacement free: keep it below `new_cost` + `labour_cost`")
         return self
@@ -289,9 +293,9 @@ class Wear(Study):
         self._need("wear_exponent", "speed_cv")
         if self.readings is not None:
             self._need("failure_limit", reason="for `readings`")
-        if any(map(self._given, ("machines_required", "confidence", "failure_downtime", "preventive_downtime"))):
+        if any(map(self._changed, ("machines_required", "confidence", "failure_downtime", "preventive_downtime"))):
             self._need("failure_downtime", "preventive_downtime", reason="for the availability")
-        if self._given("confidence"):
+        if self._changed("confidence"):
             self._need("machines_required", reason="for `confidence`")
         return self
 

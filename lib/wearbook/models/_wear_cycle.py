@@ -93,9 +93,10 @@ class _Fates(NamedTuple):
     preventives: Array
 
     def cycle(self) -> Cycle:
-        preventive_time = self.preventives @ self.preventive_ages
-        passed = self.failures @ (np.ceil(self.failure_ages / self.interval) - 1)
-        length = preventive_time + self.failures @ self.failure_ages
+        # Not `@`: BLAS would start threads for these, and on a busy machine wait a hundred times as long.
+        preventive_time = (self.preventives * self.preventive_ages).sum()
+        passed = (self.failures * (np.ceil(self.failure_ages / self.interval) - 1)).sum()
+        length = preventive_time + (self.failures * self.failure_ages).sum()
         return Cycle(min(self.failures.sum(), 1.0), length, preventive_time / self.interval + passed)
 
 

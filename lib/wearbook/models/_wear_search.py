@@ -154,7 +154,13 @@ def _search_with_error(
     ratios = [exact.ratio, safer, 0.3, 0.45, 0.55, 0.64, 0.72, 0.78, 0.84, 0.9, 0.96]
     axes = [[0, -1.2, -0.8, -0.4, 0.4, 0.8]] * (not interval) + [ratios] * (not ratio)
     bounds = [(-5.0, 5.0)] * (not interval) + [(0.01, 1.0)] * (not ratio)
-    start = min(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes)), key=cost)
+    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+    # The cost without error is quick, and error never lowers it by much: that rules most of the grid out.
+    floors = 0.95 * cycle(life, *np.transpose([policy(point) for point in grid])).cost_rate(costs) / exact.cost_rate
+    start, lowest = grid[0], math.inf
+    for index in np.argsort(floors, kind="stable"):
+        if floors[index] < lowest and (value := cost(grid[index])) < lowest:
+            start, lowest = grid[index], value
     simplex = np.vstack([start, start - np.diag([0.15] * (not interval) + [0.03] * (not ratio))])
     options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6}
     found = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)

@@ -50,7 +50,7 @@ def docx(notebook: Any, title: str) -> bytes:
 def _style(document: Any) -> None:
     from docx.shared import Pt, RGBColor
 
-    for name, size in (("Normal", 10.5), ("Compact", 9), ("Heading 1", 18), ("Heading 2", 13)):
+    for name, size in (("Normal", 10.5), ("Compact", 9), ("Verbatim Char", 8.5), ("Heading 1", 18), ("Heading 2", 13)):
         style = next(style for style in document.styles if style.name.lower() == name.lower())
         style.font.size, style.font.color.rgb = Pt(size), RGBColor(0x1B, 0x1F, 0x23)
         style.font.bold = name.startswith("Heading")

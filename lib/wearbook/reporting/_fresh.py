@@ -14,9 +14,9 @@ _path = list(sys.path)
 def start_afresh(folder: str) -> None:
     shell = get_ipython()
     assert shell is not None
+    os.chdir(folder)  # first, because the last folder may be gone
     shell.reset(new_session=True)
     shell.execution_count = 1
-    os.chdir(folder)
     os.environ.clear()
     os.environ.update(_environment)
     sys.path[:] = _path

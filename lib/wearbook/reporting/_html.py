@@ -24,6 +24,9 @@ def notebook_body(notebook: Any, show_code: bool) -> str:
     body = pandoc(markdown, "--to=html5", "--mathml").decode()
     for name, picture in pictures.items():
         body = body.replace(f'<img src="{name}"', f'<img src="{picture_address(picture)}"')
+    # A paragraph that is all italic is a caption, and one all bold under the title is the decision.
+    body = re.sub(r"<p>(?=<em>(?:(?!</em>).)*</em></p>)", '<p class="caption">', body)
+    body = re.sub(r"(?<=</h1>\n)<p>(?=<strong>(?:(?!</strong>).)*</strong></p>)", '<p class="decision">', body)
     # What is too wide for a phone scrolls by itself.
     body = re.sub(r"<table.*?</table>", r'<div class="wide">\g<0></div>', body, flags=re.DOTALL)
     return re.sub(r'<math display="block".*?</math>', r'<span class="wide">\g<0></span>', body, flags=re.DOTALL)

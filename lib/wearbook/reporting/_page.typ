@@ -4,7 +4,7 @@
 #set smartquote(enabled: false)
 #show heading: set block(above: 1.5em, below: 0.8em)
 #show heading.where(level: 1): set text(size: 18pt)
-#show raw: set text(size: 8.5pt)
+#show raw: set text(size: 8pt)
 #show quote.where(block: true): it => block(
   width: 100%, inset: 8pt, fill: rgb("#fff8e8"), stroke: (left: 3pt + rgb("#e69f00")), it.body,
 )

@@ -1,5 +1,6 @@
 """The sentences and rows that every report builds from its numbers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ _NAMES = {
     "cost_rate": ("cost", "rate_label"),
     "cost": ("cost", "money_label"),
 }
+_UNSAID = ("probability", "machines", "units", "parts")
 _RANDOM_KEYS = ("seed", "resamples", "uncertainty_level")
 
 
@@ -100,6 +102,8 @@ def sensitivity_sentence(result: Result, keys: Sequence[str], cases: Sequence[Ma
     ]
     if turning:
         text += f" Such a change in {' or '.join(turning)} makes prevention {'start' if never else 'stop'} paying."
+    if "inspection_interval" in keys and "control_limit" in keys:
+        text += " Limit and interval go together: several pairs cost nearly the same, so both can jump at once."
     if refused := [f"`{case['input']}`" for case in cases if not (case["lower"] and case["higher"])]:
         text += f" The model has no answer for one change in {' and '.join(refused)}."
     return text
@@ -120,9 +124,12 @@ def input_rows(result: Result, schema: type[Study]) -> list[dict[str, str]]:
                 continue  # a default that plays no part
             origin = "default"
         unit = str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
-        unit = "/".join(_labelled(part, labels) for part in unit.split("/")) if unit != "probability" else ""
+        unit = "/".join(_labelled(part, labels) for part in unit.split("/")) if unit not in _UNSAID else ""
+        if key in result._tables:
+            value = result._tables[key].file  # a report travels, and the folder may be private
         text = f"{shown(value, 4 if origin == 'fitted' else 12)} {unit}".strip()
-        rows.append({"Key": f"`{key}`", "Meaning": field.description or "", "Value": text, "Source": origin})
+        meaning = re.split(r"; |, (?:from|in place of|as) ", field.description or "")[0]  # the rest is how to write it
+        rows.append({"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin})
     return rows
 
 
