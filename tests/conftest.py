@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,3 +33,36 @@ def browser():
     with sync_playwright() as playwright:
         arguments = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
         yield playwright.chromium.launch(executable_path=program, args=arguments)
+
+
+@pytest.fixture(scope="session")
+def wearbook_command():
+    """Run the real command; unless `expect` says otherwise it must succeed. It never shows a traceback."""
+
+    def run(*arguments, expect=0, **options):
+        command = [sys.executable, "-m", "wearbook", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=400, **options)
+        assert done.returncode == expect, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def own_workbook(tmp_path):
+    """A user's copy of the workbook, and a function that adds a cell to the end of one of its templates."""
+    import nbformat
+
+    from wearbook._workbook_files import copy_workbook
+
+    folder = tmp_path / "workbook"
+    copy_workbook(folder, student=False)
+
+    def add_cell(model, source):
+        path = folder / "notebooks" / "reports" / f"{model}.ipynb"
+        template = nbformat.read(path, as_version=4)
+        template.cells.append(nbformat.v4.new_code_cell(source))
+        nbformat.write(template, path)
+
+    return folder, add_cell

@@ -1,0 +1,49 @@
+"""The exact wear cost against plain simulation, and `wearbook solve` against importing what it needs."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from wearbook.models import wear
+
+LIFE, COSTS, PARTS = wear.Life(1.5, 0.3), wear.Costs(1, 4, 0.02), 100_000
+INTERVALS, RATIOS = np.linspace(0.05, 1, 20), np.linspace(0.3, 0.99, 50) ** (1 / 1.5)
+
+
+def timed(work, repeats):
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def simulated():
+    """The same parts serve every point, which favours the simulation."""
+    lives, rates = LIFE.draw(np.random.default_rng(0), PARTS), np.empty((INTERVALS.size, RATIOS.size))
+    for i, j in np.ndindex(rates.shape):
+        due = np.ceil(lives * (RATIOS[j] / INTERVALS[i]))
+        failures = np.count_nonzero(lives <= due * INTERVALS[i])
+        cost = PARTS + COSTS.failure_loss * failures + COSTS.inspection_cost * (due.sum() - failures)
+        rates[i, j] = cost / np.minimum(lives, due * INTERVALS[i]).sum()
+    return rates
+
+
+def command_time(*arguments):
+    return timed(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 3)[0]
+
+
+if __name__ == "__main__":
+    ours, exact = timed(lambda: wear.cycle(LIFE, INTERVALS[:, None], RATIOS).cost_rate(COSTS), 5)
+    theirs, rough = timed(simulated, 2)
+    np.testing.assert_allclose(rough, exact, rtol=0.02)
+    print(f"Wear cost, 50 limits × 20 intervals: {ours * 1e3:.1f} ms, simulation {theirs:.2f} s: {theirs / ours:.0f}×")
+
+    imports = command_time("-c", "import numpy, scipy.optimize")
+    print(f"Importing NumPy and scipy.optimize: {imports:.2f} s, so solve may take {2 * imports + 1:.2f} s")
+    for study in sorted((Path(__file__).parents[2] / "data" / "studies").glob("*.yaml")):
+        print(f"  wearbook solve {study.name}: {command_time('-m', 'wearbook', 'solve', study):.2f} s")

@@ -1,0 +1,118 @@
+"""Every template, on the shipped studies and on studies whose answer is out of the ordinary."""
+
+import io
+import json
+import re
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pypdf
+import pytest
+
+import wearbook
+from wearbook.inputs._schemas import SCHEMAS
+from wearbook.inputs._study import Source, check_study
+from wearbook.reporting._kernel import Kernel
+from wearbook.reporting._report import report_files, template_path
+
+pytestmark = pytest.mark.xdist_group("templates")
+
+STUDIES = Path(__file__).parents[2] / "data" / "studies"
+HOSTILE = '<script>alert(1)</script> $\\frac{$ *Лемех* ![x](/etc/hostname) {pm} `a` #set | "q" \\(x\\) @b --- =1'
+UNUSUAL = [
+    ("scanner-tube", {"rate_growth": 0}, "never earns its price back"),
+    ("scanner-tube", {"damage": None, "machine_cost": 4e5, "fleet_size": 6}, "fleet rule"),
+    ("scanner-tube", {"repair_cost": 0, "damage": 0}, "Do not replace"),
+    ("kettle-warranty", {"gamma": 3, "claim_cost": 36, "max_reliability": 1}, "not a probability"),
+    ("pump-warranty", {"alpha": 0.5, "max_reliability": 1}, "outside the allowed range"),
+    ("compressor", {"downtime_cost": 1, "max_failure_probability": None}, "Do not inspect"),
+    ("compressor", {"max_failure_probability": 0.01}, "makes a failure too likely"),
+    ("ploughshare", {"inspection_cost": 0}, "There is no best interval"),
+    ("ploughshare", {"failure_loss": 0}, "Run each part to failure"),
+    ("ploughshare", {"initial_value": 24, "control_limit": 15, "inspection_interval": 40}, "15 mm or less"),
+    ("ploughshare", {"paper_grid": True}, "speed variation of 0.4"),
+]
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    with Kernel() as kernel:
+        yield kernel
+
+
+def make(kernel, name, formats=(), /, **changes):
+    source = Source.of(STUDIES / f"{name}.yaml", changes)
+    study = check_study(source.keys)
+    return report_files(kernel, template_path(study.model), study, source, ".", formats)
+
+
+def words_of(files):
+    return re.sub(r"(?s)<style.*?</style>|<math.*?</math>|<[^>]*>", " ", files["report.html"].decode())
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in STUDIES.glob("*.yaml")))
+def test_a_shipped_studys_report_is_whole_and_agrees_with_solve(kernel, root, name):
+    files = make(kernel, name)
+    assert json.loads(files["result.json"]) == wearbook.solve(STUDIES / f"{name}.yaml").to_dict()
+    assert not re.search(r"\bnan\b|\bNone\b|\binf\b|\$|\\[a-z]|`", words_of(files))
+    assert files["report.html"].count(b'<img src="data:image/png') >= 2
+    assert b"<math" in files["report.html"]
+    assert not any(str(root).encode() in content for content in files.values())
+    assert b'"stderr"' not in files["report.ipynb"]
+    nbformat.validate(nbformat.reads(files["report.ipynb"].decode(), as_version=4))
+
+
+@pytest.mark.parametrize(("name", "changes", "words"), UNUSUAL, ids=[case[2] for case in UNUSUAL])
+def test_an_unusual_answer_is_explained(kernel, name, changes, words):
+    files = make(kernel, name, **changes)
+    assert words in words_of(files)
+    assert not re.search(r"\bnan\b|\bNone\b|\binf\b", words_of(files))
+    assert b'"stderr"' not in files["report.ipynb"]
+
+
+@pytest.mark.parametrize("model", SCHEMAS)
+def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model):
+    template = nbformat.read(template_path(model), as_version=4)
+    parameters = next(cell.source for cell in template.cells if "parameters" in cell.metadata.get("tags", ()))
+    assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= SCHEMAS[model].model_fields.keys() - {"model"}
+    assert not any(cell.get("outputs") for cell in template.cells)
+    assert "this is the example" in nbformat.writes(kernel.run(template_path(model)))
+
+
+@pytest.fixture(scope="module")
+def hostile(kernel):
+    return make(kernel, "compressor", ("pdf", "docx"), name=HOSTILE, time_unit="$\\bad{$", currency="<i>$")
+
+
+def test_users_text_stays_text_in_the_pdf(hostile):
+    pages = [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(hostile["report.pdf"])).pages]
+    assert "".join(HOSTILE.split()) in "".join(pages[0].split())
+    assert pages[-1].endswith(f"{len(pages)} / {len(pages)}")
+    assert "𝜆" in "".join(pages)
+    assert "\\frac{a" not in "".join(pages)
+
+
+def test_word_gets_native_equations_pictures_page_numbers_and_users_text(hostile):
+    from docx import Document
+
+    assert Document(io.BytesIO(hostile["report.docx"])).paragraphs[0].text == HOSTILE
+    with zipfile.ZipFile(io.BytesIO(hostile["report.docx"])) as package:
+        body = package.read("word/document.xml").decode()
+        assert "<m:rad>" in body and "<w:tbl>" in body
+        assert len([name for name in package.namelist() if name.startswith("word/media/")]) == 3
+        assert b'w:instr="PAGE"' in package.read("word/footer1.xml")
+
+
+def test_a_browser_shows_the_report_with_no_network(hostile, browser, tmp_path):
+    path = tmp_path / "report.html"
+    path.write_bytes(hostile["report.html"])
+    page, requests = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    assert requests == [path.as_uri()]
+    assert page.title() == page.inner_text("h1") == HOSTILE
+    assert page.locator("script, i").count() == 0
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+    assert page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))") == ["loaded"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
