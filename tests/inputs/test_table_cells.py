@@ -172,6 +172,10 @@ def test_failed_value_that_misses(read, refusal):
     assert read("lives", text, failed_value="leak, leaks").columns["upper"].tolist() == [10, 20, inf]
 
 
+def test_reasons_for_removal_are_not_all_taken_for_failures(refusal):
+    assert "column 'Reason' could be one" in refusal("lives", "time,Reason / 12,worn / 20,upgrade / 30,leak")
+
+
 def test_unknown_column_that_could_hold_events(read, refusal):
     text = "time,code / 10,1 / 20,0 / 30,1"
     assert "column 'code' could be one" in refusal("lives", text)

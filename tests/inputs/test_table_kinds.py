@@ -66,6 +66,11 @@ def test_readings_of_one_unit(values):
     assert values("readings", "time,wear / 0,1 / 5,2") == [("1", 0, 1), ("1", 5, 2)]
 
 
+def test_row_numbers_do_not_name_units(values, refusal):
+    assert values("events", "№;Наработка / 1;5 / 2;9") == [("1", 5, 1), ("1", 9, 1)]
+    assert "no unit column" in refusal("events", "No,Pump,time,event / 1,A,5,1 / 2,B,9,1")
+
+
 def test_events_are_sorted_within_each_unit(read, values):
     text = "unit,time,event / B,9,0 / A,7,0 / B,9,1 / A,7,1 / B,2,1"
     assert values("events", text) == [("B", 2, 1), ("B", 9, 1), ("B", 9, 0), ("A", 7, 1), ("A", 7, 0)]
@@ -203,6 +208,8 @@ def test_impossible_rows_are_named(refusal, kind, text, words):
         ("readings", "unit,0,5OO,1000 / A,1,2,3", "column '5OO' holds numbers, but was not read"),
         ("readings", "unit,250,500,1.000 / A,1,2,3", "not in order"),
         ("readings", "unit,time,reading / A-1,0,1 / a 1,5,2", "differ only in capitals or punctuation"),
+        ("events", "Машина;Наработка на отказ / A;120 / A;400", "speaks of time between failures"),
+        ("events", "id,time / 7,5 / 8,6 / 9,8", "names machines, not records"),
         ("events", "unit,time / A,120 / A,45 / A,300", "If the times are between failures"),
         ("returns", "cohort,shipped,2024-02,2O24-03 / 2024-01,9,1,1", "'2O24-03' holds numbers, but was not read"),
         ("returns", "cohort,shipped,1,2 / A,9,1,1 / B,9,1,0", "count as periods watched"),

@@ -99,10 +99,16 @@ class Cells:
         return any(re.match(r"[-−+]?[.,]?\d", cell_text(cell)) for cell in self.grid.columns[place])
 
     def numbers_the_rows(self, place: int) -> bool:
-        """Whether a column reads 1, 2, 3 and so on, or 0, 1, 2."""
+        """Whether a column has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
+        if plain(self.grid.headers[place]) not in ("", "n", "no", "№", "entry"):
+            return False
         texts = self.texts(place)
         start = int(texts[0] != "0")
         return len(texts) > 1 and all(text == str(number) for number, text in enumerate(texts, start))
+
+    def has(self, name: str) -> bool:
+        """Whether there is such a column, other than one that only numbers the rows."""
+        return name in self and (self.is_given(name) or not all(map(self.numbers_the_rows, self.candidates[name])))
 
     def unit(self, place: int) -> str:
         return self.units.get(place) or split_unit(self.grid.headers[place])[1]
@@ -137,9 +143,11 @@ class Cells:
 
     def unit_names(self) -> Array:
         """The unit column; with none, all rows are one unit's, unless another column could be naming several."""
-        if "unit" not in self and not any(len(set(self.texts(place))) > 1 for place in self.spare()):
-            self.note("There is no unit column, so all rows belong to one unit.")
-            return np.full(len(self.grid.rows), "1")
+        if not self.has("unit"):
+            self.candidates.pop("unit", None)
+            if all(self.numbers_the_rows(place) or len(set(self.texts(place))) == 1 for place in self.spare()):
+                self.note("There is no unit column, so all rows belong to one unit.")
+                return np.full(len(self.rows), "1")
         return self.labels(self.place("unit"))
 
 

@@ -21,6 +21,7 @@ _RUNNING = re.compile(
     r"|работает|в работе|в эксплуатации|исправ(ен|на|но)"
     r"|приостанов(ка|лен[ао]?)|цензур(а|ирован[ао]?|ирование)|(без|нет) отказа|не отказал[аио]?|конец( наблюдения)?"
 )
+_REASON = re.compile(r"\b(reason|причина)\b")
 _YES = {"yes", "y", "true", "t", "да", "д", "истина"}
 _NO = {"no", "n", "false", "нет", "н", "ложь"}
 _OPPOSITE_HEADER = re.compile(
@@ -71,10 +72,12 @@ def confirm_no_event_column(cells: Cells, consequence: str) -> None:
     for place in [] if cells.options.all_failed else cells.spare():
         values = set(cells.texts(place))
         words = {word for value in list(values)[:1000] for word in plain(value).split() if len(word) > 2}
-        is_name = rank(cells.grid.headers[place], "unit") and len(values) > 2
+        header = cells.grid.headers[place]
+        is_name = cells.numbers_the_rows(place) or (rank(header, "unit") and len(values) > 2)
         # A value that is the same on every row, or different on every row, cannot sort the rows into two kinds.
         sorts_rows = len(values) > 1 and ("" in values or len(values) < len(cells.grid.rows) or len(values) < 3)
-        if any(map(_RUNNING.fullmatch, words)) or values <= {"0", "S", "C"} or (sorts_rows and not is_name):
+        says_so = any(map(_RUNNING.fullmatch, words)) or values <= {"0", "S", "C"} or _REASON.search(plain(header))
+        if says_so or (sorts_rows and not is_name):
             raise cells.error(
                 f"there is no event column, but column {cells.grid.title(place)} could be one. Name it with "
                 f"columns: {{event: YOUR HEADER}}, or set all_failed: true if {consequence}."

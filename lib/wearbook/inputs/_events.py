@@ -1,5 +1,7 @@
 """The repairs of each unit, and the end of its observation."""
 
+import re
+
 import numpy as np
 
 from wearbook._words import counted
@@ -8,6 +10,7 @@ from wearbook.inputs._event_codes import confirm_no_event_column, read_failures
 from wearbook.inputs._grid import listed
 from wearbook.inputs._number_columns import read_numbers
 from wearbook.inputs._numbers import quoted
+from wearbook.inputs._units import plain
 
 
 def read_events(cells: Cells) -> Columns:
@@ -32,6 +35,10 @@ def read_events(cells: Cells) -> Columns:
     steps = np.diff(rows)[~begins[1:] & failed[1:] & (np.diff(time) > 0)]
     if (steps > 0).any() and (steps < 0).any():
         cells.warn("the failures are not in order of time. If the times are between failures, add them up from new.")
+    if re.search(r"between|\btbf\b|между|на отказ", plain(cells.grid.headers[cells.place("time")])):
+        cells.warn("the header speaks of time between failures, but each was read as an age. Add them up from new.")
+    if len(unit) > 2 and begins.all():
+        cells.warn("no unit has more than one row. Check that the unit column names machines, not records.")
     if unended := unit[np.roll(begins, -1) & failed].tolist():
         cells.note(f"With no row to end it, observation stops at the last failure of {listed(map(quoted, unended))}.")
     cells.note(f"The table holds {counted(failed.sum(), 'failure')} of {counted(begins.sum(), 'unit')}.")

@@ -21,7 +21,7 @@ LAYOUTS = (("time",), ("lower", "upper"), ("installed", "removed"))
 def read_lives(cells: Cells) -> Columns:
     count = _counts(cells)
     entry = np.zeros(len(count))
-    if "entry" in cells and not _is_row_number(cells, "entry"):
+    if cells.has("entry"):
         entry = read_numbers(cells, "entry", blank=True)
         cells.note_rows("No entry age, so watched from new", np.isnan(entry))
         entry = np.nan_to_num(entry)
@@ -71,28 +71,15 @@ def _layout(cells: Cells) -> str:
 
 
 def _counts(cells: Cells) -> Array:
-    if "count" not in cells or _is_row_number(cells, "count"):
+    if not cells.has("count"):
+        if "count" in cells:
+            cells.warn("column 'N' seems only to number the rows. If it is the count, set columns: {count: N}.")
         return np.ones(len(cells.rows))
     count, place = read_numbers(cells, "count"), cells.place("count")
     if not cells.is_given("count") and not re.fullmatch(r"|pcs|units|n|шт|ед", plain(cells.unit(place))):
         cells.warn(f"column {cells.grid.title(place)} was read as the number of units. If it is not, rename it.")
     require_whole(cells, count, "the count")
     return count
-
-
-def _is_row_number(cells: Cells, name: str) -> bool:
-    """A column headed N or Entry may only number the rows."""
-    place = cells.candidates[name][0]
-    if (
-        cells.is_given(name)
-        or plain(cells.grid.headers[place]) not in ("n", "entry")
-        or not cells.numbers_the_rows(place)
-    ):
-        return False
-    cells.note(f"Column {cells.grid.title(place)} only numbers the rows.")
-    if name == "count":
-        cells.warn(f"column {cells.grid.title(place)} was not used. If it is the count, set columns: {{count: N}}.")
-    return True
 
 
 def _by_age(cells: Cells, entry: Array) -> tuple[Array, Array]:

@@ -7,20 +7,14 @@ from wearbook.inputs._cells import Array, Cells, Columns, grouped
 from wearbook.inputs._grid import listed
 from wearbook.inputs._number_columns import read_block, read_numbers
 from wearbook.inputs._numbers import quoted
-from wearbook.inputs._units import plain
 from wearbook.inputs._wide import header_number, header_times, is_aside, warn_of_unread
 
 
 def read_readings(cells: Cells) -> Columns:
     hint = ""
-    # A column headed No or № may only number the rows.
-    names_units = any(
-        plain(cells.grid.headers[place]) not in ("no", "№") or not cells.numbers_the_rows(place)
-        for place in cells.candidates.get("unit", ())
-    )
     if "time" not in cells and any(map(header_number, cells.grid.headers)):
         columns = _row_per_unit(cells)
-    elif len(cells.candidates.get("reading", ())) == 1 or names_units:
+    elif len(cells.candidates.get("reading", ())) == 1 or cells.has("unit"):
         columns = _row_per_reading(cells)
     else:
         columns = _row_per_time(cells)

@@ -143,7 +143,7 @@ def _footer_length(cells: list[Any], rows: list[int], width: int) -> int:
     for length in range(1, min(len(rows), 20)):
         start = (len(rows) - length) * width
         filled = [text for text in map(cell_text, cells[start : start + width]) if text]
-        if len(filled) != 1 or not re.match(r"[*(]*\s*[^\W\d]{2,}.*[ :]", filled[0]):
+        if len(filled) != 1 or not re.match(r"[*(]*\s*[^\W\d]{2,}.*[ :]", filled[0][:200]):
             break
         labelled = labelled and bool(re.match(r"\*|\D+:", filled[0]))
         if labelled or rows[-length] > rows[-length - 1] + 1:

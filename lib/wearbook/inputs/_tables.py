@@ -94,7 +94,7 @@ def _account_for_columns(kind: str, cells: Cells) -> None:
     grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
     if spare := cells.spare():
         grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
-    for place in spare:
+    for place in (place for place in spare if not cells.numbers_the_rows(place)):
         header, title = grid.headers[place], grid.title(place)
         for name in sorted(set(cells.used.values()) & set(COLUMNS[kind])):
             if (rank(header, name) or VAGUE) < VAGUE and not cells.is_given(name):

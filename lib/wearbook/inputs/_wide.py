@@ -48,9 +48,8 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
 def is_aside(cells: Cells, place: int) -> bool:
     """Whether a column of a wide table is plainly no unit or period: words, totals, limits, row numbers."""
     name = split_unit(cells.grid.headers[place])[0]
-    if name in ("", "n", "no") and cells.numbers_the_rows(place):
-        return True
-    return bool(_ASIDES.fullmatch(name) or SUMMARY.fullmatch(name)) or not cells.holds_numbers(place)
+    named_so = bool(_ASIDES.fullmatch(name) or SUMMARY.fullmatch(name))
+    return named_so or cells.numbers_the_rows(place) or not cells.holds_numbers(place)
 
 
 def warn_of_unread(cells: Cells) -> None:
