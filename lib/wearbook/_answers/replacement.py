@@ -51,17 +51,17 @@ def answer(values: Values, fits: Mapping[str, Fit]) -> Answer:
         costs = model.cost_rates(*arguments, max(round(even.replace_at / values["check_interval"], 0), 1))[1]
         paper = even._asdict() | {"cost_rate": costs[-1]}
         recommended["saving_over_paper"] = saving(recommended["cost_rate"], costs[-1])["saving"]
-    return Answer(
-        paper, recommended, _summary(values, paper, recommended, units), _warnings(values, recommended, units)
-    )
+    warnings = [*_warnings(values, recommended, units), *_beyond_the_table(values, paper, recommended, units)]
+    return Answer(paper, recommended, _summary(values, paper, recommended, units), warnings)
 
 
 def _summary(values: Values, paper: Values, recommended: Values, units: Units) -> str:
     cost = units.rate(recommended["cost_rate"])
     if recommended["replace_at"] is None:
         rate = rate_of(values)
+        flat = "the data show no clear rise in its failure rate" if values["events"] else "its failure rate never rises"
         reason = (
-            "its failure rate never rises, so a new one is no better than an old one"
+            f"{flat}, so a new one is no better than an old one"
             if rate.final_rate <= rate.base_rate and paper["replace_at"] is None
             else "the failures that a replacement avoids cost less than the replacement"
         )
@@ -89,10 +89,22 @@ def _warnings(values: Values, recommended: Values, units: Units) -> list[str]:
             f"A failure between two checks is {percent(float(chance))} likely{' by the replacement age' * bool(age)}. "
             "The model counts at most one in each interval, so check more often or check the units of the rate."
         )
-    if isinstance(rate, model.TabulatedRate) and (age is None or age > rate.times[-1]):
-        how = f"rising by {number(rate.final_slope)} for each unit of time" if rate.final_slope else "staying level"
-        warnings.append(
-            f"The table of rates ends at {units.time(rate.times[-1])}, and the decision rests on extrapolation: "
-            f"beyond that age the rate is taken as {how}."
-        )
     return warnings
+
+
+def _beyond_the_table(values: Values, paper: Values, recommended: Values, units: Units) -> list[str]:
+    rate, age = rate_of(values), recommended["replace_at"]
+    if not isinstance(rate, model.TabulatedRate):
+        return []
+    if age is None or age > rate.times[-1]:
+        subject = "the decision"
+    elif paper["replace_at"] is not None and paper["replace_at"] > rate.times[-1]:
+        subject = "the paper's break-even age, though not the recommendation,"
+    else:
+        return []
+    per = units.time_unit or "unit of time"
+    how = f"rising by {number(rate.final_slope)} per {per}" if rate.final_slope else "staying level"
+    return [
+        f"The table of rates ends at {units.time(rate.times[-1])}, and {subject} rests on extrapolation: "
+        f"beyond that age the rate is taken as {how}."
+    ]

@@ -42,7 +42,12 @@ def answer(values: Values, fits: Mapping[str, Fit]) -> Answer:
     if values["warranty_term"]:
         for side in (recommended, paper):
             side |= _over_terms(values, side["reliability"])
-    return Answer(paper, recommended, _summary(values, recommended), _warnings(values, paper, recommended))
+    summary, warnings = _summary(values, recommended), _warnings(values, paper, recommended)
+    if "returns" in fits:
+        summary += f" {fits['returns'].detail.outlook}"
+    if "quotes" in fits:
+        warnings += _beyond_the_quotes(recommended, *fits["quotes"].statistics["quoted_range"])
+    return Answer(paper, recommended, summary, warnings)
 
 
 def _paper(values: Values) -> dict[str, Any]:
@@ -102,3 +107,13 @@ def _warnings(values: Values, paper: Values, recommended: Values) -> list[str]:
             "at a finite sum: set `max_reliability` to the best that can really be built."
         )
     return warnings
+
+
+def _beyond_the_quotes(recommended: Values, low: float, high: float) -> list[str]:
+    names = {"reliability": "The recommended reliability", "current_reliability": "Today's reliability"}
+    return [
+        f"{name}, {percent(recommended[key])}, is outside the quoted range of {percent(low)} to {percent(high)}, so "
+        "its cost rests on the cost law alone. Ask for a quote near it."
+        for key, name in names.items()
+        if not low <= recommended.get(key, low) <= high
+    ]

@@ -1,0 +1,53 @@
+"""Failures of repaired units against the rate that was fitted to them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from wearbook._result import Result
+from wearbook.figures.style import BLUE, GREEN, GREY, label_axes
+
+_MOST_STEPS = 1000
+
+
+def cumulative_failures(ax: Axes, result: Result) -> None:
+    """The mean cumulative function: how many failures one unit has had by each age, observed and fitted."""
+    histories, law = result._fits["events"].detail
+    ages = np.union1d(histories.ages[:: 1 + histories.ages.size // _MOST_STEPS], [0, 1])
+    observed = histories.mean_cumulative(ages)
+    ax.step(ages * histories.span, observed, where="post", color=GREY, linewidth=1.2, label="observed")
+    ages = np.linspace(0, 1, 300)
+    ax.plot(ages * histories.span, law.cumulative(ages), color=BLUE, label="fitted")
+    _finish(ax, result, "Failures of one unit so far")
+
+
+def rate_by_age(ax: Axes, result: Result) -> None:
+    """Failures over time under observation in each band of ages, with one standard error, and the fitted rate."""
+    histories, law = result._fits["events"].detail
+    edges = np.linspace(0, 1, int(np.clip(np.sqrt(histories.ages.size), 3, 20)) + 1)
+    counts = np.diff(np.searchsorted(histories.ages, edges, side="right"))
+    exposure = np.diff(histories.expected(lambda ages: ages, edges)) * histories.span
+    middles, half = (edges[:-1] + edges[1:]) / 2 * histories.span, edges[1] / 2 * histories.span
+    # Wilson's limits, which unlike ±√n leave room above a count of 0.
+    errors = np.sqrt(counts + 0.25) + np.array([[-0.5], [0.5]])
+    ax.errorbar(middles, counts / exposure, errors / exposure, half, "o", color=GREY, linewidth=1, label="observed")
+    ages = np.linspace(0.01, 1, 300)
+    ax.plot(ages * histories.span, law.rate(ages) / histories.span, color=BLUE, label="fitted")
+    _finish(ax, result, f"Failures per {result.units.time_unit or 'time unit'}")
+
+
+def _finish(ax: Axes, result: Result, name: str) -> None:
+    age = result.recommended.replace_at
+    if age is not None and age <= 1.5 * result._fits["events"].detail.histories.span:
+        ax.axvline(age, color=GREEN, linewidth=1.2, label="recommended replacement")
+    ax.set(xlim=(0, None), ylim=(0, None))
+    label_axes(ax, f"Age ({result.units.time_label})", name)
+    ax.legend(loc="upper left")
+
+
+_PLOTS = (
+    (cumulative_failures, "Failures add up with age. A line that bends upward means that they come ever faster."),
+    (
+        rate_by_age,
+        "The failure rate in each band of ages. If the fit is good, it passes through about two bars in three.",
+    ),
+)

@@ -1,0 +1,167 @@
+"""A table of ω(t) -> the curve to compute with, and the paper's ω₀ and t₀ read off it."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+from scipy.special import stdtrit
+
+from wearbook._words import Units, counted, number, percent
+from wearbook.fitting._fit import Fit
+from wearbook.inputs._table import Table
+
+_MOST_POINTS = 500
+# A curve that someone meant turns once, as a bathtub does, or twice. One that turns more often may be scatter.
+_MOST_TURNS = 2
+
+
+def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
+    times, rates = _shortened(table.columns["time"]), _shortened(table.columns["rate"])
+    irregular = np.count_nonzero(np.diff(_steps(rates)[_steps(rates) != 0])) > _MOST_TURNS
+    smooth = _bathtub(times, rates) if irregular else rates
+    # Waves that are large beside the scatter from row to row are real, and stay.
+    noisy = bool(irregular and np.std(rates - smooth) < 2 * np.sqrt(np.mean(_wobble(times, rates) ** 2)))
+    curve = smooth if noisy else rates
+    parameters = _parameters(times, curve, rates if noisy else None)
+    found = {"points": table.rows.size, "smoothed": noisy, "rate_rises": _climb(curve) is not None}
+    return Fit(
+        parameters=parameters,
+        statistics=found,
+        description=_description(parameters, found, Units.of(values)),
+        warnings=_warnings(parameters, found, Units.of(values)),
+        resample=partial(_resample, times, rates) if noisy else None,
+        resampling="The intervals come from adding scatter of the same size to the rates again, and deciding anew "
+        "each time." * noisy,
+    )
+
+
+def _shortened(column: NDArray[Any]) -> NDArray[Any]:
+    if column.size <= _MOST_POINTS:
+        return column
+    cuts = np.linspace(0, column.size, _MOST_POINTS + 1).round().astype(int)
+    return np.add.reduceat(column, cuts[:-1]) / np.diff(cuts)
+
+
+def _steps(rates: NDArray[Any]) -> NDArray[Any]:
+    """1, 0 or −1 as the rate rises, stays or falls from each point to the next."""
+    change = np.diff(rates)
+    return np.sign(change) * (np.abs(change) > 1e-9 * rates[1:])
+
+
+def _wobble(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
+    """Each rate's distance from the line through its neighbours, scaled to be as large as its own scatter."""
+    along = (times[1:-1] - times[:-2]) / (times[2:] - times[:-2])
+    off = (rates[1:-1] - (1 - along) * rates[:-2] - along * rates[2:]) / np.sqrt(1 + along**2 + (1 - along) ** 2)
+    return np.concatenate([off[:1], off, off[-1:]])
+
+
+def _running_mean(values: NDArray[Any], reach: int) -> NDArray[Any]:
+    window = np.ones(2 * reach + 1)
+    return np.convolve(values, window, "same") / np.convolve(np.ones(values.size), window, "same")
+
+
+def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
+    """The nearest curve that falls, stays level and then rises. Any of the three may be missing.
+
+    Isotonic regression on each side of the lowest stretch, whose floor then takes in every step that scatter explains.
+    """
+    typical = _running_mean(rates, max(rates.size // 10, 1))
+    lowest = int(np.argmin(typical > typical.min() * (1 + 1e-9)))
+    falling, rising = isotonic_regression(rates[: lowest + 1], increasing=False), isotonic_regression(rates[lowest:])
+    curve = np.append(falling.x[:-1], rising.x)
+    edges = np.union1d(falling.blocks[:-1], lowest + rising.blocks).tolist()
+    quiet = _wobble(times, rates)[typical <= np.median(typical) * (1 + 1e-9)]
+    limit = stdtrit(max(quiet.size, 4), 0.99) * np.sqrt(np.mean(quiet**2))
+    sums = np.append(0, np.cumsum(rates)).tolist()
+
+    def mean(first: int, last: int) -> float:
+        return (sums[edges[last]] - sums[edges[first]]) / (edges[last] - edges[first])
+
+    def height(step: int) -> float:
+        """A step above the floor, in standard errors for a scatter of 1."""
+        if not 0 <= step < len(edges) - 1:
+            return np.inf
+        sizes = edges[step + 1] - edges[step], edges[last] - edges[first]
+        return (mean(step, step + 1) - mean(first, last)) / (1 / sizes[0] + 1 / sizes[1]) ** 0.5
+
+    first = edges.index(lowest)
+    last = first + 1
+    while min(before := height(first - 1), after := height(last)) <= limit:
+        first, last = (first - 1, last) if before < after else (first, last + 1)
+    curve[edges[first] : edges[last]] = rates[edges[first] : edges[last]].mean()
+    return curve
+
+
+def _climb(rates: NDArray[Any]) -> int | None:
+    """The point from which the greatest unbroken rise sets out; None if the rate never rises."""
+    steps = _steps(rates)
+    if not (steps > 0).any():
+        return None
+    run = np.cumsum(steps < 0)
+    greatest = np.argmax(np.bincount(run, np.diff(rates) * (steps > 0)))
+    return int(np.argmax((run == greatest) & (steps > 0)))
+
+
+def _parameters(times: NDArray[Any], curve: NDArray[Any], scattered: NDArray[Any] | None) -> dict[str, Any]:
+    """The slope beyond the table is that of its last step or, through scatter, of the second half of its rise."""
+    start, slope = _climb(curve), 0.0
+    if start is not None and scattered is not None:
+        late = slice(min((start + times.size) // 2, times.size - 4), None)
+        ages = times[late] / times[-1] - np.mean(times[late] / times[-1])
+        slope = ages @ scattered[late] / (ages @ ages) / times[-1]
+    elif start is not None and _steps(curve)[-1] > 0:
+        slope = (curve[-1] - curve[-2]) / (times[-1] - times[-2])
+    at = -1 if start is None else start
+    return {
+        "base_rate": float(curve[at]),
+        "wearout_start": float(times[at]),
+        "rate_table": {"times": times, "rates": curve, "final_slope": max(float(slope), 0.0)},
+    }
+
+
+def _resample(times: NDArray[Any], rates: NDArray[Any], rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
+    scatter = np.sqrt(_running_mean(_wobble(times, rates) ** 2, max(rates.size // 6, 2)))
+    tables = np.maximum(rates + scatter * rng.standard_normal((count, rates.size)), 0)
+    return [_parameters(times, _bathtub(times, each), each) for each in tables]
+
+
+def _description(parameters: Mapping[str, Any], found: Mapping[str, Any], units: Units) -> str:
+    times = parameters["rate_table"]["times"]
+    text = f"The table gives the failure rate at {counted(found['points'], 'age')}."
+    if found["points"] > times.size:
+        text += f" Neighbouring rows were averaged, to make {times.size} points."
+    if found["smoothed"]:
+        text += " The rates scatter, so they were smoothed to the nearest curve that only falls, stays level or rises."
+    text += " The points are joined by straight lines"
+    text += f", and the rate is taken as level before {units.time(times[0])}." if times[0] else "."
+    if found["rate_rises"]:
+        text += (
+            f" Wear-out starts at {units.time(parameters['wearout_start'])}, from a rate of "
+            f"{number(parameters['base_rate'])} per {units.time_unit or 'time unit'}. The paper's method takes these "
+            "two as t₀ and ω₀; the recommendation uses the whole curve."
+        )
+    return text
+
+
+def _warnings(parameters: Mapping[str, Any], found: Mapping[str, Any], units: Units) -> list[str]:
+    rates, base, warnings = parameters["rate_table"]["rates"], parameters["base_rate"], []
+    if not found["rate_rises"]:
+        warnings.append(
+            f"The table shows no rise in the failure rate{' beyond its scatter' * found['smoothed']}, and planned "
+            "replacement pays only if it rises."
+        )
+    elif rates[0] > 1.2 * base:
+        warnings.append(
+            f"A new element fails more often than one that has run in: {number(rates[0])} against {number(base)} per "
+            f"{units.time_unit or 'time unit'}. The recommendation counts those early failures, but the paper's "
+            "method does not."
+        )
+    if found["rate_rises"] and rates[-1] < 0.8 * (peak := rates[_climb(rates) :].max()):
+        warnings.append(
+            f"The rate falls again by the end of the table, to {percent(rates[-1] / peak)} of its peak. Check that "
+            "the last rates rest on enough elements: they decide what never replacing costs."
+        )
+    return warnings
