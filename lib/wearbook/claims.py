@@ -66,7 +66,12 @@ class Estimate(NamedTuple):
         return bool(abs(self.value - float(exact)) <= 4 * self.error)
 
     def __str__(self) -> str:
-        return f"{self.value:.5g} ± {self.error:.2g}"
+        return f"{self._rounded(self.value)} ± {self._rounded(self.error)}"
+
+    def _rounded(self, number: float) -> str:
+        """To the second digit of the standard error."""
+        decimals = 1 - int(np.floor(np.log10(self.error))) if 0 < self.error < np.inf else 6
+        return f"{number:.{max(decimals, 0)}f}"
 
 
 def estimate(outcomes: Any, durations: Any = 1.0) -> Estimate:
@@ -91,6 +96,7 @@ class Claim:
 
     def against_library(
         self,
+        what: str,
         formula: Any,
         function: Callable[..., Any],
         ranges: Mapping[Any, tuple[float, float]],
@@ -111,14 +117,15 @@ class Claim:
             try:
                 found = function(*inputs)
             except Exception as error:
-                raise ClaimError(f"{self.id}: the library raised {error!r} at {where}") from error
+                raise ClaimError(f"{self.id}: {what}: the library raised {error!r} at {where}") from error
             if np.shape(found) != np.shape(expected) or not np.allclose(found, expected, rtol=tolerance, atol=0):
-                raise ClaimError(f"{self.id}: the library gives {found} and the derivation {expected} at {where}")
-        self.check(points > 0, f"The library agrees at {points} seeded random inputs, to a relative {tolerance:.0e}.")
+                raise ClaimError(f"{self.id}: {what}: the library gives {found}, not {expected}, at {where}")
+        self.check(points > 0, f"{what}: the library agrees at {points} random inputs, within {tolerance:.0e}.")
 
-    def against_simulation(self, simulated: Estimate, exact: Any, what: str) -> None:
+    def against_simulation(self, what: str, simulated: Estimate, exact: Any) -> None:
         """Require a simulation of the events to agree with the formula."""
-        self.check(simulated.agrees_with(exact), f"{what}: {simulated} by simulation, {float(exact):.5g} by formula.")
+        sentence = f"{what}: {simulated} by simulation, {simulated._rounded(float(exact))} by formula."
+        self.check(simulated.agrees_with(exact), sentence)
 
     def verdict(
         self, expected: str, evidence: str, *, as_stated: Any, under_condition: Any = False, as_corrected: Any = False
@@ -133,7 +140,7 @@ class Claim:
         verdict = next(name for name, outcome in outcomes.items() if self._decided(outcome))
         if verdict != expected:
             raise ClaimError(f"{self.id}: the text expects '{expected}', but the checks give '{verdict}'")
-        line = f"> **Verdict: {verdict}** (`{self.id}`). “{escape(self.statement)}” {escape(evidence)}"
+        line = f"> **Claim** `{self.id}`. {escape(self.statement)}\n>\n> **Verdict: {verdict}.** {escape(evidence)}"
         record = {"id": self.id, "verdict": verdict, "statement": self.statement, "evidence": evidence}
         display({"text/plain": f"{self.id}: {verdict}. {evidence}", "text/markdown": line, RECORD: record}, raw=True)
 

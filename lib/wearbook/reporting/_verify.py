@@ -108,7 +108,7 @@ def ledger_markdown(ledger: Ledger) -> str:
         "# The claims of the four papers",
         "",
         "Each verdict is computed by a derivation notebook, which stops if a check does not come out as its text says.",
-        "`wearbook verify` reruns them all. This page is generated from their outputs: edit the notebooks, not the page.",
+        "`wearbook verify` reruns them all. This page is generated from their outputs: do not edit it.",
         "Our copies of the papers are text extracted from PDF files, so a misprint may be the extraction's.",
         "",
         "| Verdict | Claims | Meaning |",
