@@ -23,13 +23,16 @@ POLICIES = {
 }
 _NEGLIGIBLE, _SLIGHT = 1e-6, 0.01  # shares of the cost
 _QUICK_STEPS = 256
+_MOST_SHAPE = 1e9
+_FAR_BEYOND = 2  # times the greatest age observed
 
 
 @np.errstate(all="ignore")
 def life_of(values: Values) -> Law:
     name = values["distribution"]
     law = Law(name, np.float64(1 if name == "exponential" else values["shape"]), np.float64(values["scale"]))
-    if not 1e-150 < law.mean() < 1e150 or not np.all(np.diff(law.age_at(np.array([0.1, 1, 10])) / law.scale) > 0):
+    narrow = law.shape < 1 / _MOST_SHAPE if name == "lognormal" else law.shape > _MOST_SHAPE
+    if narrow or not 1e-150 < law.mean() < 1e150 or not law.age_at(1.0) > 0:
         raise InputError(f"`shape` is {law.shape:g}, too extreme a {title(name)} law to compute with: correct it")
     return law
 
@@ -96,7 +99,8 @@ def answer(values: Values, fits: Mapping[str, Fit]) -> Answer:
     }
     plain = recommend({**values, "discount_rate": 0.0}) if rate else recommended
     paper = {key: plain[key] for key in DECISIONS}
-    return Answer(paper, recommended, _summary(values, law, recommended), _warnings(values, law, recommended, optima))
+    warnings = [*_warnings(values, law, recommended, optima), *_unseen_mean_life(values, fits, recommended)]
+    return Answer(paper, recommended, _summary(values, law, recommended), warnings)
 
 
 def _summary(values: Values, law: Law, recommended: Values) -> str:
@@ -123,8 +127,7 @@ def _why_never(values: Values, law: Law) -> str:
         return "the part does not age, so a new one is no more reliable than an old one"
     if values["policy"] != "minimal_repair" and values["failure_cost"] <= values["preventive_cost"]:
         return "a failure costs no more than a planned replacement"
-    gain = "a millionth of the cost" if values["policy"] != "minimal_repair" else "what it costs"
-    return f"the part ages too little for these costs, and no planned replacement would save {gain}"
+    return "at these costs, the part ages too little for a planned replacement to pay"
 
 
 def _warnings(values: Values, law: Law, recommended: Values, optima: Mapping[str, model.Optimum]) -> list[str]:
@@ -152,3 +155,16 @@ def _warnings(values: Values, law: Law, recommended: Values, optima: Mapping[str
             "convert a yearly rate, and write 5% as 0.05."
         )
     return warnings
+
+
+def _unseen_mean_life(values: Values, fits: Mapping[str, Fit], recommended: Values) -> list[str]:
+    """A replacement age may lie well within the data while the policy that it is compared with does not."""
+    seen = fits["lives"].observed_up_to if "lives" in fits else None
+    if not seen or recommended["mean_life"] <= _FAR_BEYOND * seen:
+        return []
+    units = Units.of(values)
+    return [
+        f"The cost of running to failure rests on the fitted law alone: its mean life is "
+        f"{units.time(recommended['mean_life'])}, but no part was seen past {units.time(seen)}. "
+        + ("The saving is less sure than the replacement time." if recommended["replace_at"] else "Refit as parts age.")
+    ]

@@ -15,7 +15,10 @@ def cost_curve(ax: Axes, result: Result) -> None:
     """What each policy costs against the time of its planned replacement, with the lowest point of each."""
     values, best = result._values, result.recommended
     law, rows = life_of(values), {row.policy: row for row in best.policies}
-    horizon = 3 * best.replace_at if best.replace_at else 3 * best.mean_life
+    # A heavy tail can put the mean far beyond nearly every life.
+    horizon = 3 * (best.replace_at or min(best.mean_life, float(law.age_at(2.0))))
+    if values["discount_rate"] and not best.replace_at:
+        horizon = min(horizon, 10 / values["discount_rate"])
     for policy, (colour, style) in _LINES.items():
         times, costs = model.cost_curve(policy, law, *costs_of(values, policy), horizon)
         chosen = policy == best.policy

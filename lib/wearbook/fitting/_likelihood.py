@@ -161,7 +161,8 @@ def estimate(name: str, lives: Lives) -> Estimate:
         raise InputError(
             "the failure rate does not rise with age, as a Gompertz law's must: use another `distribution`"
         )
-    if not (np.isfinite(height) and 1e-290 < law.shape < 1e12 and 1e-200 < law.scale / lives.typical < 1e200):
+    least_shape = 0.005 if name in ("weibull", "gamma") else 1e-290  # truncated lives can level off towards shape 0
+    if not (np.isfinite(height) and least_shape < law.shape < 1e12 and 1e-200 < law.scale / lives.typical < 1e200):
         raise InputError(
             f"no finite estimate exists, because the {title(name)} likelihood has no peak for these lives: "
             "add more lives, or use another `distribution`"

@@ -47,6 +47,7 @@ def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
     shape, p_value = _ageing(lives, ranked)
     check = misfit(best.law, lives)
     statistics = {
+        "distribution": best.law.name,
         "units": int(lives.count.sum()),
         "failures": int(lives.failures),
         "log_likelihood": best.log_likelihood,
@@ -63,7 +64,7 @@ def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
     # A rate that is plainly not constant also fits badly, and one warning says so.
     poor = "" if trend and best.law.name == "exponential" else _misfit_warning(best.law, check, values)
     return Fit(
-        parameters=keys(best.law),
+        parameters={key: value for key, value in keys(best.law).items() if value != values.get(key)},
         statistics=statistics,
         description=_description(lives, ranked, statistics, units),
         warnings=[text for text in (_few_warning(lives), trend, poor) if text],
@@ -102,8 +103,6 @@ def _description(lives: Lives, ranked: Sequence[Estimate], found: Mapping[str, A
         f"From {counted(found['failures'], 'failure')} among {counted(found['units'], 'unit')}, maximum likelihood "
         f"gives {fitted}, and so a mean life of {units.time(float(law.mean()))}."
     )
-    if law.mean() > lives.oldest:
-        text += f" That mean rests on the law: no unit was seen past {units.time(lives.oldest)}."
     if late := lives.count[lives.entry > 0].sum():
         text += f" The fit allows for the {counted(late, 'unit')} that came under observation already in use."
     if len(ranked) > 1:

@@ -90,14 +90,19 @@ class Cycle:
         failed = -np.expm1(-hazard) if self.ends_at_failure else hazard
         return integrals[0], np.exp(-self.rate * age) * failed + self.rate * integrals[1]
 
+    def cost_rate(self, age: Array, service: Array, failures: Array, planned: Array, failure: Array) -> Array:
+        fading = self.rate * age + (self.law.cumulative_hazard(age) if self.ends_at_failure else 0)
+        return (planned * np.exp(-fading) + failure * failures) / service
+
     def excess(self, age: Array, service: Array, failures: Array) -> Array:
         """h·D − A. The hazard is NaN at 0 for some laws, and past the end of a bounded one."""
         exposure = np.fmin(np.exp(self.law.log_hazard(age)) * service, 1e300)
         return np.where(age > 0, exposure - failures, 0)
 
 
-def lowest_dip(cycle: Cycle, ratio: Array, ages: Array) -> tuple[Array, Array, Array, Array]:
-    """For each ρ, the age and value of the lowest local minimum of (ρ + A)/D, or inf; then D and A at the last age."""
+def lowest_dip(cycle: Cycle, planned: Array, failure: Array, ages: Array) -> tuple[Array, Array, Array, Array]:
+    """For each pair of costs, the age and cost of the lowest local minimum, or inf; then D and A at the last age."""
+    ratio = planned / np.maximum(failure - planned * cycle.ends_at_failure, 0)
     integrals = cycle.running_integrals(ages)
     service, failures = cycle.totals(ages, integrals)
     slope = cycle.excess(ages, service, failures) - ratio
@@ -115,15 +120,14 @@ def lowest_dip(cycle: Cycle, ratio: Array, ages: Array) -> tuple[Array, Array, A
         # Rounding must not change the signs that made the bracket.
         return np.where(age <= low[dip], slope_low[dip], np.where(age >= high[dip], slope_high[dip], inside))
 
-    best_age, best_value = np.full((2, ratio.size), np.inf)
+    best_age, best_cost = np.full((2, ratio.size), np.inf)
     if asset.size:
         found = _roots(slope_at, low, high)
-        found_service, found_failures = totals_at(dips, found, slice(None))
-        value = (ratios + found_failures) / found_service
-        np.fmin.at(best_value, asset, value)
-        lowest = value == best_value[asset]
+        cost = dips.cost_rate(found, *totals_at(dips, found, slice(None)), planned[asset], failure[asset])
+        np.fmin.at(best_cost, asset, cost)
+        lowest = cost == best_cost[asset]
         best_age[asset[lowest]] = found[lowest]
-    return best_age, best_value, service[-1], failures[-1]
+    return best_age, best_cost, service[-1], failures[-1]
 
 
 def _roots(function: Callable[[Array, Any], Array], low: Array, high: Array) -> Array:

@@ -83,9 +83,7 @@ def _weibull_age(law: AnyLaw, planned: Array, failure: Array) -> tuple[Array, Ar
 
 
 def _any_age(cycle: Cycle, planned: Array, failure: Array) -> tuple[Array, Array]:
-    ratio = np.where(failure > planned, planned / (failure - planned), np.inf)
-    age, value, service, failures = lowest_dip(cycle, ratio, cycle.ladder())
-    cost = (failure - planned) * value - cycle.rate * planned
+    age, cost, service, failures = lowest_dip(cycle, planned, failure, cycle.ladder())
     never = failure * _failures_per_time(cycle, service, failures)
     pays = np.isfinite(age) & (cost < never * (1 - _ROUNDING))
     return np.where(pays, age, np.inf), np.where(pays, cost, never)
@@ -128,18 +126,20 @@ def optimal_block(
         horizon = min(horizon, 1.5 * times[best + 1])
     if best == steps - 1 or costs[best] >= never.cost_rate * (1 - 1e-9):
         return never
-    before, at, after = costs[best - 1 : best + 2]
-    shift = (before - after) / (2 * (before - 2 * at + after))  # to the foot of a parabola through the three
-    return Optimum(float(times[best] + shift * times[0]), float(at - (before - after) * shift / 4))
+    before, at, after = costs[[max(best - 1, 0), best, best + 1]]
+    # To the foot of a parabola through the three, unless the cost turns too sharply for one.
+    bend = before - 2 * at + after
+    shift = (before - after) / (2 * bend) if best and 0 < bend < 0.003 * at else 0
+    cost = max(at - (before - after) * shift / 4, by_age.cost_rate)
+    return Optimum(float(times[best] + shift * times[0]), float(cost))
 
 
 def _block_costs(
     law: AnyLaw, planned: float, failure: float, rate: float, horizon: float, steps: int
 ) -> tuple[Array, Array]:
-    times, renewals = np.linspace(0, horizon, steps + 1), _renewals(law, horizon, steps)
-    failures = np.cumsum(np.exp(-rate * (times[:-1] + times[1:]) / 2) * np.diff(renewals))
-    service = -np.expm1(-rate * times[1:]) / rate if rate else times[1:]
-    return times[1:], (planned * np.exp(-rate * times[1:]) + failure * failures) / service
+    times, failures = np.linspace(0, horizon, steps + 1)[1:], _renewals(law, horizon, steps, rate)[1:]
+    service = -np.expm1(-rate * times) / rate if rate else times
+    return times, (planned * np.exp(-rate * times) + failure * failures) / service
 
 
 @np.errstate(all="ignore")
@@ -159,13 +159,13 @@ def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: floa
             return Optimum(math.inf, float(repair / law.scale) if law.shape == 1 else 0.0)
         age = law.scale * (planned / (repair * (law.shape - 1))) ** (1 / law.shape)
         return Optimum(float(age), float(planned * law.shape / ((law.shape - 1) * age)))
-    cycle, ratio = Cycle(law, rate, ends_at_failure=False), np.reshape(planned / repair, 1)
+    cycle = Cycle(law, rate, ends_at_failure=False)
     # The gamma's hazard levels off, so that further out its slope is lost in rounding.
-    reach = 1e8 if law.name == "gamma" else 1e8 * max(ratio.item(), 1)
+    reach = 1e8 if law.name == "gamma" else 1e8 * max(planned / repair, 1)
     if rate:
         reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, reach)
-    age, value, service, failures = (item.item() for item in lowest_dip(cycle, ratio, cycle.ladder(reach)))
-    cost = float(repair * value - rate * planned)
+    dip = lowest_dip(cycle, planned.reshape(1), repair.reshape(1), cycle.ladder(reach))
+    age, cost, service, failures = (item.item() for item in dip)
     if not rate:
         never = float(repair * {"gamma": 1 / law.scale, "gompertz": math.inf}.get(law.name, 0))
     elif law.name == "gompertz":
@@ -186,6 +186,5 @@ def cost_curve(
         return _block_costs(law, preventive_cost, failure_cost, discount_rate, horizon, steps)
     cycle = Cycle(law, discount_rate, ends_at_failure={"age": True, "minimal_repair": False}[policy])
     ages = np.linspace(0, horizon, steps + 1)
-    service, failures = (total[1:] for total in cycle.totals(ages, cycle.running_integrals(ages)))
-    extra = failure_cost - preventive_cost * cycle.ends_at_failure
-    return ages[1:], (preventive_cost + extra * failures) / service - discount_rate * preventive_cost
+    totals = cycle.totals(ages, cycle.running_integrals(ages))
+    return ages[1:], cycle.cost_rate(ages, *totals, preventive_cost, failure_cost)[1:]

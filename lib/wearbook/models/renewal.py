@@ -13,7 +13,7 @@ _MOST_POINTS = 2_000_000
 _MOST_RENEWALS = 1e12
 _FEWEST_STEPS, _MOST_STEPS = 1024, 1 << 18  # of the inner grid, unless `points` asks for more
 _STEPS_IN_SPREAD = 64
-_HEAD, _ZOOM, _MOST_ZOOMS = 32, 16, 8
+_HEAD, _ZOOM, _MOST_ZOOMS = 64, 16, 8
 _BACKWARD_SLOPE = np.array([1.5, -2, 0.5])
 
 
@@ -36,12 +36,16 @@ def renewal_function(life: Any, horizon: float, points: int = 1000) -> tuple[NDA
         return np.linspace(0, end, steps + 1), _renewals(law, float(end), steps * parts)[::parts]
 
 
-def _renewals(law: AnyLaw, horizon: float, steps: int) -> NDArray[Any]:
-    """H at steps + 1 even times."""
+def _renewals(law: AnyLaw, horizon: float, steps: int, rate: float = 0) -> NDArray[Any]:
+    """H at steps + 1 even times; or, with a discount rate, ∫e^(−rt)dH."""
     early, late = law.age_at(np.array([0.1, 2.3]))  # about four lives in five lie between
     parts = _parts(horizon / steps, late - early, 1, _MOST_STEPS // steps)
-    cells = _solve_cells(law, horizon / (steps * parts), steps * parts, late - early, _MOST_ZOOMS)
-    return np.append(0, np.cumsum(np.maximum(cells.renewals, 0)))[::parts]
+    step = horizon / (steps * parts)
+    _, _, renewals, moment = _solve_cells(law, step, steps * parts, late - early, _MOST_ZOOMS)
+    if rate:
+        fade = rate * step
+        renewals = np.exp(-fade * (np.arange(renewals.size) + 0.5)) * (renewals * (1 + fade**2 / 24) - fade * moment)
+    return np.append(0, np.cumsum(np.maximum(renewals, 0)))[::parts]
 
 
 def _parts(step: float, spread: float, fewest: int, most: int) -> int:
