@@ -115,7 +115,7 @@ class Claim:
             where = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in zip(ranges, inputs, strict=True))
             expected = derived(*inputs)
             try:
-                found = function(*inputs)
+                found = np.asarray(function(*inputs), float)
             except Exception as error:
                 raise ClaimError(f"{self.id}: {what}: the library raised {error!r} at {where}") from error
             if np.shape(found) != np.shape(expected) or not np.allclose(found, expected, rtol=tolerance, atol=0):
