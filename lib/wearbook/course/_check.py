@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
+from wearbook._words import number
 from wearbook.course._exercise import Exercise, Formula
 from wearbook.errors import InputError
 
@@ -19,7 +20,7 @@ _OPENINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unanswered": "No
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """What `check` returns. It is true if the answer is right, and never holds that answer."""
+    """What `check` returns. It is true if the answer is right. A hint never gives that answer away."""
 
     exercise: str
     status: Literal["right", "wrong", "unanswered"]
@@ -43,7 +44,7 @@ def check(exercise: str, answer: Any) -> Verdict:
     key = known[label]
     answer = _unwrapped(answer)
     if answer is ... or answer is None:
-        return Verdict(label, "unanswered", "Put your answer in place of the three dots, and run the cell again.")
+        return Verdict(label, "unanswered", "Replace the three dots, and run the cell.")
     if fault := _fault_of_form(answer, key):
         return Verdict(label, "wrong", fault)
 
@@ -56,7 +57,7 @@ def check(exercise: str, answer: Any) -> Verdict:
         return np.allclose(given, [factor * formula(*point) for point in points], rtol=_THREE_FIGURES, atol=1e-12)
 
     if agrees(key.answer):
-        return Verdict(label, "right")
+        return Verdict(label, "right", "" if key.symbols else f"You gave {number(given[0].real, 4)}.")
     hints = [hint for hint, mistake in key.mistakes.items() if agrees(mistake)]
     if agrees(key.answer, 100):
         hints.append("That is 100 times too large. If it is a percentage, give it as a fraction.")

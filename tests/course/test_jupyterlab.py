@@ -1,0 +1,92 @@
+"""A lesson in real JupyterLab, as a student meets it."""
+
+import json
+import os
+import re
+import secrets
+import subprocess
+import sys
+import time
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+PATIENCE = 120  # seconds; a busy machine is slow, and nothing here waits longer than it must
+
+
+@pytest.fixture
+def lab(workbook, tmp_path):
+    """The address and token of a JupyterLab on loopback that reads none of the user's settings and fetches nothing."""
+    places = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    places += ["JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("JUPYTER", "MPLBACKEND"))}
+    environment |= {name: str(tmp_path / name) for name in places} | {"JUPYTER_TOKEN": secrets.token_hex()}
+    settings = tmp_path / "JUPYTERLAB_SETTINGS_DIR/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
+        f"--ServerApp.root_dir={workbook}",
+        "--ServerApp.jpserver_extensions=jupyter_lsp=False",
+        "--ServerApp.terminals_enabled=False",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    log = tmp_path / "lab.log"
+    with log.open("w") as output:
+        server = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while "is running at" not in log.read_text():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        [record] = (tmp_path / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")
+        yield f"http://127.0.0.1:{json.loads(record.read_text())['port']}", environment["JUPYTER_TOKEN"]
+    finally:
+        server.terminate()
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def shows(locator):
+    expect(locator).to_be_visible(timeout=PATIENCE * 1000)
+
+
+def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):
+    address, token = lab
+    page = browser.new_page(viewport={"width": 1200, "height": 900})
+    page.set_default_timeout(PATIENCE * 1000)
+    page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
+    page.goto(f"{address}/lab/tree/notebooks/lessons/2_replacement.ipynb?token={token}")
+    shows(page.get_by_text("Python 3 (ipykernel) | Idle"))
+    solution = page.locator(".jp-RenderedMarkdown").filter(has_text="which no probability can be")
+    shows(page.get_by_role("heading", name="Solution 2.1"))
+    expect(solution).to_be_hidden()
+
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+    explorer = page.locator(".jp-CodeCell").filter(has=page.locator(".widget-slider"))
+    expect(explorer).to_have_count(1, timeout=PATIENCE * 1000)
+    expect(page.locator(".jp-InputPrompt").filter(has_text="*")).to_have_count(0, timeout=PATIENCE * 1000)
+    explorer.scroll_into_view_if_needed()
+    picture = explorer.locator(".jp-OutputArea img")
+    shows(picture)
+    before = picture.get_attribute("src")
+
+    handle = explorer.locator(".noUi-handle").first
+    handle.press("ArrowLeft")
+    shows(explorer.locator(".widget-readout").filter(has_text=re.compile(r"17\s000")))
+    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE * 1000)
+    expect(picture).to_have_count(1)
+    handle.press("ArrowRight")
+    expect(picture).to_have_attribute("src", before, timeout=PATIENCE * 1000)
+
+    heading = page.locator(".jp-MarkdownCell").filter(has_text="Solution 2.1")
+    heading.scroll_into_view_if_needed()
+    expect(solution).to_be_hidden()
+    heading.get_by_text("cells hidden").click()
+    shows(solution)
