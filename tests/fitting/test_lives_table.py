@@ -2,9 +2,11 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from matplotlib.figure import Figure
 from scipy import stats
 
@@ -12,15 +14,8 @@ from wearbook import InputError, report, solve
 from wearbook.figures.lives import _PLOTS
 
 AGE = {"model": "age", "preventive_cost": 1, "failure_cost": 10}
-INSPECTION = {
-    "model": "inspection",
-    "overhaul_cost": 10,
-    "downtime_cost": 100,
-    "diagnosis_cost": 0.3,
-    "diagnosis_time": 0,
-    "service_cost": 1,
-    "service_time": 0,
-}
+INSPECTION = yaml.safe_load((Path(__file__).parents[2] / "data/studies/compressor.yaml").read_text("utf-8"))
+del INSPECTION["failure_rate"]
 
 
 @pytest.fixture

@@ -208,6 +208,7 @@ def test_cheap_repairs_put_the_optimum_where_survival_underflows():
         (stats.expon(scale=4), 0.1, 0.5),
         (stats.weibull_min(0.5), 0, 0),
         (stats.weibull_min(0.5), 1e-4, 2 * math.gamma(1.5) * 1e-2),
+        (stats.weibull_min(0.9), 1e-10, 2 * math.gamma(1.9) * 0.1),
         (stats.gamma(0.5, scale=4), 0, 0.5),
     ],
 )

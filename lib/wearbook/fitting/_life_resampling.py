@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri, softmax, stdtrit
+from scipy.special import softmax
 
 from wearbook.fitting._likelihood import Estimate, Lives, climb, law_at
 from wearbook.models._laws import Law
@@ -26,14 +26,14 @@ def _laws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> 
     """Draw whole units with replacement, refit, and reflect each estimate about the original.
 
     A small sample overstates the ageing, and its resamples overstate it again: reflection undoes that where plain
-    percentiles would double it. The steps are stretched by Student's t. A long table is thinned to a few hundred rows
-    that stand for all its units.
+    percentiles would double it. The steps get Bessel's correction for the number of failures. A long table is thinned
+    to a few hundred rows that stand for all its units.
     """
     name, few, centre = fit.law.name, lives.thinned, fit.point
     if few is not lives:
         centre = climb(name, lives, few, few.count[None], centre)[0][0]
     units, failures = few.count.sum(), lives.failures
-    stretch = np.sqrt(failures / (failures - 1)) * stdtrit(failures - 1, 0.95) / ndtri(0.95)
+    stretch = np.sqrt(failures / (failures - 1))
     laws = []
     for done in range(0, count, _AT_ONCE):
         counts = rng.multinomial(int(units), few.count / units, min(count - done, _AT_ONCE)).astype(float)

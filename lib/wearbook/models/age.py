@@ -111,7 +111,10 @@ def run_to_failure_cost_rate(life: Any, failure_cost: float, discount_rate: floa
 def optimal_block(
     life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0, *, steps: int = 4096
 ) -> Optimum:
-    """Replace at T, 2T, … whatever the part's age, and at each failure: the minimum of [c_p + c_f·H(T)]/T."""
+    """Replace at T, 2T, … whatever the part's age, and at each failure: the minimum of [c_p + c_f·H(T)]/T.
+
+    H is the renewal function, found on a grid of `steps` that closes in on the cheapest T.
+    """
     law = single_law(life)
     by_age = optimal_age(law, preventive_cost, failure_cost, discount_rate)
     if math.isinf(by_age.replace_at):  # no policy beats the best age
@@ -163,7 +166,8 @@ def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: floa
     # The gamma's hazard levels off, so that further out its slope is lost in rounding.
     reach = 1e8 if law.name == "gamma" else 1e8 * max(planned / repair, 1)
     if rate:
-        reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, reach)
+        fades = law.name == "weibull" and law.shape < 1  # the cost falls for as long as money has any worth
+        reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, 1e250 if fades else reach)
     dip = lowest_dip(cycle, planned.reshape(1), repair.reshape(1), cycle.ladder(reach))
     age, cost, service, failures = (item.item() for item in dip)
     if not rate:
