@@ -113,12 +113,12 @@ class Claim:
         lows, highs = np.transpose(list(ranges.values()))
         for inputs in np.random.default_rng(0).uniform(lows, highs, (points, len(ranges))).tolist():
             where = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in zip(ranges, inputs, strict=True))
-            expected = derived(*inputs)
+            expected = np.asarray(derived(*inputs))
             try:
                 found = np.asarray(function(*inputs), float)
             except Exception as error:
                 raise ClaimError(f"{self.id}: {what}: the library raised {error!r} at {where}") from error
-            if np.shape(found) != np.shape(expected) or not np.allclose(found, expected, rtol=tolerance, atol=0):
+            if found.shape != expected.shape or not np.allclose(found, expected, rtol=tolerance, atol=0):
                 raise ClaimError(f"{self.id}: {what}: the library gives {found}, not {expected}, at {where}")
         self.check(points > 0, f"{what}: the library agrees at {points} random inputs, within {tolerance:.0e}.")
 
