@@ -13,8 +13,11 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
     """The mean cumulative function: how many failures one unit has had by each age, observed and fitted."""
     histories, law = result._fits["events"].detail
     ages = np.union1d(histories.ages[:: 1 + histories.ages.size // _MOST_STEPS], [0, 1])
-    observed = histories.mean_cumulative(ages)
-    ax.step(ages * histories.span, observed, where="post", color=GREY, linewidth=1.2, label="observed")
+    observed, firm = histories.mean_cumulative(ages), histories.watched(ages) > histories.ends.size / 10
+    ax.step(ages[firm] * histories.span, observed[firm], where="post", color=GREY, linewidth=1.2, label="observed")
+    if not firm.all():
+        rest, label = slice(firm.sum() - 1, None), "observed in a tenth of the units or fewer"
+        ax.step(ages[rest] * histories.span, observed[rest], ":", where="post", color=GREY, linewidth=1.2, label=label)
     ages = np.linspace(0, 1, 300)
     ax.plot(ages * histories.span, law.cumulative(ages), color=BLUE, label="fitted")
     _finish(ax, result, "Failures of one unit so far")
@@ -26,10 +29,12 @@ def rate_by_age(ax: Axes, result: Result) -> None:
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(histories.ages.size), 3, 20)) + 1)
     counts = np.diff(np.searchsorted(histories.ages, edges, side="right"))
     exposure = np.diff(histories.expected(lambda ages: ages, edges)) * histories.span
-    middles, half = (edges[:-1] + edges[1:]) / 2 * histories.span, edges[1] / 2 * histories.span
+    # Each point stands at the mean age under observation: units drop out, so that is not the band's middle.
+    middles = np.diff(histories.expected(lambda ages: ages**2 / 2, edges)) * histories.span**2 / exposure
+    reach = np.abs(np.array([edges[:-1], edges[1:]]) * histories.span - middles)
     # Wilson's limits, which unlike ±√n leave room above a count of 0.
     errors = np.sqrt(counts + 0.25) + np.array([[-0.5], [0.5]])
-    ax.errorbar(middles, counts / exposure, errors / exposure, half, "o", color=GREY, linewidth=1, label="observed")
+    ax.errorbar(middles, counts / exposure, errors / exposure, reach, "o", color=GREY, linewidth=1, label="observed")
     ages = np.linspace(0.01, 1, 300)
     ax.plot(ages * histories.span, law.rate(ages) / histories.span, color=BLUE, label="fitted")
     _finish(ax, result, f"Failures per {result.units.time_unit or 'time unit'}")

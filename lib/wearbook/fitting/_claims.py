@@ -41,7 +41,8 @@ class Field(NamedTuple):
 
     def chances(self, law: Law) -> NDArray[Any]:
         """For each age and each period, the chance that a unit working today is returned in it."""
-        later = np.minimum(self.ages[:, None] + np.append(0, self.ends), self.term)
+        later = self.ages[:, None] + np.append(0, self.ends)
+        later = np.where(later < self.term * (1 - 1e-9), later, self.term)
         with np.errstate(over="ignore", divide="ignore"):
             hazard = np.minimum(law.cumulative_hazard(later), 1e300)
         return np.diff(-np.expm1(hazard[:, :1] - hazard))

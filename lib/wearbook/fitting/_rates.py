@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from wearbook._words import Units, counted, number, percent
 from wearbook.fitting._fit import Fit
@@ -25,8 +25,13 @@ def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
     # Waves that are large beside the scatter from row to row are real, and stay.
     noisy = bool(irregular and np.std(rates - smooth) < 2 * np.sqrt(np.mean(_wobble(times, rates) ** 2)))
     curve = smooth if noisy else rates
-    parameters = _parameters(times, curve, rates if noisy else None)
-    found = {"points": table.rows.size, "smoothed": noisy, "rate_rises": _climb(curve) is not None}
+    start = _climb(curve)
+    parameters = {
+        "base_rate": float(curve[-1 if start is None else start]),
+        "wearout_start": float(times[-1 if start is None else start]),
+        "rate_table": {"times": times, "rates": curve, "final_slope": _final_slope(times, rates, start, noisy)},
+    }
+    found = {"points": table.rows.size, "smoothed": noisy, "rate_rises": start is not None}
     return Fit(
         parameters=parameters,
         statistics=found,
@@ -64,17 +69,19 @@ def _running_mean(values: NDArray[Any], reach: int) -> NDArray[Any]:
 
 
 def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
-    """The nearest curve that falls, stays level and then rises. Any of the three may be missing.
+    """A curve through the scatter that falls, stays level and then rises. Any of the three may be missing.
 
     Isotonic regression on each side of the lowest stretch, whose floor then takes in every step that scatter explains.
     """
+    top = rates.max() or 1.0
+    rates = np.round(rates / top, 12)  # so that equal rates pool alike in every unit of time
     typical = _running_mean(rates, max(rates.size // 10, 1))
     lowest = int(np.argmin(typical > typical.min() * (1 + 1e-9)))
     falling, rising = isotonic_regression(rates[: lowest + 1], increasing=False), isotonic_regression(rates[lowest:])
     curve = np.append(falling.x[:-1], rising.x)
     edges = np.union1d(falling.blocks[:-1], lowest + rising.blocks).tolist()
     quiet = _wobble(times, rates)[typical <= np.median(typical) * (1 + 1e-9)]
-    limit = stdtrit(max(quiet.size, 4), 0.99) * np.sqrt(np.mean(quiet**2))
+    limit = stdtrit(max(quiet.size, 4), 0.997) * np.sqrt(np.mean(quiet**2))
     sums = np.append(0, np.cumsum(rates)).tolist()
 
     def mean(first: int, last: int) -> float:
@@ -92,7 +99,10 @@ def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
     while min(before := height(first - 1), after := height(last)) <= limit:
         first, last = (first - 1, last) if before < after else (first, last + 1)
     curve[edges[first] : edges[last]] = rates[edges[first] : edges[last]].mean()
-    return curve
+    # The steps are the method's, not the element's: join their middles.
+    middles = np.add.reduceat(times, edges[:-1]) / np.diff(edges)
+    knots = np.concatenate([middles[:first], times[[edges[first], edges[last] - 1]], middles[last:]])
+    return top * np.interp(times, knots, curve[[*edges[:first], edges[first], edges[first], *edges[last:-1]]])
 
 
 def _climb(rates: NDArray[Any]) -> int | None:
@@ -105,27 +115,29 @@ def _climb(rates: NDArray[Any]) -> int | None:
     return int(np.argmax((run == greatest) & (steps > 0)))
 
 
-def _parameters(times: NDArray[Any], curve: NDArray[Any], scattered: NDArray[Any] | None) -> dict[str, Any]:
-    """The slope beyond the table is that of its last step or, through scatter, of the second half of its rise."""
-    start, slope = _climb(curve), 0.0
-    if start is not None and scattered is not None:
-        late = slice(min((start + times.size) // 2, times.size - 4), None)
-        ages = times[late] / times[-1] - np.mean(times[late] / times[-1])
-        slope = ages @ scattered[late] / (ages @ ages) / times[-1]
-    elif start is not None and _steps(curve)[-1] > 0:
-        slope = (curve[-1] - curve[-2]) / (times[-1] - times[-2])
-    at = -1 if start is None else start
-    return {
-        "base_rate": float(curve[at]),
-        "wearout_start": float(times[at]),
-        "rate_table": {"times": times, "rates": curve, "final_slope": max(float(slope), 0.0)},
-    }
+def _final_slope(times: NDArray[Any], rates: NDArray[Any], start: int | None, noisy: bool) -> float:
+    """The slope beyond the table: that of its last step or, through scatter, of the second half of its rise."""
+    if start is None or not (noisy or _steps(rates)[-1] > 0):
+        return 0.0
+    late = slice(min((start + times.size) // 2, times.size - 4) if noisy else -2, None)
+    ages = times[late] / times[-1] - np.mean(times[late] / times[-1])
+    return max(float(ages @ (rates[late] - rates[late].mean()) / (ages @ ages) / times[-1]), 0.0)
 
 
 def _resample(times: NDArray[Any], rates: NDArray[Any], rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
-    scatter = np.sqrt(_running_mean(_wobble(times, rates) ** 2, max(rates.size // 6, 2)))
-    tables = np.maximum(rates + scatter * rng.standard_normal((count, rates.size)), 0)
-    return [_parameters(times, _bathtub(times, each), each) for each in tables]
+    """Add scatter again and smooth it, then reflect each curve about the original.
+
+    Smoothing moves chance highs to later ages, which makes replacement look too cheap: reflection undoes that.
+    Each scatter is a guess from a third of the rows, so it is stretched by Student's t.
+    """
+    curve, stretch = _bathtub(times, rates), stdtrit(max(rates.size / 3, 3), 0.95) / ndtri(0.95)
+    scatter = stretch * np.sqrt(_running_mean(_wobble(times, rates) ** 2, max(rates.size // 6, 2)))
+    start, draws = _climb(curve), []
+    for errors in scatter * rng.standard_normal((count, rates.size)):
+        reflected = np.maximum(2 * curve - _bathtub(times, np.maximum(curve + errors, 0)), 0)
+        slope = _final_slope(times, rates - errors, start, noisy=True)
+        draws.append({"rate_table": {"times": times, "rates": reflected, "final_slope": slope}})
+    return draws
 
 
 def _description(parameters: Mapping[str, Any], found: Mapping[str, Any], units: Units) -> str:
@@ -134,7 +146,7 @@ def _description(parameters: Mapping[str, Any], found: Mapping[str, Any], units:
     if found["points"] > times.size:
         text += f" Neighbouring rows were averaged, to make {times.size} points."
     if found["smoothed"]:
-        text += " The rates scatter, so they were smoothed to the nearest curve that only falls, stays level or rises."
+        text += " The rates scatter, so they were smoothed to a curve that may fall, stay level and then rise."
     text += " The points are joined by straight lines"
     text += f", and the rate is taken as level before {units.time(times[0])}." if times[0] else "."
     if found["rate_rises"]:

@@ -166,7 +166,7 @@ def _description(cohorts: Cohorts, reliability: float, found: Mapping[str, Any],
 
 def _exhibits(found: Mapping[str, Any], cost: float | None, units: Units) -> dict[str, list[dict[str, Any]]]:
     def row(label: str, covered: Any, claims: float, bounds: Any) -> dict[str, Any]:
-        cells = {f"Up to ({units.time_label} from now)": label, "Under warranty": covered, "Expected claims": claims}
+        cells = {f"From now ({units.time_label})": label, "Under warranty": covered, "Expected claims": claims}
         if found["claims_interval"]:
             cells["Interval"] = f"{number(bounds[0])} to {number(bounds[1])}" if bounds else ""
         return cells | ({} if cost is None else {f"Cost ({units.money_label})": cost * claims})
@@ -174,13 +174,13 @@ def _exhibits(found: Mapping[str, Any], cost: float | None, units: Units) -> dic
     periods = found["forecast"]
     shown = len(periods) if len(periods) <= _MOST_ROWS_SHOWN + 1 else _MOST_ROWS_SHOWN
     rows = [
-        row(number(each["until"], 4), each["under_warranty"], each["claims"], each["claims_interval"])
+        row(f"up to {number(each['until'], 4)}", each["under_warranty"], each["claims"], each["claims_interval"])
         for each in periods[:shown]
     ]
     if later := periods[shown:]:
-        rows.append(row("Later", later[0]["under_warranty"], sum(each["claims"] for each in later), None))
-    rows.append(row("In all", found["under_warranty"], found["claims"], found["claims_interval"]))
-    return {"The claims forecast for units already shipped.": rows} if periods else {}
+        rows.append(row("later", later[0]["under_warranty"], sum(each["claims"] for each in later), None))
+    rows.append(row("in all", found["under_warranty"], found["claims"], found["claims_interval"]))
+    return {"The forecast, period by period.": rows} if periods else {}
 
 
 def _warnings(cohorts: Cohorts, lives: Lives, law: Law, values: Mapping[str, Any]) -> list[str]:
