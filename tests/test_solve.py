@@ -126,7 +126,10 @@ def test_no_rise_in_the_rate_is_an_answer_with_a_reason():
 
 @pytest.mark.parametrize(
     ("changes", "policy", "cost"),
-    [({"inspection_cost": 0}, "monitor_continuously", 1), ({"inspection_cost": 50}, "run_to_failure", 5)],
+    [
+        *(({"inspection_cost": c}, "monitor_continuously", 1) for c in (0, 1e-12)),
+        ({"inspection_cost": 50}, "run_to_failure", 5),
+    ],
 )
 def test_wear_without_a_best_interval_says_why(changes, policy, cost):
     study = {"model": "wear", "wear_exponent": 1, "speed_cv": 0.3, "speed_law": "lognormal"}

@@ -10,6 +10,8 @@ import wearbook
 
 KEYS = ("control_limit", "inspection_interval", "cost_rate")
 COSTS = {"model": "wear", "failure_limit": 1, "replacement_cost": 1, "failure_loss": 10, "inspection_cost": 0.04}
+# The last is the hard case: its best policy is about to jump to another kink.
+CASES = (("weibull", 1.5, 0.2), ("gamma", 1.2, 0.2), ("lognormal", 1.0, 0.25), ("weibull", 1.5, 0.3))
 UNITS, TIMES, NOISE = 30, np.linspace(0, 1, 11), 0.03
 
 
@@ -29,6 +31,6 @@ def coverage(law, exponent, cv, trials, folder):
 if __name__ == "__main__":
     trials = int(sys.argv[1]) if sys.argv[1:] else 400
     with tempfile.TemporaryDirectory() as folder:
-        for case in (("weibull", 1.5, 0.3), ("gamma", 1.2, 0.2), ("lognormal", 1.0, 0.25)):
+        for case in CASES:
             shares = coverage(*case, trials, Path(folder))
             print(case, ", ".join(f"{key} {share:.0%}" for key, share in zip(KEYS, shares, strict=True)), flush=True)

@@ -149,7 +149,7 @@ def test_any_bytes_raise_nothing_but_an_input_error(read, saved, start, rest, ki
     with suppress(InputError):
         assert len(read(kind, start + rest).rows)
     with suppress(InputError):
-        assert read_register(saved(start + rest), TableOptions(), ["name"])
+        assert read_register(saved(start + rest), TableOptions(), ["name"]).studies
     with suppress(InputError):
         assert isinstance(load_study_file(saved(start + rest)), dict)
 

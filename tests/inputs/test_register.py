@@ -14,7 +14,7 @@ PUMP = {"name": "Насос", "model": "age", "shape": 2.5, "scale": 1200, "prev
 
 @pytest.fixture
 def register(saved):
-    return lambda content, **options: read_register(saved(content), TableOptions(**options), KEYS)
+    return lambda content, **options: read_register(saved(content), TableOptions(**options), KEYS).studies
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_every_example_table_is_read_without_a_warning(sections, read, values, k
 
 def test_example_register(sections, saved):
     [text] = examples(sections["Registers"])
-    [(_, study)] = read_register(saved(text), TableOptions(), Age.model_fields)
+    [(_, study)] = read_register(saved(text), TableOptions(), Age.model_fields).studies
     assert check_study(study).failure_cost == 500
 
 

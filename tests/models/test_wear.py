@@ -118,3 +118,8 @@ def test_the_papers_grid_gets_more_cautious_as_failure_gets_dearer():
     limits = [row["control_limit"] for row in rows]
     assert limits == sorted(limits, reverse=True)
     assert (limits[-1], rows[-1]["cost_rate"]) == pytest.approx((0.5443311, 1.187157), rel=1e-5)
+
+
+def test_a_limit_at_failure_costs_what_running_to_failure_does_in_any_unit():
+    life = model.Life(1.5, 0.3, scale=1e12)
+    assert model.cycle(life, 1e11, 1.0).cost_rate(model.Costs(1, 4)) * life.mean == pytest.approx(5, rel=1e-6)

@@ -73,6 +73,7 @@ def test_a_summary_of_mixed_good_and_bad_rows(wearbook_command, register, tmp_pa
     index = (out / "index.html").read_text("utf-8")
     order = ["in EUR per h", "&lt;b&gt;dear", "=1+1", "in RUB per h", "roubles", "in cost units per batch"]
     assert sorted(order, key=index.index) == order
+    assert "Columns taken as remarks: &#x27;# note" in index
     assert not [path for path in out.iterdir() if path.is_dir()]
 
 

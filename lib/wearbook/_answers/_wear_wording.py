@@ -16,8 +16,9 @@ def summary(values: Values, recommended: Values) -> str:
         tried = "no limit at this interval" if values["inspection_interval"] else "no schedule of inspections"
         return f"Run each part to failure, without inspecting: {tried} saves what it costs. That costs {cost}."
     if policy == "monitor_continuously":
+        price = "next to nothing" if values["inspection_cost"] else "nothing"
         text = (
-            "There is no best interval: inspections cost nothing here, so more are always better. "
+            f"There is no best interval: inspections cost {price} here, so more are always better. "
             f"Watching without a break and replacing just short of {units.reading(values['failure_limit'])} would cost"
         )
     else:

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wearbook.errors import InputError
 from wearbook.inputs._cells import ERROR_CELL
-from wearbook.inputs._grid import cell_text
+from wearbook.inputs._grid import cell_text, listed
 from wearbook.inputs._numbers import decimal_marks, number_readings, quoted
 from wearbook.inputs._options import COLUMNS, TableOptions
 from wearbook.inputs._table_file import read_grid
@@ -19,7 +19,12 @@ _TEXT_KEYS |= {*COLUMNS, *TableOptions.model_fields}
 _REMARKS = re.compile(r"(?i)#.*|notes?|remarks?|comments?|description|no\.?|№( п/п)?|примечани[ея]|комментари[ий]")
 
 
-def read_register(path: Path, options: TableOptions, known_keys: Collection[str]) -> list[tuple[int, dict[str, Any]]]:
+class Register(NamedTuple):
+    studies: list[tuple[int, dict[str, Any]]]
+    notes: list[str]  # sentences on what was read, and what was left out
+
+
+def read_register(path: Path, options: TableOptions, known_keys: Collection[str]) -> Register:
     """Each row's number and its filled cells, by study key, or by the header as typed if that names no key.
 
     Columns of remarks, and those whose header begins with #, are left out.
@@ -61,7 +66,8 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
         except InputError as error:
             study = {"model": error} | ({"name": study["name"]} if "name" in study else {})
         studies.append((row, study))
-    return studies
+    unused = [f"Columns taken as remarks: {listed(map(quoted, sorted(remarks)))}."] if remarks else []
+    return Register(studies, [*grid.notes, *unused, *grid.warnings])
 
 
 def _value(cell: Any) -> Any:

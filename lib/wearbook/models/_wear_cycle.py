@@ -51,7 +51,7 @@ def cycle(life: Life, interval: Array, ratio: Array, reading_error: float = 0.0)
 def _exact(life: Life, interval: Array, ratio: Array) -> Cycle:
     """Inspection j is the first to see the limit if (j − 1)τ/r < Λ ≤ jτ/r, and is too late if also Λ ≤ jτ."""
     spacing = interval / ratio
-    slack = np.maximum(1 - ratio, 1e-300)
+    slack = np.maximum(1 - ratio, 1e-100)
     windows = np.ceil(np.minimum(1 / slack, _MOST_WINDOWS)).astype(int)
     policy, before = ragged(windows)
     due = (before + 1) * interval[policy]

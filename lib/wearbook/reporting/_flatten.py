@@ -15,13 +15,13 @@ class Flat(NamedTuple):
 
 
 def flatten(notebook: Any, show_code: bool) -> Flat:
-    """Cells tagged `hide` are left out, and a run of cells tagged `solution` is folded."""
+    """Cells tagged `hide` are left out, and runs of `solution` cells are folded, as is code that JupyterLab folds."""
     pictures: dict[str, bytes] = {}
     blocks = []
-    cells = [cell for cell in notebook.cells if "hide" not in cell.metadata.get("tags", ())]
-    for folded, run in groupby(cells, lambda cell: "solution" in cell.metadata.get("tags", ())):
+    cells = [cell for cell in notebook.cells if not _tagged(cell, "hide")]
+    for folded, run in groupby(cells, lambda cell: _tagged(cell, "solution")):
         parts = [part for cell in run for part in _cell(cell, show_code, pictures)]
-        blocks += [_html("<details><summary>Solution</summary>"), *parts, _html("</details>")] if folded else parts
+        blocks += _folded("Solution", parts) if folded else parts
     return Flat("\n\n".join(blocks), pictures)
 
 
@@ -30,7 +30,9 @@ def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[st
         yield _numbered(cell.source)
     elif cell.cell_type == "code":
         if show_code and cell.source.strip():
-            yield _fenced(cell.source, "python")
+            code = [_fenced(cell.source, "python")]
+            hidden = cell.metadata.get("jupyter", {}).get("source_hidden") and not _tagged(cell, "solution")
+            yield from _folded("Code", code) if hidden else code
         for output in cell.outputs:
             if output.output_type == "stream":
                 # A library's chatter on standard error can name this machine's paths, and is not for a reader.
@@ -65,5 +67,10 @@ def _fenced(text: str, language: str) -> str:
     return f"{fence}{language}\n{text.rstrip()}\n{fence}"
 
 
-def _html(markup: str) -> str:
-    return _fenced(markup, "{=html}")
+def _tagged(cell: Any, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def _folded(label: str, blocks: list[str]) -> list[str]:
+    opening = f'<details class="{label.lower()}"><summary>{label}</summary>'
+    return [_fenced(opening, "{=html}"), *blocks, _fenced("</details>", "{=html}")]

@@ -42,7 +42,7 @@ class _Answer(NamedTuple):
     warnings: Sequence[str]
 
 
-def index_page(title: str, lines: Sequence[Line]) -> str:
+def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
     groups = defaultdict(list)
     for line in lines:
         if not line.fault:
@@ -66,13 +66,14 @@ def index_page(title: str, lines: Sequence[Line]) -> str:
     if failed:
         cells = (f"<tr><td>{row.row}<td>{escape(row.name)}<td>{_sentence(row.fault)}" for row in failed)
         parts += ['<h2 id="failed">Rows that failed</h2>', *_table("<th>Row<th>Name<th>Reason", cells)]
+    parts += ["<h2>What was read</h2>", f"<p>{_sentence(' '.join(notes))}</p>"]
     return whole_page(title, "\n".join(parts), _STYLE)
 
 
 def _ranking(unit: str, answers: Sequence[_Answer]) -> Iterator[str]:
     yield f"<h2>Savings in {escape(unit)}</h2>"
     if "cost units" in unit or "time unit" in unit:
-        yield '<p class="caption">These rows lack a currency or a time unit. The ranking holds only if they share it.</p>'
+        yield '<p class="caption">These rows lack a currency or a time unit: the ranking holds if they share it.</p>'
     bars = [(answer.line.name, answer.saving) for answer in answers[:_BARS] if answer.saving and answer.saving > 0]
     if bars:
         yield f'<div class="chart" role="img" aria-label="Bar chart of the largest savings in {escape(unit)}">'

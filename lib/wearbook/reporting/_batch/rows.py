@@ -34,25 +34,26 @@ class Row:
     fault: str = ""  # why the row cannot be answered, if that is already known
 
 
-def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str, Any]) -> list[Row]:
-    """A setting changes its key in every row whose model has that key."""
+def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str, Any]) -> tuple[list[Row], list[str]]:
+    """The rows, and notes on how they were read. A setting changes its key in every row whose model has that key."""
     if unknown := settings.keys() - _KEYS:
         raise InputError(f"--set {min(unknown)} is not a study key: correct its spelling")
-    studies = read_register(register, _options(reading), _KEYS)
+    studies, notes = read_register(register, _options(reading), _KEYS)
     folders = _folders([str(keys.get("name") or f"row {number}") for number, keys in studies])
     rows = []
     for (number, cells), folder in zip(studies, folders, strict=True):
         schema = SCHEMAS.get(str(settings.get("model") or cells.get("model")).strip().lower())
-        keys = {key: value for key, value in cells.items() if not key.startswith("#")}
-        keys |= {key: value for key, value in settings.items() if schema and key in schema.model_fields}
+        keys = cells | {key: value for key, value in settings.items() if schema and key in schema.model_fields}
         name, source = str(keys.get("name") or f"Row {number}"), Source(keys, register.parent)
         try:
             if isinstance(cells.get("model"), InputError):
                 raise cells["model"]
             rows.append(Row(number, name, folder, source, _fingerprint(source)))
         except InputError as error:
-            rows.append(Row(number, name, folder, source, fault=str(error)))
-    return rows
+            rows.append(
+                Row(number, name, folder, source, fault=str(error).replace("its line with #", "its header with #"))
+            )
+    return rows, notes
 
 
 def _options(reading: Mapping[str, Any]) -> TableOptions:

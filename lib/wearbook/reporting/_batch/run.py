@@ -38,11 +38,12 @@ class Plan:
 
 def run_batch(plan: Plan) -> Counter[str]:
     """How many rows were `done`, `kept` from an earlier run, and `failed`."""
-    rows = read_rows(plan.register, plan.settings, plan.reading)
+    rows, notes = read_rows(plan.register, plan.settings, plan.reading)
     if plan.register.resolve() in {(plan.out / name).resolve() for name in _WRITTEN}:
         raise InputError(f"the summary would overwrite the register {plan.register}: choose another --out")
     faults = {row.number: row.fault for row in rows if row.fault}
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    console.print(" ".join(notes))
     with sole_writer(plan.out), open_journal(plan.out) as journal:
         due = {row.number: row for row in rows if not row.fault and not _is_current(row, journal, plan)}
         with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
@@ -52,7 +53,8 @@ def run_batch(plan: Plan) -> Counter[str]:
                     faults[outcome.row] = fault
                 progress.advance(bar)
         lines = [_line(row, faults.get(row.number, ""), journal, plan) for row in rows]
-        replace_files(plan.out, summary_files(lines) | {"index.html": index_page(plan.register.name, lines).encode()})
+        index = index_page(plan.register.name, lines, notes)
+        replace_files(plan.out, summary_files(lines) | {"index.html": index.encode()})
     for number in sorted(faults)[:_MOST_FAULTS_PRINTED]:
         console.print(f"{plan.register.name}, row {number}: {faults[number]}")
     if len(faults) > _MOST_FAULTS_PRINTED:
