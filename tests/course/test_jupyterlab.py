@@ -86,7 +86,9 @@ def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):
     expect(picture).to_have_attribute("src", before, timeout=PATIENCE * 1000)
 
     heading = page.locator(".jp-MarkdownCell").filter(has_text="Solution 2.1")
-    heading.scroll_into_view_if_needed()
+    heading.get_by_text("steps over it").last.click()
+    page.keyboard.press("ArrowDown")
+    shows(page.locator(".jp-Cell.jp-mod-active").filter(has_text="From a chance to a cost"))
     expect(solution).to_be_hidden()
     heading.get_by_text("cells hidden").click()
     shows(solution)

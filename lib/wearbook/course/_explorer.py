@@ -28,7 +28,7 @@ class Explorer:
         self._draw = draw
         self._figure = Figure(figsize=(7.6, 3.9))
         # Fixed margins: fitting them would double the wait, and make the axes jump.
-        margins = {"left": 0.1, "right": 0.96, "bottom": 0.13, "top": 0.89, "wspace": 0.3}
+        margins = {"left": 0.11, "right": 0.96, "bottom": 0.13, "top": 0.89, "wspace": 0.3}
         self._axes = self._figure.subplots(1, panels, squeeze=False, gridspec_kw=margins)[0]
         self._settings = self._figure.text(0.5, 0.96, "", ha="center", size=9, color=GREY)
         self._controls = {name: _control(slider) for name, slider in sliders.items()}

@@ -31,7 +31,7 @@ EXERCISES = {
         "Ask `sp.series` for one more term, and take `.coeff(x, 3)`.",
         {
             "That is the third derivative. A Maclaurin coefficient also has a factorial.": (
-                lambda *constants: 6 * _third_coefficient(*constants)
+                lambda m, n, q: 6 * _third_coefficient(m, n, q)
             ),
             "That is the coefficient of x².": lambda m, n, q: (n - m) / 2 + q,
         },

@@ -51,7 +51,7 @@ EXERCISES = {
             "That is the density, −S′. Divide by the share still working.": (
                 lambda t, beta, eta: _hazard(t, beta, eta) * np.exp(-((t / eta) ** beta))
             ),
-            "A hazard is positive, and S′ is not.": lambda *at: -_hazard(*at),
+            "A hazard is positive, and S′ is not.": lambda t, beta, eta: -_hazard(t, beta, eta),
         },
         {"t": (0.5, 4), "beta": (0.5, 3), "eta": (2, 5)},
     ),

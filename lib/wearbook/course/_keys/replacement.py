@@ -58,7 +58,7 @@ EXERCISES = {
             "The extra rate grows from nothing. What is its mean over the span?": (
                 lambda c_z, c_p, k: _rare_payback(c_z / 2, c_p, k)
             ),
-            "That is the square of a time.": lambda *costs: _rare_payback(*costs) ** 2,
+            "That is the square of a time.": lambda c_z, c_p, k: _rare_payback(c_z, c_p, k) ** 2,
         },
         _COSTS,
     ),

@@ -32,7 +32,7 @@ EXERCISES = {
         lambda a, alpha, beta: a * alpha / beta,
         "What must the bracket in (10) be, for its power to be 1?",
         {
-            "That makes the two costs equal at p = 1. It is their slopes that must balance.": lambda a, *_: a,
+            "That makes the two costs equal at p = 1. It is their slopes that must balance.": lambda a, alpha, beta: a,
             "The exponents have changed places.": lambda a, alpha, beta: a * beta / alpha,
         },
         {"a": (50, 200), "alpha": (1, 4), "beta": (5, 10)},
