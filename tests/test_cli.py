@@ -1,6 +1,7 @@
 import pytest
 
 import wearbook
+from wearbook._workbook_files import first_notebook
 
 
 def test_solve_prints_the_decision_and_both_answers(wearbook_command, root):
@@ -34,6 +35,7 @@ def test_init_never_overwrites_and_the_student_copy_has_no_solutions(wearbook_co
     lessons = sorted((tmp_path / "notebooks" / "lessons").glob("*.ipynb"))
     assert len(lessons) == 6
     assert not any('"solution"' in lesson.read_text("utf-8") for lesson in lessons)
+    assert first_notebook(tmp_path) == "notebooks/lessons/1_lifetimes.ipynb"
     lessons[0].write_text("my work")
     lessons[1].unlink()
     done = wearbook_command("init", tmp_path, "--student")

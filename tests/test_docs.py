@@ -8,6 +8,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -42,6 +43,16 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return str(probe.getsockname()[1])
+
+
+def wait_for_port(port, server):
+    deadline = time.monotonic() + 120
+    while True:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", int(port))) == 0:
+                return
+        assert server.poll() is None and time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def recipe(target):
@@ -96,9 +107,9 @@ def test_lab_opens_the_workbook(own_workbook, tmp_path):
     port, private = free_port(), {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
     options = ["--no-browser", "--ip=127.0.0.1", f"--port={port}", "--IdentityProvider.token=t"]
     command = program([*shlex.split(recipe("lab")), *options, "--LabApp.extension_manager=readonly"])
-    server = subprocess.Popen(command, cwd=own_workbook[0], env=os.environ | private, stderr=subprocess.PIPE, text=True)
+    server = subprocess.Popen(command, cwd=own_workbook[0], env=os.environ | private)
     try:
-        assert any("Use Control-C" in line for line in server.stderr)
+        wait_for_port(port, server)
         fetch = build_opener(ProxyHandler({})).open
         assert "/lab/tree/notebooks/start_here.ipynb" in fetch(f"http://127.0.0.1:{port}/?token=t").url
         assert fetch(f"http://127.0.0.1:{port}/api/contents/notebooks/start_here.ipynb?token=t").status == 200

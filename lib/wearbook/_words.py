@@ -1,6 +1,7 @@
 """Numbers as a reader wants them in a sentence: three significant figures, with units."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -71,7 +72,13 @@ class Units:
 
     @property
     def rate_label(self) -> str:
-        return f"{self.money_label} per {self.time_unit or 'time unit'}"
+        return f"{self.money_label} per {self._one_time_unit}"
+
+    @property
+    def _one_time_unit(self) -> str:
+        """The singular, for "per day". Any label that we do not know stays as it was typed."""
+        plural = re.fullmatch(r"(?i)(second|minute|hour|day|week|month|year|cycle|mile|start)s", self.time_unit)
+        return plural[1] if plural else self.time_unit or "time unit"
 
     def time(self, value: float) -> str:
         return f"{number(value)} {self.time_label}"

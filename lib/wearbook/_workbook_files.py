@@ -21,6 +21,13 @@ def current_workbook() -> Path:
     return Path.cwd() if is_workbook(Path.cwd()) else workbook_root()
 
 
+def first_notebook(root: Path) -> str:
+    """A student's copy opens on its first lesson, because the start page gives a later one away."""
+    lesson = min((root / "notebooks" / "lessons").glob("1_*.ipynb"), default=None)
+    student = lesson is not None and b'"solution"' not in lesson.read_bytes()
+    return lesson.relative_to(root).as_posix() if lesson and student else "notebooks/start_here.ipynb"
+
+
 def copy_workbook(target: Path, student: bool) -> tuple[int, list[Path]]:
     """The number of files written, and the files that were left alone because they differ from ours."""
     root, written, kept = workbook_root(), 0, []

@@ -145,7 +145,7 @@ def _init(
 @_app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def _lab(context: typer.Context) -> None:
     """Open the workbook in JupyterLab. Further options, such as --port=8899, go to JupyterLab."""
-    from wearbook._workbook_files import current_workbook
+    from wearbook._workbook_files import current_workbook, first_notebook
 
     root = current_workbook()
     if root.name == "_workbook":
@@ -153,7 +153,7 @@ def _lab(context: typer.Context) -> None:
     from jupyterlab.labapp import LabApp
 
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # or a user's own python3 kernel, without wearbook, would win
-    options = [f"--ServerApp.root_dir={root}", "--LabApp.default_url=/lab/tree/notebooks/start_here.ipynb"]
+    options = [f"--ServerApp.root_dir={root}", f"--LabApp.default_url=/lab/tree/{first_notebook(root)}"]
     LabApp.launch_instance([*options, "--ServerApp.allow_root=True", *context.args])
 
 

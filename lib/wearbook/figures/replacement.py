@@ -37,7 +37,7 @@ def failure_rate(ax: Axes, result: Result) -> None:
         if side.replace_at is not None and side.replace_at <= ages[-1]:
             ax.axvline(side.replace_at, color=colour, linestyle="-" if colour == GREEN else ":", label=label)
     ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.time_unit or 'time unit'}")
+    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units._one_time_unit}")
     ax.legend(loc="upper left")
 
 

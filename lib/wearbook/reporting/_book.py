@@ -24,6 +24,14 @@ main + nav.turn { margin: 3rem 0 0; padding-top: 1rem; border-top: 1px solid #d9
 details.sections { font-size: .92rem }
 td { min-width: 4rem }
 """
+# The ledger's cells are whole sentences, too long to stand side by side on a phone.
+_STACKED = """
+@media (max-width: 40rem) {
+  thead, colgroup { display: none }
+  tr { display: block; padding: .5rem 0; border-bottom: 1px solid #d9dde1 }
+  td { display: block; padding: .1rem 0; border: 0; text-align: left !important }
+}
+"""
 
 
 class _Chapter(NamedTuple):
@@ -47,8 +55,8 @@ def write_book(root: Path, out: Path) -> Path:
     pages, files = {chapter.source: chapter.page for chapter in chapters}, {}
     for index, (chapter, body) in enumerate(zip(chapters, bodies, strict=True)):
         body = _with_sections(_relinked(body, chapter.source, pages)) + (_contents(chapters) if index == 0 else "")
-        turn = _turn(chapters, index)
-        files[chapter.page] = whole_page(chapter.title, f"{turn}\n<main>\n{body}</main>\n{turn}", _STYLE).encode()
+        turn, style = _turn(chapters, index), _STYLE + _STACKED * (chapter.page == "claims.html")
+        files[chapter.page] = whole_page(chapter.title, f"{turn}\n<main>\n{body}</main>\n{turn}", style).encode()
     replace_files(out, files)
     return out / "index.html"
 

@@ -33,12 +33,13 @@ def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[st
             code = [_fenced(cell.source, "python")]
             hidden = cell.metadata.get("jupyter", {}).get("source_hidden") and not _tagged(cell, "solution")
             yield from _folded("Code", code) if hidden else code
-        for output in cell.outputs:
-            if output.output_type == "stream":
-                # A library's chatter on standard error can name this machine's paths, and is not for a reader.
-                yield _fenced(output.text, "output") if output.name == "stdout" else ""
-            elif "data" in output:
-                yield _shown(output, pictures)
+        # A library's chatter on standard error can name this machine's paths, and is not for a reader.
+        outputs = (output for output in cell.outputs if "data" in output or output.get("name") == "stdout")
+        for printed, run in groupby(outputs, lambda output: "text" in output):
+            if printed:
+                yield _fenced("".join(output.text for output in run), "output")
+            else:
+                yield from (_shown(output, pictures) for output in run)
 
 
 def _shown(output: Any, pictures: dict[str, bytes]) -> str:
