@@ -110,6 +110,7 @@ def test_the_inspection_model_gets_failures_over_time_at_risk(study):
         (0.6, INSPECTION, "Young parts fail more often"),
         (2.5, AGE, None),
         (1, AGE, "no clear ageing"),
+        (1, AGE | {"distribution": "best"}, "no clear ageing"),
         (0.6, AGE, "no ageing"),
         (2.5, AGE | {"distribution": "exponential"}, "`distribution: weibull`"),
     ],

@@ -223,7 +223,7 @@ def climb(
     points, peaks = np.array(np.broadcast_to(start, (runs.size, 2)), float), np.full(runs.size, np.nan)
     here = height(points, runs)
     for _ in range(100):
-        probes = [height(points[runs] + probe, runs) - here for probe in _PROBES[: 2 if name == "exponential" else 6]]
+        probes = [height(points[runs] + probe, runs) - here for probe in _probes(name)]
         step, concave = _newton_step(probes, noise=1e-14 * (np.abs(here) + frame.failures))
         size = np.abs(step).max(axis=1)
         step /= np.maximum(size, 1)[:, None]
@@ -249,15 +249,31 @@ def climb(
 
 def _newton_step(probes: list[NDArray[Any]], noise: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """From the rise in height at each of _PROBES: a step uphill, and whether the surface curves down both ways."""
-    if len(probes) == 2:
-        bend = -(probes[0] + probes[1])
-        return np.outer(_DELTA * (probes[0] - probes[1]) / (2 * np.abs(bend)), [1, 0]), bend > noise
-    east, west, north, south, north_east, south_west = probes
-    cross = (north_east + south_west - east - west - north - south) / 2
-    bends, axes = np.linalg.eigh(
-        -np.nan_to_num(np.array([[east + west, cross], [cross, north + south]]).T, posinf=0, neginf=0)
-    )
-    along = np.einsum("nij,in->nj", axes, np.array([east - west, north - south]) / 2)
-    return _DELTA * np.einsum("nij,nj->ni", axes, along / np.maximum(np.abs(bends), noise[:, None])), bends[
-        :, 0
-    ] > noise
+    bends, axes = np.linalg.eigh(_bending(probes))
+    free = bends.shape[1]
+    along = np.einsum("nij,in->nj", axes, (np.array(probes[0::2]) - probes[1::2])[:free] / 2)
+    step = np.zeros((noise.size, 2))
+    step[:, :free] = _DELTA * np.einsum("nij,nj->ni", axes, along / np.maximum(np.abs(bends), noise[:, None]))
+    return step, bends[:, 0] > noise
+
+
+def _bending(probes: Any) -> NDArray[Any]:
+    """Second differences, with their sign changed, as a matrix for each run."""
+    level, *others = -(np.array(probes[0::2]) + probes[1::2])
+    matrix = [[level]]
+    if others:
+        steepness, both = others
+        cross = (both - level - steepness) / 2
+        matrix = [[level, cross], [cross, steepness]]
+    return np.nan_to_num(np.array(matrix).T, posinf=0, neginf=0)
+
+
+def information(name: str, frame: Lives, lives: Lives, peak: NDArray[Any]) -> NDArray[Any]:
+    """The curvature of the log-likelihood at its peak, in the parameters that the law has."""
+    points = np.vstack([peak, peak + _probes(name)])
+    heights = log_likelihood(law_at(name, frame, points[:, :1], points[:, 1:]), lives, lives.count)
+    return _bending(heights[1:] - heights[0]) / _DELTA**2
+
+
+def _probes(name: str) -> NDArray[Any]:
+    return _PROBES[:2] if name == "exponential" else _PROBES

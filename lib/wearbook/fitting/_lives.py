@@ -62,7 +62,8 @@ def fit_table(table: Table, values: Mapping[str, Any]) -> Fit:
         exhibits["The laws tried, with the best first."] = _ranking_rows(ranked, not_fitted, units)
     trend = _trend_warning(best.law, shape, p_value, constant_rate)
     # A rate that is plainly not constant also fits badly, and one warning says so.
-    poor = "" if trend and best.law.name == "exponential" else _misfit_warning(best.law, check, values)
+    said = trend and best.law.name == "exponential" and p_value < _SIGNIFICANT
+    poor = "" if said else _misfit_warning(best.law, check, values)
     return Fit(
         parameters={key: value for key, value in keys(best.law).items() if value != values.get(key)},
         statistics=statistics,
@@ -143,9 +144,9 @@ def _trend_warning(law: Law, shape: float | None, p_value: float, constant_rate:
     if shape is None:
         return ""
     evidence = f"(Weibull shape {number(shape)}, where 1 is a constant rate; {_p(p_value)})"
+    if p_value >= _SIGNIFICANT and not constant_rate:
+        return f"The lives show no clear ageing {evidence}, and planned replacement pays only for parts that age."
     if law.name != "exponential":
-        if p_value >= _SIGNIFICANT:
-            return f"The lives show no clear ageing {evidence}, and planned replacement pays only for parts that age."
         if shape < 1:
             return (
                 f"The lives show no ageing: young parts fail more often {evidence}. Look for faults of make or fitting."
