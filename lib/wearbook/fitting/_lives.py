@@ -110,6 +110,8 @@ def _description(lives: Lives, ranked: Sequence[Estimate], found: Mapping[str, A
         close = [title(fit.law.name) for fit in ranked[1:] if fit.aic - ranked[0].aic < _CLOSE_AIC]
         text += f" It is the best of {len(ranked)} laws by AIC"
         text += f", though the data can hardly tell it from the {' or the '.join(close)}." if close else "."
+    if law.name == "exponential" and found["ageing_p_value"] is not None and found["ageing_p_value"] < _SIGNIFICANT:
+        return f"{text} A test against the Weibull law finds that the rate changes with age."
     if found["fit_p_value"] is None:
         return f"{text} The failures are too few, or at too few ages, to test the fit."
     verdict = "finds a departure" if found["fit_p_value"] < 0.01 else "finds no clear departure"
