@@ -77,6 +77,16 @@ def test_a_summary_of_mixed_good_and_bad_rows(wearbook_command, register, tmp_pa
     assert not [path for path in out.iterdir() if path.is_dir()]
 
 
+def test_a_replacement_is_ranked_by_what_it_saves_over_the_papers_rule(wearbook_command, register, root, tmp_path):
+    tube = wearbook.solve(root / "data" / "studies" / "scanner-tube.yaml")
+    path = register([tube.inputs, BELT | {"name": "belt", "currency": "EUR", "scale": 10}])
+    wearbook_command("batch", path, "--out", tmp_path / "out", "--no-reports")
+    saving = float(summary(tmp_path / "out")[0]["saving"])
+    assert saving == pytest.approx(tube.paper.cost_rate - tube.recommended.cost_rate)
+    index = (tmp_path / "out" / "index.html").read_text("utf-8")
+    assert index.index("belt") < index.index("X-ray")
+
+
 def test_a_rerun_does_only_what_has_changed(wearbook_command, register, tmp_path):
     def rerun(rows, *options):
         return wearbook_command("batch", register(rows), "--no-reports", *options, cwd=tmp_path).stdout

@@ -23,6 +23,8 @@ def _tornado(ax: Axes, cases: Sequence[Mapping[str, Any]], key: str, base: float
         ax.plot(values, heights, marker, color=colour, label=f"input 20% {side}")
     if base is not None:
         ax.axvline(base, color=GREY, linewidth=1)
+    else:
+        label += "\nno mark: still never"
     ax.set_yticks(rows, [case["input"].replace("_", " ") for case in cases])
     ax.set(xlabel=literal(label), ylim=(len(cases) - 0.5, -0.5))
     ax.xaxis.set_major_locator(MaxNLocator(3))

@@ -311,8 +311,8 @@ class Age(Study):
     distribution: Annotated[Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "best"], _CHOICE] = (
         _key("Law of life: weibull, exponential, lognormal, gamma, gompertz; or best, with lives", "", "weibull")
     )
-    shape: Positive | None = _key("Shape of that law, as in scipy.stats; none for exponential")
-    scale: Positive | None = _key("Scale of that law, as in scipy.stats", "time")
+    shape: Positive | None = _key("Shape of the law of life, as in scipy.stats; none for exponential")
+    scale: Positive | None = _key("Scale of the law of life, as in scipy.stats", "time")
     preventive_cost: Positive = _key("One planned replacement", "money", ...)
     failure_cost: NonNegative = _key("Whole cost of one failure or repair", "money", ...)
     discount_rate: NonNegative = _key("Continuous discount rate", "1/time", 0.0)

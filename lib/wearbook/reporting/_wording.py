@@ -22,12 +22,13 @@ _NAMES = {
     "cost_rate": ("cost", "rate_label"),
     "cost": ("cost", "money_label"),
 }
-_UNSAID = ("probability", "machines", "units", "parts")
 _RANDOM_KEYS = ("seed", "resamples", "uncertainty_level")
 
 
 def _name_and_unit(result: Result, key: str) -> tuple[str, str]:
     name, unit = _NAMES.get(key, (key.replace("_", " "), ""))
+    if key == "replace_at" and result.inputs.get("policy") == "block":
+        name = "time between replacements"
     return name, getattr(result.units, unit) if unit else ""
 
 
@@ -124,7 +125,7 @@ def input_rows(result: Result, schema: type[Study]) -> list[dict[str, str]]:
                 continue  # a default that plays no part
             origin = "default"
         unit = str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
-        unit = "/".join(_labelled(part, labels) for part in unit.split("/")) if unit not in _UNSAID else ""
+        unit = _labelled(unit, labels)
         if key in result._tables:
             value = result._tables[key].file  # a report travels, and the folder may be private
         text = f"{shown(value, 4 if origin == 'fitted' else 12)} {unit}".strip()
@@ -134,5 +135,8 @@ def input_rows(result: Result, schema: type[Study]) -> list[dict[str, str]]:
 
 
 def _labelled(unit: str, labels: Mapping[str, str]) -> str:
-    base, caret, power = unit.partition("^")
-    return (labels.get(base) or base) + caret + power
+    """money/time as EUR/h. Nothing for a pure number, or where the study gives no label."""
+    quantities = re.findall("|".join(labels), unit)
+    if not quantities or not all(labels[quantity] for quantity in quantities):
+        return ""
+    return re.sub("|".join(labels), lambda quantity: labels[quantity[0]], unit)

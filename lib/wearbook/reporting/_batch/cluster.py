@@ -20,7 +20,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
     with _connect(address) as client:
         from distributed import as_completed
 
-        waiting, running, rows = list(reversed(jobs)), as_completed(loop=client.loop), {}
+        waiting, running = list(reversed(jobs)), as_completed(loop=client.loop)
+        rows: dict[str, int] = {}
         while waiting or rows:
             if not (threads := _threads(client, address)):
                 raise NotebookError(f"the cluster at {address} has no workers left: start some and run the batch again")

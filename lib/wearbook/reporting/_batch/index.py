@@ -9,15 +9,10 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from wearbook._words import counted, number, percent
-from wearbook.reporting._batch.summary import Line, saving_unit
+from wearbook.reporting._batch.summary import Line, saving_of
 from wearbook.reporting._html import whole_page
 
 _BARS = 12
-_BASELINES = {
-    "replacement": "never replacing",
-    "warranty": "today's or the lowest reliability",
-    "inspection": "never inspecting",
-}
 _STYLE = """
 body { max-width: 70rem }
 table { width: 100% }
@@ -47,9 +42,8 @@ def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
     for line in lines:
         if not line.fault:
             result = json.loads(line.result)
-            best, baseline = result["recommended"], _BASELINES.get(result["model"], "running to failure")
-            numbers = best.get("saving"), best.get("saving_fraction")
-            groups[saving_unit(result)].append(_Answer(line, *numbers, baseline, result["summary"], result["warnings"]))
+            amount, share, unit, against = saving_of(result)
+            groups[unit].append(_Answer(line, amount, share, against, result["summary"], result["warnings"]))
     failed = [line for line in lines if line.fault]
     parts = [
         f"<h1>{escape(title)}</h1>",
@@ -58,8 +52,8 @@ def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
         + (f'; <a href="#failed">{len(failed)} failed</a>' if failed else "")
         + ".</strong></p>",
         '<p>Every figure is in <a href="summary.xlsx">summary.xlsx</a> and <a href="summary.csv">summary.csv</a>. '
-        "Savings are ranked only within one unit. Each is measured against doing nothing, in the long run, so it is "
-        "more than you will gain where you already maintain the part.</p>",
+        "Savings are ranked only within one unit. Each is measured against the rule named beside it, which may "
+        "not be what you do today.</p>",
     ]
     for unit, answers in sorted(groups.items(), key=lambda group: -len(group[1])):
         parts += _ranking(unit, sorted(answers, key=lambda answer: (answer.saving is None, -(answer.saving or 0))))

@@ -10,9 +10,14 @@ import xlsxwriter
 
 from wearbook._words import Units
 
-_FIRST = ("name", "status", "reason", "model", "summary", "saving_unit")
+_FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
 _LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report")
+_BASELINES = {
+    "replacement": "never replacing",
+    "warranty": "today's or the lowest reliability",
+    "inspection": "never inspecting",
+}
 _WIDTHS = {"name": 34, "status": 8, "reason": 30, "model": 12, "summary": 70, "warnings": 70}
 
 
@@ -24,9 +29,22 @@ class Line(NamedTuple):
     fault: str = ""
 
 
-def saving_unit(result: Mapping[str, Any]) -> str:
-    units = Units.of(result["inputs"])
-    return units.rate_label if "cost_rate" in result["recommended"] else f"{units.money_label} per batch"
+class Saving(NamedTuple):
+    amount: float | None
+    share: float | None
+    unit: str
+    against: str
+
+
+def saving_of(result: Mapping[str, Any]) -> Saving:
+    """The saving by which a row is ranked."""
+    best, units = result["recommended"], Units.of(result["inputs"])
+    unit = units.rate_label if "cost_rate" in best else f"{units.money_label} per batch"
+    if best.get("replace_at") and (amount := best.get("saving_over_paper")) is not None:
+        # Never replacing would in the end mean a failure at every check: so large a saving would top every ranking.
+        return Saving(amount, amount / result["paper"]["cost_rate"], unit, "the paper's break-even age")
+    against = _BASELINES.get(result["model"], "running to failure")
+    return Saving(best["saving"], best["saving_fraction"], unit, against)
 
 
 def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
@@ -51,7 +69,9 @@ def _cells(line: Line) -> dict[str, Any]:
     if line.fault:
         return cells
     result = json.loads(line.result)
-    cells |= {"model": result["model"], "summary": result["summary"], "saving_unit": saving_unit(result)}
+    saving = saving_of(result)
+    cells |= {"model": result["model"], "summary": result["summary"]}
+    cells |= {"saving": saving.amount, "saving_unit": saving.unit, "saving_against": saving.against}
     cells |= {"warnings": " ".join(result["warnings"]), "report": next(iter(line.reports), "")}
     cells |= {key: result["inputs"].get(key) for key in ("time_unit", "currency", "reading_unit")}
     return cells | dict(cell for section in _SECTIONS for cell in _flat(section, result.get(section, {})))
