@@ -1,6 +1,6 @@
 # Real crack lengths (see data/README.md). The costs are invented, as an example.
 model: wear
-name: Alloy-A fatigue cracks (real readings, example costs)
+name: Alloy-A cracks (real readings, example costs)
 time_unit: thousand cycles
 currency: EUR
 reading_unit: in

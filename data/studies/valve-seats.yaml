@@ -2,7 +2,7 @@
 # survival. The costs are invented, as an example: a new cylinder head against one repair of a seat.
 model: replacement
 name: Valve seats of a diesel engine (real failures, example costs)
-time_unit: d
+time_unit: days
 currency: EUR
 events: ../samples/valve-seats.csv
 check_interval: 10

@@ -111,3 +111,7 @@ def test_the_figure_shows_the_table_as_given_beside_the_smoothed_curve(root):
     table = np.loadtxt(root / "data/samples/gearbox-rates.csv", delimiter=",", skiprows=1)
     assert ax.lines[0].get_xydata() == pytest.approx(table)
     assert ax.lines[1].get_ydata()[1:] == pytest.approx(result.fit.rate_table.rates)
+
+
+def test_a_plain_rise_is_not_doubted_for_scatter_in_the_last_row(root):
+    assert wearbook.solve(root / "data/studies/gearbox.yaml").uncertainty.probability_never < 0.02

@@ -50,6 +50,9 @@ def test_the_replay_follows_each_path(solve_paths):
     policy = {"failure_limit": 9, "control_limit": 5, "inspection_interval": 4}
     seen = solve_paths(paths, **policy).recommended.replay
     assert (seen.still_running, seen.replaced, seen.failed, seen.cost_rate) == (1, 2, 1, None)
+    assert seen.safe_limit == 4.7
+    falling = solve_paths(20 - paths, failure_limit=11, control_limit=15, inspection_interval=4)
+    assert falling.recommended.replay.safe_limit == 15.3
     finished = solve_paths(paths[1:], **policy).recommended.replay
     assert finished.cost_rate == pytest.approx((3 * 500 + 5000 + 4 * 20) / (8 + 4 + 7.5))
 
@@ -72,8 +75,8 @@ def test_the_fatigue_study_does_not_hide_that_its_paths_contradict_the_model(roo
     result = wearbook.solve(root / "data" / "studies" / "fatigue.yaml", resamples=0)
     seen, best = result.recommended.replay, result.recommended
     assert seen.failed > 0
-    assert f"move the limit to {seen.safe_limit:.3g} in" in result.summary
-    policy = {"control_limit": float(f"{seen.safe_limit:.3g}"), "inspection_interval": best.inspection_interval}
+    assert f"reads {seen.safe_limit:g} in or more" in result.summary
+    policy = {"control_limit": seen.safe_limit, "inspection_interval": best.inspection_interval}
     assert (
         wearbook.solve(root / "data" / "studies" / "fatigue.yaml", resamples=0, **policy).recommended.replay.failed == 0
     )

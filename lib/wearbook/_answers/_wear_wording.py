@@ -17,38 +17,44 @@ def summary(values: Values, recommended: Values) -> str:
         return f"Run each part to failure, without inspecting: {tried} saves what it costs. That costs {cost}."
     if policy == "monitor_continuously":
         price = "next to nothing" if values["inspection_cost"] else "nothing"
-        text = (
-            f"There is no best interval: inspections cost {price} here, so more are always better. "
-            f"Watching without a break and replacing just short of {units.reading(values['failure_limit'])} would cost"
+        return (
+            f"There is no best interval: inspections cost {price} here, so more are always better. Watching without "
+            f"a break and replacing just short of {units.reading(values['failure_limit'])} would cost "
+            f"{_against_failure(units, recommended['cost_rate'], recommended)}."
         )
-    else:
-        direction = "more" if values["failure_limit"] > values["initial_value"] else "less"
-        limit = _limit(values, recommended["control_limit"])
-        text = (
-            f"Inspect every {units.time(recommended['inspection_interval'])}, and replace a part that reads "
-            f"{limit} or {direction}. That costs"
+    direction = "more" if values["failure_limit"] > values["initial_value"] else "less"
+    rule = f"Inspect every {units.time(recommended['inspection_interval'])}, and replace a part that reads"
+    limit, seen = _limit(values, recommended["control_limit"]), recommended.get("replay", {})
+    if contradicted(recommended) and seen["safe_limit"] is not None and values["control_limit"] is None:
+        return (
+            f"{rule} {_limit(values, seen['safe_limit'], 12)} or {direction}. That costs "
+            f"{_against_failure(units, seen['safe_cost_rate'], recommended)}. The model's own best limit, {limit}, "
+            "would have let observed parts fail."
         )
-    comparison = f"{percent(abs(recommended['saving_fraction']))} {'less' if recommended['saving'] >= 0 else 'more'}"
-    text += f" {cost}, {comparison} than running to failure ({units.rate(recommended['baseline_cost_rate'])})."
-    if not _contradicted(recommended):
-        return text
-    safe = recommended["replay"]["safe_limit"]
-    advice = (
-        "inspect more often" if safe is None else f"move the limit to {_limit(values, safe)}, which catches them all"
+    text = (
+        f"{rule} {limit} or {direction}. That costs {_against_failure(units, recommended['cost_rate'], recommended)}."
     )
-    return (
-        f"By the fitted model: {text[0].lower()}{text[1:]} But observed parts would fail under this rule, so {advice}."
-    )
+    if contradicted(recommended):
+        safe = seen["safe_limit"]
+        advice = "inspect more often" if safe is None else f"move the limit to {_limit(values, safe, 12)}"
+        text += f" But observed parts would have failed under this rule, so {advice}."
+    return text
 
 
-def _limit(values: Values, reading: float) -> str:
+def _against_failure(units: Units, cost: float, recommended: Values) -> str:
+    baseline = recommended["baseline_cost_rate"]
+    change = f"{percent(abs(1 - cost / baseline))} {'less' if cost <= baseline else 'more'}"
+    return f"{units.rate(cost)}, {change} than running to failure ({units.rate(baseline)})"
+
+
+def _limit(values: Values, reading: float, digits: int = 3) -> str:
     """Three figures of the wear, which can be a small part of the reading."""
     share = abs(reading / (values["failure_limit"] - values["initial_value"]))
-    digits = 3 + math.ceil(math.log10(share / 5)) if share > 5 else 3
+    digits += math.ceil(math.log10(share / 5)) if share > 5 else 0
     return f"{number(reading, digits)} {Units.of(values).reading_unit}".rstrip()
 
 
-def _contradicted(recommended: Values) -> bool:
+def contradicted(recommended: Values) -> bool:
     """Whether the model would give as many failures as the replay did less than one time in twenty."""
     seen = recommended.get("replay")
     return bool(
@@ -76,11 +82,12 @@ def warnings(values: Values, life: Life, recommended: Values) -> list[str]:
             "A few very slow parts carry much of the mean life, so the long-run cost is slow to show in practice, "
             "and the simulation's standard error is too small."
         )
-    if _contradicted(recommended):
+    if contradicted(recommended):
         seen = recommended["replay"]
         found.append(
-            f"Replayed on the observed paths, this policy lets {seen['failed']} of {counted(seen['units'], 'unit')} "
-            f"fail, where the model expects {percent(recommended['failure_probability'])} to. Its cost and its "
-            "intervals are therefore too hopeful."
+            f"Replayed on the observed paths, a limit of {_limit(values, recommended['control_limit'])} lets "
+            f"{seen['failed']} of {counted(seen['units'], 'unit')} fail, where the model expects "
+            f"{percent(recommended['failure_probability'])} to. The model's figures are for that limit, and are too "
+            "hopeful."
         )
     return found

@@ -102,7 +102,7 @@ def _beyond_the_table(values: Values, paper: Values, recommended: Values, units:
         subject = "the paper's break-even age, though not the recommendation,"
     else:
         return []
-    per = units.time_unit or "unit of time"
+    per = units._one_time_unit
     how = f"rising by {number(rate.final_slope)} per {per}" if rate.final_slope else "staying level"
     return [
         f"The table of rates ends at {units.time(rate.times[-1])}, and {subject} rests on extrapolation: "

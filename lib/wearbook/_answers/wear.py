@@ -134,7 +134,9 @@ def answer(values: Values, fits: Mapping[str, Fit]) -> Answer:
             noisy = model.cycle(case.life, policy.interval, policy.ratio, TRIAL_ERROR).cost_rate(case.costs)
             recommended["cost_rate_with_reading_error"] = noisy
         if "readings" in fits:
-            recommended["replay"] = replay(fits["readings"].detail, values, recommended)
+            seen = recommended["replay"] = replay(fits["readings"].detail, values, recommended)
+            safe = {**values, "control_limit": seen["safe_limit"], "inspection_interval": interval}
+            seen["safe_cost_rate"] = None if seen["safe_limit"] is None else recommend(safe)["cost_rate"]
     if values["horizon"]:
         recommended |= _counts(case, policy, values["horizon"])
     if values["failure_downtime"] is not None:

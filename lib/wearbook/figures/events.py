@@ -37,7 +37,7 @@ def rate_by_age(ax: Axes, result: Result) -> None:
     ax.errorbar(middles, counts / exposure, errors / exposure, reach, "o", color=GREY, linewidth=1, label="observed")
     ages = np.linspace(0.01, 1, 300)
     ax.plot(ages * histories.span, law.rate(ages) / histories.span, color=BLUE, label="fitted")
-    _finish(ax, result, f"Failures per {result.units.time_unit or 'time unit'}")
+    _finish(ax, result, f"Failures per {result.units._one_time_unit}")
 
 
 def _finish(ax: Axes, result: Result, name: str) -> None:

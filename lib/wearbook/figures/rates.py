@@ -25,8 +25,8 @@ def rate_table(ax: Axes, result: Result) -> None:
     if best is not None and best <= ages[-1]:
         ax.axvline(best, color=GREEN, linewidth=1.2, label="recommended")
     ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.time_unit or 'time unit'}")
-    ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1, handlelength=1.5)
+    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units._one_time_unit}")
+    ax.legend()
 
 
 _PLOTS = ((rate_table, "The table of rates, and the curve on which the decision rests."),)

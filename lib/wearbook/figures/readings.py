@@ -27,7 +27,7 @@ def wear_paths(ax: Axes, result: Result) -> None:
         ax.plot(times[shown], start + whole * wear[shown], style, color=BLUE, label=label)
     ax.axhline(values["failure_limit"], color=VERMILION, linestyle="--", linewidth=1.2, label="failure")
     if result.recommended.policy == "inspect":
-        ax.axhline(result.recommended.control_limit, color=GREEN, linewidth=1.2, label="control limit")
+        ax.axhline(result.recommended.control_limit, color=GREEN, linewidth=1.2, label="model's limit")
     unit = result.units.reading_unit
     label_axes(ax, f"Age ({result.units.time_label})", f"Reading ({unit})" if unit else "Reading")
     ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1, handlelength=1.5)

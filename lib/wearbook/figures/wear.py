@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from wearbook._answers._wear_wording import contradicted
 from wearbook._answers.wear import TRIAL_ERROR, limit_at, problem
 from wearbook._result import Result
 from wearbook._words import number
@@ -26,7 +27,10 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
         costs = model.cycle(case.life, interval, points, curve_error).cost_rate(case.costs)
         ax.plot(limit_at(values, points), costs, label=literal(label), **style)
     if best.policy == "inspect":
-        ax.plot(best.control_limit, best.cost_rate, label="recommended", **OURS)
+        doubted = contradicted(best) and best.replay.safe_limit is not None
+        ax.plot(best.control_limit, best.cost_rate, label="model's limit" if doubted else "recommended", **OURS)
+        if doubted:
+            ax.plot(best.replay.safe_limit, best.replay.safe_cost_rate, "ks", label="safe for every observed part")
     if paper.control_limit is not None:
         ax.plot(paper.control_limit, paper.cost_rate, label="paper's simulation", **PAPER)
     unit = f" ({result.units.reading_unit})" if result.units.reading_unit else ""
@@ -41,7 +45,9 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
     intervals = _shown_interval(result) * np.geomspace(1 / 8, 8, 61)
     if best.policy == "inspect":
         costs = model.cycle(case.life, intervals, best.life_ratio, case.reading_error).cost_rate(case.costs)
-        ax.plot(intervals, costs, color=BLUE, label="at the recommended limit")
+        ax.plot(
+            intervals, costs, color=BLUE, label=literal(f"at a limit of {result.units.reading(best.control_limit)}")
+        )
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
     ratios = 1 - 1 / np.unique([*np.arange(2, 12, 0.25), *np.geomspace(12, 300, 30).round()])
     lowest = model.cycle(case.life, intervals[:, None], ratios).cost_rate(case.costs).min(axis=1)

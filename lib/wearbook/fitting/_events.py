@@ -18,8 +18,8 @@ from wearbook.inputs._table import Table
 
 _FEWEST_FOR_INTERVALS, _FEW_FAILURES = 5, 15
 _FEWEST_RESAMPLED_UNITS = 8  # of those that failed
-# √n times the greatest gap. A right model with fitted parameters passes it less than once in a hundred times.
-_MISFIT = 1.25
+# √n times the greatest gap. Chance seldom takes a right model past it.
+_MISFIT = 1.4
 _SIGNIFICANT, _CLEAR_GAIN = 0.05, 4.0
 
 Law = ChangePoint | PowerLaw
@@ -117,7 +117,7 @@ def _statistics(histories: Histories, law: Law) -> dict[str, Any]:
 
 def _description(detail: Detail, found: Mapping[str, Any], units: Units) -> str:
     law, span = detail.law, detail.histories.span
-    per = f"per {units.time_unit or 'time unit'}"
+    per = f"per {units._one_time_unit}"
     if isinstance(law, PowerLaw):
         fitted = (
             f"a power-law process with shape {number(law.shape)}: the rate is {number(law.rate(np.array(0.5)) / span)} "

@@ -125,19 +125,22 @@ def _final_slope(times: NDArray[Any], rates: NDArray[Any], start: int | None, no
 
 
 def _resample(times: NDArray[Any], rates: NDArray[Any], rng: np.random.Generator, count: int) -> list[dict[str, Any]]:
-    """Add scatter again and smooth it, then reflect each curve about the original.
+    """Add scatter again and smooth it. Each scatter is a guess from a third of the rows, so Student's t stretches it.
 
-    Smoothing moves chance highs to later ages, which makes replacement look too cheap: reflection undoes that.
-    Each scatter is a guess from a third of the rows, so it is stretched by Student's t.
+    Smoothing moves chance highs to later ages, which makes replacement look too cheap. The draws show that bias, and
+    have it twice: once of their own, and once from the curve that they start from. Both are taken off.
     """
-    curve, stretch = _bathtub(times, rates), stdtrit(max(rates.size / 3, 3), 0.95) / ndtri(0.95)
-    scatter = stretch * np.sqrt(_running_mean(_wobble(times, rates) ** 2, max(rates.size // 6, 2)))
-    start, draws = _climb(curve), []
-    for errors in scatter * rng.standard_normal((count, rates.size)):
-        reflected = np.maximum(2 * curve - _bathtub(times, np.maximum(curve + errors, 0)), 0)
-        slope = _final_slope(times, rates - errors, start, noisy=True)
-        draws.append({"rate_table": {"times": times, "rates": reflected, "final_slope": slope}})
-    return draws
+    curve, reach = _bathtub(times, rates), max(rates.size // 6, 2)
+    stretch = stdtrit(max(rates.size / 3, 3), 0.95) / ndtri(0.95)
+    scatter = stretch * np.sqrt(_running_mean(_wobble(times, rates) ** 2, reach))
+    errors = scatter * rng.standard_normal((count, rates.size))
+    curves = np.array([_bathtub(times, each) for each in np.maximum(curve + errors, 0)])
+    curves = np.maximum(curves - 2 * _running_mean(curves.mean(axis=0) - curve, reach), 0)
+    slopes = map(partial(_final_slope, times, start=_climb(curve), noisy=True), rates + errors)
+    return [
+        {"rate_table": {"times": times, "rates": each, "final_slope": slope}}
+        for each, slope in zip(curves, slopes, strict=True)
+    ]
 
 
 def _description(parameters: Mapping[str, Any], found: Mapping[str, Any], units: Units) -> str:
@@ -152,7 +155,7 @@ def _description(parameters: Mapping[str, Any], found: Mapping[str, Any], units:
     if found["rate_rises"]:
         text += (
             f" Wear-out starts at {units.time(parameters['wearout_start'])}, from a rate of "
-            f"{number(parameters['base_rate'])} per {units.time_unit or 'time unit'}. The paper's method takes these "
+            f"{number(parameters['base_rate'])} per {units._one_time_unit}. The paper's method takes these "
             "two as t₀ and ω₀; the recommendation uses the whole curve."
         )
     return text
@@ -168,7 +171,7 @@ def _warnings(parameters: Mapping[str, Any], found: Mapping[str, Any], units: Un
     elif rates[0] > 1.2 * base:
         warnings.append(
             f"A new element fails more often than one that has run in: {number(rates[0])} against {number(base)} per "
-            f"{units.time_unit or 'time unit'}. The recommendation counts those early failures, but the paper's "
+            f"{units._one_time_unit}. The recommendation counts those early failures, but the paper's "
             "method does not."
         )
     if found["rate_rises"] and rates[-1] < 0.8 * (peak := rates[_climb(rates) :].max()):

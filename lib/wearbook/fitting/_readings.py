@@ -106,7 +106,7 @@ def _description(
     text = (
         f"Wear grows as time to the power {number(parameters['wear_exponent'])}, by least squares on the logarithms "
         f"with one line for each of the {paths.units} units. Their speeds vary by {percent(parameters['speed_cv'])} of "
-        f"the mean and are taken as {law}"
+        f"the mean and are taken as {law.replace('weibull', 'Weibull')}"
     )
     likeliest = max(likelihoods, key=likelihoods.__getitem__)
     text += ", the likeliest of the laws tried." if law == likeliest else f", though {likeliest} is likelier."

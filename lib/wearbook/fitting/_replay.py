@@ -33,6 +33,13 @@ def replay(paths: Paths, values: Mapping[str, Any], policy: Mapping[str, Any]) -
         service += age
     # Leaving out the units still running would leave out the cheapest, so then there is no cost to state.
     rate = None if counts["still_running"] else cost / service
-    # A little under the lowest last reading, so that it is still safe when rounded.
-    safe = start + whole * 0.99 * min(highest_seen) if highest_seen and min(highest_seen) > 0 else None
+    safe = _safe_limit(start, whole, min(highest_seen), values["reading_error"]) if highest_seen else None
     return {"units": paths.units, **counts, "cost_rate": rate, "safe_limit": safe}
+
+
+def _safe_limit(start: float, whole: float, wear: float, reading_error: float) -> float | None:
+    """A round reading, one reading error short of this wear; None if that leaves no wear at all."""
+    sign, decimals = math.copysign(1, whole), -math.floor(math.log10(abs(whole) / 30))
+    steps = math.ceil((sign * (start + whole * wear) - reading_error) * 10.0**decimals - 1e-6) - 1
+    limit = round(sign * steps / 10.0**decimals, decimals)
+    return limit if (limit - start) / whole > 1e-3 else None

@@ -148,7 +148,7 @@ def _description(cohorts: Cohorts, reliability: float, found: Mapping[str, Any],
     units = Units.of(values)
     law = f"a Weibull law with shape {number(found['shape'])} and scale {units.time(found['scale'])}"
     if found["distribution"] == "exponential":
-        law = f"a constant failure rate of {number(1 / found['scale'])} per {units.time_unit or 'time unit'}"
+        law = f"a constant failure rate of {number(1 / found['scale'])} per {units._one_time_unit}"
     sentences = [
         "Ages are taken as exact: a return failed at the very age given."
         if found["return_ages"] == "exact"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wearbook._answers._wear_wording import contradicted
 from wearbook._result import Result
 from wearbook._words import number, percent, shown
 from wearbook.errors import InputError
@@ -52,7 +53,8 @@ def how_sure(result: Result) -> str:
         digits = 3 if number(low) != number(high) or low == high else 5
         span = number(low) if low == high else f"between {number(low, digits)} and {number(high, digits)}"
         ranges.append(f"the {name} is {span} {unit}".rstrip())
-    text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
+    opening = "For the model's own optimum," if contradicted(result.recommended) else "How sure:"
+    text = f"{opening} with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
         extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}

@@ -65,7 +65,8 @@ def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
 
 
 def _cells(line: Line) -> dict[str, Any]:
-    cells = {"name": line.name, "status": "failed" if line.fault else "ok", "reason": line.fault, "row": line.row}
+    cells: dict[str, Any] = {"name": line.name, "row": line.row}
+    cells |= {"status": "failed" if line.fault else "ok", "reason": line.fault}
     if line.fault:
         return cells
     result = json.loads(line.result)
