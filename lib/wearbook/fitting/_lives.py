@@ -97,7 +97,7 @@ def _ageing(lives: Lives, ranked: Sequence[Estimate]) -> tuple[Any, Any]:
 def _description(lives: Lives, ranked: Sequence[Estimate], found: Mapping[str, Any], units: Units) -> str:
     law = ranked[0].law
     if law.name == "exponential":
-        fitted = f"a constant failure rate of {number(1 / law.scale)} per {units.time_unit or 'time unit'}"
+        fitted = f"a constant failure rate of {number(1 / law.scale)} per {units._one_time_unit}"
     else:
         fitted = f"a {title(law.name)} law with shape {number(law.shape)} and scale {units.time(law.scale)}"
     text = (
