@@ -14,13 +14,16 @@ lab: .venv/.base
 verify book: .venv/.base
 	$(BIN)/wearbook $@
 
+# Tests start many processes, and each would compile the library again under PYTHONDONTWRITEBYTECODE.
 test: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m compileall -q lib
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 
 bench: .venv/.bench
+	$(BIN)/python -m compileall -q lib
 	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}
 
 notebooks: .venv/.base

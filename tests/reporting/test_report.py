@@ -14,7 +14,7 @@ import pytest
 import wearbook
 from wearbook._storage import replace_files
 from wearbook.reporting._html import notebook_body
-from wearbook.reporting._report import RESULT_TYPE
+from wearbook.reporting._report import RESULT_TYPE, folder_name
 
 
 def papermill(*arguments, cwd):
@@ -106,3 +106,9 @@ def test_tex_that_cannot_be_set_is_an_error_and_equation_numbers_survive():
     assert "<mtext" in body(r"$$x \tag{16}$$") and ">(16)<" in body(r"$$x \tag{16}$$")
     with pytest.raises(wearbook.NotebookError, match="nonsense"):
         body(r"$\nonsense{x}$")
+
+
+def test_a_folder_name_has_only_letters_that_the_locale_can_store(monkeypatch):
+    assert folder_name("Насос 1") == "Насос-1"
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
+    assert [folder_name(name) for name in ("Насос 1", "Насос")] == ["1", "study"]

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -112,6 +113,8 @@ def checked_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
 
 def folder_name(name: str) -> str:
     """Letters, digits and hyphens, short enough and legal on any file system."""
+    encoding = sys.getfilesystemencoding()  # an old locale may not hold every letter
+    name = name.encode(encoding, "replace").decode(encoding)
     safe = re.sub(r"\W+", "-", name).strip("-")[:48].rstrip("-") or "study"
     return f"{safe}-study" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", safe) else safe
 
