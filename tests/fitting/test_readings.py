@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import wearbook
+from wearbook._answers.wear import recommend
 
 COSTS = {"model": "wear", "replacement_cost": 500, "failure_loss": 5000, "inspection_cost": 20, "runs": 1000}
 TIMES = np.arange(0, 11.0)
@@ -97,3 +98,12 @@ def test_cracks_of_virkler(shared_data):
     result = wearbook.solve(study, initial_value=9)
     assert result.fit.wear_exponent == pytest.approx(1.504, abs=5e-4)
     assert any("curve more than a power law" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("speed_law", ["weibull", "gamma", "lognormal"])
+def test_a_resamples_quick_answer_costs_what_the_full_search_finds(root, speed_law):
+    study = wearbook.solve(root / "data" / "studies" / "ploughshare.yaml", runs=1000).inputs
+    values = {"control_limit": None, "inspection_interval": None, **study, "speed_law": speed_law}
+    for speed_cv in (0.17, 0.26, 0.33):
+        values |= {"speed_cv": speed_cv, "reading_error": 0.03 * study["failure_limit"]}
+        assert recommend(values, quick=True)["cost_rate"] == pytest.approx(recommend(values)["cost_rate"], rel=0.01)

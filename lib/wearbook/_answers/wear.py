@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from wearbook._answers import Answer, Values, saving
+from wearbook._answers._wear_problem import Problem, cycle_of, rough_cycle, rough_policy
 from wearbook._answers._wear_wording import summary, warnings
 from wearbook._words import number
 from wearbook.errors import InputError
@@ -20,16 +20,6 @@ SENSITIVE = ("replacement_cost", "failure_loss", "inspection_cost", "speed_mean"
 TRIAL_ERROR = 0.02  # the reading error, as a share of the whole wear, against which a limit is tried
 _MOST_INSPECTIONS_IN_A_LIFE = 100_000
 _MOST_NOISY_READINGS = 5e8
-
-
-class Problem(NamedTuple):
-    """The arguments of `best_policy`."""
-
-    life: model.Life
-    costs: model.Costs
-    interval: float | None
-    ratio: float | None
-    reading_error: float
 
 
 def limit_at(values: Values, ratio: Any) -> Any:
@@ -64,16 +54,11 @@ def problem(values: Values) -> Problem:
     return Problem(life, costs, interval, ratio, values["reading_error"] / abs(end - start))
 
 
-def cycle_of(case: Problem, policy: model.Policy) -> model.Cycle:
-    if 0 < policy.interval < math.inf:
-        return model.cycle(case.life, policy.interval, policy.ratio, case.reading_error)
-    return model.Cycle(float(policy.interval > 0), case.life.mean, 0.0)
-
-
 def recommend(values: Values, quick: bool = False) -> dict[str, Any]:
     case = problem(values)
-    policy = _rough_policy(case) if quick else model.best_policy(*case)
-    part, baseline = cycle_of(case, policy), model.run_to_failure(case.life, case.costs).cost_rate
+    policy = rough_policy(case) if quick else model.best_policy(*case)
+    part = rough_cycle(case, policy) if quick else cycle_of(case, policy)
+    baseline = model.run_to_failure(case.life, case.costs).cost_rate
     kind = {0: "monitor_continuously", math.inf: "run_to_failure"}.get(policy.interval, "inspect")
     limit = values["control_limit"] if case.ratio else limit_at(values, policy.ratio)
     cost_rate, guarded = float(part.cost_rate(case.costs)), 1 / max(1 - policy.ratio, 1e-9)
@@ -90,36 +75,6 @@ def recommend(values: Values, quick: bool = False) -> dict[str, Any]:
         "on_kink": 2 <= round(guarded) <= 1e4 and abs(guarded - round(guarded)) < 1e-6,
         "baseline_cost_rate": baseline,
     } | saving(cost_rate, baseline)
-
-
-def _rough_policy(case: Problem) -> model.Policy:
-    """The best policy for a nearby problem on a lattice, so that hundreds of resamples share a few searches.
-
-    Counted in median lives, a Weibull or lognormal life depends on its spread alone, and a gamma life nearly so.
-    """
-    step = 0.15 if case.reading_error else 0.06
-
-    def rounded(value: float, step: float) -> float:
-        return math.exp(round(math.log(value) / step) * step)
-
-    life, median = case.life, float(case.life.quantile(0.5))
-    exponent = rounded(life.wear_exponent, 0.25) if case.reading_error or life.speed_law == "gamma" else None
-    interval = case.interval and rounded(case.interval / median, step / 2)
-    ratio = case.ratio and 1 - rounded(max(1 - case.ratio, 1e-9), step / 2)
-    found = _policy_in_median_lives(
-        life.speed_law, rounded(life.spread, step), exponent, case.costs, interval, ratio, case.reading_error
-    )
-    if not 0 < found.interval < math.inf:
-        return found
-    return model.Policy(case.interval or found.interval * median, case.ratio or found.ratio, math.nan)
-
-
-@lru_cache(maxsize=512)
-def _policy_in_median_lives(
-    law: str, spread: float, exponent: float | None, costs: model.Costs, *fixed: Any
-) -> model.Policy:
-    life = model.Life.with_spread(spread, exponent or 1.0, law)
-    return model.best_policy(life, costs, *fixed)
 
 
 def answer(values: Values, fits: Mapping[str, Fit]) -> Answer:

@@ -108,7 +108,9 @@ def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges:
     first = np.maximum(np.floor(lives * max(limit - 7 * error, 0) ** power / interval), 1)
     last = np.minimum(np.ceil(lives * (limit + 7 * error) ** power / interval), np.ceil(lives / interval) - 1)
     doubtful = np.maximum(last - first + 1, 0)
-    lengths = np.minimum(doubtful, 128).astype(int)
+    # The slowest parts have the longest runs and hardly count, so their strides are longer still.
+    service = weights * lives
+    lengths = np.minimum(doubtful, np.where(service > 1e-5 * service.max(), 128, 8)).astype(int)
     part, column = ragged(lengths)
     stride = (doubtful / np.maximum(lengths, 1))[part]
     ages = (first[part] + column * stride + (stride - 1) / 2) * interval

@@ -29,9 +29,18 @@ def run_to_failure(life: Life, costs: Costs) -> Policy:
 
 
 def best_policy(
-    life: Life, costs: Costs, interval: float | None = None, ratio: float | None = None, reading_error: float = 0.0
+    life: Life,
+    costs: Costs,
+    interval: float | None = None,
+    ratio: float | None = None,
+    reading_error: float = 0.0,
+    *,
+    tolerance: float = 1e-6,
 ) -> Policy:
-    """The global minimum over whichever of `interval` and `ratio` is None, or running to failure if that is cheaper."""
+    """The global minimum over whichever of `interval` and `ratio` is None, or running to failure if that is cheaper.
+
+    With reading error, the search stops when the cost is settled to the relative `tolerance`.
+    """
     if interval is not None and ratio is not None:
         return Policy(interval, ratio, float(cycle(life, interval, ratio, reading_error).cost_rate(costs)))
     baseline = run_to_failure(life, costs)
@@ -42,7 +51,7 @@ def best_policy(
         return Policy(0.0, 1.0, costs.replacement_cost / life.mean)
     best = _search(life, costs, interval, ratio)
     if reading_error:
-        best = _search_with_error(life, costs, interval, ratio, reading_error, best)
+        best = _search_with_error(life, costs, interval, ratio, reading_error, best, tolerance)
     return best if best.cost_rate < baseline.cost_rate * (1 - 1e-7) else baseline
 
 
@@ -143,7 +152,7 @@ def _polish(cost: Callable[..., Array], points: Array, steps: Array, tolerance: 
 
 
 def _search_with_error(
-    life: Life, costs: Costs, interval: float | None, ratio: float | None, error: float, exact: Policy
+    life: Life, costs: Costs, interval: float | None, ratio: float | None, error: float, exact: Policy, tolerance: float
 ) -> Policy:
     """Error rounds the kinks off, so a simplex from the best of a small grid around the error-free policy will do."""
 
@@ -165,6 +174,6 @@ def _search_with_error(
         if floors[index] < lowest and (value := cost(grid[index])) < lowest:
             start, lowest = grid[index], value
     simplex = np.vstack([start, start - np.diag([0.15] * (not interval) + [0.03] * (not ratio))])
-    options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6}
+    options = {"initial_simplex": simplex, "xatol": math.sqrt(tolerance), "fatol": tolerance}
     found = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
     return Policy(*policy(found.x), float(found.fun) * exact.cost_rate)
