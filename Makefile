@@ -3,7 +3,7 @@ STUDY ?= data/studies/fatigue.yaml
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints constraints.txt --editable
 
-.PHONY: report lab verify book test bench notebooks docs
+.PHONY: report lab verify book test lint pytest bench notebooks docs
 
 report: .venv/.base
 	$(BIN)/wearbook report "$(STUDY)"
@@ -14,11 +14,15 @@ lab: .venv/.base
 verify book: .venv/.base
 	$(BIN)/wearbook $@
 
-# Tests start many processes, and each would compile the library again under PYTHONDONTWRITEBYTECODE.
-test: .venv/.dev
+test: lint pytest
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Tests start many processes, and each would compile the library again under PYTHONDONTWRITEBYTECODE.
+pytest: .venv/.dev
 	$(BIN)/python -m compileall -q lib
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
 

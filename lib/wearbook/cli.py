@@ -170,6 +170,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    if "lab" not in sys.argv[1:2]:
+        # nbformat's jsonschema spends a second or two loading this optional check of IRIs, which notebooks never use.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and drafts are cleared away
     try:
         _app()
