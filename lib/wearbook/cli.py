@@ -1,5 +1,6 @@
 """The `wearbook` command. Each command imports what it needs when it runs, so that `solve` starts fast."""
 
+import gc
 import io
 import json
 import os
@@ -179,3 +180,5 @@ def main() -> None:
     except (InputError, NotebookError) as error:
         _say(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # or Python spends a tenth of a second on its way out, sweeping SciPy's objects

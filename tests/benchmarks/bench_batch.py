@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 import yaml
 
@@ -81,5 +82,6 @@ if __name__ == "__main__":
         if "--long" in sys.argv:
             seconds, samples = batch(folder, 500)
             fifths = [samples[i * len(samples) // 5 : (i + 1) * len(samples) // 5] for i in range(5)]
-            peaks = [f"{max(part)[0]:.0f} MB and {max(files for _, files in part)} files" for part in fifths]
-            print(f"500 reports: {seconds:.0f} s; peaks in each fifth of the run: {', '.join(peaks)}")
+            print(f"500 reports: {seconds:.0f} s. MB and open files in each fifth of the run:")
+            for part in fifths:
+                print(f"  median {np.median(part, axis=0).round()}, peak {np.max(part, axis=0).round()}")

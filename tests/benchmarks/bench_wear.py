@@ -33,8 +33,13 @@ def simulated():
     return rates
 
 
-def command_time(*arguments):
-    return timed(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 3)[0]
+def command_times(*commands):
+    """The median seconds of each, taken in turns so that all meet the same load."""
+
+    def once(arguments):
+        return timed(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 1)[0]
+
+    return np.median([[once(arguments) for arguments in commands] for _ in range(5)], axis=0)
 
 
 if __name__ == "__main__":
@@ -43,7 +48,7 @@ if __name__ == "__main__":
     np.testing.assert_allclose(rough, exact, rtol=0.02)
     print(f"Wear cost, 50 limits × 20 intervals: {ours * 1e3:.1f} ms, simulation {theirs:.2f} s: {theirs / ours:.0f}×")
 
-    imports = command_time("-c", "import numpy, scipy.optimize")
-    print(f"Importing NumPy and scipy.optimize: {imports:.2f} s, so solve may take {2 * imports + 1:.2f} s")
+    print("wearbook solve, against twice the import of NumPy and scipy.optimize plus a second:")
     for study in sorted((Path(__file__).parents[2] / "data" / "studies").glob("*.yaml")):
-        print(f"  wearbook solve {study.name}: {command_time('-m', 'wearbook', 'solve', study):.2f} s")
+        imports, ours = command_times(["-c", "import numpy, scipy.optimize"], ["-m", "wearbook", "solve", study])
+        print(f"  {study.name}: {ours:.2f} s of {2 * imports + 1:.2f} s{', MISSED' * int(ours > 2 * imports + 1)}")

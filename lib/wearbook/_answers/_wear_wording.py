@@ -25,7 +25,7 @@ def summary(values: Values, recommended: Values) -> str:
     direction = "more" if values["failure_limit"] > values["initial_value"] else "less"
     rule = f"Inspect every {units.time(recommended['inspection_interval'])}, and replace a part that reads"
     limit, seen = _limit(values, recommended["control_limit"]), recommended.get("replay", {})
-    if contradicted(recommended) and seen["safe_limit"] is not None and values["control_limit"] is None:
+    if advises_safe_limit(values, recommended):
         return (
             f"{rule} {_limit(values, seen['safe_limit'], 12)} or {direction}. That costs "
             f"{_against_failure(units, seen['safe_cost_rate'], recommended)}. The model's own best limit, {limit}, "
@@ -52,6 +52,11 @@ def _limit(values: Values, reading: float, digits: int = 3) -> str:
     share = abs(reading / (values["failure_limit"] - values["initial_value"]))
     digits += math.ceil(math.log10(share / 5)) if share > 5 else 0
     return f"{number(reading, digits)} {Units.of(values).reading_unit}".rstrip()
+
+
+def advises_safe_limit(values: Values, recommended: Values) -> bool:
+    free = values.get("control_limit") is None
+    return free and contradicted(recommended) and recommended["replay"]["safe_limit"] is not None
 
 
 def contradicted(recommended: Values) -> bool:

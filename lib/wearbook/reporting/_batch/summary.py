@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from wearbook._answers._wear_wording import advises_safe_limit
 from wearbook._words import Units
 
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
@@ -44,6 +45,9 @@ def saving_of(result: Mapping[str, Any]) -> Saving:
         # Never replacing would in the end mean a failure at every check: so large a saving would top every ranking.
         return Saving(amount, amount / result["paper"]["cost_rate"], unit, "the paper's break-even age")
     against = _BASELINES.get(result["model"], "running to failure")
+    if advises_safe_limit(result["inputs"], best):
+        amount = best["baseline_cost_rate"] - best["replay"]["safe_cost_rate"]
+        return Saving(amount, amount / best["baseline_cost_rate"], unit, against)
     return Saving(best["saving"], best["saving_fraction"], unit, against)
 
 
