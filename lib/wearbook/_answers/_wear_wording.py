@@ -2,10 +2,9 @@
 
 import math
 
-from scipy.special import bdtrc
-
 from wearbook._answers import Values
 from wearbook._words import Units, counted, number, percent
+from wearbook.fitting._replay import advises_safe_limit, contradicted
 from wearbook.models.wear import Life
 
 
@@ -52,19 +51,6 @@ def _limit(values: Values, reading: float, digits: int = 3) -> str:
     share = abs(reading / (values["failure_limit"] - values["initial_value"]))
     digits += math.ceil(math.log10(share / 5)) if share > 5 else 0
     return f"{number(reading, digits)} {Units.of(values).reading_unit}".rstrip()
-
-
-def advises_safe_limit(values: Values, recommended: Values) -> bool:
-    free = values.get("control_limit") is None
-    return free and contradicted(recommended) and recommended["replay"]["safe_limit"] is not None
-
-
-def contradicted(recommended: Values) -> bool:
-    """Whether the model would give as many failures as the replay did less than one time in twenty."""
-    seen = recommended.get("replay")
-    return bool(
-        seen and seen["failed"] and bdtrc(seen["failed"] - 1, seen["units"], recommended["failure_probability"]) < 0.05
-    )
 
 
 def warnings(values: Values, life: Life, recommended: Values) -> list[str]:

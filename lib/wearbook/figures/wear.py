@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers._wear_wording import contradicted
 from wearbook._answers.wear import TRIAL_ERROR, limit_at, problem
 from wearbook._result import Result
 from wearbook._words import number
 from wearbook.figures.style import BLUE, ORANGE, OURS, PAPER, _finish_cost_curve, label_axes, literal, plain_log_ticks
+from wearbook.fitting._replay import needs_safe_limit
 from wearbook.models import wear as model
 
 GRID_CV, GRID_EXPONENT = 0.3, 1.5  # the middle of the paper's ranges
@@ -27,7 +27,7 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
         costs = model.cycle(case.life, interval, points, curve_error).cost_rate(case.costs)
         ax.plot(limit_at(values, points), costs, label=literal(label), **style)
     if best.policy == "inspect":
-        doubted = contradicted(best) and best.replay.safe_limit is not None
+        doubted = needs_safe_limit(best)
         ax.plot(best.control_limit, best.cost_rate, label="model's limit" if doubted else "recommended", **OURS)
         if doubted:
             ax.plot(best.replay.safe_limit, best.replay.safe_cost_rate, "ks", label="safe for every observed part")

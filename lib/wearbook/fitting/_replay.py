@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtrc
 
 from wearbook.fitting._paths import Paths, failure_time
 
@@ -35,6 +36,24 @@ def replay(paths: Paths, values: Mapping[str, Any], policy: Mapping[str, Any]) -
     rate = None if counts["still_running"] else cost / service
     safe = _safe_limit(start, whole, min(highest_seen), values["reading_error"]) if highest_seen else None
     return {"units": paths.units, **counts, "cost_rate": rate, "safe_limit": safe}
+
+
+def contradicted(recommended: Mapping[str, Any]) -> bool:
+    """Whether the model would give as many failures as the replay did less than one time in twenty."""
+    seen = recommended.get("replay")
+    return bool(
+        seen and seen["failed"] and bdtrc(seen["failed"] - 1, seen["units"], recommended["failure_probability"]) < 0.05
+    )
+
+
+def needs_safe_limit(recommended: Mapping[str, Any]) -> bool:
+    """Whether the paths contradict the policy, and another limit would have caught their failures."""
+    return contradicted(recommended) and recommended["replay"]["safe_limit"] is not None
+
+
+def advises_safe_limit(values: Mapping[str, Any], recommended: Mapping[str, Any]) -> bool:
+    """A limit that the study itself fixes stays the answer."""
+    return values.get("control_limit") is None and needs_safe_limit(recommended)
 
 
 def _safe_limit(start: float, whole: float, wear: float, reading_error: float) -> float | None:

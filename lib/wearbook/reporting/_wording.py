@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from wearbook._answers._wear_wording import contradicted
 from wearbook._result import Result
 from wearbook._words import number, percent, shown
 from wearbook.errors import InputError
+from wearbook.fitting._replay import contradicted
 from wearbook.inputs._schemas import Study
 from wearbook.solve import _answers
 

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from wearbook._answers._wear_wording import advises_safe_limit
+from wearbook import _answers
 from wearbook._words import Units
+from wearbook.fitting._replay import advises_safe_limit
 
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
@@ -46,8 +47,7 @@ def saving_of(result: Mapping[str, Any]) -> Saving:
         return Saving(amount, amount / result["paper"]["cost_rate"], unit, "the paper's break-even age")
     against = _BASELINES.get(result["model"], "running to failure")
     if advises_safe_limit(result["inputs"], best):
-        amount = best["baseline_cost_rate"] - best["replay"]["safe_cost_rate"]
-        return Saving(amount, amount / best["baseline_cost_rate"], unit, against)
+        best = _answers.saving(best["replay"]["safe_cost_rate"], best["baseline_cost_rate"])
     return Saving(best["saving"], best["saving_fraction"], unit, against)
 
 
