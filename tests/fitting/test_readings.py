@@ -3,6 +3,7 @@ import pytest
 
 import wearbook
 from wearbook._answers.wear import recommend
+from wearbook.reporting._wording import how_sure
 
 COSTS = {"model": "wear", "replacement_cost": 500, "failure_loss": 5000, "inspection_cost": 20, "runs": 1000}
 TIMES = np.arange(0, 11.0)
@@ -107,3 +108,11 @@ def test_a_resamples_quick_answer_costs_what_the_full_search_finds(root, speed_l
     for speed_cv in (0.17, 0.26, 0.33):
         values |= {"speed_cv": speed_cv, "reading_error": 0.03 * study["failure_limit"]}
         assert recommend(values, quick=True)["cost_rate"] == pytest.approx(recommend(values)["cost_rate"], rel=0.01)
+
+
+def test_a_limit_that_the_study_fixes_is_not_called_the_models_optimum(root):
+    study, keys = root / "data" / "studies" / "fatigue.yaml", {"resamples": 100, "reading_error": 0, "runs": 1000}
+    fixed = wearbook.solve(study, control_limit=1.3, inspection_interval=40, **keys)
+    assert "observed parts would have failed" in fixed.summary
+    assert how_sure(fixed).startswith("How sure:")
+    assert how_sure(wearbook.solve(study, **keys)).startswith("For the model's own optimum")

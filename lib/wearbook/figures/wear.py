@@ -48,7 +48,8 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         ax.plot(
             intervals, costs, color=BLUE, label=literal(f"at a limit of {result.units.reading(best.control_limit)}")
         )
-        ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
+        label = "model's policy" if needs_safe_limit(best) else "recommended"
+        ax.plot(best.inspection_interval, best.cost_rate, label=label, **OURS)
     ratios = 1 - 1 / np.unique([*np.arange(2, 12, 0.25), *np.geomspace(12, 300, 30).round()])
     lowest = model.cycle(case.life, intervals[:, None], ratios).cost_rate(case.costs).min(axis=1)
     ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label="at each interval's best limit, read exactly")

@@ -7,7 +7,7 @@ from typing import Any
 from wearbook._result import Result
 from wearbook._words import number, percent, shown
 from wearbook.errors import InputError
-from wearbook.fitting._replay import contradicted
+from wearbook.fitting._replay import advises_safe_limit
 from wearbook.inputs._schemas import Study
 from wearbook.solve import _answers
 
@@ -53,7 +53,7 @@ def how_sure(result: Result) -> str:
         digits = 3 if number(low) != number(high) or low == high else 5
         span = number(low) if low == high else f"between {number(low, digits)} and {number(high, digits)}"
         ranges.append(f"the {name} is {span} {unit}".rstrip())
-    opening = "For the model's own optimum," if contradicted(result.recommended) else "How sure:"
+    opening = "For the model's own optimum," if advises_safe_limit(result.inputs, result.recommended) else "How sure:"
     text = f"{opening} with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
