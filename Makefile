@@ -20,6 +20,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # Tests start many processes, and each would compile the library again under PYTHONDONTWRITEBYTECODE.
 pytest: .venv/.dev

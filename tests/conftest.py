@@ -5,6 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from wearbook._publishing.copies import copy_workbook
+
+pytest_plugins = ["table_fixtures"]
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -53,8 +57,6 @@ def wearbook_command():
 def own_workbook(tmp_path):
     """A user's copy of the workbook, and a function that adds a cell to the end of one of its templates."""
     import nbformat
-
-    from wearbook._workbook_files import copy_workbook
 
     folder = tmp_path / "workbook"
     copy_workbook(folder, student=False)

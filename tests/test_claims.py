@@ -3,8 +3,7 @@ import pytest
 import sympy as sp
 
 from wearbook import claims
-from wearbook.claims import Claim, ClaimError, Estimate, estimate, same, sign
-from wearbook.reporting._verify import RECORD
+from wearbook.claims import RECORD, Claim, ClaimError, Estimate, estimate, same, sign
 
 x, y = sp.symbols("x y", positive=True)
 claim = Claim("paper.claim", "A statement.")

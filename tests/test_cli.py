@@ -1,7 +1,7 @@
 import pytest
 
 import wearbook
-from wearbook._workbook_files import first_notebook
+from wearbook._publishing.copies import first_notebook
 
 
 def test_solve_prints_the_decision_and_both_answers(wearbook_command, root):

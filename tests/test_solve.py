@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import wearbook
-from wearbook.inputs._schemas import SCHEMAS
+from wearbook._studies.questions import QUESTIONS
 from wearbook.solve import MODELS
 
 CASES = json.loads(Path(__file__).with_name("reference_cases.json").read_text())
@@ -100,7 +100,7 @@ def test_a_results_inputs_are_a_study_that_gives_it_again(case):
 def test_every_model_has_a_schema_a_template_and_a_study(root):
     templates = {path.stem for path in (root / "notebooks" / "reports").glob("*.ipynb")}
     shipped = {model for model in MODELS for path in STUDIES if f"model: {model}" in path.read_text("utf-8")}
-    assert set(MODELS) == set(SCHEMAS) == templates == shipped
+    assert set(MODELS) == set(QUESTIONS) == templates == shipped
 
 
 def test_a_result_is_frozen_and_survives_pickling():

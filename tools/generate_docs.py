@@ -5,10 +5,11 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from wearbook._words import shown
-from wearbook.inputs._options import TableOptions
-from wearbook.inputs._schemas import SCHEMAS, Study
-from wearbook.reporting._verify import ledger_markdown, stored_claims
+from wearbook._evidence.kinds import TableKeys
+from wearbook._publishing.verify import ledger_markdown, stored_claims
+from wearbook._studies.common.keys import Study
+from wearbook._studies.questions import QUESTIONS
+from wearbook._text.words import shown
 
 ROOT = Path(__file__).resolve().parents[1]
 INTRODUCTION = """# Study keys
@@ -31,12 +32,13 @@ def key_table(schema: type[BaseModel], keys: Iterable[str]) -> str:
 
 
 def keys_page() -> str:
-    shared = [key for key in Study.model_fields if key not in TableOptions.model_fields]
+    shared = [key for key in Study.model_fields if key not in TableKeys.model_fields]
     parts = [INTRODUCTION, "## Every model", key_table(Study, shared)]
-    for name, schema in SCHEMAS.items():
+    for name, question in QUESTIONS.items():
+        schema = question.keys
         own = [key for key in schema.model_fields if key not in Study.model_fields]
         parts += [f"## {name}", schema.__doc__ or "", key_table(schema, own)]
-    parts += ["## Reading tables", "See [Tables](tables.md).", key_table(TableOptions, TableOptions.model_fields)]
+    parts += ["## Reading tables", "See [Tables](tables.md).", key_table(TableKeys, TableKeys.model_fields)]
     return "\n\n".join(parts) + "\n"
 
 

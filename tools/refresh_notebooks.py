@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from wearbook.reporting._kernel import Kernel
+from wearbook._publishing.kernel.warm import Kernel
 
 
 def refresh(path: Path) -> None:

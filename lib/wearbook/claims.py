@@ -7,10 +7,11 @@ import numpy as np
 import sympy as sp
 from IPython.display import display
 
-from wearbook._markdown import escape, table
-from wearbook.reporting._verify import RECORD
+from wearbook._text.markdown import escape, table
 
 __all__ = ["Claim", "ClaimError", "Estimate", "estimate", "same", "show_table", "sign"]
+
+RECORD = "application/vnd.wearbook.claim+json"  # the type under which a notebook's outputs keep a verdict
 
 
 class ClaimError(AssertionError):

@@ -11,13 +11,15 @@ from typing import Annotated, Any
 
 import typer
 
-from wearbook import InputError, NotebookError, __version__
-from wearbook._terminal import ledger_text, result_text
-from wearbook._words import counted
-from wearbook.inputs._study import Source
-from wearbook.inputs._study_file import read_setting
-from wearbook.reporting._report import CELL_TIMEOUT, FORMATS, checked_formats, folder_name, write_report
-from wearbook.solve import _solve
+from wearbook._installation import VERSION, current_workbook
+from wearbook._publishing.kernel import CELL_TIMEOUT
+from wearbook._publishing.report import FORMATS, checked_formats, folder_name, write_report
+from wearbook._publishing.terminal import ledger_text, result_text
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.source import Source, read_setting
+from wearbook._studies.solving import solved
+from wearbook._text.words import counted
+from wearbook.errors import InputError, NotebookError
 
 __all__ = ["main"]
 
@@ -50,7 +52,7 @@ def _settings(settings: list[str] | None) -> dict[str, Any]:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"wearbook {__version__}")
+        print(f"wearbook {VERSION}")
         raise typer.Exit
 
 
@@ -79,15 +81,14 @@ def _report(
 @_app.command("solve")
 def _solve_study(study: _Study, as_json: _Json = False, settings: _Settings = None) -> None:
     """Print a study's answer, without starting a kernel."""
-    result = _solve(Source.of(study, _settings(settings)))
+    result = solved(Checked.of(Source.of(study, _settings(settings))))
     print(result.to_json() if as_json else result_text(result))
 
 
 @_app.command("verify")
 def _verify(as_json: _Json = False) -> None:
     """Run the derivations again, and print the verdict on every claim."""
-    from wearbook._workbook_files import current_workbook
-    from wearbook.reporting._verify import verify
+    from wearbook._publishing.verify import verify
 
     _say("Running the derivations…")
     ledger = verify(current_workbook())
@@ -113,7 +114,7 @@ def _batch(
     ] = None,
 ) -> None:
     """Answer every row of a parts register: a report each, summary.xlsx, summary.csv and index.html."""
-    from wearbook.reporting._batch.run import Plan, run_batch
+    from wearbook._publishing.batch.run import Plan, run_batch
 
     if no_reports and checked_formats(formats) != ("html",):
         raise InputError("--format asks for reports and --no-reports for none: leave one of them out")
@@ -135,7 +136,7 @@ def _init(
     student: Annotated[bool, typer.Option("--student", help="Leave the lessons' solutions out.")] = False,
 ) -> None:
     """Copy the notebooks and data to DIR. No existing file is overwritten."""
-    from wearbook._workbook_files import copy_workbook
+    from wearbook._publishing.copies import copy_workbook
 
     written, kept = copy_workbook(folder, student)
     for path in kept:
@@ -146,7 +147,7 @@ def _init(
 @_app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def _lab(context: typer.Context) -> None:
     """Open the workbook in JupyterLab. Further options, such as --port=8899, go to JupyterLab."""
-    from wearbook._workbook_files import current_workbook, first_notebook
+    from wearbook._publishing.copies import first_notebook
 
     root = current_workbook()
     if root.name == "_workbook":
@@ -161,19 +162,20 @@ def _lab(context: typer.Context) -> None:
 @_app.command("book")
 def _book(out: Annotated[Path | None, _out("reports/book/")] = None) -> None:
     """Render the start page, derivations, claims and lessons as a site that needs no network."""
-    from wearbook._workbook_files import current_workbook
-    from wearbook.reporting._book import write_book
+    from wearbook._publishing.book import write_book
 
     print(write_book(current_workbook(), out or Path("reports", "book")))
 
 
 def main() -> None:
+    gc.freeze()  # what has been imported stays, so no collection need look at it
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     if "lab" not in sys.argv[1:2]:
         # nbformat's jsonschema spends a second or two loading this optional check of IRIs, which notebooks never use.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package for one
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and drafts are cleared away
     try:
         _app()

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 import yaml
 
-from wearbook.reporting._report import RESULT_TYPE
+from wearbook._studies.common.result import RESULT_TYPE
 
 ROOT, BIN = Path(__file__).parents[2], Path(sys.executable).parent
 COST_KEYS = {

@@ -17,9 +17,9 @@ import numpy as np
 import xlsxwriter
 
 from wearbook import InputError
-from wearbook.inputs._grid import MOST_MB, MOST_ROWS
-from wearbook.inputs._options import TableOptions
-from wearbook.inputs._tables import read_table
+from wearbook._evidence.kinds import LAYOUTS, TableKeys
+from wearbook._tables.files.grid import MOST_MB, MOST_ROWS
+from wearbook._tables.table import read_table
 
 SIZES = (100_000, 1_000_000)
 MOST_GROWTH = 20  # for ten times the rows: linear is 10, quadratic 100
@@ -66,14 +66,14 @@ def measure(path: Path) -> tuple[float, float, float]:
     """CPU seconds, megabytes, and the sum of the column that was read."""
     kind, column = KIND_AND_COLUMN[path.name]
     memory, start = peak_mb(), time.process_time()
-    table = read_table(kind, path, TableOptions())
+    table = read_table(LAYOUTS[kind], path, TableKeys())
     return time.process_time() - start, peak_mb() - memory, table.columns[column].sum()
 
 
 def seconds_to_refuse(path: Path) -> float:
     start = time.process_time()
     try:
-        read_table("lives", path, TableOptions())
+        read_table(LAYOUTS["lives"], path, TableKeys())
     except InputError as error:
         assert "limit" in str(error), error
         return time.process_time() - start

@@ -7,7 +7,7 @@ import sympy as sp
 
 from wearbook import InputError
 from wearbook.course import check
-from wearbook.course._check import exercises
+from wearbook.course._exercise import exercises
 
 a, beta, c_z, c_p, c_f, k, t_0, t, eta = sp.symbols("a beta c_z c_p c_f k t_0 t eta")
 M, N, Q, T, L, c_2, c_3, x_0, f, j = sp.symbols("M N Q T L c_2 c_3 x_0 f j")
@@ -135,3 +135,37 @@ def test_an_odd_answer_gets_a_hint_and_no_exception(label, answer, words):
 def test_an_unknown_exercise_is_refused():
     with pytest.raises(InputError, match=r"exercise 2\.6 has no check"):
         check("2.6", 1)
+
+
+@pytest.fixture
+def own_exercises(own_workbook, monkeypatch):
+    """Writes a file of exercises in a teacher's copy, and works beside its lessons."""
+    lessons = own_workbook[0] / "notebooks" / "lessons"
+    monkeypatch.chdir(lessons)
+
+    def write(name, exercises):
+        (lessons / "exercises" / name).write_text(f"from wearbook.course import Exercise\nEXERCISES = {exercises}")
+
+    return write
+
+
+def test_a_teacher_adds_and_changes_exercises_in_their_own_copy(own_exercises):
+    own_exercises("7_spares.py", '{"7.1": Exercise(lambda: 42, "Multiply.", {"You added.": lambda: 13})}')
+    assert check("7.1", 42) and check("7.1", 13).hint == "You added."
+    own_exercises("7_spares.py", '{"7.1": Exercise(lambda: 43, "Multiply.")}')
+    own_exercises("1_lifetimes.py", '{"1.2": Exercise(lambda: 0.5, "Halve.")}')
+    assert check("7.1", 43) and check("1.2", 0.5) and not check("1.2", 5 / 16)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("{", "7_spares.py could not be run"),
+        ('{"7.1": Exercise(42, "No formula.")}', "must define EXERCISES"),
+        ('{"1.2": Exercise(lambda: 1, "Taken.")}', "in both 1_lifetimes.py and 7_spares.py"),
+    ],
+)
+def test_a_faulty_file_of_exercises_is_named(own_exercises, text, words):
+    own_exercises("7_spares.py", text)
+    with pytest.raises(InputError, match=words):
+        check("7.1", 42)

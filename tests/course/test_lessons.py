@@ -5,10 +5,10 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from wearbook.course._check import exercises
-from wearbook.course._student import student_copy
-from wearbook.reporting._html import notebook_body
-from wearbook.reporting._kernel import Kernel
+from wearbook._publishing.copies import student_copy
+from wearbook._publishing.formats.html import notebook_body
+from wearbook._publishing.kernel.warm import Kernel
+from wearbook.course._exercise import exercises
 
 FOLDER = Path(__file__).parents[2] / "notebooks" / "lessons"
 LESSONS = ("1_lifetimes", "2_replacement", "3_warranty", "4_inspection", "5_wear", "6_case_study")

@@ -11,10 +11,12 @@ import pypdf
 import pytest
 
 import wearbook
-from wearbook.inputs._schemas import SCHEMAS
-from wearbook.inputs._study import Source, check_study
-from wearbook.reporting._kernel import Kernel
-from wearbook.reporting._report import report_files, template_path
+from wearbook._publishing.kernel.warm import Kernel
+from wearbook._publishing.report import report_files, template_path
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.source import Source
+from wearbook._studies.questions import QUESTIONS
+from wearbook._studies.solving import Handover
 
 pytestmark = pytest.mark.xdist_group("templates")
 
@@ -42,9 +44,8 @@ def kernel():
 
 
 def make(kernel, name, formats=(), /, **changes):
-    source = Source.of(STUDIES / f"{name}.yaml", changes)
-    study = check_study(source.keys)
-    return report_files(kernel, template_path(study.model), study, source, ".", formats)
+    checked = Checked.of(Source.of(STUDIES / f"{name}.yaml", changes))
+    return report_files(kernel, template_path(checked.study.model), Handover(checked), ".", formats)
 
 
 def words_of(files):
@@ -71,11 +72,11 @@ def test_an_unusual_answer_is_explained(kernel, name, changes, words):
     assert b'"stderr"' not in files["report.ipynb"]
 
 
-@pytest.mark.parametrize("model", SCHEMAS)
+@pytest.mark.parametrize("model", QUESTIONS)
 def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model):
     template = nbformat.read(template_path(model), as_version=4)
     parameters = next(cell.source for cell in template.cells if "parameters" in cell.metadata.get("tags", ()))
-    assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= SCHEMAS[model].model_fields.keys() - {"model"}
+    assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= QUESTIONS[model].keys.model_fields.keys() - {"model"}
     assert not any(cell.get("outputs") for cell in template.cells)
     assert "this is the example" in nbformat.writes(kernel.run(template_path(model)))
 

@@ -1,6 +1,7 @@
-"""What the lessons need: `check` for their exercises, and `Explorer` for a figure with sliders."""
+"""What the lessons need: `check` for each `Exercise`, and `Explorer` for a figure with sliders."""
 
 from wearbook.course._check import Verdict, check
+from wearbook.course._exercise import Exercise
 from wearbook.course._explorer import Explorer, Slider
 
-__all__ = ["Explorer", "Slider", "Verdict", "check"]
+__all__ = ["Exercise", "Explorer", "Slider", "Verdict", "check"]

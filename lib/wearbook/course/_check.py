@@ -1,18 +1,16 @@
 """Compare a student's answer with the right one, and with the usual wrong ones."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from numbers import Number
 from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
 
-from wearbook._words import number
-from wearbook.course._exercise import Exercise, Formula
+from wearbook._text.words import number
+from wearbook.course._exercise import Exercise, Formula, exercises
 from wearbook.errors import InputError
 
-_LESSONS = ("lifetimes", "replacement", "warranty", "inspection", "wear", "case_study")
 _THREE_FIGURES = 5e-3
 _TRIALS = 8
 _OPENINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unanswered": "Not answered yet."}
@@ -62,12 +60,6 @@ def check(exercise: str, answer: Any) -> Verdict:
     if agrees(key.answer, 100):
         hints.append("That is 100 times too large. If it is a percentage, give it as a fraction.")
     return Verdict(label, "wrong", hints[0] if hints else key.nudge)
-
-
-def exercises() -> dict[str, Exercise]:
-    """Every exercise that has a check, under its number."""
-    modules = (import_module(f"wearbook.course._keys.{lesson}") for lesson in _LESSONS)
-    return {label: exercise for module in modules for label, exercise in module.EXERCISES.items()}
 
 
 def _unwrapped(answer: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from wearbook._words import number
+from wearbook._text.words import number
 from wearbook.figures.style import GREY, literal
 
 

@@ -3,26 +3,31 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers.age import POLICIES, costs_of, life_of
-from wearbook._result import Result
+from wearbook._studies.age import QUESTION
+from wearbook._studies.age.answer import computable, costs_of
+from wearbook._studies.common.result import Result
 from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, label_axes
 from wearbook.models import age as model
 
-_LINES = {"age": (BLUE, "-"), "block": (ORANGE, "-."), "minimal_repair": (PURPLE, ":")}
+_LINES = {
+    "age": ("age replacement", BLUE, "-"),
+    "block": ("block replacement", ORANGE, "-."),
+    "minimal_repair": ("minimal repair", PURPLE, ":"),
+}
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
     """What each policy costs against the time of its planned replacement, with the lowest point of each."""
-    values, best = result._values, result.recommended
-    law, rows = life_of(values), {row.policy: row for row in best.policies}
+    answer, best = QUESTION.answer_in(result), result.recommended
+    study, law, rows = answer.study, computable(answer.law), {row.policy: row for row in best.policies}
     # A heavy tail can put the mean far beyond nearly every life.
     horizon = 3 * (best.replace_at or min(best.mean_life, float(law.age_at(2.0))))
-    if values["discount_rate"] and not best.replace_at:
-        horizon = min(horizon, 10 / values["discount_rate"])
-    for policy, (colour, style) in _LINES.items():
-        times, costs = model.cost_curve(policy, law, *costs_of(values, policy), horizon)
+    if study.discount_rate and not best.replace_at:
+        horizon = min(horizon, 10 / study.discount_rate)
+    for policy, (name, colour, style) in _LINES.items():
+        times, costs = model.cost_curve(policy, law, *costs_of(study, policy), horizon)
         chosen = policy == best.policy
-        ax.plot(times, costs, style, color=colour, linewidth=2.4 if chosen else 1.4, label=POLICIES[policy])
+        ax.plot(times, costs, style, color=colour, linewidth=2.4 if chosen else 1.4, label=name)
         if rows[policy].replace_at and not chosen:
             ax.plot(rows[policy].replace_at, rows[policy].cost_rate, "o", color=colour, markersize=4)
         if chosen:
@@ -33,4 +38,4 @@ def cost_curve(ax: Axes, result: Result) -> None:
             ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="range of the best time")
     ax.set_xlim(0, horizon)
     label_axes(ax, f"Time to a planned replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, POLICIES["run_to_failure"])
+    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, "running to failure")

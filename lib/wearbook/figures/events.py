@@ -3,7 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._result import Result
+from wearbook._evidence.events.fit import EventsFit
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
 from wearbook.figures.style import BLUE, GREEN, GREY, label_axes
 
 _MOST_STEPS = 1000
@@ -11,7 +13,7 @@ _MOST_STEPS = 1000
 
 def cumulative_failures(ax: Axes, result: Result) -> None:
     """The mean cumulative function: how many failures one unit has had by each age, observed and fitted."""
-    histories, law = result._fits["events"].detail
+    histories, law = (fit := fit_in(result, EventsFit)).histories, fit.law
     ages = np.union1d(histories.ages[:: 1 + histories.ages.size // _MOST_STEPS], [0, 1])
     observed, firm = histories.mean_cumulative(ages), histories.watched(ages) > histories.ends.size / 10
     ax.step(ages[firm] * histories.span, observed[firm], where="post", color=GREY, linewidth=1.2, label="observed")
@@ -25,7 +27,7 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
 
 def rate_by_age(ax: Axes, result: Result) -> None:
     """Failures over time under observation in each band of ages, with one standard error, and the fitted rate."""
-    histories, law = result._fits["events"].detail
+    histories, law = (fit := fit_in(result, EventsFit)).histories, fit.law
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(histories.ages.size), 3, 20)) + 1)
     counts = np.diff(np.searchsorted(histories.ages, edges, side="right"))
     exposure = np.diff(histories.expected(lambda ages: ages, edges)) * histories.span
@@ -37,22 +39,13 @@ def rate_by_age(ax: Axes, result: Result) -> None:
     ax.errorbar(middles, counts / exposure, errors / exposure, reach, "o", color=GREY, linewidth=1, label="observed")
     ages = np.linspace(0.01, 1, 300)
     ax.plot(ages * histories.span, law.rate(ages) / histories.span, color=BLUE, label="fitted")
-    _finish(ax, result, f"Failures per {result.units._one_time_unit}")
+    _finish(ax, result, f"Failures per {result.units.one_time_unit}")
 
 
 def _finish(ax: Axes, result: Result, name: str) -> None:
     age = result.recommended.replace_at
-    if age is not None and age <= 1.5 * result._fits["events"].detail.histories.span:
+    if age is not None and age <= 1.5 * fit_in(result, EventsFit).observed_up_to:
         ax.axvline(age, color=GREEN, linewidth=1.2, label="recommended replacement")
     ax.set(xlim=(0, None), ylim=(0, None))
     label_axes(ax, f"Age ({result.units.time_label})", name)
     ax.legend(loc="upper left")
-
-
-_PLOTS = (
-    (cumulative_failures, "Failures add up with age. A line that bends upward means that they come ever faster."),
-    (
-        rate_by_age,
-        "The failure rate in each band of ages. If the fit is good, it passes through about two bars in three.",
-    ),
-)

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers.inspection import machine_of
-from wearbook._result import Result
+from wearbook._studies.common.keys import known
+from wearbook._studies.common.result import Result
+from wearbook._studies.inspection import QUESTION
 from wearbook.figures.style import (
     BASELINE,
     BLUE,
@@ -21,7 +22,7 @@ from wearbook.models import inspection as model
 
 def cost_curve(ax: Axes, result: Result) -> None:
     """Cost per unit time against the interval: the corrected cost, and the paper's L."""
-    machine, best, paper = machine_of(result._values), result.recommended, result.paper
+    machine, best, paper = QUESTION.answer_in(result).law, result.recommended, result.paper
     marks = [interval for interval in (best.interval, paper.interval) if interval] or [1 / machine.failure_rate]
     intervals = np.geomspace(min(marks) / 8, max(marks) * 8, 300)
     ax.plot(intervals, model.cost_rate(machine, intervals), color=BLUE, label="corrected cost")
@@ -30,7 +31,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
         ax.plot(best.interval, best.cost_rate, label="recommended", **OURS)
     if paper.interval:
         ax.plot(paper.interval, paper.cost_rate, label="paper's formula", **PAPER)
-    if cap := result._values["max_failure_probability"]:
+    if cap := QUESTION.answer_in(result).study.max_failure_probability:
         longest = model.longest_interval(machine.failure_rate, cap)
         if longest < intervals[-1]:
             ax.axvspan(longest, intervals[-1], color=GREY, alpha=0.12, label="failure too likely")
@@ -43,9 +44,9 @@ def cost_curve(ax: Axes, result: Result) -> None:
 
 def tolerance(ax: Axes, result: Result) -> None:
     """The fastest wear that passes the first inspection just reaches the critical value at the second."""
-    values, unit = result._values, result.units.reading_unit
-    start, critical, times = values["run_in"], values["critical_value"], np.linspace(0, 2, 200)
-    ax.plot(times, start + (critical - start) * (times / 2) ** values["wear_exponent"], color=BLUE)
+    study, unit = QUESTION.answer_in(result).study, result.units.reading_unit
+    start, critical, times = study.run_in, known(study.critical_value), np.linspace(0, 2, 200)
+    ax.plot(times, start + (critical - start) * (times / 2) ** study.wear_exponent, color=BLUE)
     ax.axhline(critical, label="critical value", **BASELINE)
     ax.axhline(result.paper.limit, color=VERMILION, linewidth=1.2, label="service at this reading")
     ax.axhspan(result.paper.limit, critical, color=VERMILION, alpha=0.08, label="tolerance")

@@ -4,20 +4,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from wearbook._result import Result
-from wearbook._words import percent
+from wearbook._evidence.lives.fit import LivesFit
+from wearbook._evidence.lives.survival import Steps
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
+from wearbook._text.words import percent
 from wearbook.figures.style import BLUE, GREEN, GREY, VERMILION, label_axes, plain_log_ticks
-from wearbook.fitting._life_curve import Steps
-from wearbook.fitting._lives import FittedLives
 from wearbook.models._laws import title
 
 _MOST_MARKS = 500
 _SHARES = np.array([0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 10), 0.99, 0.999, 0.3, 0.7, 0.03, 0.003, 0.2, 0.05, 0.02])
 
 
-def _drawn(result: Result) -> tuple[FittedLives, Steps, str]:
+def _drawn(result: Result) -> tuple[LivesFit, Steps, str]:
     """The fit, as many of its steps as can be told apart, and what to call them."""
-    fitted: FittedLives = result._fits["lives"].detail
+    fitted = fit_in(result, LivesFit)
     steps = fitted.steps
     if steps.end.size > _MOST_MARKS:
         places = (steps.end.size - 1) * np.sin(np.linspace(0, np.pi / 2, _MOST_MARKS)) ** 2
@@ -70,9 +71,3 @@ def probability_plot(ax: Axes, result: Result) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(6))
     label_axes(ax, f"Age ({result.units.time_label})", "Failed by this age")
     ax.legend(loc="upper left")
-
-
-_PLOTS = (
-    (survival, "The share of parts that outlive each age, allowing for those still running."),
-    (probability_plot, "A probability plot. If the law fits, the points follow the line; the first few always stray."),
-)

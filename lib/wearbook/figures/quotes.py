@@ -3,7 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._result import Result
+from wearbook._evidence.quotes.fit import QuotesFit
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
 from wearbook.figures.style import BLUE, GREEN, GREY, label_axes
 
 _MOST_POINTS = 1000
@@ -11,17 +13,14 @@ _MOST_POINTS = 1000
 
 def cost_law(ax: Axes, result: Result) -> None:
     """The quotes, the fitted cost of building one unit, and the recommended reliability."""
-    values, columns, best = result._values, result._tables["quotes"].columns, result.recommended.reliability
-    every, (low, high) = 1 + columns["cost"].size // _MOST_POINTS, result._fits["quotes"].statistics["quoted_range"]
+    fit, best = fit_in(result, QuotesFit), result.recommended.reliability
+    columns, (build_cost, exponent) = fit.table.columns, fit.law
+    every, (low, high) = 1 + columns["cost"].size // _MOST_POINTS, fit.quoted_range
     ax.plot(columns["reliability"][::every], columns["cost"][::every], "o", color=GREY, label="quotes")
-    exponent = values["alpha" if values["remedy"] == "repair" else "gamma"]
     for start, end, style, label in ((low, high, "-", "fitted"), (best, np.clip(best, low, high), ":", "extrapolated")):
         if start != end:
             reliabilities = np.linspace(start, end, 200)
-            ax.plot(reliabilities, values["build_cost"] * reliabilities**exponent, style, color=BLUE, label=label)
+            ax.plot(reliabilities, build_cost * reliabilities**exponent, style, color=BLUE, label=label)
     ax.axvline(best, color=GREEN, linewidth=1.2, label="recommended")
     label_axes(ax, "Reliability over the warranty term", f"Cost of one unit ({result.units.money_label})")
     ax.legend()
-
-
-_PLOTS = ((cost_law, "What it costs to build one unit: the quotes and the fitted cost law."),)

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers.replacement import rate_of
-from wearbook._result import Result
+from wearbook._evidence.rates.fit import RatesFit
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
 from wearbook.figures.style import BASELINE, BLUE, GREEN, GREY, label_axes
 
 _MOST_POINTS = 1000
@@ -12,21 +13,19 @@ _MOST_POINTS = 1000
 
 def rate_table(ax: Axes, result: Result) -> None:
     """The table's points, the curve through them, and its extrapolation."""
-    columns, rate, best = result._tables["rates"].columns, rate_of(result._values), result.recommended.replace_at
-    every, times = 1 + columns["time"].size // _MOST_POINTS, result._values["rate_table"]["times"]
+    fit, best = fit_in(result, RatesFit), result.recommended.replace_at
+    columns, rate = fit.table.columns, fit.rate
+    every, times = 1 + columns["time"].size // _MOST_POINTS, rate.times
     ax.plot(columns["time"][::every], columns["rate"][::every], "o", color=GREY, markersize=4, label="table")
     ages = np.append(0, times)
     ax.plot(ages, rate(ages), color=BLUE, label="rate used")
-    last = times[-1] or result._values["check_interval"]
+    last = times[-1] or result.inputs.check_interval
     ages = np.array([times[-1], np.clip(1.1 * (best or 0), 1.2 * last, 3 * last)])
     ax.plot(ages, rate(ages), ":", color=BLUE, label="extrapolated")
-    if result._fits["rates"].statistics["rate_rises"]:
+    if fit.rises:
         ax.axvline(rate.wearout_start, label="wear-out starts", **BASELINE)
     if best is not None and best <= ages[-1]:
         ax.axvline(best, color=GREEN, linewidth=1.2, label="recommended")
     ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units._one_time_unit}")
+    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.one_time_unit}")
     ax.legend()
-
-
-_PLOTS = ((rate_table, "The table of rates, and the curve on which the decision rests."),)

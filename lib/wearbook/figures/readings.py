@@ -6,18 +6,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from wearbook._answers.wear import problem
-from wearbook._result import Result
+from wearbook._evidence.readings.fit import ReadingsFit, speeds
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
+from wearbook._studies.wear import QUESTION
+from wearbook._studies.wear.problem import problem
 from wearbook.figures.style import BASELINE, BLUE, GREEN, SKY, VERMILION, label_axes
-from wearbook.fitting._readings import speeds
 
 _MOST_PATHS = 200
 
 
 def wear_paths(ax: Axes, result: Result) -> None:
     """The readings, the fitted curves of a median, a slow and a fast part, and the limits."""
-    values, paths, life = result._values, result._fits["readings"].detail, problem(result._values).life
-    start, whole = values["initial_value"], values["failure_limit"] - values["initial_value"]
+    answer, paths = QUESTION.answer_in(result), fit_in(result, ReadingsFit).paths
+    study, life = answer.study, problem(answer.study, answer.law).life
+    start, whole = paths.initial_value, study.failure_limit - paths.initial_value
     lines = [np.column_stack([time, start + whole * wear]) for time, wear in islice(paths.each(), _MOST_PATHS)]
     ax.add_collection(LineCollection(lines, color=SKY, linewidth=0.9, label="observed"))
     times = np.linspace(0, paths.time.max() * 1.05, 200)
@@ -25,7 +28,7 @@ def wear_paths(ax: Axes, result: Result) -> None:
         wear = (times / life.quantile(share)) ** life.wear_exponent
         shown = wear <= max(paths.wear.max(), 1.05)
         ax.plot(times[shown], start + whole * wear[shown], style, color=BLUE, label=label)
-    ax.axhline(values["failure_limit"], color=VERMILION, linestyle="--", linewidth=1.2, label="failure")
+    ax.axhline(study.failure_limit, color=VERMILION, linestyle="--", linewidth=1.2, label="failure")
     if result.recommended.policy == "inspect":
         ax.axhline(result.recommended.control_limit, color=GREEN, linewidth=1.2, label="model's limit")
     unit = result.units.reading_unit
@@ -35,7 +38,7 @@ def wear_paths(ax: Axes, result: Result) -> None:
 
 def residuals(ax: Axes, result: Result) -> None:
     """Each reading's distance from its own unit's curve. A bend means that the power law does not fit."""
-    paths, exponent = result._fits["readings"].detail, result._values["wear_exponent"]
+    paths, exponent = (fit := fit_in(result, ReadingsFit)).paths, fit.law.wear_exponent
     fitted = speeds(paths, exponent)[paths.unit] * paths.time**exponent
     along, off = 100 * fitted, 100 * (paths.wear - fitted)
     every = max(along.size // 3000, 1)
@@ -46,9 +49,3 @@ def residuals(ax: Axes, result: Result) -> None:
     ax.axhline(0, **BASELINE)
     label_axes(ax, "Fitted wear (% of the way to failure)", "Observed less fitted (% of the way)")
     ax.legend()
-
-
-_PLOTS = (
-    (wear_paths, f"The observed paths (at most {_MOST_PATHS}) and the fitted model."),
-    (residuals, "If the power law fits, the readings scatter evenly around zero."),
-)

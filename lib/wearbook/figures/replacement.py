@@ -5,16 +5,18 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers.replacement import problem
-from wearbook._result import Result
+from wearbook._studies.common.result import Result
+from wearbook._studies.replacement import QUESTION
+from wearbook._studies.replacement.answer import costs_of
 from wearbook.figures.style import BASELINE, BLUE, GREEN, OURS, PAPER, VERMILION, _finish_cost_curve, label_axes
 from wearbook.models import replacement as model
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
     """One machine's cost per unit time against the age at which the element is replaced."""
-    best, paper, interval = result.recommended, result.paper, result._values["check_interval"]
-    ages, costs = model.cost_rates(*problem(result._values), math.ceil(_last_age(result) / interval))
+    answer, best, paper = QUESTION.answer_in(result), result.recommended, result.paper
+    checks = math.ceil(_last_age(result) / answer.study.check_interval)
+    ages, costs = model.cost_rates(answer.law, *costs_of(answer.study), checks)
     every = max(ages.size // 1000, 1)
     ax.plot(ages[::every], costs[::every], color=BLUE, marker="." if ages.size < 70 else "")
     marked = [costs[-1]] if best.replace_at is None else []
@@ -30,19 +32,19 @@ def cost_curve(ax: Axes, result: Result) -> None:
 
 def failure_rate(ax: Axes, result: Result) -> None:
     """ω(t), with the start of wear-out and the two replacement ages."""
-    rate, ages = problem(result._values)[0], np.linspace(0, _last_age(result), 400)
+    rate, ages = QUESTION.answer_in(result).law, np.linspace(0, _last_age(result), 400)
     ax.plot(ages, rate(ages), color=BLUE)
     ax.axvline(rate.wearout_start, label="wear-out starts", **BASELINE)
     for side, label, colour in ((result.recommended, "recommended", GREEN), (result.paper, "paper", VERMILION)):
         if side.replace_at is not None and side.replace_at <= ages[-1]:
             ax.axvline(side.replace_at, color=colour, linestyle="-" if colour == GREEN else ":", label=label)
     ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units._one_time_unit}")
+    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.one_time_unit}")
     ax.legend(loc="upper left")
 
 
 def _last_age(result: Result) -> float:
-    values, best = result._values, result.recommended.replace_at
-    last = max(1.8 * best if best else 3 * values["wearout_start"], (6 if best else 30) * values["check_interval"])
+    answer, best = QUESTION.answer_in(result), result.recommended.replace_at
+    last = max(1.8 * best if best else 3 * answer.law.wearout_start, (6 if best else 30) * answer.study.check_interval)
     paper = result.paper.replace_at or 0
     return max(last, 1.15 * paper) if paper < 5 * last else last

@@ -4,8 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from wearbook._result import Result
-from wearbook._words import percent
+from wearbook._evidence.returns.fit import ReturnsFit
+from wearbook._studies.common.keys import known
+from wearbook._studies.common.question import fit_in
+from wearbook._studies.common.result import Result
+from wearbook._text.words import percent
 from wearbook.figures.style import BASELINE, BLUE, GREY, SKY, label_axes
 
 _MOST_COHORTS, _MOST_POINTS = 60, 60
@@ -13,7 +16,7 @@ _MOST_COHORTS, _MOST_POINTS = 60, 60
 
 def share_returned(ax: Axes, result: Result) -> None:
     """The share of units returned by each age: for each cohort, for all together (Kaplan–Meier), and by the fit."""
-    (cohorts, law, _), term = result._fits["returns"].detail, result._values["warranty_term"]
+    cohorts, law, term = (fit := fit_in(result, ReturnsFit)).cohorts, fit.law, fit.terms.term
     oldest, lines = cohorts.watched.max(), []
     for index in range(0, cohorts.shipped.size, 1 + cohorts.shipped.size // _MOST_COHORTS):
         rows = (cohorts.cohort == index) & (cohorts.age <= oldest)
@@ -39,23 +42,17 @@ def share_returned(ax: Axes, result: Result) -> None:
 
 def claims_forecast(ax: Axes, result: Result) -> None:
     """The claims expected in each coming period from units already shipped, with their intervals."""
-    periods = result._fits["returns"].statistics["forecast"]
+    periods = (fit := fit_in(result, ReturnsFit)).outlook.forecast
     if not periods:
         ax.text(0.5, 0.5, "No unit is still under warranty.", ha="center", transform=ax.transAxes)
         ax.set_axis_off()
         return
-    ends, claims = ([period[key] for period in periods] for key in ("until", "claims"))
+    ends, claims = [period.until for period in periods], [period.claims for period in periods]
     ax.bar(ends, claims, 0.8 * ends[0], color=SKY, label="expected")
-    if periods[0]["claims_interval"]:
-        low, high = np.transpose([period["claims_interval"] for period in periods])
-        label = f"{percent(result._values['uncertainty_level'])} interval"
+    if periods[0].claims_interval:
+        low, high = np.transpose([known(period.claims_interval) for period in periods])
+        label = f"{percent(fit.terms.level)} interval"
         ax.vlines(ends, low, high, color=BLUE, linewidth=1.5, label=label)
     ax.xaxis.get_major_locator().set_params(integer=float(ends[0]).is_integer())  # type: ignore[call-arg]
     label_axes(ax, f"End of the period ({result.units.time_label} from now)", "Claims in the period")
     ax.legend()
-
-
-_PLOTS = (
-    (share_returned, "How many units have come back by each age, and the fitted law."),
-    (claims_forecast, "Claims still to come from units already shipped. They stop as the warranties run out."),
-)

@@ -3,11 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from wearbook._answers.wear import TRIAL_ERROR, limit_at, problem
-from wearbook._result import Result
-from wearbook._words import number
+from wearbook._studies.common.result import Result
+from wearbook._studies.wear import QUESTION
+from wearbook._studies.wear.answer import TRIAL_ERROR
+from wearbook._studies.wear.problem import Problem, limit_at, problem
+from wearbook._studies.wear.replay import needs_safe_limit
+from wearbook._text.words import number
 from wearbook.figures.style import BLUE, ORANGE, OURS, PAPER, _finish_cost_curve, label_axes, literal, plain_log_ticks
-from wearbook.fitting._replay import needs_safe_limit
 from wearbook.models import wear as model
 
 GRID_CV, GRID_EXPONENT = 0.3, 1.5  # the middle of the paper's ranges
@@ -15,17 +17,17 @@ GRID_CV, GRID_EXPONENT = 0.3, 1.5  # the middle of the paper's ranges
 
 def cost_by_limit(ax: Axes, result: Result) -> None:
     """Cost against the control limit at the recommended interval, with exact readings and with reading error."""
-    values, best, paper, case = result._values, result.recommended, result.paper, problem(result._values)
+    answer, best, paper, case = QUESTION.answer_in(result), result.recommended, result.paper, _problem(result)
     interval, power = _shown_interval(result), 1 / case.life.wear_exponent
     lowest = min(0.15**power, 0.4, 0.8 * best.life_ratio)
     ratios = np.unique([*np.linspace(lowest ** (1 / power), 1, 200) ** power, *(1 - 1 / np.arange(2, 30))])
     error = case.reading_error or TRIAL_ERROR
-    amount = result.units.reading(error * abs(values["failure_limit"] - values["initial_value"]))
+    amount = result.units.reading(error * abs(answer.study.failure_limit - answer.law.initial_value))
     curves = [(ratios, 0, "exact readings"), (np.unique([*ratios[::4], best.life_ratio]), error, f"error of {amount}")]
     for points, curve_error, label in curves:
         style = {"color": BLUE} if curve_error == case.reading_error else {"color": ORANGE, "linewidth": 1.2}
         costs = model.cycle(case.life, interval, points, curve_error).cost_rate(case.costs)
-        ax.plot(limit_at(values, points), costs, label=literal(label), **style)
+        ax.plot(limit_at(answer.study, answer.law, points), costs, label=literal(label), **style)
     if best.policy == "inspect":
         doubted = needs_safe_limit(best)
         ax.plot(best.control_limit, best.cost_rate, label="model's limit" if doubted else "recommended", **OURS)
@@ -41,7 +43,7 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
 
 def cost_by_interval(ax: Axes, result: Result) -> None:
     """Cost against the inspection interval: at the recommended limit, and at the best limit for each interval."""
-    best, case = result.recommended, problem(result._values)
+    best, case = result.recommended, _problem(result)
     intervals = _shown_interval(result) * np.geomspace(1 / 8, 8, 61)
     if best.policy == "inspect":
         costs = model.cycle(case.life, intervals, best.life_ratio, case.reading_error).cost_rate(case.costs)
@@ -74,5 +76,10 @@ def paper_grid(ax: Axes, result: Result) -> None:
 
 def _shown_interval(result: Result) -> float:
     """Where no interval is recommended, a typical one still shows why."""
-    life = problem(result._values).life
-    return result.recommended.inspection_interval or result._values["inspection_interval"] or life.quantile(0.5) / 5
+    life = _problem(result).life
+    return result.recommended.inspection_interval or _problem(result).interval or life.quantile(0.5) / 5
+
+
+def _problem(result: Result) -> Problem:
+    answer = QUESTION.answer_in(result)
+    return problem(answer.study, answer.law)

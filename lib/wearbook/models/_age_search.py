@@ -13,7 +13,8 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import gamma, gammainc
 
-from wearbook.models._laws import AnyLaw, Array, OtherLaw
+from wearbook.models._laws import AnyLaw, OtherLaw
+from wearbook.models._numerics import Array
 
 _NODES, _WEIGHTS = leggauss(8)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy import special
 
-from wearbook._words import percent
+from wearbook._text.words import percent
 from wearbook.errors import InputError
-
-Array = Any  # parameters and ages broadcast
+from wearbook.models._numerics import Array
 
 # Our name -> its name in scipy.stats.
 LAWS = {
@@ -102,10 +102,8 @@ class Law:
         return self.scale * special.gamma(1 + 1 / self.shape)
 
     def frozen(self) -> Any:
-        from scipy import stats  # slow to import
-
         shape = () if self.name == "exponential" else (self.shape,)
-        return getattr(stats, LAWS[self.name])(*shape, scale=self.scale)
+        return getattr(scipy.stats, LAWS[self.name])(*shape, scale=self.scale)
 
 
 def _gamma_cumulative_hazard(shape: Array, x: Array) -> Array:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 # A number or an array of them: closed forms broadcast.
 Array = Any
@@ -13,7 +13,7 @@ Array = Any
 
 def root(function: Callable[[float], float], low: float, high: float) -> float:
     """A bracketed root to full relative precision, so that it does not depend on the units."""
-    return float(brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
+    return float(scipy.optimize.brentq(function, low, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
 
 
 def first_rise(function: Callable[[float], float], start: float, factor: float = 2) -> float:

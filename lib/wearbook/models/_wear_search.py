@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from wearbook.models._numerics import Array
 from wearbook.models._wear_cycle import Costs, cycle
@@ -175,5 +175,5 @@ def _search_with_error(
             start, lowest = grid[index], value
     simplex = np.vstack([start, start - np.diag([0.15] * (not interval) + [0.03] * (not ratio))])
     options = {"initial_simplex": simplex, "xatol": math.sqrt(tolerance), "fatol": tolerance}
-    found = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
+    found = scipy.optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
     return Policy(*policy(found.x), float(found.fun) * exact.cost_rate)

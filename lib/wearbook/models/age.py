@@ -11,7 +11,8 @@ import numpy as np
 
 from wearbook.errors import InputError
 from wearbook.models._age_search import Cycle, lowest_dip, weibull_hazard_at_optimum
-from wearbook.models._laws import AnyLaw, Array, Law, common_shape, law_of, numbers, single_law
+from wearbook.models._laws import AnyLaw, Law, common_shape, law_of, numbers, single_law
+from wearbook.models._numerics import Array
 from wearbook.models.renewal import _renewals
 
 _ROUNDING = 1e-12  # a smaller saving is none

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from wearbook.errors import InputError
@@ -124,7 +125,5 @@ def _inverse(series: NDArray[Any]) -> NDArray[Any]:
 def _product(left: NDArray[Any], right: NDArray[Any], terms: int) -> NDArray[Any]:
     if left.size * right.size <= 1 << 16:
         return np.convolve(left, right)[:terms]
-    from scipy.fft import irfft, next_fast_len, rfft  # `import wearbook` should not wait for it
-
-    length = next_fast_len(left.size + right.size - 1, real=True)
-    return irfft(rfft(left, length) * rfft(right, length), length)[:terms]
+    length = scipy.fft.next_fast_len(left.size + right.size - 1, real=True)
+    return scipy.fft.irfft(scipy.fft.rfft(left, length) * scipy.fft.rfft(right, length), length)[:terms]

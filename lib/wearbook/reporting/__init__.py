@@ -1,1 +1,1 @@
-"""Run report templates with papermill, render them, and do so in batches. A template writes on a `Page`."""
+"""The `Page` on which a report template writes."""

@@ -1,4 +1,4 @@
-"""Find the study in a running template, whether papermill or a person set its parameters."""
+"""Find the study in a running template, whether a command, papermill or a person set its parameters."""
 
 import ast
 import os
@@ -7,20 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+import yaml
 
-from wearbook._workbook_files import workbook_root
+from wearbook._installation import workbook_root
+from wearbook._studies.common.result import Result
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.source import Source, load_study_file
+from wearbook._studies.questions import QUESTIONS
+from wearbook._studies.solving import Handover, solved
 from wearbook.errors import InputError
-from wearbook.inputs._schemas import SCHEMAS
-from wearbook.inputs._study import Source
-from wearbook.inputs._study_file import load_study_file
 
 
-def source_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[Source, bool]:
-    """The study, and whether it is the example. The example never fills a gap in a user's study."""
-    names = dict.fromkeys([*SCHEMAS[model].model_fields, "study_file", "study_folder", *_injected(namespace)])
+def result_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[Result, bool]:
+    """The result, and whether it is the example's. The example never fills a gap in a user's study."""
+    names = dict.fromkeys([*QUESTIONS[model].keys.model_fields, "study_file", "study_folder", *_injected(namespace)])
     keys = {name: namespace[name] for name in names if namespace.get(name) is not None}
+    given: Handover | None = namespace.get("_handover")
+    if given and given.checked.study.model == model and _same(keys, given.checked.parameters):
+        return given.result or solved(given.checked), False
     study_file, study_folder = keys.pop("study_file", None), keys.pop("study_folder", None)
-    table_files = keys.pop("table_files", {})
     is_example = not keys and study_file is None
     if is_example:
         study_file = workbook_root() / "data" / "studies" / example
@@ -32,8 +37,15 @@ def source_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[S
         source = Source(keys)
     if str(source.keys.get("model", model)).strip().lower() != model:
         raise InputError(f"`model` is {source.keys['model']}, but this template is for {model}: use the one that fits")
-    folder = Path(study_folder or source.folder)
-    return Source({**source.keys, "model": model}, folder, source.origin, table_files), is_example
+    folder, tables = Path(study_folder or source.folder), given.checked.source.table_files if given else {}
+    return solved(Checked.of(Source({**source.keys, "model": model}, folder, source.origin, tables))), is_example
+
+
+def _same(keys: Mapping[str, Any], parameters: Mapping[str, Any]) -> bool:
+    """False if the template has set or changed a key, perhaps to an array."""
+    return {key: repr(value) for key, value in keys.items()} == {
+        key: repr(value) for key, value in parameters.items() if value is not None
+    }
 
 
 def _injected(namespace: Mapping[str, Any]) -> list[str]:
@@ -62,8 +74,6 @@ def _papermill_parameters_file() -> Path | None:
 
 def _as_written(keys: Mapping[str, Any], file: Path) -> dict[str, Any]:
     """Undo papermill's YAML, which reads `010` as 8 and `no` as false, wherever `-p` has not changed the key."""
-    import yaml
-
     written = load_study_file(file)
     misread = yaml.safe_load(file.read_text(errors="replace"))
     return {key: written[key] if key in written and misread.get(key) == value else value for key, value in keys.items()}

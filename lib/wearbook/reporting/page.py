@@ -5,7 +5,6 @@ import platform
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 import matplotlib as mpl
@@ -15,16 +14,19 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wearbook import _markdown
-from wearbook._result import Result
-from wearbook._words import number, percent, shown
+from wearbook._evidence.kinds import account_of
+from wearbook._studies.common.result import RESULT_TYPE, Result
+from wearbook._studies.common.sensitivity import sensitivity
+from wearbook._studies.common.wording import how_sure, input_rows, sensitivity_sentence
+from wearbook._studies.questions import QUESTIONS
+from wearbook._text import markdown
+from wearbook._text.markdown import Exhibit, Heading
+from wearbook._text.words import number, percent, shown
+from wearbook.errors import InputError
+from wearbook.figures._data import PLOTS
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
-from wearbook.inputs._schemas import SCHEMAS
-from wearbook.reporting._parameters import source_in
-from wearbook.reporting._report import RESULT_TYPE
-from wearbook.reporting._wording import how_sure, input_rows, key_label, sensitivity_cases, sensitivity_sentence
-from wearbook.solve import _solve
+from wearbook.reporting._parameters import result_in
 
 __all__ = ["Page", "number", "percent"]
 
@@ -36,30 +38,45 @@ class Page:
 
     def __init__(self, model: str, namespace: Mapping[str, Any], example: str) -> None:
         """`namespace` is the notebook's `globals()`; `example` names the shipped study to show if it gives no keys."""
-        source, self._is_example = source_in(namespace, model, example)
-        self.result: Result = _solve(source)
+        self.result, self._is_example = result_in(namespace, model, example)
+        self._question = QUESTIONS[self.result.model]
+        self._answer = self._question.answer_in(self.result)
 
     def decision(self) -> None:
         """The first screen: title, decision, saving, how sure it is, and every warning."""
         result = self.result
-        blocks = [f"# {_markdown.escape(result.name)}", f"**{_markdown.escape(result.summary)}**"]
+        blocks = [f"# {markdown.escape(result.name)}", f"**{markdown.escape(result.summary)}**"]
         if self._is_example:
             blocks.append("*No study was given, so this is the example that comes with the workbook.*")
-        blocks += [_markdown.sentence(how_sure(result)), *map(_markdown.warning, result.warnings)]
+        blocks += [markdown.sentence(how_sure(self._question, result)), *map(markdown.warning, result.warnings)]
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
 
     def heading(self, text: str) -> None:
-        self._show(f"## {_markdown.escape(text)}")
+        self._show(f"## {markdown.escape(text)}")
 
     def say(self, *sentences: str) -> None:
         """One paragraph. Empty sentences are left out."""
-        self._show(_markdown.sentence(" ".join(filter(None, sentences))))
+        self._show(markdown.sentence(" ".join(filter(None, sentences))))
 
     def table(self, rows: Sequence[Mapping[str, Any]], caption: str = "") -> None:
         """Each row maps a column's heading to a text or a number; None is shown as "none"."""
         if caption:
-            self._show(f"*{_markdown.escape(caption)}*")
-        self._show(_markdown.table(rows))
+            self._show(f"*{markdown.escape(caption)}*")
+        self._show(markdown.table(rows))
+
+    def passage(self, *names: str) -> None:
+        """Paragraphs and tables that the model words from its numbers. One that does not apply shows nothing."""
+        passages = {passage.__name__: passage for passage in self._question.passages}
+        for name in names:
+            if name not in passages:
+                raise InputError(f"the {self.result.model} report has no passage {name!r}: write {', '.join(passages)}")
+            for block in passages[name](self._answer):
+                if isinstance(block, Heading):
+                    self.heading(block.text)
+                elif isinstance(block, Exhibit):
+                    self.table(*block)
+                else:
+                    self.say(block)
 
     def figure(self, draw: Callable[[Axes, Result], None], caption: str) -> None:
         with mpl.rc_context(STYLE):
@@ -69,42 +86,43 @@ class Page:
 
     def sensitivity(self) -> None:
         """The decision and its cost, worked out again with each input 20% lower and 20% higher."""
-        keys, cases = sensitivity_cases(self.result)
-        self.say(sensitivity_sentence(self.result, keys, cases))
+        free, cases = sensitivity(self._question, self._answer)
+        self.say(sensitivity_sentence(self._question, self._answer, free, cases))
         with mpl.rc_context(STYLE):
             figure = Figure(figsize=(7, 1.3 + 0.3 * len(cases)))
-            panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)[0]
-            for ax, key in zip(panels, keys, strict=True):
-                _tornado(ax, cases, key, self.result.recommended[key], key_label(self.result, key))
+            panels = figure.subplots(1, len(free), sharey=True, squeeze=False)[0]
+            for ax, quantity in zip(panels, free, strict=True):
+                _tornado(ax, cases, quantity, self.result.recommended[quantity.key])
             figure.legend(*panels[0].get_legend_handles_labels(), loc="upper right", ncols=2)
             caption = "The best decision and its cost when one input changes. The vertical line is this study."
             self._show_figure(figure, caption, top=1 - 0.25 / figure.get_figheight())
 
     def data_and_fit(self) -> None:
         """For each table: what was read, what was fitted, and the data against the fit. Nothing without a table."""
-        for kind, fit in self.result._fits.items():
-            self.heading(f"Data and fit: {kind}")
-            self.say(*self.result._tables[kind].notes)
-            self.say(fit.description, fit.resampling if self.result.uncertainty else "")
-            for draw, caption in import_module(f"wearbook.figures.{kind}")._PLOTS:
+        for fit in (each.fit for each in self._answer.fitted):
+            account = account_of(fit, self.result.units)
+            self.heading(f"Data and fit: {fit.table.kind}")
+            self.say(*fit.table.notes)
+            self.say(account.description, account.resampling if self.result.uncertainty else "")
+            for draw, caption in PLOTS[fit.table.kind]:
                 self.figure(draw, caption)
-            for caption, rows in fit.exhibits.items():
+            for caption, rows in account.exhibits.items():
                 self.table(rows, caption)
 
     def inputs(self) -> None:
-        self.table(input_rows(self.result, SCHEMAS[self.result.model]))
+        self.table(input_rows(self._answer))
 
     def provenance(self) -> None:
         record = self.result.provenance
         versions = {"wearbook": record.wearbook, "Python": platform.python_version()}
         versions |= {"NumPy": np.__version__, "SciPy": scipy.__version__, "Matplotlib": mpl.__version__}
         for table in record.data.values():
-            self._show(f"Data: {_markdown.escape(table.file)}, with SHA-256 checksum\n\n```\n{table.sha256}\n```")
+            self._show(f"Data: {markdown.escape(table.file)}, with SHA-256 checksum\n\n```\n{table.sha256}\n```")
         made_with = ", ".join(f"{name} {version}" for name, version in versions.items())
         self.say(f"Random seed: {record.seed}. Made with {made_with}. Result format {shown(self.result.format)}.")
 
-    def _show(self, markdown: str) -> None:
-        display({"text/markdown": markdown}, raw=True)
+    def _show(self, text: str) -> None:
+        display({"text/markdown": text}, raw=True)
 
     def _show_figure(self, figure: Figure, caption: str, top: float = 1) -> None:
         picture = io.BytesIO()
@@ -117,4 +135,4 @@ class Page:
             figure.savefig(picture, format="png", dpi=_DPI, metadata={"Software": None})
         metadata = {"image/png": {"width": 700}, "caption": caption}
         display({"image/png": b64encode(picture.getvalue()).decode()}, raw=True, metadata=metadata)
-        self._show(f"*{_markdown.escape(caption)}*")
+        self._show(f"*{markdown.escape(caption)}*")

@@ -1,0 +1,17 @@
+"""What a report says of a fit."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from wearbook._text.markdown import Rows
+
+BY_WHOLE_UNITS = "The intervals come from drawing whole units again, with replacement, and deciding anew each time."
+
+
+class Account(NamedTuple):
+    """All of it is plain text, never Markdown."""
+
+    description: str  # what was fitted, how and how well, for a manager
+    resampling: str  # how the intervals were made
+    warnings: Sequence[str]
+    exhibits: Mapping[str, Rows] = {}  # tables, under their captions

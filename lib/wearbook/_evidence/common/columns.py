@@ -1,0 +1,45 @@
+"""The columns that several kinds of table have."""
+
+import numpy as np
+
+from wearbook._tables.cells import Array, Cells
+from wearbook._tables.headers import Column
+
+TIME = Column(
+    "time",
+    "age, life, lifetime, life time, duration, time to failure, ttf, failure time, time to event, operating time,"
+    " running time, run time, runtime, service time, time in service, service life, survival time, operating "
+    "hours, running hours, run hours, hours run, hours in service, hours to failure, cycles to failure, age at "
+    "failure, event time, inspection time, elapsed time, state end time, mileage, distance, odometer, наработка, "
+    "наработка до отказа, наработка на отказ, время работы, время до отказа, возраст, пробег, срок службы | t, "
+    "times, lives, время, ресурс, срок",
+    holds="time",
+    named_by_unit=True,
+)
+EVENT = Column(
+    "event",
+    "failed, failure, fail, is failed, is failure, has failed, failure flag, event flag, event indicator, event "
+    "observed, f s, f or s, state f or s, отказ, отказал, событие, признак отказа, был отказ | status, state, "
+    "outcome, result, condition, event type, censored, censor, censoring, cens, is censored, right censored, "
+    "suspended, suspension, running, still running, survived, working, in service, статус, состояние, исход, "
+    "результат, цензура, цензурирование, цензурировано, приостановка, работает, исправен",
+)
+UNIT = Column(
+    "unit",
+    "unit id, unit no, unit number, serial, serial no, serial number, s n, specimen, sample, system, system id, "
+    "machine, machine id, asset, asset id, equipment, engine, vehicle, device, item, изделие, образец, объект, "
+    "машина, агрегат, оборудование, номер изделия, № изделия, номер образца, № образца, заводской номер, серийный"
+    " номер, инвентарный номер | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
+    holds="text",
+)
+COUNT_HEADERS = r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"
+
+
+def unit_names(cells: Cells) -> Array:
+    """The unit column; with none, all rows are one unit's, unless another column could be naming several."""
+    if not cells.has("unit"):
+        cells.candidates.pop("unit", None)
+        if all(cells.numbers_the_rows(place) or len(set(cells.texts(place))) == 1 for place in cells.spare()):
+            cells.note("There is no unit column, so all rows belong to one unit.")
+            return np.full(len(cells.rows), "1")
+    return cells.labels(cells.place("unit"))

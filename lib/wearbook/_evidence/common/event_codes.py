@@ -1,0 +1,130 @@
+"""Which rows are failures."""
+
+import re
+from collections import Counter
+from difflib import get_close_matches
+
+import numpy as np
+
+from wearbook._evidence.common.columns import EVENT, UNIT
+from wearbook._evidence.common.options import EventOptions
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells
+from wearbook._tables.headers import VAGUE, rank
+from wearbook._tables.values.numbers import number_readings
+from wearbook._tables.values.units import plain
+from wearbook._text.words import listed, quoted
+
+_FAILED = re.compile(
+    r"f|fail(ed|ure)?|broken?|breakdown|dead|event|repair(ed)?|отказ(ал[аио]?)?|сломан[ао]?|поломка|неисправ(ен|на|но)"
+)
+_RUNNING = re.compile(
+    r"s|c|susp(ended|ension)?|(right.)?cens(ored)?|(still )?(running|working|in service)|operating|survived|alive|ok"
+    r"|active|pass(ed)?|intact|not failed|no failure|end( of observation)?|preventive"
+    r"|работает|в работе|в эксплуатации|исправ(ен|на|но)"
+    r"|приостанов(ка|лен[ао]?)|цензур(а|ирован[ао]?|ирование)|(без|нет) отказа|не отказал[аио]?|конец( наблюдения)?"
+)
+_REASON = re.compile(r"\b(reason|причина)\b")
+_YES = {"yes", "y", "true", "t", "да", "д", "истина"}
+_NO = {"no", "n", "false", "нет", "н", "ложь"}
+_OPPOSITE_HEADER = re.compile(
+    r"(?<!un)(cens|susp|running|surviv)|\b(working|alive|in service|ok\b|active|intact|pass|not? fail"
+    r"|ценз|приостан|работает|в работе|исправ|(без|нет?) отказ)"
+)
+
+
+def read_failures(cells: Cells[EventOptions], may_be_blank: Array | None = None) -> Array:
+    """True for each failure in the event column."""
+    place = cells.place("event")
+    texts, title = cells.texts(place), cells.grid.title(place)
+    tally = Counter(texts)
+    codes = {text: _code(text) for text in tally}
+
+    def rows_with(values: set[str]) -> Array:
+        return np.fromiter(map(values.__contains__, texts), bool, len(texts))
+
+    if errors := set(filter(ERROR_CELL.fullmatch, tally)):
+        cells.refuse(rows_with(errors), f"column {title} holds a spreadsheet error. Mend the formula.")
+    if cells.options.failed_value:
+        failed = _as_told(cells, codes, title)
+    else:
+        if blanks := {text for text, code in codes.items() if code in MISSING}:
+            cells.refuse(
+                rows_with(blanks) & (True if may_be_blank is None else ~may_be_blank),
+                f"column {title} has no value. Fill it in, or set failed_value so that all else means still running.",
+            )
+        meanings = _meanings(cells, place, {code for text, code in codes.items() if text not in blanks})
+        if unknown := {text for text in tally if text not in blanks and codes[text] not in meanings}:
+            cells.refuse(
+                rows_with(unknown),
+                lambda at: (
+                    f"{quoted(texts[at])} in column {title} does not say whether the unit failed. The column holds "
+                    f"{listed(map(quoted, tally))}: correct the cell, or set failed_value to those that mean failed."
+                ),
+            )
+        failed = {text for text in tally if meanings.get(codes[text])}
+    for values, meaning in ((failed, "failed"), (tally.keys() - failed, "not failed")):
+        if values:
+            counts = (f"{quoted(text) if text else 'empty'} ({n:,}×)" for text, n in tally.items() if text in values)
+            cells.note(f"In column {title}, {meaning}: {listed(counts)}.")
+    return rows_with(failed)
+
+
+def confirm_no_event_column(cells: Cells[EventOptions], consequence: str) -> None:
+    """Refuse to count every row as a failure while a column that is not understood could say otherwise."""
+    for place in [] if cells.options.all_failed else cells.spare():
+        values = set(cells.texts(place))
+        words = {word for value in list(values)[:1000] for word in plain(value).split() if len(word) > 2}
+        header = cells.grid.headers[place]
+        is_name = cells.numbers_the_rows(place) or (rank(header, UNIT) and len(values) > 2)
+        # A value that is the same on every row, or different on every row, cannot sort the rows into two kinds.
+        sorts_rows = len(values) > 1 and ("" in values or len(values) < len(cells.grid.rows) or len(values) < 3)
+        says_so = any(map(_RUNNING.fullmatch, words)) or values <= {"0", "S", "C"} or _REASON.search(plain(header))
+        if says_so or (sorts_rows and not is_name):
+            raise cells.error(
+                f"there is no event column, but column {cells.grid.title(place)} could be one. Name it with "
+                f"columns: {{event: YOUR HEADER}}, or set all_failed: true if {consequence}."
+            )
+    if cells.options.failed_value and not cells.options.all_failed:
+        cells.place("event")
+    cells.note(f"There is no event column, so {consequence}.")
+
+
+def _code(text: str) -> str:
+    """'Failed.' is 'failed', and '1.0' and '1E+00' are '1'."""
+    if readings := number_readings(text):
+        return f"{min(readings.values()):.15g}"
+    return text.casefold() if text.casefold() in MISSING else text.casefold().rstrip(".")
+
+
+def _as_told(cells: Cells[EventOptions], codes: dict[str, str], title: str) -> set[str]:
+    wanted = [_code(value) for value in cells.options.failed_value or ()]
+    failed = {text for text, code in codes.items() if code in wanted}
+    if not failed:
+        raise cells.error(
+            f"failed_value is {listed(map(quoted, wanted))}, but column {title} holds only "
+            f"{listed(map(quoted, codes))}. Set failed_value to those that mean failed."
+        )
+    for text in [text for text in codes if text not in failed][:100]:
+        if get_close_matches(codes[text], wanted, cutoff=0.8) or _FAILED.fullmatch(codes[text]):
+            cells.warn(f"{quoted(text)} in column {title} was read as not failed, since failed_value does not list it.")
+    return failed
+
+
+def _meanings(cells: Cells[EventOptions], place: int, codes: set[str]) -> dict[str, bool]:
+    """Whether each code that we know means failed. Words speak for themselves; 1 and yes depend on the header."""
+    header = cells.grid.headers[place]
+    meanings = {code: False for code in codes if _RUNNING.fullmatch(code)}
+    meanings |= {code: True for code in codes if _FAILED.fullmatch(code)}
+    opposite = bool(_OPPOSITE_HEADER.search(plain(re.sub(r"[(\[].*", "", header))))
+    vague = rank(header, EVENT) == VAGUE and not cells.is_given("event")
+    # A header may carry its own key, as in 'Event (0 = failed)'; and F beside T is false, not failed.
+    keyed = re.search(r"(?i)0\s*[=:–—-]\s*(fail|отказ)|1\s*[=:–—-]\s*(cens|susp|run|ценз|приост|работ)", header)
+    if codes == {"t", "f"}:
+        meanings = {}
+    flags = codes & (_YES | _NO | {"0", "1", "f"}) - meanings.keys()
+    if flags and (keyed or (bool(flags & {"0", "1"}) if opposite else vague)):
+        raise cells.error(
+            f"column {cells.grid.title(place)} holds {listed(map(quoted, sorted(codes)))}, and programs differ on "
+            "which of them means failed. Set failed_value to the one that does."
+        )
+    return meanings | {code: (code in _YES or code == "1") != opposite for code in flags}

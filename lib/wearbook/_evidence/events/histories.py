@@ -1,0 +1,91 @@
+"""Failure histories of repaired units, and what they show before any rate is fitted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri, stdtrit
+
+from wearbook._tables.table import Table
+
+Cumulative = Callable[[NDArray[Any]], NDArray[Any]]  # age -> expected failures of one unit so far
+
+# Added to each resample's count, as in the exact upper limit of a Poisson mean: a low count understates its scatter.
+SPARE_FAILURE = 1
+_MOST_GROUPS = 500
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Ages are shares of `span`, the longest observation, so that no fit depends on the unit of time."""
+
+    span: float
+    ends: NDArray[Any]  # where each unit's observation stops, rising
+    ages: NDArray[Any]  # of all failures, rising
+    unit: NDArray[Any]  # each failure's place in `ends`
+
+    @classmethod
+    def of(cls, table: Table) -> "Histories":
+        """The table is in order of unit and time. A unit that ends at age 0 was never watched, and is no unit here."""
+        label, time, failed = table.columns["unit"], table.columns["time"], table.columns["event"] == 1
+        last = np.append(label[1:] != label[:-1], True)
+        span, unit = float(time.max()), np.cumsum(last) - last
+        order = np.argsort(time[last], kind="stable")
+        unwatched = np.count_nonzero(time[last] == 0)
+        place = np.argsort(order) - unwatched
+        rising = np.argsort(time[failed], kind="stable")
+        return cls(span, time[last][order][unwatched:] / span, time[failed][rising] / span, place[unit[failed]][rising])
+
+    @cached_property
+    def counts(self) -> NDArray[Any]:
+        """Failures of each unit."""
+        return np.bincount(self.unit, minlength=self.ends.size)
+
+    def watched(self, ages: NDArray[Any]) -> NDArray[Any]:
+        """How many units were under observation at each age."""
+        return self.ends.size - np.searchsorted(self.ends, ages)
+
+    def expected(self, cumulative: Cumulative, ages: NDArray[Any]) -> NDArray[Any]:
+        """Failures that a rate predicts for all units together, up to each age."""
+        finished = np.append(0, np.cumsum(cumulative(self.ends)))[np.searchsorted(self.ends, ages)]
+        return finished + self.watched(ages) * cumulative(ages)
+
+    def mean_cumulative(self, ages: NDArray[Any]) -> NDArray[Any]:
+        """Nelson's estimate of the failures of one unit up to each age."""
+        steps = np.append(0, np.cumsum(1 / self.watched(self.ages)))
+        return steps[np.searchsorted(self.ages, ages, side="right")]
+
+
+def trend(histories: Histories) -> tuple[float, float]:
+    """Laplace's statistic, positive if failures come ever faster, and its two-sided p-value.
+
+    Each unit is compared with itself, so units that differ do not make a trend.
+    """
+    share, length = histories.ages / histories.ends[histories.unit], histories.ends[histories.unit]
+    free = share < 1  # a failure that ends an observation could have come at no other place in it
+    if not free.any():
+        return 0.0, 1.0
+    statistic = float((share - 0.5)[free] @ length[free] / np.sqrt(length[free] @ length[free] / 12))
+    return statistic, float(2 * ndtr(-abs(statistic)))
+
+
+def greatest_gap(histories: Histories, cumulative: Cumulative) -> tuple[float, float]:
+    """Where the count of failures so far is furthest from the fit, and by what share of all failures it leads."""
+    ages, ties = np.unique(histories.ages, return_counts=True)
+    gaps = (np.cumsum(ties) - ties / 2 - histories.expected(cumulative, ages)) / histories.ages.size
+    worst = np.argmax(np.abs(gaps))
+    return float(ages[worst]), float(gaps[worst])
+
+
+def drawn_units(units: int, rng: np.random.Generator, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each unit's group, and each group's weight in `count` resamples. Only a large fleet has to share groups.
+
+    Few units understate their own scatter. Drawing slightly fewer, with more weight, widens it as Student's t does.
+    """
+    groups = min(units, _MOST_GROUPS)
+    drawn = round((groups - 1) * (ndtri(0.95) / stdtrit(groups - 1, 0.95)) ** 2)
+    weights = rng.multinomial(drawn, np.full(groups, 1 / groups), count) * groups / drawn
+    return rng.permutation(units) % groups, weights

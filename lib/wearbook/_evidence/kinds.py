@@ -1,0 +1,52 @@
+"""The one list of the kinds of table."""
+
+from typing import Any
+
+from wearbook._evidence.common.account import Account
+from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.events.columns import EVENTS
+from wearbook._evidence.events.fit import EventsFit
+from wearbook._evidence.events.wording import account_of_events
+from wearbook._evidence.lives.columns import LIVES
+from wearbook._evidence.lives.fit import LivesFit
+from wearbook._evidence.lives.wording import account_of_lives
+from wearbook._evidence.quotes.columns import QUOTES
+from wearbook._evidence.quotes.fit import QuotesFit
+from wearbook._evidence.quotes.wording import account_of_quotes
+from wearbook._evidence.rates.columns import RATES
+from wearbook._evidence.rates.fit import RatesFit
+from wearbook._evidence.rates.wording import account_of_rates
+from wearbook._evidence.readings.columns import READINGS
+from wearbook._evidence.readings.fit import ReadingsFit
+from wearbook._evidence.readings.wording import account_of_readings
+from wearbook._evidence.returns.columns import RETURNS
+from wearbook._evidence.returns.fit import ReturnsFit
+from wearbook._evidence.returns.wording import account_of_returns
+from wearbook._tables.table import Layout
+from wearbook._text.words import Units
+
+LAYOUTS: dict[str, Layout[Any]] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES)}
+Fit = ReadingsFit | LivesFit | EventsFit | RatesFit | ReturnsFit | QuotesFit
+
+
+class TableKeys(EventOptions):
+    """All the study keys that say how to read a table."""
+
+    TABLE_NAMES = tuple(LAYOUTS)
+    COLUMN_NAMES = tuple(dict.fromkeys(column.name for layout in LAYOUTS.values() for column in layout.columns))
+
+
+def account_of(fit: Fit, units: Units) -> Account:
+    match fit:
+        case ReadingsFit():
+            return account_of_readings(fit)
+        case LivesFit():
+            return account_of_lives(fit, units)
+        case EventsFit():
+            return account_of_events(fit, units)
+        case RatesFit():
+            return account_of_rates(fit, units)
+        case ReturnsFit():
+            return account_of_returns(fit, units)
+        case QuotesFit():
+            return account_of_quotes(fit, units)

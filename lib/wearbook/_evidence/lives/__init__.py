@@ -1,0 +1,1 @@
+"""How long parts lasted, or have lasted so far."""

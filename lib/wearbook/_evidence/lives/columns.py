@@ -1,0 +1,208 @@
+"""Lives, given as ages, as intervals or as dates."""
+
+import re
+from collections.abc import Collection, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from wearbook._evidence.common.columns import COUNT_HEADERS, EVENT, TIME
+from wearbook._evidence.common.event_codes import confirm_no_event_column, read_failures
+from wearbook._evidence.common.options import EventOptions
+from wearbook._tables.cells import Array, Cells, Columns
+from wearbook._tables.date_columns import days_per_unit, read_dates
+from wearbook._tables.headers import VAGUE, Column, rank
+from wearbook._tables.number_columns import read_numbers, require_whole
+from wearbook._tables.table import Hint, Layout
+from wearbook._tables.values.dates import day_number
+from wearbook._tables.values.numbers import number_readings
+from wearbook._tables.values.units import plain
+from wearbook._text.words import counted, quoted
+
+_COLUMNS = (
+    TIME,
+    EVENT,
+    Column(
+        "count",
+        "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
+        "число изделий, количество изделий, частота | n, число",
+    ),
+    Column(
+        "entry",
+        "entry age, entry time, age at entry, truncation, left truncation, truncation time, truncation age, start "
+        "age, начальная наработка, начальный возраст, возраст на начало наблюдения",
+        holds="time",
+    ),
+    Column(
+        "lower",
+        "lower bound, lower limit, lower time, interval start, last good, last inspected, нижняя граница, начало "
+        "интервала | left, from, от",
+        holds="time",
+    ),
+    Column(
+        "upper",
+        "upper bound, upper limit, upper time, interval end, found failed, верхняя граница, конец интервала | right, "
+        "to, до",
+        holds="time",
+    ),
+    Column(
+        "installed",
+        "install date, installation date, date installed, installed on, installation, start date, in service date, "
+        "commissioned, fitted, дата установки, дата ввода, дата ввода в эксплуатацию, дата монтажа, установлен, "
+        "установлено, дата начала | start, установка, начало",
+        holds="text",
+    ),
+    Column(
+        "removed",
+        "removal date, remove date, date removed, removed on, removal, end date, failure date, date failed, replaced,"
+        " replacement date, дата снятия, дата отказа, дата замены, дата демонтажа, дата окончания, снят, снято | end,"
+        " снятие, конец",
+        holds="text",
+    ),
+)
+_HINTS = (
+    Hint(COUNT_HEADERS, "count", "set columns: {count: YOUR HEADER}"),
+    Hint(r"entry|trunc|^start|^начал", "entry", "set columns: {entry: YOUR HEADER}"),
+    Hint(r"^lower|^last (good|insp)|^нижн", "lower", "set columns: {lower: YOUR HEADER, upper: YOUR HEADER}"),
+    Hint(r"susp|cens|surviv|приостан|ценз", "number of survivors", "give them rows of their own, with event 0"),
+)
+_FORMS = (("time",), ("lower", "upper"), ("installed", "removed"))
+
+
+def _read(cells: Cells[EventOptions]) -> Columns:
+    """Gives lower, upper, entry and count, as `Lives` has them."""
+    count = _counts(cells)
+    entry = np.zeros(len(count))
+    if cells.has("entry"):
+        entry = read_numbers(cells, "entry", blank=True)
+        cells.note_rows("No entry age, so watched from new", np.isnan(entry))
+        entry = np.nan_to_num(entry)
+    lower, upper = {"time": _by_age, "lower": _by_interval, "installed": _by_date}[_form(cells)](cells, entry)
+    cells.refuse(
+        (upper == 0) & (count > 0),
+        "a failure at age 0 fits no law of life. Give its true age, or delete the row if it was dead on arrival.",
+    )
+    cells.refuse(
+        entry > lower,
+        lambda at: (
+            f"entry ({entry[at]:g}) is later than the unit's time ({lower[at]:g}). "
+            "Both are ages: entry is the age at which observation began."
+        ),
+    )
+    unused = (lower == 0) & np.isinf(upper)
+    cells.note_rows("Left out for a count of 0", count == 0)
+    cells.note_rows("Left out as still running at age 0, which says nothing of life", unused)
+    keep = (count > 0) & ~unused
+    if not keep.any():
+        raise cells.error("no row below has both a count and an age above 0. Add the units' lives.")
+    running = count[keep & np.isinf(upper)].sum()
+    cells.note(f"The table holds {counted(count[keep].sum() - running, 'failure')} and {counted(running, 'survivor')}.")
+    columns = {"lower": lower, "upper": upper, "entry": entry, "count": count, "row": cells.rows}
+    return {name: values[keep] for name, values in columns.items()}
+
+
+def _form(cells: Cells) -> str:
+    """The first column of the form that the study names, or else of the one that the headers name best."""
+
+    def doubt(names: tuple[str, ...]) -> int:
+        if any(map(cells.is_given, names)):
+            return 0
+        return max(rank(cells.grid.headers[cells.candidates[name][0]], cells.columns[name]) or VAGUE for name in names)
+
+    doubts = {names[0]: doubt(names) for names in _FORMS if all(name in cells for name in names)}
+    if "time" in doubts and doubts.get("installed"):
+        del doubts["installed"]  # hours run say more than the calendar does
+    best = [name for name in doubts if doubts[name] == min(doubts.values())]
+    if len(best) > 1:
+        raise cells.error(
+            f"the lives are given both by {best[0]} and by {best[1]}. Choose with columns: {{{best[0]}: YOUR HEADER}} "
+            f"or columns: {{{best[1]}: YOUR HEADER}}."
+        )
+    return best[0]
+
+
+def _counts(cells: Cells) -> Array:
+    if not cells.has("count"):
+        if "count" in cells:
+            cells.warn("column 'N' seems only to number the rows. If it is the count, set columns: {count: N}.")
+        return np.ones(len(cells.rows))
+    count, place = read_numbers(cells, "count"), cells.place("count")
+    if not cells.is_given("count") and not re.fullmatch(r"|pcs|units|n|шт|ед", plain(cells.unit(place))):
+        cells.warn(f"column {cells.grid.title(place)} was read as the number of units. If it is not, rename it.")
+    require_whole(cells, count, "the count")
+    return count
+
+
+def _by_age(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
+    time = read_numbers(cells, "time")
+    if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
+        cells.warn(f"the time in row {cells.rows[-1]} is the sum of those above. If it is a total, delete the row.")
+    if "event" in cells:
+        return time, np.where(read_failures(cells), time, np.inf)
+    confirm_no_event_column(cells, "every row is a failure")
+    return time, time
+
+
+def _by_interval(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
+    lower, upper = read_numbers(cells, "lower", blank=True), read_numbers(cells, "upper", blank=True, infinite=True)
+    cells.refuse(np.isnan(lower) & ~np.isfinite(upper), "both bounds are empty. Give one, or delete the row.")
+    cells.note_rows("No lower bound, so failed at some time before the upper", np.isnan(lower))
+    cells.note_rows("No upper bound, so still running", ~np.isfinite(upper))
+    lower, upper = np.where(np.isnan(lower), entry, lower), np.where(np.isnan(upper), np.inf, upper)
+    cells.refuse(
+        lower > upper,
+        lambda at: (
+            f"the lower bound ({lower[at]:g}) is above the upper ({upper[at]:g}). "
+            "Correct it; leave the upper bound empty for a unit still running."
+        ),
+    )
+    if "event" in cells:
+        failed = read_failures(cells)
+        cells.refuse(
+            np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower)),
+            "the event and the bounds disagree. Give a failure its upper bound, and a running unit none.",
+        )
+        upper = np.where(failed, upper, np.inf)
+    return lower, upper
+
+
+def _by_date(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
+    first, last = cells.place("installed"), cells.place("removed")
+    top = cells.texts(first)[0]
+    if number_readings(top) and rank(cells.grid.headers[first], cells.columns["installed"]) == VAGUE:
+        raise cells.error(
+            f"column {cells.grid.title(first)} holds numbers such as {quoted(top)}, not dates. Say what they are with "
+            "columns: {lower: ..., upper: ...} or columns: {entry: ..., time: ...}."
+        )
+    installed, removed = np.split(
+        read_dates(cells, cells.grid.columns[first] + cells.grid.columns[last], cells.grid.rows * 2), 2
+    )
+    cells.refuse(np.isnan(installed), "the date of installation is empty. Fill it in, or delete the row.")
+    in_place = np.isnan(removed)
+    if "event" in cells:
+        failed = read_failures(cells, may_be_blank=in_place)
+        cells.refuse(failed & in_place, "a failure has no date of removal. Fill it in.")
+    else:
+        confirm_no_event_column(cells, "every removal is a failure")
+        failed = ~in_place
+    if until := cells.options.observed_until:
+        end = day_number(datetime.fromisoformat(until))
+        late = np.floor(np.fmax(installed, removed)) > end
+        cells.refuse(late, f"a date is after observed_until ({until}). Correct one of them.")
+        cells.note_rows(f"No date of removal, so still running on {until}", in_place)
+        removed = np.where(in_place, np.maximum(end, installed), removed)
+    else:
+        cells.refuse(in_place, "there is no date of removal. If the unit still runs, set observed_until: YYYY-MM-DD.")
+    cells.refuse(removed < installed, "the removal is before the installation. Correct the dates, or date_order.")
+    age = (removed - installed) / days_per_unit(cells)
+    cells.note(f"Ages are the calendar time between the dates, in {cells.time_unit or 'days'}.")
+    return age, np.where(failed, age, np.inf)
+
+
+def _is_header(found: Collection[str], _: Sequence[str]) -> bool:
+    return any(set(names) <= set(found) for names in _FORMS)
+
+
+LIVES = Layout(
+    "lives", _COLUMNS, _read, _is_header, "time and event; or lower and upper; or installed and removed", _HINTS
+)

@@ -1,0 +1,296 @@
+"""Maximum likelihood for lives that may be censored on either side, truncated on the left, and counted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearbook.errors import InputError
+from wearbook.models._laws import LAWS, Law, title
+from wearbook.models._numerics import Array
+
+_MOST_THINNED_ROWS = 400  # of failures, and again of survivors
+_DELTA = 1e-4
+_PROBES = _DELTA * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Each row is `count` units, watched from age `entry`, that fail in (lower, upper], or at it if they are equal."""
+
+    lower: NDArray[Any]
+    upper: NDArray[Any]  # inf for units still running
+    entry: NDArray[Any]
+    count: NDArray[Any]
+
+    @cached_property
+    def failed(self) -> NDArray[Any]:
+        return self.upper < np.inf
+
+    @cached_property
+    def exact(self) -> NDArray[Any]:
+        return self.lower == self.upper
+
+    @cached_property
+    def bracketed(self) -> NDArray[Any]:
+        return self.failed & ~self.exact
+
+    @cached_property
+    def failures(self) -> float:
+        return float(self.count @ self.failed)
+
+    @cached_property
+    def age(self) -> NDArray[Any]:
+        """One age for each row: the middle of its interval, if it has one."""
+        return np.where(self.failed, (self.lower + self.upper) / 2, self.lower)
+
+    @cached_property
+    def oldest(self) -> float:
+        return float(np.where(self.failed, self.upper, self.lower).max())
+
+    @cached_property
+    def typical(self) -> float:
+        """The geometric mean of the ages at failure."""
+        return float(np.exp(self.count[self.failed] @ np.log(self.age[self.failed]) / self.failures))
+
+    def merged(self) -> "Lives":
+        """Equal rows as one, in order of age, so that nothing depends on how a table was laid out."""
+        order = np.lexsort((self.entry, self.upper, self.lower))
+        rows = np.array([self.lower, self.upper, self.entry])[:, order]
+        starts = np.flatnonzero(np.append(True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)))
+        lower, upper, entry = rows[:, starts]
+        return Lives(lower, upper, entry, np.add.reduceat(self.count[order], starts))
+
+    @cached_property
+    def thinned(self) -> "Lives":
+        """A few hundred rows with as many units and failures: each run of neighbours becomes its middle unit."""
+        if max(self.failed.sum(), (~self.failed).sum()) <= _MOST_THINNED_ROWS:
+            return self
+        kept, counts = [], []
+        for kind in (self.exact, self.bracketed, ~self.failed):
+            rows = np.flatnonzero(kind)[np.argsort(self.age[kind], kind="stable")]
+            # Runs are shortest at the ends, where single units weigh most in a fit.
+            cuts = rows.size * np.sin(np.linspace(0, np.pi / 2, _MOST_THINNED_ROWS)) ** 2
+            cuts = np.unique(cuts.round().astype(int)) if rows.size > _MOST_THINNED_ROWS else np.arange(rows.size + 1)
+            so_far = np.append(0, np.cumsum(self.count[rows]))
+            kept.append(rows[np.searchsorted(so_far, (so_far[cuts[:-1]] + so_far[cuts[1:]]) / 2) - 1])
+            counts.append(np.diff(so_far[cuts]))
+        rows = np.concatenate(kept)
+        return Lives(self.lower[rows], self.upper[rows], self.entry[rows], np.concatenate(counts))
+
+
+class Estimate(NamedTuple):
+    law: Law
+    log_likelihood: float
+    point: NDArray[Any]  # see `law_at`
+
+    @property
+    def parameters(self) -> int:
+        return 1 if self.law.name == "exponential" else 2
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+
+def law_at(name: str, lives: Lives, level: Array, steepness: Array) -> Law:
+    """A law from two numbers that have no unit and no bounds, and that hardly depend on each other in a fit.
+
+    `level` rises with the chance of failing by the typical age, and `steepness` with the ageing.
+    """
+    match name:
+        case "exponential":
+            return Law(name, 1.0, lives.typical * np.exp(-level))
+        case "weibull":
+            return Law(name, np.exp(steepness), lives.typical * np.exp(-level / np.exp(steepness)))
+        case "lognormal":
+            return Law(name, np.exp(-steepness), lives.typical * np.exp(-level / np.exp(steepness)))
+        case "gamma":
+            shape = np.exp(2 * steepness)
+            return Law(name, shape, lives.typical / shape * np.exp(-level * np.sqrt(1 + shape) / shape))
+    # A falling hazard gives a Gompertz with both parameters below 0, which the search may pass through.
+    growth = np.sinh(steepness) / lives.oldest
+    return Law(name, np.exp(level - growth * lives.typical) / (growth * lives.typical), 1 / growth)
+
+
+def log_likelihood(law: Law, lives: Lives, counts: NDArray[Any]) -> Array:
+    """For columns of parameters, and as many rows of counts, it gives as many values."""
+
+    def total(rows: NDArray[Any], terms: Callable[[NDArray[Any]], Array]) -> Array:
+        if not rows.any():
+            return 0
+        weights = counts[..., rows]
+        return np.sum(weights * terms(rows), axis=-1, where=weights > 0)
+
+    def within(rows: NDArray[Any]) -> Array:
+        before = law.cumulative_hazard(lives.lower[rows])
+        return np.log(-np.expm1(before - law.cumulative_hazard(lives.upper[rows]))) - before
+
+    return (
+        total(lives.exact, lambda rows: law.log_density(lives.lower[rows]))
+        + total(lives.bracketed, within)
+        - total(~lives.failed, lambda rows: law.cumulative_hazard(lives.lower[rows]))
+        + total(lives.entry > 0, lambda rows: law.cumulative_hazard(lives.entry[rows]))
+    )
+
+
+def check_informative(lives: Lives) -> None:
+    if not lives.failures:
+        raise InputError("no unit has failed, and a fit needs at least one failure: add one, or check the events")
+    if not (lives.lower > lives.entry).any():
+        raise InputError("no unit is known to have run for any time while watched: add the units that did not fail")
+
+
+@np.errstate(all="ignore")
+def estimate(name: str, lives: Lives) -> Estimate:
+    """Raises InputError, with the reason, if this law has no best fit."""
+    if name != "exponential" and lives.lower.max() <= lives.upper.min():
+        cause = "the only failure is the longest time" if lives.failures == 1 else "all failures may be at one age"
+        raise InputError(
+            f"{cause}{'' if lives.failures == 1 else ' that no unit outlived'}, so no finite estimate of the "
+            f"{title(name)} shape exists: add more lives, or use `distribution: exponential`"
+        )
+    if name in ("weibull", "exponential") and not lives.bracketed.any():
+        point, height = _profile(lives, free_shape=name == "weibull")
+    else:
+        point, height = _search(name, lives)
+    law = law_at(name, lives, *point)
+    if name == "gompertz" and point[1] < 1e-6:
+        raise InputError(
+            "the failure rate does not rise with age, as a Gompertz law's must: use another `distribution`"
+        )
+    least_shape = 0.005 if name in ("weibull", "gamma") else 1e-290  # truncated lives can level off towards shape 0
+    if not (np.isfinite(height) and least_shape < law.shape < 1e12 and 1e-200 < law.scale / lives.typical < 1e200):
+        raise InputError(
+            f"no finite estimate exists, because the {title(name)} likelihood has no peak for these lives: "
+            "add more lives, or use another `distribution`"
+        )
+    return Estimate(Law(name, float(law.shape), float(law.scale)), float(height), point)
+
+
+def _profile(lives: Lives, free_shape: bool) -> tuple[NDArray[Any], float]:
+    """The Weibull's scale follows from its shape k, and what is left of the likelihood is concave in k."""
+    late = lives.entry > 0
+    x = np.log(np.concatenate([lives.lower, lives.entry[late]]) / lives.oldest)
+    weights = np.concatenate([lives.count, -lives.count[late]])
+    centre = np.log(lives.typical / lives.oldest)
+    shape, low, high = 1.0, 0.0, np.inf
+    for _ in range(200):
+        terms = weights * np.exp(shape * x)
+        exposure = terms.sum()
+        if not free_shape:
+            break
+        mean = terms @ x / exposure
+        slope = 1 / shape + centre - mean
+        step = slope / (1 / shape + shape * ((terms * x) @ x / exposure - mean**2))  # Newton's, in ln k
+        if abs(step) < 1e-11 or high < low * (1 + 1e-11):
+            break
+        if shape < 1e-3:
+            return np.zeros(2), np.nan
+        low, high = (shape, high) if slope > 0 else (low, shape)
+        shape *= np.exp(np.copysign(min(abs(step), 2), slope))
+        if not low < shape < high:
+            shape = np.sqrt(low * high)
+    level = np.log(lives.failures / exposure) + shape * centre
+    return np.array([level, np.log(shape)]), lives.failures * (level + np.log(shape / lives.typical) - 1)
+
+
+def _search(name: str, lives: Lives) -> tuple[NDArray[Any], float]:
+    """Climb from the best point of a coarse grid. A long table is thinned until the peak is near."""
+    few = lives.thinned
+    steepness = [0.0] if name == "exponential" else np.arange(-2.5, 8)
+    grid = np.stack(np.meshgrid([-14, -10, -7, -5, -3, -2, -1, 0, 1, 3], steepness), axis=-1).reshape(-1, 2)
+    heights = log_likelihood(law_at(name, lives, grid[:, :1], grid[:, 1:]), few, few.count)
+    start = grid[None, np.argmax(np.nan_to_num(heights, nan=-np.inf))]
+    points, heights = climb(name, lives, few, few.count[None], start)
+    if few is not lives:
+        points, heights = climb(name, lives, lives, lives.count[None], points if np.isfinite(heights) else start)
+    return points[0], heights[0]
+
+
+@np.errstate(all="ignore")
+def climb(
+    name: str, frame: Lives, lives: Lives, counts: NDArray[Any], start: NDArray[Any], tolerance: float = 1e-6
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Newton's method, for many rows of counts at once. Gives points in `frame`, and heights: NaN for no peak."""
+
+    def height(points: NDArray[Any], runs: NDArray[Any]) -> NDArray[Any]:
+        return log_likelihood(law_at(name, frame, points[:, :1], points[:, 1:]), lives, counts[runs])
+
+    runs = np.arange(len(counts))
+    points, peaks = np.array(np.broadcast_to(start, (runs.size, 2)), float), np.full(runs.size, np.nan)
+    here = height(points, runs)
+    for _ in range(100):
+        probes = [height(points[runs] + probe, runs) - here for probe in _probes(name)]
+        step, concave = _newton_step(probes, noise=1e-14 * (np.abs(here) + frame.failures))
+        size = np.abs(step).max(axis=1)
+        step /= np.maximum(size, 1)[:, None]
+        there = height(points[runs] + step, runs)
+        arrived = concave & (size < tolerance)
+        for _ in range(25):
+            worse = ~(there >= here) & ~arrived & np.isfinite(size)
+            if not worse.any():
+                break
+            # Within rounding of the top, a step that is right may still seem to lead down.
+            arrived |= worse & concave & (size < 1e-3) & (here - there < 1e-11 * (np.abs(here) + frame.failures))
+            worse &= ~arrived
+            step[worse] /= 3
+            there[worse] = height(points[runs[worse]] + step[worse], runs[worse])
+        points[runs] += step
+        peaks[runs[arrived]] = there[arrived]
+        going = ~arrived & (there > here) & (np.abs(points[runs, 1]) < 14)
+        runs, here = runs[going], there[going]
+        if not runs.size:
+            break
+    return points, peaks
+
+
+def _newton_step(probes: list[NDArray[Any]], noise: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """From the rise in height at each of _PROBES: a step uphill, and whether the surface curves down both ways."""
+    bends, axes = np.linalg.eigh(_bending(probes))
+    free = bends.shape[1]
+    along = np.einsum("nij,in->nj", axes, (np.array(probes[0::2]) - probes[1::2])[:free] / 2)
+    step = np.zeros((noise.size, 2))
+    step[:, :free] = _DELTA * np.einsum("nij,nj->ni", axes, along / np.maximum(np.abs(bends), noise[:, None]))
+    return step, bends[:, 0] > noise
+
+
+def _bending(probes: Any) -> NDArray[Any]:
+    """Second differences, with their sign changed, as a matrix for each run."""
+    level, *others = -(np.array(probes[0::2]) + probes[1::2])
+    matrix = [[level]]
+    if others:
+        steepness, both = others
+        cross = (both - level - steepness) / 2
+        matrix = [[level, cross], [cross, steepness]]
+    return np.nan_to_num(np.array(matrix).T, posinf=0, neginf=0)
+
+
+def information(name: str, frame: Lives, lives: Lives, peak: NDArray[Any]) -> NDArray[Any]:
+    """The curvature of the log-likelihood at its peak, in the parameters that the law has."""
+    points = np.vstack([peak, peak + _probes(name)])
+    heights = log_likelihood(law_at(name, frame, points[:, :1], points[:, 1:]), lives, lives.count)
+    return _bending(heights[1:] - heights[0]) / _DELTA**2
+
+
+def _probes(name: str) -> NDArray[Any]:
+    return _PROBES[:2] if name == "exponential" else _PROBES
+
+
+def ranked_laws(distribution: str, lives: Lives) -> tuple[list[Estimate], dict[str, str]]:
+    """The fits that `distribution` asks for, in order of AIC, and the reason for each law that has none."""
+    check_informative(lives)
+    if distribution != "best":
+        return [estimate(distribution, lives)], {}
+    fits, not_fitted = [], {}
+    for name in LAWS:
+        try:
+            fits.append(estimate(name, lives))
+        except InputError as error:
+            not_fitted[name] = str(error).partition(":")[0]
+    if not fits:
+        raise InputError(f"no law can be fitted ({not_fitted['weibull']}): add more lives")
+    return sorted(fits, key=lambda fit: fit.aic), not_fitted

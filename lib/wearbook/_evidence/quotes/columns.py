@@ -1,0 +1,32 @@
+"""A quoted cost for each reliability."""
+
+import numpy as np
+
+from wearbook._tables.cells import Cells, Columns
+from wearbook._tables.headers import Column
+from wearbook._tables.number_columns import read_numbers
+from wearbook._tables.table import Layout
+
+_RELIABILITY = Column(
+    "reliability", "r, p, survival probability, надежность, вероятность безотказной работы, вбр, безотказность"
+)
+_COST = Column(
+    "cost", "price, unit cost, unit price, build cost, costs, стоимость, цена, себестоимость, затраты | quote"
+)
+
+
+def _read(cells: Cells) -> Columns:
+    written, cost, place = read_numbers(cells, "reliability"), read_numbers(cells, "cost"), cells.place("reliability")
+    # A spreadsheet shows 0.95 as 95%, so a % in the header alone proves nothing.
+    percent = np.array(["%" in text for text in cells.texts(place)]) | (written.min() > 1 and written.max() > 2)
+    cells.note_rows("Reliability was read as a percentage", percent)
+    reliability = np.where(percent, np.round(written / 100, 15), written)
+    cells.refuse(
+        (reliability <= 0) | (reliability > 1),
+        lambda at: f"reliability is {written[at]:g}. Give a fraction above 0 and at most 1, such as 0.95, or 95%.",
+    )
+    cells.refuse(cost == 0, "the cost is 0. Give the quoted cost, or delete the row.")
+    return {"reliability": reliability, "cost": cost, "row": cells.rows}
+
+
+QUOTES = Layout("quotes", (_RELIABILITY, _COST), _read)

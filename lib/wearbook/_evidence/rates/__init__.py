@@ -1,0 +1,1 @@
+"""A failure rate for each age."""

@@ -1,0 +1,46 @@
+"""A failure rate for each age."""
+
+import re
+
+import numpy as np
+
+from wearbook._evidence.common.columns import TIME
+from wearbook._tables.cells import Cells, Columns
+from wearbook._tables.headers import Column
+from wearbook._tables.number_columns import read_numbers
+from wearbook._tables.table import Layout
+from wearbook._tables.values.units import time_unit_of
+
+_RATE = Column(
+    "rate",
+    "rates, failure rate, hazard, hazard rate, intensity, failure intensity, rocof, omega, ω, λ, интенсивность, "
+    "интенсивность отказов, параметр потока отказов, поток отказов",
+)
+_MULTIPLIER = re.compile(r"[02-9⁻]|\bfit\b|ppm|million|thousand|млн|тыс")
+
+
+def _read(cells: Cells) -> Columns:
+    time, rate, place = read_numbers(cells, "time"), read_numbers(cells, "rate"), cells.place("rate")
+    unit, title = cells.unit(place), cells.grid.title(place)
+    if "%" in unit:
+        rate = rate / 100
+        cells.note(f"Column {title} was read as percentages.")
+        if not cells.grid.separator and place not in cells.units:
+            cells.warn(f"column {title} was divided by 100. If its cells show a % sign, take that out of the header.")
+    per = re.split(r"/|\b(?:per|на|в) ", unit)[-1]
+    time_unit = cells.first_time_unit[0] if cells.first_time_unit else cells.time_unit or ""
+    matches = time_unit_of(per) and time_unit_of(per) == time_unit_of(time_unit)
+    if _MULTIPLIER.search(unit.removesuffix(per) if matches else unit):
+        raise cells.error(f"column {title} has a multiplier. Give the failures for one unit of time, such as 2.5e-6.")
+    cells.check_time_unit(per, f"the time in column {title}")
+    order = np.argsort(time, kind="stable")
+    time, rate, rows = time[order], rate[order], cells.rows[order]
+    cells.refuse(
+        np.diff(time, prepend=-1) == 0,
+        lambda at: f"time {time[at]:g} already has a rate, in row {rows[at - 1]}. Keep one of them.",
+        rows,
+    )
+    return {"time": time, "rate": rate, "row": rows}
+
+
+RATES = Layout("rates", (TIME, _RATE), _read)

@@ -1,0 +1,1 @@
+"""Wear, measured now and then on each unit."""

@@ -1,0 +1,1 @@
+"""Units returned under warranty, by cohort."""

@@ -1,0 +1,95 @@
+"""Warranty returns, with a row for each cohort and age, or as a Nevada chart."""
+
+import numpy as np
+
+from wearbook._evidence.returns.nevada import read_chart
+from wearbook._tables.cells import Cells, Columns, grouped
+from wearbook._tables.headers import Column
+from wearbook._tables.number_columns import read_numbers, require_whole
+from wearbook._tables.table import Layout
+from wearbook._text.words import counted, quoted
+
+_COLUMNS = (
+    Column(
+        "cohort",
+        "batch, lot, ship month, shipment month, month shipped, ship date, shipping date, sale month, sales month, "
+        "production month, партия, когорта, месяц отгрузки, месяц продажи, месяц выпуска, дата отгрузки | month, "
+        "period, date, месяц, период, дата",
+        holds="text",
+    ),
+    Column(
+        "shipped",
+        "sold, sales, shipments, units shipped, units sold, quantity shipped, qty shipped, number shipped, quantity "
+        "in service, отгружено, продано, выпущено, отгрузка, продажи, объем партии | quantity, qty, size, количество,"
+        " кол во",
+    ),
+    Column(
+        "age",
+        "months in service, time in service, mis, возраст, срок службы, наработка | time, срок, время",
+        holds="time",
+        named_by_unit=True,
+    ),
+    Column(
+        "returns",
+        "returned, claims, failures, failed, units returned, quantity returned, number returned, возвраты, возврат, "
+        "возвращено, рекламации, отказы, число отказов",
+    ),
+)
+
+
+def _read(cells: Cells) -> Columns:
+    """A cohort's greatest age is how long it was watched."""
+    long = "age" in cells and "returns" in cells
+    columns = _long(cells) if long else read_chart(cells)
+    order, begins = grouped(columns["cohort"], columns["age"])
+    cohort, shipped, age, returns, rows = (values[order] for values in columns.values())
+    starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
+    size = np.fmax.reduceat(shipped, starts)[group]  # it need be written only once for a cohort
+    cells.refuse(~(size > 0), "the cohort has no units shipped. Give their number, or delete the row.", rows)
+    require_whole(cells, size, "the number shipped", rows)
+    require_whole(cells, returns, "the number of returns", rows)
+    cells.refuse(
+        shipped < size,
+        lambda at: (
+            f"cohort {quoted(cohort[at])} has {shipped[at]:g} shipped here and {size[at]:g} on another row. "
+            "Give the whole cohort's size on each."
+        ),
+        rows,
+    )
+    cells.refuse(
+        ~begins & (age == np.roll(age, 1)),
+        lambda at: f"cohort {quoted(cohort[at])} has age {age[at]:g} in row {rows[at - 1]} too. Add them together.",
+        rows,
+    )
+    cells.refuse(
+        (age <= 0) & (returns > 0), "there are returns at age 0. Count the first period in service as age 1.", rows
+    )
+    total = np.cumsum(returns)
+    total -= (total - returns)[starts][group]
+    cells.refuse(
+        total > size,
+        lambda at: (
+            f"cohort {quoted(cohort[at])} has {total[at]:g} returns of {size[at]:g} shipped. "
+            "Give each period's own returns, not the running total."
+        ),
+        rows,
+    )
+    cells.note(
+        f"The table holds {counted(returns.sum(), 'return')} from {counted(size[starts].sum(), 'unit')} "
+        f"in {counted(len(starts), 'cohort')}."
+    )
+    return {"cohort": cohort, "shipped": size, "age": age, "returns": returns, "row": rows}
+
+
+def _long(cells: Cells) -> Columns:
+    cells.note("Each cohort was watched up to the greatest age that it has a row for.")
+    return {
+        "cohort": cells.labels(cells.place("cohort")),
+        "shipped": read_numbers(cells, "shipped", blank=True),
+        "age": read_numbers(cells, "age"),
+        "returns": read_numbers(cells, "returns"),
+        "row": cells.rows,
+    }
+
+
+RETURNS = Layout("returns", _COLUMNS, _read, lambda found, filled: "shipped" in found and len(filled) > 1)

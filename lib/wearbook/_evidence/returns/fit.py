@@ -1,0 +1,107 @@
+"""Warranty returns -> today's reliability over the term, the claims still to come, and a reserve for them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearbook._evidence.common.statistics import excess_spread
+from wearbook._evidence.lives.likelihood import Estimate, Lives, ranked_laws
+from wearbook._evidence.lives.misfit import Misfit, misfit
+from wearbook._evidence.lives.resampling import resampled_laws
+from wearbook._evidence.returns.claims import Field, Outlook, Terms, forecast
+from wearbook._tables.table import Table
+from wearbook.errors import InputError
+from wearbook.models._laws import Law
+
+
+class Cohorts(NamedTuple):
+    """The table's rows, which are in order of cohort and age."""
+
+    cohort: NDArray[Any]  # each row's place in `shipped`
+    since: NDArray[Any]  # the cohort's age on the row before
+    age: NDArray[Any]
+    returns: NDArray[Any]
+    shipped: NDArray[Any]  # one for each cohort, as are the next two
+    survivors: NDArray[Any]
+    watched: NDArray[Any]  # the age up to which a failure would have been returned
+
+
+@dataclass(frozen=True)
+class ReturnsFit:
+    table: Table
+    terms: Terms
+    cohorts: Cohorts
+    law: Law
+    draws: Sequence[Law]  # the resamples, made once: the forecast needs them too
+    outlook: Outlook
+    cohort_spread: float  # how much the cohorts' rates differ, if that is beyond chance and matters; or else 0
+    misfit: Misfit | None
+
+    @property
+    def observed_up_to(self) -> float:
+        return float(self.cohorts.watched.max())
+
+    @property
+    def statistics(self) -> dict[str, object]:
+        return {
+            "return_ages": "exact" if self.terms.exact else "interval",
+            "distribution": self.law.name,
+            "shape": self.law.shape,
+            "scale": self.law.scale,
+            "shipped": int(self.cohorts.shipped.sum()),
+            "returned": int(self.cohorts.returns.sum()),
+        } | asdict(self.outlook)
+
+    @np.errstate(over="ignore")
+    def reliability(self, law: Law) -> float:
+        return max(float(np.exp(-law.cumulative_hazard(np.array(self.terms.term)))), 1e-100)
+
+
+@np.errstate(all="ignore")
+def fit_returns(table: Table, terms: Terms) -> ReturnsFit:
+    cohorts = _cohorts(table, terms.term)
+    if not cohorts.returns.any():
+        raise InputError(
+            f"{table.file}: no unit has been returned, and a fit needs at least one return: add one, or replace "
+            "`returns` with `current_reliability`"
+        )
+    lives = _lives(cohorts, terms.exact)
+    best = _estimate(lives, table.file)
+    draws = resampled_laws(lives, [best], np.random.default_rng([terms.seed, 2]), terms.resamples)
+    steps = (cohorts.age - cohorts.since)[cohorts.age > 0]
+    field = Field.of(cohorts.watched, cohorts.survivors, terms.term, float(np.quantile(steps, 0.5, method="lower")))
+    failing = cohorts.shipped * best.law.cdf(cohorts.watched)
+    spread, same = excess_spread(cohorts.shipped - cohorts.survivors, failing * lives.failures / failing.sum())
+    differ, outlook = spread if same < 0.01 and spread > 0.1 else 0.0, forecast(field, best.law, draws, terms)
+    return ReturnsFit(table, terms, cohorts, best.law, draws, outlook, differ, misfit(best.law, lives))
+
+
+def _cohorts(table: Table, term: float) -> Cohorts:
+    label, shipped, age, returns = (table.columns[key] for key in ("cohort", "shipped", "age", "returns"))
+    last = np.append(label[1:] != label[:-1], True)
+    cohort, since = np.cumsum(last) - last, np.where(np.roll(last, 1), 0, np.roll(age, 1))
+    # Nobody returns a unit that is out of warranty, so zeros past the term do not show that it still works.
+    limit = np.inf if returns[age > term * (1 + 1e-9)].any() else term
+    survivors = shipped[last] - np.bincount(cohort, returns)
+    return Cohorts(cohort, since, age, returns, shipped[last], survivors, np.minimum(age[last], limit))
+
+
+def _lives(cohorts: Cohorts, exact: bool) -> Lives:
+    lower = np.append(cohorts.age if exact else cohorts.since, cohorts.watched)
+    upper = np.append(cohorts.age, np.full(cohorts.watched.size, np.inf))
+    count = np.append(cohorts.returns, cohorts.survivors * (cohorts.watched > 0)).astype(float)
+    kept = count > 0
+    return Lives(lower[kept], upper[kept], np.zeros(kept.sum()), count[kept]).merged()
+
+
+def _estimate(lives: Lives, file: str) -> Estimate:
+    """A Weibull law; or a constant rate, if the returns cannot show a shape."""
+    for name in ("weibull", "exponential"):
+        try:
+            return ranked_laws(name, lives)[0][0]
+        except InputError:
+            continue
+    raise InputError(f"{file}: every unit came back in its first period, which fits no law: check the numbers shipped")

@@ -1,0 +1,87 @@
+"""Run a batch's jobs on a Dask cluster. Tables and templates travel with each job, and reports travel back."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from wearbook._installation import VERSION
+from wearbook._publishing.batch.jobs import Job, Outcome, run_job
+from wearbook._publishing.batch.rows import library_digest
+from wearbook._tables.files.opening import table_bytes
+from wearbook.errors import InputError, NotebookError
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+_JOBS_IN_FLIGHT_PER_THREAD = 3
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
+    with _connect(address) as client:
+        from distributed import as_completed
+
+        waiting, running = list(reversed(jobs)), as_completed(loop=client.loop)
+        rows: dict[str, int] = {}
+        while waiting or rows:
+            if not (threads := _threads(client, address)):
+                raise NotebookError(f"the cluster at {address} has no workers left: start some and run the batch again")
+            while waiting and len(rows) < _JOBS_IN_FLIGHT_PER_THREAD * threads:
+                job = waiting.pop()
+                try:
+                    future = client.submit(_run_if_same_library, _packed(job), library_digest(), pure=False)
+                except InputError as error:
+                    yield Outcome(job.row, fault=str(error))
+                    continue
+                rows[future.key] = job.row
+                running.add(future)
+            for future in _finished(running) if rows else ():
+                row = rows.pop(future.key)
+                try:
+                    outcome = future.result()
+                except Exception as error:  # such as a row that has killed every worker that tried it
+                    outcome = Outcome(row, fault=f"the cluster could not run this row: {type(error).__name__}: {error}")
+                future.release()
+                yield outcome
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: in the checkout, run `pip install '.[cluster]'`") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address}: start one, and write its address as tcp://HOST:PORT"
+        ) from None
+
+
+def _threads(client: Any, address: str) -> int:
+    """How many jobs the cluster can run at once. An empty one gets time to start, or to restart, a worker."""
+    try:
+        if not (threads := sum(client.nthreads().values())):
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        return threads or 1
+    except TimeoutError:
+        return 0
+    except Exception:
+        raise NotebookError(f"the scheduler at {address} has gone: start it and run the batch again") from None
+
+
+def _finished(running: Any) -> list[Any]:
+    """Comes back now and then with nothing, so that a cluster that has lost its workers is noticed."""
+    with running.thread_condition:
+        running.thread_condition.wait_for(running.has_ready, timeout=2)
+    return running.next_batch(block=False) if running.has_ready() else []
+
+
+def _packed(job: Job) -> Job:
+    paths = {file: job.checked.source.table_path(file) for file in job.checked.study.tables.values()}
+    return replace(job, tables={file: (path.name, table_bytes(path)) for file, path in paths.items()})
+
+
+def _run_if_same_library(job: Job, expected: str) -> Outcome:
+    if library_digest() != expected:
+        return Outcome(job.row, fault=f"a worker runs another build of wearbook ({VERSION}): install the same on all")
+    return run_job(job)

@@ -1,0 +1,59 @@
+"""What a batch's folder already holds, so that a rerun skips it.
+
+One JSON line for each finished row, written after its files; the last line for a folder counts. A line that is torn,
+or in a format that we do not know, only means that its row is done again.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from wearbook._publishing.storage import replace_files
+
+FILE_NAME = ".journal.jsonl"
+_FORMAT = 1
+
+
+class Entry(NamedTuple):
+    folder: str
+    fingerprint: str = ""  # none while the folder's files are being replaced
+    template: str = ""  # the digest of the template that made the files
+    files: tuple[str, ...] = ()
+    result: str = ""  # JSON
+
+    def line(self) -> str:
+        return json.dumps({"format": _FORMAT, **self._asdict()}) + "\n"
+
+
+class Journal:
+    def __init__(self, entries: dict[str, Entry], file: TextIO) -> None:
+        self.entries, self._file = entries, file
+
+    def record(self, entry: Entry) -> None:
+        self.entries[entry.folder] = entry
+        self._file.write(entry.line())
+        self._file.flush()
+
+
+@contextmanager
+def open_journal(out: Path) -> Iterator[Journal]:
+    entries = {entry.folder: entry for entry in _read(out / FILE_NAME)}
+    # Rewriting it drops what is outdated, and any torn end that would spoil the next line.
+    replace_files(out, {FILE_NAME: "".join(entry.line() for entry in entries.values()).encode()})
+    with (out / FILE_NAME).open("a", encoding="utf-8") as file:
+        yield Journal(entries, file)
+
+
+def _read(path: Path) -> Iterator[Entry]:
+    if not path.is_file():
+        return
+    with path.open("rb") as file:
+        for line in file:
+            try:
+                stored = json.loads(line)
+                if stored.pop("format") == _FORMAT:
+                    yield Entry(**stored)
+            except (ValueError, TypeError, KeyError, AttributeError):
+                continue

@@ -1,0 +1,53 @@
+"""Copies of the workbook, for a user or for a class."""
+
+from copy import deepcopy
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from wearbook._installation import EXERCISES, workbook_root
+from wearbook._publishing.storage import replace_files
+from wearbook.errors import InputError
+
+
+def first_notebook(root: Path) -> str:
+    """A student's copy opens on its first lesson, because the start page gives a later one away."""
+    lesson = min((root / "notebooks" / "lessons").glob("1_*.ipynb"), default=None)
+    student = lesson is not None and b'"solution"' not in lesson.read_bytes()
+    return lesson.relative_to(root).as_posix() if lesson and student else "notebooks/start_here.ipynb"
+
+
+def copy_workbook(target: Path, student: bool) -> tuple[int, list[Path]]:
+    """The number of files written, and the files that were left alone because they differ from ours."""
+    root, written, kept = workbook_root(), 0, []
+    if any(target.resolve().is_relative_to(root / part) for part in ("notebooks", "data")):
+        raise InputError(f"{target} is inside the workbook that it would copy: choose another folder")
+    # Without a folder of exercises, `check` uses the installed one, which is out of a student's sight.
+    exercises = () if student else (root / EXERCISES).glob("*.py")
+    for path in sorted([*(root / "notebooks").rglob("*.ipynb"), *exercises, *(root / "data").rglob("*.*")]):
+        relative = path.relative_to(root)
+        if not path.is_file() or any(part.startswith((".", "~")) for part in relative.parts):
+            continue
+        content = path.read_bytes()
+        if student and path.parent.name == "lessons":
+            content = f"{nbformat.writes(student_copy(nbformat.read(path, as_version=4)))}\n".encode()
+        copy = target / relative
+        if not copy.exists() and not copy.is_symlink():
+            replace_files(copy.parent, {copy.name: content})
+            written += 1
+        elif not copy.is_file() or copy.read_bytes() != content:
+            kept.append(relative)
+    (target / "reports").mkdir(exist_ok=True)
+    return written, kept
+
+
+def student_copy(notebook: NotebookNode) -> NotebookNode:
+    """The lesson without its `solution` cells, and without outputs, which would spoil every prediction."""
+    copy = deepcopy(notebook)
+    copy.cells = [cell for cell in copy.cells if "solution" not in cell.metadata.get("tags", ())]
+    copy.metadata.pop("widgets", None)
+    for cell in copy.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return copy

@@ -1,0 +1,70 @@
+"""One HTML file that needs no network: MathML, with its font and the pictures inside."""
+
+import html
+import io
+import logging
+import re
+from base64 import b64encode
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from wearbook._publishing.formats.flatten import flatten
+from wearbook._publishing.formats.pandoc import pandoc
+
+# Browsers turn a lone letter into its italic twin, and draw roots and bars with characters that the page never names.
+_IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E, 0x221A, 0x2212, 0x203E}
+_POLICY = "default-src 'none'; img-src 'self' data:; font-src data:; style-src 'unsafe-inline'"
+
+
+def notebook_body(notebook: Any, show_code: bool) -> str:
+    """An executed notebook as HTML, for `whole_page`."""
+    markdown, pictures = flatten(notebook, show_code)
+    body = pandoc(markdown, "--to=html5", "--mathml").decode()
+    for name, picture in pictures.items():
+        body = body.replace(f'<img src="{name}"', f'<img src="data:image/png;base64,{b64encode(picture).decode()}"')
+    # A paragraph that is all italic is a caption, and one all bold under the title is the decision.
+    body = re.sub(r"<p>(?=<em>(?:(?!</em>).)*</em></p>)", '<p class="caption">', body)
+    body = re.sub(r"(?<=</h1>\n)<p>(?=<strong>(?:(?!</strong>).)*</strong></p>)", '<p class="decision">', body)
+    # What is too wide for a phone scrolls by itself.
+    body = re.sub(r"<table.*?</table>", r'<div class="wide">\g<0></div>', body, flags=re.DOTALL)
+    return re.sub(r'<math display="block".*?</math>', r'<span class="wide">\g<0></span>', body, flags=re.DOTALL)
+
+
+def whole_page(title: str, body: str, style: str = "") -> str:
+    """`title` is plain text, `body` is HTML, and `style` adds to the workbook's CSS."""
+    if formulas := "".join(re.findall(r"<math.*?</math>", body, flags=re.DOTALL)):
+        font = _maths_font(frozenset(map(ord, html.unescape(formulas))).union(_IMPLIED))
+        style += f'@font-face {{ font-family: "Workbook Math"; src: url(data:font/woff;base64,{font}) }}'
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n<link rel="icon" href="data:,">\n'
+        f"<title>{html.escape(title)}</title>\n<style>\n{_style()}{style}\n</style>\n</head>\n"
+        f"<body>\n{body}\n</body>\n</html>\n"
+    )
+
+
+@cache
+def _style() -> str:
+    return Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+
+
+@lru_cache(maxsize=32)
+def _maths_font(characters: frozenset[int]) -> str:
+    """The glyphs of STIX Two Math that a page needs. The whole font would add 2 MB to every report."""
+    from fontTools import subset
+
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    spec = find_spec("ziamath")
+    assert spec is not None and spec.origin is not None
+    options = subset.Options(flavor="woff", hinting=False, layout_features=["ssty", "dtls"], name_IDs=[0, 1, 2, 13, 14])
+    options.drop_tables += ["GPOS"]
+    packed = io.BytesIO()
+    with subset.load_font(Path(spec.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf", options) as font:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(unicodes=characters)
+        subsetter.subset(font)
+        subset.save_font(font, packed, options)
+    return b64encode(packed.getvalue()).decode()

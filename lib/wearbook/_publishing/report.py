@@ -1,0 +1,125 @@
+"""A study -> an executed template -> the files of its report."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wearbook._installation import current_workbook
+from wearbook._publishing.kernel import CELL_TIMEOUT
+from wearbook._publishing.storage import check_writable, replace_files
+from wearbook._studies.common.result import RESULT_TYPE, Result, as_json
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.source import Source
+from wearbook._studies.solving import Handover, solved
+from wearbook.errors import InputError, NotebookError
+
+if TYPE_CHECKING:
+    from wearbook._publishing.kernel.warm import Kernel
+
+FORMATS = ("html", "pdf", "docx")
+
+
+def report(
+    study: Mapping[str, Any] | str | PathLike[str],
+    /,
+    out: str | PathLike[str] | None = None,
+    formats: str | Iterable[str] = "html",
+    **changes: Any,
+) -> Result:
+    """Write `report.html`, `report.ipynb` and `result.json` to `out`, by default `reports/<study>/`.
+
+    `formats` may add "pdf" and "docx". The study and the keyword arguments are as for `solve`.
+    """
+    return write_report(Source.of(study, changes), None if out is None else Path(out), formats)[0]
+
+
+def write_report(source: Source, out: Path | None, formats: str | Iterable[str]) -> tuple[Result, list[Path]]:
+    formats = checked_formats(formats)
+    checked = Checked.of(source)
+    result = solved(checked)  # so that bad input is refused before a kernel starts
+    folder = out or Path("reports", folder_name(Path(source.origin).stem if source.origin else result.name))
+    check_writable(folder)
+    template = template_path(result.model)
+
+    from wearbook._publishing.kernel.warm import Kernel
+
+    with Kernel() as kernel:
+        files = report_files(kernel, template, Handover(checked, result), way_back(folder, source), formats)
+    replace_files(folder, files)
+    return result, [folder / name for name in files]
+
+
+def report_files(
+    kernel: "Kernel",
+    template: Path,
+    handover: Handover,
+    study_folder: str,
+    formats: Iterable[str],
+    timeout: int = CELL_TIMEOUT,
+) -> dict[str, bytes]:
+    """File names and contents. `study_folder` lets the stored notebook find its tables when it is run again."""
+    import nbformat
+
+    from wearbook._publishing.formats.docx import docx
+    from wearbook._publishing.formats.html import notebook_body, whole_page
+    from wearbook._publishing.formats.pdf import pdf
+
+    (study, source), parameters = handover.checked, handover.checked.parameters
+    # The kernel works in another folder.
+    tables = {file: str(source.table_path(file).absolute()) for file in study.tables.values()}
+    handover = handover._replace(checked=Checked(study, Source({}, table_files=tables)))
+    try:
+        notebook = kernel.run(template, parameters, timeout, {"_handover": handover})
+    except NotebookError as error:
+        if refusal := re.search(r": InputError: (.*)", str(error), re.DOTALL):
+            raise InputError(refusal[1]) from None
+        raise
+    injected = next(cell for cell in notebook.cells if cell.id == "injected-parameters")
+    # repr keeps a name in Cyrillic readable, where papermill writes escapes.
+    stored = parameters | ({"study_folder": study_folder} if study.tables else {})
+    injected.source = "\n".join(["# Parameters", *(f"{key} = {value!r}" for key, value in stored.items())])
+    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    result = next((data[RESULT_TYPE] for data in outputs if RESULT_TYPE in data), None)
+    if result is None:
+        raise NotebookError(f"{template.name} gave no result: a template must call page.decision()")
+    files = {
+        "report.html": whole_page(result["name"], notebook_body(notebook, show_code=False)).encode(),
+        "report.ipynb": f"{nbformat.writes(notebook)}\n".encode(),
+        "result.json": f"{as_json(result)}\n".encode(),
+    }
+    writers = {"pdf": pdf, "docx": docx}
+    return files | {f"report.{kind}": writers[kind](notebook, result["name"]) for kind in formats if kind in writers}
+
+
+def template_path(model: str) -> Path:
+    path = current_workbook() / "notebooks" / "reports" / f"{model}.ipynb"
+    if not path.is_file():
+        raise InputError(f"{path} is missing: run `wearbook init .` to put it back")
+    return path
+
+
+def checked_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
+    asked = {name.strip(" .").lower() for name in (re.split("[, ]", formats) if isinstance(formats, str) else formats)}
+    if unknown := sorted(asked - {*FORMATS, ""}):
+        raise InputError(f"there is no format {unknown[0]!r}: write one or more of {', '.join(FORMATS)}")
+    return tuple(name for name in FORMATS if name in asked or name == "html")
+
+
+def folder_name(name: str) -> str:
+    """Letters, digits and hyphens, short enough and legal on any file system."""
+    encoding = sys.getfilesystemencoding()  # an old locale may not hold every letter
+    name = name.encode(encoding, "replace").decode(encoding)
+    safe = re.sub(r"\W+", "-", name).strip("-")[:48].rstrip("-") or "study"
+    return f"{safe}-study" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", safe) else safe
+
+
+def way_back(folder: Path, source: Source) -> str:
+    """From a report's folder to its study's."""
+    try:
+        return Path(os.path.relpath(source.folder.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive, on Windows
+        return source.folder.resolve().as_posix()

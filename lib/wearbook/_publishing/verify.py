@@ -1,0 +1,136 @@
+"""The ledger of claims: rerun the derivations, or read their stored outputs, and collect the verdicts."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nbformat
+
+from wearbook._publishing.kernel.warm import Kernel
+from wearbook.claims import RECORD
+from wearbook.errors import NotebookError
+
+# A ledger that lacks one of these is incomplete. A new paper's claims need not be listed to be shown.
+_REQUIRED = {
+    "replacement": "demand-probability delta-c expanded-balance mean-rate iteration best-time fleet",
+    "warranty": "term-conversion repair-optimum output stationary-point optimum-is-minimum optimum-is-probability",
+    "inspection": "service-cost equal-intervals tolerance service-probability downtime stationarity maclaurin "
+    "minimum-exists",
+    "wear": "crossing-rate renewal simulation best-frequency",
+}
+_MEANINGS = {
+    "holds": "Derived again from the paper's assumptions.",
+    "conditional": "True under a condition that the paper omits, with a case on each side of it.",
+    "misprint": "Wrong in the text that we hold, while the paper's other lines agree with the corrected form.",
+    "refuted": "False however it is typeset, by a proof of sign or an exact counterexample.",
+}
+
+
+class Ledger(NamedTuple):
+    """Each claim has `id`, `verdict`, `statement`, `evidence` and `notebook` (a file name)."""
+
+    claims: list[dict[str, str]]  # the papers'
+    additions: list[dict[str, str]]  # our own results
+    failures: list[str]  # sentences; empty on success
+
+
+def verify(root: Path) -> Ledger:
+    """Rerun the workbook's derivations, two at a time, each on a fresh kernel. No file is changed."""
+    return _ledger(root, _rerun)
+
+
+def stored_claims(root: Path) -> Ledger:
+    """The ledger of the outputs that the derivations were saved with."""
+    return _ledger(root, _read)
+
+
+def _read(path: Path) -> Any:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
+        raise NotebookError(f"{path.name} cannot be read as a notebook: restore it, or move it away.") from None
+
+
+def _rerun(path: Path) -> Any:
+    _read(path)
+    with Kernel() as kernel:
+        return kernel.run(path)
+
+
+def _ledger(root: Path, load: Callable[[Path], Any]) -> Ledger:
+    folder = root / "notebooks" / "derivations"
+    paths = sorted(folder.glob("[!.]*.ipynb"))
+    if not paths:
+        return Ledger([], [], [f"There are no notebooks in {folder}."])
+    with ThreadPoolExecutor(2) as pool:
+        outcomes = list(pool.map(lambda path: _outcome(path, load), paths))
+    records = [record for found, _ in outcomes for record in found]
+    failures = [failure for _, failed in outcomes for failure in failed]
+    counts = Counter(record["id"] for record in records)
+    failures += [
+        f"{name} has {count} verdicts: give each claim its own id." for name, count in counts.items() if count > 1
+    ]
+    required = [f"{paper}.{name}" for paper, names in _REQUIRED.items() for name in names.split()]
+    if missing := [name for name in required if name not in counts]:
+        failures.append(f"No verdict was reached on {', '.join(missing)}.")
+    ours = [record for record in records if record["id"].startswith("ours.")]
+    return Ledger([record for record in records if record not in ours], ours, failures)
+
+
+def _outcome(path: Path, load: Callable[[Path], Any]) -> tuple[list[dict[str, str]], list[str]]:
+    """A notebook's verdicts as far as it ran, and what stopped it."""
+    try:
+        notebook = load(path)
+    except NotebookError as error:
+        if error.notebook is None:
+            return [], [str(error)]
+        notebook = error.notebook
+    records: list[dict[str, str]] = []
+    for number, cell in enumerate(notebook.cells, 1):
+        for output in cell.get("outputs", ()):
+            if output.output_type == "error":
+                # Cells after this one never ran: whatever they hold is left from an earlier run.
+                return records, [f"{path.name}, cell {number}: {output.ename}: {output.evalue}"]
+            if RECORD in output.get("data", {}):
+                records.append({**output.data[RECORD], "notebook": path.name})
+    return records, []
+
+
+def ledger_markdown(ledger: Ledger) -> str:
+    """The text of docs/claims.md."""
+    counts = Counter(claim["verdict"] for claim in ledger.claims)
+    lines = [
+        "# The claims of the four papers",
+        "",
+        "Each verdict is computed by a derivation notebook, which stops if a check does not come out as its text says.",
+        "`wearbook verify` reruns them all. This page is generated from their outputs: do not edit it.",
+        "Our copies of the papers are text extracted from PDF files, so a misprint may be the extraction's.",
+        "",
+        "| Verdict | Claims | Meaning |",
+        "|---|--:|---|",
+        *(f"| {verdict} | {counts[verdict]} | {meaning} |" for verdict, meaning in _MEANINGS.items()),
+    ]
+    for paper in dict.fromkeys(claim["id"].split(".")[0] for claim in ledger.claims):
+        lines += _section(paper.capitalize(), [claim for claim in ledger.claims if claim["id"].startswith(f"{paper}.")])
+    if ledger.additions:
+        lines += _section("Our additions", ledger.additions)
+    if ledger.failures:
+        lines += ["", "## Failed checks", "", *(f"- {_text(failure)}" for failure in ledger.failures)]
+    return "\n".join(lines) + "\n"
+
+
+def _section(title: str, claims: list[dict[str, str]]) -> list[str]:
+    rows = [
+        f"| [{claim['id']}](../notebooks/derivations/{claim['notebook']}): {_text(claim['statement'])} "
+        f"| **{claim['verdict']}** | {_text(claim['evidence'])} |"
+        for claim in claims
+    ]
+    return ["", f"## {title}", "", "| Claim | Verdict | Evidence |", "|:--------|:----|:------------|", *rows]
+
+
+def _text(sentence: str) -> str:
+    """Escapes no more than a table cell needs, so that the page also reads well unrendered."""
+    return re.sub(r"[\\*|$`]|<(?! )|(?<!\w)_|_(?!\w)", r"\\\g<0>", " ".join(sentence.split()))

@@ -1,0 +1,22 @@
+"""At what age to replace a part: the textbook policies."""
+
+from functools import partial
+
+from wearbook._studies.age import answer, wording
+from wearbook._studies.age.keys import Age
+from wearbook._studies.common.question import Question, rank_against
+
+QUESTION = Question(
+    name="age",
+    keys=Age,
+    basis=answer.basis,
+    decide=answer.decide,
+    answer=answer.answer,
+    quantities=wording.quantities,
+    summary=wording.summary,
+    warnings=wording.warnings,
+    passages=wording.PASSAGES,
+    decide_roughly=partial(answer.decide, quick=True),
+    sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
+    rank=partial(rank_against, "running to failure"),
+)

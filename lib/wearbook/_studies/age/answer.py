@@ -1,0 +1,133 @@
+"""The age model's numbers."""
+
+import math
+from typing import TypedDict
+
+import numpy as np
+
+from wearbook._evidence.events.columns import EVENTS
+from wearbook._evidence.events.fit import fit_events
+from wearbook._evidence.lives.columns import LIVES
+from wearbook._evidence.lives.fit import fit_life_table
+from wearbook._studies.age.keys import Age
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.keys import known
+from wearbook.errors import InputError
+from wearbook.models import age as model
+from wearbook.models._laws import Law, title
+
+POLICIES = ("age", "block", "minimal_repair", "run_to_failure")
+_NEGLIGIBLE = 1e-6  # a share of the cost
+_QUICK_STEPS = 256
+_MOST_SHAPE = 1e9
+
+
+class Textbook(TypedDict):
+    replace_at: float | None
+    cost_rate: float
+
+
+class Option(Saving):
+    policy: str
+    replace_at: float  # inf for never
+    cost_rate: float
+
+
+class Decision(Textbook, Saving):
+    policy: str
+    baseline_cost_rate: float
+
+
+class Recommended(Decision):
+    failure_probability: float | None
+    mean_life: float
+    present_value: float | None
+    policies: list[Option]
+
+
+AgeAnswer = Answer[Age, Law, Textbook, Recommended]
+
+
+def basis(study: Age, read: Read) -> Basis[Law]:
+    if study.lives:
+        lives = fit_life_table(read(LIVES, study.lives), study.distribution)
+        chosen = {"distribution": lives.law.name} if study.distribution == "best" else {}
+        return Basis(lives.law, [Fitted(lives, chosen | _keys(lives.law))], lives.resample)
+    if study.events:
+        events = fit_events(read(EVENTS, study.events), exponent=None, as_rate=False)
+        law = known(events.weibull(events.law))
+        return Basis(
+            law, [Fitted(events, _keys(law))], lambda *draws: filter(None, map(events.weibull, events.resample(*draws)))
+        )
+    return Basis(Law(study.distribution, study.shape or 1, study.scale))
+
+
+def _keys(law: Law) -> dict[str, object]:
+    return {"scale": law.scale} if law.name == "exponential" else {"shape": law.shape, "scale": law.scale}
+
+
+@np.errstate(all="ignore")
+def computable(law: Law) -> Law:
+    law = law.having(np.float64(law.shape), np.float64(law.scale))
+    narrow = law.shape < 1 / _MOST_SHAPE if law.name == "lognormal" else law.shape > _MOST_SHAPE
+    if narrow or not 1e-150 < law.mean() < 1e150 or not law.age_at(1.0) > 0:
+        raise InputError(f"`shape` is {law.shape:g}, too extreme a {title(law.name)} law to compute with: correct it")
+    return law
+
+
+def costs_of(study: Age, policy: str) -> tuple[float, float, float]:
+    """The planned cost, the failure cost and the discount rate with which to cost a policy in this study.
+
+    In a study of minimal repair, `failure_cost` buys a repair. A new part cannot cost less than a planned one.
+    """
+    planned, failure = study.preventive_cost, study.failure_cost
+    renews_instead = study.policy == "minimal_repair" != policy
+    return planned, max(failure, planned) if renews_instead else failure, study.discount_rate
+
+
+def _baseline(study: Age, law: Law) -> float:
+    return model.run_to_failure_cost_rate(law, *costs_of(study, "run_to_failure")[1:])
+
+
+def _best(study: Age, law: Law, policy: str, baseline: float, quick: bool = False) -> model.Optimum:
+    costs = costs_of(study, policy)
+    if policy == "minimal_repair":
+        return model.optimal_minimal_repair(law, *costs)
+    best = model.Optimum(math.inf, baseline)
+    if policy == "age":
+        best = model.optimal_age(law, *costs)
+    elif policy == "block":
+        best = model.optimal_block(law, *costs, **{"steps": _QUICK_STEPS} if quick else {})
+    return best if best.cost_rate < baseline * (1 - _NEGLIGIBLE) else model.Optimum(math.inf, baseline)
+
+
+def _decision(policy: str, best: model.Optimum, baseline: float) -> Decision:
+    age = None if math.isinf(best.replace_at) else best.replace_at
+    baseline = baseline if age else best.cost_rate  # for minimal repair, to go on repairing is to do nothing
+    gain = saving(best.cost_rate, baseline)
+    return {"policy": policy, "replace_at": age, "cost_rate": best.cost_rate, "baseline_cost_rate": baseline, **gain}
+
+
+def decide(study: Age, law: Law, quick: bool = False) -> Decision:
+    baseline = _baseline(study, law := computable(law))
+    return _decision(study.policy, _best(study, law, study.policy, baseline, quick), baseline)
+
+
+@np.errstate(all="ignore")
+def answer(study: Age, basis: Basis[Law]) -> tuple[Textbook, Recommended]:
+    """The model is the textbook's, so `paper` holds the textbook's form of it: the same policy with no discounting."""
+    law, rate = computable(basis.law), study.discount_rate
+    baseline = _baseline(study, law)
+    optima = {policy: _best(study, law, policy, baseline) for policy in POLICIES}
+    best = _decision(study.policy, optima[study.policy], baseline)
+    plain = decide(study.model_copy(update={"discount_rate": 0.0}), law) if rate else best
+    return Textbook(replace_at=plain["replace_at"], cost_rate=plain["cost_rate"]), {
+        **best,
+        "failure_probability": None if best["replace_at"] is None else float(law.cdf(best["replace_at"])),
+        "mean_life": float(law.mean()),
+        "present_value": best["cost_rate"] / rate if rate else None,
+        "policies": [
+            {"policy": policy, "replace_at": age, "cost_rate": cost, **saving(cost, baseline)}
+            for policy, (age, cost) in optima.items()
+        ],
+    }

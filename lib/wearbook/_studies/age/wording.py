@@ -1,0 +1,142 @@
+"""The age model's sentences."""
+
+import math
+from collections.abc import Iterator
+
+from wearbook._evidence.lives.fit import LivesFit
+from wearbook._studies.age.answer import AgeAnswer, costs_of
+from wearbook._studies.age.keys import Age
+from wearbook._studies.common.question import Quantity
+from wearbook._text.markdown import Block, Heading, exhibit
+from wearbook._text.words import number, percent
+from wearbook.models._laws import Law
+
+_SLIGHT = 0.01  # a share of the cost
+_FAR_BEYOND = 2  # times the greatest age observed
+_POLICIES = {
+    "age": "Age: replace at a set age, or at failure",
+    "block": "Block: replace on set dates, and at failure",
+    "minimal_repair": "Minimal repair: replace at a set age, mend until then",
+    "run_to_failure": "Run to failure: replace only at failure",
+}
+
+
+def quantities(study: Age) -> list[Quantity]:
+    name, units = "time between replacements" if study.policy == "block" else "replacement age", study.units
+    return [
+        Quantity("replace_at", name, units.time_label, is_age=True),
+        Quantity("cost_rate", "cost", units.rate_label),
+    ]
+
+
+def summary(answer: AgeAnswer) -> str:
+    study, recommended, units, policy = answer.study, answer.recommended, answer.study.units, answer.study.policy
+    cost = units.rate(recommended["cost_rate"]) + (" (a discounted average)" if study.discount_rate else "")
+    if recommended["replace_at"] is None:
+        action = "Keep repairing, with no planned replacement" if policy == "minimal_repair" else "Run to failure"
+        fading = recommended["cost_rate"] == 0 < study.failure_cost
+        outlay = "Repairs grow rarer, so in the long run their cost tends to 0" if fading else f"That costs {cost}"
+        return f"{action}: {_why_never(study, answer.law)}. {outlay}."
+    age = units.time(recommended["replace_at"])
+    action = {
+        "age": f"Replace each part at an age of {age}, or when it fails",
+        "block": f"Replace every {age}, whatever the part's age, and at each failure",
+        "minimal_repair": f"Replace at an age of {age}, and repair failures until then",
+    }[policy]
+    other = "replacing at every failure" if policy == "minimal_repair" else "running to failure"
+    share = recommended["saving_fraction"] or 0
+    gain = f"{percent(share)} less than" if share > 0 else "against"
+    return f"{action}. That costs {cost}, {gain} the {units.rate(recommended['baseline_cost_rate'])} of {other}."
+
+
+def _why_never(study: Age, law: Law) -> str:
+    if law.name == "exponential" or (law.name in ("weibull", "gamma") and law.shape <= 1):
+        return "the part does not age, so a new one is no more reliable than an old one"
+    if study.policy != "minimal_repair" and study.failure_cost <= study.preventive_cost:
+        return "a failure costs no more than a planned replacement"
+    return "at these costs, the part ages too little for a planned replacement to pay"
+
+
+def warnings(answer: AgeAnswer) -> Iterator[str]:
+    study, law, recommended, units = answer.study, answer.law, answer.recommended, answer.study.units
+    share, by_age = recommended["saving_fraction"] or 0, recommended["policies"][0]["cost_rate"]
+    planned, repairing = recommended["replace_at"] is not None, study.policy == "minimal_repair"
+    if planned and 0 <= share < _SLIGHT:
+        yield (f"The saving is only {percent(share)}: it may not repay the planning.")
+    if repairing and planned and by_age < recommended["cost_rate"] * (1 - _SLIGHT):
+        price = units.money(costs_of(study, "age")[1])
+        yield (
+            f"If a failed part can be replaced by a new one for {price} in all, that is cheaper than repairing it: "
+            f"`policy: age` would cost {units.rate(by_age)}."
+        )
+    if repairing and law.name == "lognormal":
+        yield (
+            "A lognormal failure rate falls at great ages, so on paper endless repair ends up free. That is a quirk of "
+            "the law, and a Weibull is safer for minimal repair."
+        )
+    if not repairing and study.failure_cost < study.preventive_cost:
+        yield ("`failure_cost` is below `preventive_cost`: check that it includes the new part and the work.")
+    if study.discount_rate * recommended["mean_life"] > 20:
+        yield (
+            f"At this `discount_rate`, money halves in value in {units.time(math.log(2) / study.discount_rate)}"
+            f", against a mean life of {number(recommended['mean_life'])}. It is a rate for each unit of time: "
+            "convert a yearly rate, and write 5% as 0.05."
+        )
+    # A replacement age may lie well within the data while the policy that it is compared with does not.
+    if (lives := answer.fit(LivesFit)) and recommended["mean_life"] > _FAR_BEYOND * lives.observed_up_to:
+        yield (
+            f"The cost of running to failure rests on the fitted law alone: its mean life is "
+            f"{units.time(recommended['mean_life'])}, but no part was seen past {units.time(lives.observed_up_to)}. "
+            + ("The saving is less sure than the replacement time." if planned else "Refit as parts age.")
+        )
+
+
+def life(answer: AgeAnswer) -> Iterator[Block]:
+    best, units = answer.recommended, answer.study.units
+    text = f"Left alone, a part lasts {units.time(best['mean_life'])} on average."
+    if age := best["replace_at"]:
+        text += f" Of new parts, {percent(best['failure_probability'] or 0)} fail before {units.time(age)}."
+    yield text
+
+
+def policies(answer: AgeAnswer) -> Iterator[Block]:
+    study, units, rows = answer.study, answer.study.units, answer.recommended["policies"]
+    yield exhibit(
+        ("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving (%)"),
+        (
+            (
+                _POLICIES[row["policy"]] + " (this study)" * (row["policy"] == study.policy),
+                "never" if math.isinf(row["replace_at"]) else row["replace_at"],
+                row["cost_rate"],
+                round(100 * (row["saving_fraction"] or 0.0), 1),
+            )
+            for row in rows
+        ),
+    )
+    age, block, repair, _ = rows
+    if block["replace_at"] < math.inf:
+        extra = percent(block["cost_rate"] / age["cost_rate"] - 1)
+        yield f"Block replacement needs no record of each part's age, and costs {extra} more than replacing by age."
+    price, renewal = units.money(study.failure_cost), units.money(costs_of(study, "age")[1])
+    prices = f"The row for minimal repair supposes that a repair costs as much as a failure, {price}."
+    if study.policy == "minimal_repair":
+        prices = (
+            f"A repair costs {price}. The other rows suppose that a failed part can be replaced for {renewal} in all."
+        )
+    fades = " Its cost of 0 is only a limit: this law's failure rate fades at great ages."
+    yield f"Savings are against running to failure. {prices}{fades * (repair['cost_rate'] == 0 < age['cost_rate'])}"
+
+
+def discounting(answer: AgeAnswer) -> Iterator[Block]:
+    best, paper, units = answer.recommended, answer.paper, answer.study.units
+    if best["present_value"] is not None:
+        yield Heading("What discounting changes")
+        textbook = f"replaces at {units.time(paper['replace_at'])}" if paper["replace_at"] else "plans no replacement"
+        yield (
+            f"All future costs of one part and its successors are worth {units.money(best['present_value'])} today. "
+            f"Paying a steady {units.rate(best['cost_rate'])} has the same worth, and that is the cost in this report. "
+            f"The textbook formula, with no discounting, {textbook} and costs {units.rate(paper['cost_rate'])}."
+        )
+
+
+PASSAGES = (life, policies, discounting)

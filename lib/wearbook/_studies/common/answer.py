@@ -1,0 +1,64 @@
+"""A solved study, before any of it is worded."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
+
+import numpy as np
+
+from wearbook._evidence.kinds import Fit
+from wearbook._studies.common.keys import Study
+from wearbook._tables.table import Layout, Table
+
+Keys = TypeVar("Keys", bound=Study)
+Parameters = TypeVar("Parameters")
+Paper = TypeVar("Paper", bound=Mapping[str, Any])
+Advice = TypeVar("Advice", bound=Mapping[str, Any])
+Kind = TypeVar("Kind", bound=Fit)
+Read = Callable[[Layout[Any], str], Table]  # a kind of table, and the file that the study names for it
+
+
+class Fitted(NamedTuple):
+    fit: Fit
+    keys: Mapping[str, object]  # what it gave, under the study keys that its table stands in for
+    paper_only: bool = False  # whether the advice rests on a curve of the fit's own, and not on those keys
+
+
+class Basis(NamedTuple, Generic[Parameters]):
+    """What a decision rests on, besides the study's costs."""
+
+    law: Parameters  # a dataclass; the sensitivity chart varies the fields that are named as study keys
+    fitted: Sequence[Fitted] = ()
+    resample: Callable[[np.random.Generator, int], Iterable[Parameters]] | None = None  # other laws that the data allow
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Keys, Parameters, Paper, Advice]):
+    study: Keys
+    law: Parameters
+    fitted: Sequence[Fitted]
+    paper: Paper
+    recommended: Advice
+
+    def value(self, key: str) -> Any:
+        """Of a study key: fitted, given or by default."""
+        return next((each.keys[key] for each in self.fitted if key in each.keys), getattr(self.study, key, None))
+
+    def fit(self, kind: type[Kind]) -> Kind | None:
+        return next((each.fit for each in self.fitted if isinstance(each.fit, kind)), None)
+
+
+class Saving(TypedDict):
+    saving: float | None
+    saving_fraction: float | None
+
+
+def saving(cost: float, baseline: float) -> Saving:
+    """An endless baseline gives no saving to state."""
+    if baseline == float("inf"):
+        return {"saving": None, "saving_fraction": None}
+    difference = 0.0 if abs(baseline - cost) <= 1e-12 * baseline else baseline - cost
+    return {"saving": difference, "saving_fraction": difference / baseline if baseline else 0.0}
+
+
+AnyAnswer = Answer[Any, Any, Any, Any]

@@ -1,0 +1,130 @@
+"""What the keys of all studies share: types, ranges and checks. The manual is generated from the keys."""
+
+import math
+import re
+from typing import Annotated, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from wearbook._evidence.kinds import TableKeys
+from wearbook._tables.values.numbers import read_number
+from wearbook._text.words import Units
+
+MAX_RESAMPLES = 10_000
+T = TypeVar("T")
+_LARGEST = 1e100  # products of a few inputs must stay within floating point
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, str | int | float | np.number):
+        raise ValueError("write one number")
+    number: Any = read_number(value) if isinstance(value, str) else value
+    if number != 0 and not 1 / _LARGEST <= abs(number) <= _LARGEST:
+        raise ValueError("write a finite number between 1e-100 and 1e100 in size, or 0")
+    return number
+
+
+def _whole(value: Any) -> int:
+    # Long seeds must not pass through a float.
+    number = int(value) if isinstance(value, str) and re.fullmatch(r"\d{1,99}", value) else _number(value)
+    if number != math.floor(number):
+        raise ValueError("write a whole number")
+    return int(number)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict | list | tuple):
+        raise ValueError("write one piece of text, in quotes if it has brackets or a colon")
+    printable = re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff\ud800-\udfff]+", " ", str(value))
+    return printable.strip()
+
+
+def _choice(value: Any) -> Any:
+    return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+NUMBER, WHOLE, CHOICE = BeforeValidator(_number), BeforeValidator(_whole), BeforeValidator(_choice)
+Number = Annotated[float, NUMBER]
+Positive = Annotated[float, Field(gt=0), NUMBER]
+NonNegative = Annotated[float, Field(ge=0), NUMBER]
+Probability = Annotated[float, Field(gt=0, le=1), NUMBER]
+OpenProbability = Annotated[float, Field(gt=0, lt=1), NUMBER]
+Exponent = Annotated[float, Field(ge=0.01, le=100), NUMBER]
+Count = Annotated[int, Field(ge=1, le=10**12), WHOLE]
+Label = Annotated[str, Field(max_length=300), BeforeValidator(_text)]
+FileName = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
+
+
+def described(meaning: str, unit: str = "", default: Any = None) -> Any:
+    """`default=...` makes a key required."""
+    return Field(default, description=meaning, json_schema_extra={"unit": unit})
+
+
+def known(value: T | None) -> T:
+    """A key that the study's checks have made sure of."""
+    assert value is not None
+    return value
+
+
+class Study(TableKeys):
+    """The keys that all models share."""
+
+    # Table key -> the keys that it stands in for.
+    STANDS_IN_FOR: ClassVar[dict[str, tuple[str, ...]]] = {}
+
+    model: Annotated[str, CHOICE] = described("The model's name, such as age or wear", "", ...)
+    name: Label | None = described("Title of the report")
+    time_unit: Label | None = described("Label for time or use, such as h or km; nothing is converted but dates")
+    currency: Label | None = described("Label for money")
+    seed: Annotated[int, Field(ge=0), WHOLE] = described("Seed of every random draw", "", 0)
+    uncertainty_level: Annotated[float, Field(ge=0.5, le=0.99), NUMBER] = described(
+        "Level of the intervals that a table gives", "probability", 0.9
+    )
+    resamples: Annotated[int, Field(ge=0, le=MAX_RESAMPLES), WHOLE] = described(
+        "Refits behind those intervals: 100 to 10 000, or 0 for no intervals", "", 400
+    )
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """Table key -> file, for the tables that this study gives."""
+        return {key: getattr(self, key) for key in self.STANDS_IN_FOR if getattr(self, key) is not None}
+
+    @property
+    def units(self) -> Units:
+        return Units.of(vars(self))
+
+    def gives(self, key: str) -> bool:
+        return key in self.model_fields_set
+
+    def _need(self, *keys: str, reason: str = "") -> None:
+        fitted = {key for table in self.tables for key in self.STANDS_IN_FOR[table]}
+        missing = [key for key in keys if not self.gives(key) and key not in fitted]
+        if missing:
+            tables = [f"`{table}`" for table, stands in self.STANDS_IN_FOR.items() if set(missing) <= set(stands)]
+            alternative = f", or give a table as {' or '.join(tables)}" if tables and not self.tables else ""
+            names = ", ".join(f"`{key}`" for key in missing)
+            verb, pronoun = ("is", "it") if len(missing) == 1 else ("are", "them")
+            raise ValueError(f"{names} {verb} missing{reason and ' ' + reason}: add {pronoun}{alternative}")
+
+    def _changed(self, key: str) -> bool:
+        return getattr(self, key) != type(self).model_fields[key].default
+
+    def _forbid(self, *keys: str, reason: str) -> None:
+        """Spelling out a default does no harm, and lets a result's `inputs` serve as a study."""
+        for key in keys:
+            if self._changed(key):
+                raise ValueError(f"`{key}` {reason}: remove it")
+
+    def _one_of(self, first: str, second: str) -> None:
+        if self.gives(first) and self.gives(second):
+            raise ValueError(f"`{first}` and `{second}` say the same thing in two ways: keep one of them")
+
+    @model_validator(mode="after")
+    def _check_shared_keys(self) -> Self:
+        for table in self.tables:
+            for key in self.STANDS_IN_FOR[table]:
+                self._one_of(table, key)
+        if 0 < self.resamples < 100:
+            raise ValueError("`resamples` is too small for an interval: write at least 100, or 0 for none")
+        return self

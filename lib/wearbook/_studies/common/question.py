@@ -1,0 +1,69 @@
+"""What a question must supply."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple
+
+from wearbook._studies.common.answer import Advice, Answer, Basis, Keys, Kind, Paper, Parameters, Read
+from wearbook._studies.common.result import Result
+from wearbook._text.markdown import Block
+from wearbook._text.words import Units
+from wearbook.errors import InputError
+
+
+class Quantity(NamedTuple):
+    """A key of `recommended` that gets an interval."""
+
+    key: str
+    name: str
+    unit: str = ""
+    is_age: bool = False  # and so can lie beyond the ages in the data
+
+
+class Rank(NamedTuple):
+    """The saving by which a batch ranks a row."""
+
+    amount: float | None
+    share: float | None
+    unit: str
+    against: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Generic[Keys, Parameters, Paper, Advice]):
+    name: str
+    keys: type[Keys]
+    # Numbers.
+    basis: Callable[[Keys, Read], Basis[Parameters]]
+    decide: Callable[[Keys, Parameters], Mapping[str, Any]]  # the core of `recommended`
+    decide_roughly: Callable[[Keys, Parameters], Mapping[str, Any]] | None = None  # for resamples, if `decide` is slow
+    answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]
+    sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
+    may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
+    # Words.
+    quantities: Callable[[Keys], Sequence[Quantity]]  # the decision first, and its cost last
+    summary: Callable[[Answer[Keys, Parameters, Paper, Advice]], str]
+    warnings: Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[str]]
+    passages: Sequence[Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[Block]]]  # for the template
+    rank: Callable[[Mapping[str, Any]], Rank]  # from a stored result
+    sure_of: Callable[[Answer[Keys, Parameters, Paper, Advice]], str] = lambda _: "How sure:"
+
+    def answer_in(self, result: Result) -> Answer[Keys, Parameters, Paper, Advice]:
+        """The typed answer behind a result of this model."""
+        if result.model != self.name:
+            raise InputError(f"this is for the {self.name} model, but the result is of the {result.model} model")
+        return result._answer
+
+
+def fit_in(result: Result, kind: type[Kind]) -> Kind:
+    if (fit := result._answer.fit(kind)) is None:
+        raise InputError(f"this needs a table of {kind.__name__.removesuffix('Fit').lower()}, and the study gives none")
+    return fit
+
+
+def rank_against(baseline: str, result: Mapping[str, Any]) -> Rank:
+    best = result["recommended"]
+    return Rank(best["saving"], best["saving_fraction"], Units.of(result["inputs"]).rate_label, baseline)
+
+
+AnyQuestion = Question[Any, Any, Any, Any]

@@ -1,0 +1,66 @@
+"""What `solve` returns: the answer and its sentences, frozen."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from wearbook._studies.common.answer import AnyAnswer
+from wearbook._text import markdown
+from wearbook._text.records import Record
+from wearbook._text.words import Units
+
+FORMAT = 1
+RESULT_TYPE = "application/vnd.wearbook.result+json"  # under which a notebook's outputs keep a result
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What `solve` returns. `result.recommended.cost_rate` and `result["recommended"]["cost_rate"]` both work."""
+
+    format: int
+    model: str
+    name: str
+    summary: str
+    inputs: Record
+    paper: Record
+    recommended: Record
+    warnings: tuple[str, ...]
+    fit: Record | None
+    uncertainty: Record | None
+    provenance: Record
+    _answer: AnyAnswer = field(compare=False)  # not stored; see `Question.answer_in`
+
+    @property
+    def units(self) -> Units:
+        """Writes a time, a cost or a reading with this study's labels."""
+        return Units.of(self.inputs)
+
+    def to_json(self) -> str:
+        stored = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
+        return as_json({key: value for key, value in stored.items() if value is not None})
+
+    def to_dict(self) -> dict[str, Any]:
+        return json.loads(self.to_json())
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in {item.name for item in fields(self) if item.compare}:
+            raise KeyError(key)
+        return getattr(self, key)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.name!r}: {self.summary}>"
+
+    def _repr_markdown_(self) -> str:
+        keys = dict.fromkeys([*self.recommended, *self.paper])
+        rows = [
+            {"Key": key, "Paper": self.paper.get(key, ""), "Recommended": self.recommended.get(key, "")}
+            for key in keys
+            if not isinstance(self.recommended.get(key, self.paper.get(key)), dict | tuple)
+        ]
+        opening = f"**{markdown.escape(self.name)}** — {markdown.escape(self.summary)}"
+        return "\n\n".join([opening, *map(markdown.warning, self.warnings), markdown.table(rows)])
+
+
+def as_json(stored: Mapping[str, Any]) -> str:
+    return json.dumps(stored, indent=2, ensure_ascii=False, allow_nan=False)

@@ -1,0 +1,37 @@
+"""Carry a fit's uncertainty through to the decision, by deciding again for every resample."""
+
+import math
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wearbook._evidence.common.statistics import central_interval
+from wearbook._studies.common.answer import AnyAnswer, Basis
+from wearbook._studies.common.question import AnyQuestion
+from wearbook.errors import InputError
+
+
+class Spread(NamedTuple):
+    intervals: dict[str, object] | None  # the result's `uncertainty`
+    lost: float = 0.0  # the share of the resamples that gave no answer
+
+
+def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[Any]) -> Spread:
+    study, outcomes = answer.study, []
+    if basis.resample is None or not study.resamples:
+        return Spread(None)
+    for law in basis.resample(np.random.default_rng([study.seed, 1]), study.resamples):
+        with suppress(InputError):  # counted as lost, like a resample that could not be fitted
+            outcomes.append((question.decide_roughly or question.decide)(study, law))
+    lost = 1 - len(outcomes) / study.resamples
+    if lost > 0.5:
+        return Spread(None, lost)
+    intervals: dict[str, object] = {"level": study.uncertainty_level, "resamples": len(outcomes)}
+    keys = [quantity.key for quantity in question.quantities(study) if quantity.key in answer.recommended]
+    for key in keys:
+        sample = [math.inf if outcome[key] is None else outcome[key] for outcome in outcomes]
+        intervals[key] = central_interval(sample, study.uncertainty_level)
+    if question.may_be_never:
+        intervals["probability_never"] = np.mean([outcome[keys[0]] is None for outcome in outcomes])
+    return Spread(intervals, lost)

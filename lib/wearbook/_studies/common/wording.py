@@ -1,0 +1,104 @@
+"""The sentences and rows that every report builds from its numbers."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from wearbook._studies.common.answer import AnyAnswer
+from wearbook._studies.common.question import AnyQuestion, Quantity
+from wearbook._studies.common.result import Result
+from wearbook._studies.common.sensitivity import CHANGE, Case
+from wearbook._studies.common.uncertainty import Spread
+from wearbook._text.words import number, percent, shown
+
+# A decision this many times the greatest age in the data rests on the fitted law alone.
+_FAR_BEYOND = 1.5
+_RANDOM_KEYS = ("seed", "resamples", "uncertainty_level")
+
+
+def doubts(question: AnyQuestion, answer: AnyAnswer, spread: Spread) -> Iterator[str]:
+    """Warnings on how far the data bear the decision out."""
+    units, decision = answer.study.units, question.quantities(answer.study)[0]
+    age = answer.recommended[decision.key] if decision.is_age else None
+    seen = max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
+    if age and seen and age > _FAR_BEYOND * seen:
+        yield (
+            f"The decision, {units.time(age)}, lies far beyond the data: {number(age / seen, 2)} times "
+            f"the greatest age observed ({units.time(seen)}). It rests on the fitted law alone."
+        )
+    if spread.lost and spread.intervals is None:
+        yield "The data are too few to say how sure the decision is: treat it as a first guess."
+    elif spread.lost > 0.02:
+        yield f"{percent(spread.lost)} of the resamples gave no answer, so the intervals are probably too narrow."
+
+
+def how_sure(question: AnyQuestion, result: Result) -> str:
+    if result.uncertainty is None:
+        basis = "The fitted values are" if result.fit else "No field data were given, so the inputs are"
+        return f"{basis} taken as exact. The sensitivity chart shows what an error in each would change."
+    answer, ranges = question.answer_in(result), []
+    for key, name, unit, _ in question.quantities(answer.study):
+        low, high = result.uncertainty.get(key, (None, None))
+        if key in result.inputs or low is None:
+            continue
+        if high is None:
+            ranges.append(f"the {name} is anything from {number(low)} {unit}".rstrip() + " to never")
+            continue
+        digits = 3 if number(low) != number(high) or low == high else 5
+        span = number(low) if low == high else f"between {number(low, digits)} and {number(high, digits)}"
+        ranges.append(f"the {name} is {span} {unit}".rstrip())
+    text = f"{question.sure_of(answer)} with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
+    if (never := result.uncertainty.get("probability_never")) is not None:
+        step = 1 / result.uncertainty.resamples
+        extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}
+        text += f" The chance that prevention does not pay at all is {extremes.get(never, percent(never))}."
+    return text + " These figures allow for scatter in the data, not for wrong costs or a wrong model."
+
+
+def sensitivity_sentence(
+    question: AnyQuestion, answer: AnyAnswer, free: Sequence[Quantity], cases: Sequence[Case]
+) -> str:
+    cost, decision = answer.recommended[free[-1].key], question.quantities(answer.study)[0].key
+    text = f"Each input was changed by {percent(CHANGE)} either way, and the decision made again."
+    if cost:
+        swing = percent(cases[0].swing(free[-1].key, cost) / cost)
+        text += f" The cost depends most on `{cases[0].input}`, which moves it by up to {swing}."
+    never = answer.recommended[decision] is None
+    turning = [f"`{case.input}`" for case in cases if any((each[decision] is None) != never for each in case.outcomes)]
+    if turning:
+        text += f" Such a change in {' or '.join(turning)} makes prevention {'start' if never else 'stop'} paying."
+    if len(free) > 2:
+        both = " and ".join(each.name.split()[-1] for each in free[:-1]).capitalize()
+        text += f" {both} go together: several pairs cost nearly the same, so both can jump at once."
+    if refused := [f"`{case.input}`" for case in cases if len(case.outcomes) < 2]:
+        text += f" The model has no answer for one change in {' and '.join(refused)}."
+    return text
+
+
+def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
+    """Every value that the answer used: given, left at its default, or fitted."""
+    fitted = {key for each in answer.fitted for key in each.keys}
+    files = {each.fit.table.kind: each.fit.table.file for each in answer.fitted}
+    study, units, rows = answer.study, answer.study.units, []
+    labels = {"time": units.time_unit, "money": units.currency, "reading": units.reading_unit}
+    for key, field in type(study).model_fields.items():
+        value = files.get(key, answer.value(key))  # not a table's path: a report travels, and the folder may be private
+        if value is None or key in ("model", "name", "time_unit", "currency", "reading_unit", *_RANDOM_KEYS):
+            continue
+        given = study.gives(key) and (key not in fitted or getattr(study, key) == value)
+        origin = "given" if given else "fitted" if key in fitted else "default"
+        if origin == "default" and (not value or isinstance(value, str) or key in ("confidence", "spare_machines")):
+            continue  # it plays no part
+        unit = str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
+        unit = _labelled(unit, labels)
+        text = f"{shown(value, 4 if origin == 'fitted' else 12)} {unit}".strip()
+        meaning = re.split(r"; |, (?:from|in place of|as) ", field.description or "")[0]  # the rest is how to write it
+        rows.append({"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin})
+    return rows
+
+
+def _labelled(unit: str, labels: Mapping[str, str]) -> str:
+    """money/time as EUR/h. Nothing for a pure number, or where the study gives no label."""
+    quantities = re.findall("|".join(labels), unit)
+    if not quantities or not all(labels[quantity] for quantity in quantities):
+        return ""
+    return re.sub("|".join(labels), lambda quantity: labels[quantity[0]], unit)

@@ -1,0 +1,1 @@
+"""A file, a mapping or a register -> checked studies."""

@@ -1,0 +1,23 @@
+"""How often to look for a hidden failure."""
+
+from dataclasses import fields
+from functools import partial
+
+from wearbook._studies.common.question import Question, rank_against
+from wearbook._studies.inspection import answer, wording
+from wearbook._studies.inspection.keys import Inspection
+from wearbook.models.inspection import Machine
+
+QUESTION = Question(
+    name="inspection",
+    keys=Inspection,
+    basis=answer.basis,
+    decide=answer.decide,
+    answer=answer.answer,
+    quantities=wording.quantities,
+    summary=wording.summary,
+    warnings=wording.warnings,
+    passages=wording.PASSAGES,
+    sensitive=[field.name for field in fields(Machine) if field.name != "downtime_fraction"],
+    rank=partial(rank_against, "never inspecting"),
+)

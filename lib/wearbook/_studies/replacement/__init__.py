@@ -1,0 +1,19 @@
+"""When replacing a repairable element pays."""
+
+from wearbook._studies.common.question import Question
+from wearbook._studies.replacement import answer, wording
+from wearbook._studies.replacement.keys import Replacement
+
+QUESTION = Question(
+    name="replacement",
+    keys=Replacement,
+    basis=answer.basis,
+    decide=answer.decide,
+    answer=answer.answer,
+    quantities=wording.quantities,
+    summary=wording.summary,
+    warnings=wording.warnings,
+    passages=wording.PASSAGES,
+    sensitive=answer.SENSITIVE,
+    rank=wording.rank,
+)

@@ -1,0 +1,89 @@
+"""The replacement model's numbers."""
+
+import math
+from dataclasses import asdict
+from typing import TypedDict
+
+from wearbook._evidence.events.columns import EVENTS
+from wearbook._evidence.events.fit import fit_events
+from wearbook._evidence.rates.columns import RATES
+from wearbook._evidence.rates.fit import fit_rates
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.keys import known
+from wearbook._studies.replacement.keys import Replacement
+from wearbook.models import replacement as model
+
+_RATE_KEYS = ("base_rate", "wearout_start", "rate_growth")
+SENSITIVE = ("new_cost", "repair_cost", "damage", "machine_cost", "check_interval", *_RATE_KEYS)
+
+
+class Published(TypedDict):
+    """All None if a new element never earns its price back."""
+
+    delta_c: float | None
+    payback_time: float | None
+    replace_at: float | None
+    cost_rate: float | None
+
+
+class Recommended(Saving):
+    replace_at: float | None
+    checks: int | None
+    cost_rate: float
+    baseline_cost_rate: float
+    saving_over_paper: float | None
+
+
+ReplacementAnswer = Answer[Replacement, model.Rate, Published, Recommended]
+
+
+def basis(study: Replacement, read: Read) -> Basis[model.Rate]:
+    if study.rates:
+        rates = fit_rates(read(RATES, study.rates))
+        curve = asdict(rates.rate)
+        keys = {key: curve.pop(key) for key in _RATE_KEYS[:2]} | {"rate_table": curve}
+        return Basis(rates.rate, [Fitted(rates, keys, paper_only=True)], rates.resample if rates.smoothed else None)
+    if study.events:
+        exponent = study.rate_exponent if study.process == "change_point" else None
+        events = fit_events(read(EVENTS, study.events), exponent, as_rate=True)
+        rate = known(events.rate(events.law))
+        keys = {key: value for key, value in asdict(rate).items() if key in _RATE_KEYS or exponent is None}
+        return Basis(
+            rate, [Fitted(events, keys)], lambda *draws: filter(None, map(events.rate, events.resample(*draws)))
+        )
+    given = known(study.base_rate), known(study.wearout_start), known(study.rate_growth)
+    return Basis(model.RisingRate(*given, study.rate_exponent))
+
+
+def costs_of(study: Replacement) -> tuple[float, float, float, float]:
+    """T, c_z, c_p and u: what the model's functions take after the rate."""
+    cost, damage = model.net_replacement_cost(study.new_cost, study.salvage_value, study.labour_cost), study.damage
+    if damage is None:
+        damage = model.standby_damage(study.machine_cost, study.fleet_size, study.spare_machines)
+    return study.check_interval, cost, study.repair_cost, damage
+
+
+def decide(study: Replacement, rate: model.Rate) -> Recommended:
+    interval, cost, repair, damage = costs_of(study)
+    best = model.cheapest_replacement(rate, interval, cost, repair, damage)
+    baseline = model.never_replacing(rate, interval, repair, damage)
+    age = None if math.isinf(best.replace_at) else best.replace_at
+    return {
+        "replace_at": age,
+        "checks": None if age is None else round(age / interval),
+        "cost_rate": best.cost_rate,
+        "baseline_cost_rate": baseline,
+        **saving(best.cost_rate, baseline),
+        "saving_over_paper": None,
+    }
+
+
+def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Recommended]:
+    best = decide(study, basis.law)
+    delta_c, payback, age = model.break_even(basis.law, *costs_of(study), study.fleet_size)
+    if not math.isfinite(age):
+        return Published(delta_c=None, payback_time=None, replace_at=None, cost_rate=None), best
+    # Replacements fall on checks, so the paper's time is costed at the nearest one.
+    cost = model.cost_rates(basis.law, *costs_of(study), max(round(age / study.check_interval, 0), 1))[1][-1]
+    best["saving_over_paper"] = saving(best["cost_rate"], cost)["saving"]
+    return Published(delta_c=delta_c, payback_time=payback, replace_at=age, cost_rate=cost), best

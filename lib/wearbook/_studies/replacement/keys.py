@@ -1,0 +1,53 @@
+"""The keys of a replacement study."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from wearbook._studies.common.keys import CHOICE, Count, Exponent, FileName, NonNegative, Positive, Study, described
+
+
+class Replacement(Study):
+    """When a preventive replacement pays for itself."""
+
+    STANDS_IN_FOR: ClassVar = {
+        "events": ("base_rate", "wearout_start", "rate_growth"),
+        "rates": ("base_rate", "wearout_start", "rate_growth", "rate_exponent"),
+    }
+
+    check_interval: Positive = described("T: failures are found only at checks this far apart", "time", ...)
+    new_cost: Positive = described("c: price of a new element", "money", ...)
+    salvage_value: NonNegative = described("c_o: what the removed element is worth", "money", 0.0)
+    labour_cost: NonNegative = described("c_р.з: work of one replacement", "money", 0.0)
+    repair_cost: NonNegative = described("c_p: mean cost of one repair", "money", ...)
+    damage: NonNegative | None = described(
+        "u: loss when a demand meets a failed machine; or give machine_cost", "money"
+    )
+    machine_cost: NonNegative | None = described("Price of a stand-by machine, which sets u", "money")
+    spare_machines: NonNegative = described("Stand-by machines kept for the fleet", "machines", 1.0)
+    fleet_size: Count = described("N: machines that carry the element", "machines", 1)
+    base_rate: NonNegative | None = described("ω₀: failure rate before wear-out", "1/time")
+    wearout_start: NonNegative | None = described("t₀: age at which the rate starts to rise", "time")
+    rate_growth: NonNegative | None = described("k of ω(t) = ω₀ + k·(t − t₀)ⁿ", "1/time^(n+1)")
+    rate_exponent: Exponent = described("n of ω(t)", "", 1.0)
+    events: FileName | None = described("Table of failures, in place of base_rate, wearout_start and rate_growth")
+    process: Annotated[Literal["change_point", "power_law"], CHOICE] = described(
+        "Rate fitted to events: change_point (flat, then rising) or power_law", "", "change_point"
+    )
+    rates: FileName | None = described("Table of ω(t), in place of the same keys")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._one_of("events", "rates")
+        self._one_of("damage", "machine_cost")
+        self._need("base_rate", "wearout_start", "rate_growth")
+        if self.machine_cost is None:
+            self._need("damage", reason="(or give `machine_cost` instead)")
+            self._forbid("spare_machines", reason="counts only with `machine_cost`, not with `damage`")
+        if self.events is None:
+            self._forbid("process", reason="counts only with an `events` table")
+        if self.process == "power_law" and self.gives("rate_exponent"):
+            raise ValueError("`rate_exponent` is fitted when `process` is power_law: remove it")
+        if self.salvage_value >= self.new_cost + self.labour_cost:
+            raise ValueError("`salvage_value` makes a replacement free: keep it below `new_cost` + `labour_cost`")
+        return self

@@ -1,0 +1,111 @@
+"""The replacement model's sentences."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from wearbook._studies.common.keys import known
+from wearbook._studies.common.question import Quantity, Rank, rank_against
+from wearbook._studies.replacement.answer import ReplacementAnswer
+from wearbook._studies.replacement.keys import Replacement
+from wearbook._text.markdown import Block, exhibit
+from wearbook._text.words import Units, counted, number, percent
+from wearbook.models import replacement as model
+
+
+def quantities(study: Replacement) -> list[Quantity]:
+    age = Quantity("replace_at", "replacement age", study.units.time_label, is_age=True)
+    return [age, Quantity("cost_rate", "cost", study.units.rate_label)]
+
+
+def rank(result: Mapping[str, Any]) -> Rank:
+    """Never replacing would in the end mean a failure at every check: so large a saving would top every ranking."""
+    best, plain = result["recommended"], rank_against("never replacing", result)
+    if best["replace_at"] and (amount := best["saving_over_paper"]) is not None:
+        return Rank(amount, amount / result["paper"]["cost_rate"], plain.unit, "the paper's break-even age")
+    return plain
+
+
+def summary(answer: ReplacementAnswer) -> str:
+    study, rate, paper, recommended = answer.study, answer.law, answer.paper, answer.recommended
+    units, cost = study.units, study.units.rate(recommended["cost_rate"])
+    if recommended["replace_at"] is None:
+        flat = "the data show no clear rise in its failure rate" if study.events else "its failure rate never rises"
+        reason = (
+            f"{flat}, so a new one is no better than an old one"
+            if rate.final_rate <= rate.base_rate and paper["replace_at"] is None
+            else "the failures that a replacement avoids cost less than the replacement"
+        )
+        return f"Do not replace the element preventively: {reason}. Repairing it costs {cost} for each machine."
+    text = (
+        f"Replace the element at an age of {units.time(recommended['replace_at'])}, after "
+        f"{counted(known(recommended['checks']), 'check')}. Each machine then costs {cost}"
+    )
+    if gain := recommended["saving_over_paper"]:
+        share = percent(gain / known(paper["cost_rate"]))
+        return f"{text}, {share} less than at the paper's break-even age of {units.time(known(paper['replace_at']))}."
+    return f"{text}; never replacing it would in the end cost {units.rate(recommended['baseline_cost_rate'])}."
+
+
+def warnings(answer: ReplacementAnswer) -> Iterator[str]:
+    study, rate, age = answer.study, answer.law, answer.recommended["replace_at"]
+    if study.fleet_size > 1:
+        yield (
+            f"The paper's fleet rule counts the failures of {study.fleet_size} elements against the price of one, "
+            "which makes its payback time too short. The recommendation is worked out for one machine."
+        )
+    chance = model.failure_probability(rate(age or rate.wearout_start), study.check_interval)
+    if chance > 0.5:
+        yield (
+            f"A failure between two checks is {percent(float(chance))} likely{' by the replacement age' * bool(age)}. "
+            "The model counts at most one in each interval, so check more often or check the units of the rate."
+        )
+    if isinstance(rate, model.TabulatedRate):
+        yield from _beyond_the_table(rate, age, answer.paper["replace_at"], study.units)
+
+
+def _beyond_the_table(rate: model.TabulatedRate, age: float | None, paper_age: float | None, units: Units) -> list[str]:
+    if age is None or age > rate.times[-1]:
+        subject = "the decision"
+    elif paper_age is not None and paper_age > rate.times[-1]:
+        subject = "the paper's break-even age, though not the recommendation,"
+    else:
+        return []
+    per = units.one_time_unit
+    how = f"rising by {number(rate.final_slope)} per {per}" if rate.final_slope else "staying level"
+    return [
+        f"The table of rates ends at {units.time(rate.times[-1])}, and {subject} rests on extrapolation: "
+        f"beyond that age the rate is taken as {how}."
+    ]
+
+
+def never_replacing(answer: ReplacementAnswer) -> Iterator[Block]:
+    if answer.recommended["replace_at"] is not None:
+        cost = answer.study.units.rate(answer.recommended["baseline_cost_rate"])
+        yield (
+            f"Never replacing would in the end cost {cost}, if the failure rate kept to its law at every age. "
+            "A machine that is retired sooner never comes near that figure."
+        )
+
+
+def comparison(answer: ReplacementAnswer) -> Iterator[Block]:
+    best, paper, units = answer.recommended, answer.paper, answer.study.units
+    yield exhibit(
+        ("Method", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})"),
+        (
+            (method, side["replace_at"] or "never", side["cost_rate"] or best["baseline_cost_rate"])
+            for method, side in (("Recommended: lowest cost", best), ("Paper: break-even", paper))
+        ),
+    )
+    if paper["cost_rate"] is None or paper["delta_c"] is None or paper["payback_time"] is None:
+        yield "By the paper's rule a new element never earns its price back."
+        return
+    extra = f"costs {percent(paper['cost_rate'] / best['cost_rate'] - 1)} more" if best["cost_rate"] else "costs more"
+    yield (
+        f"By the paper's rule a new element saves {units.money(paper['delta_c'])} in each interval between checks, and "
+        f"so earns its price back in {units.time(paper['payback_time'])} from the start of wear-out. That says when a "
+        "replacement has paid for itself, which need not be when it is cheapest: "
+        + (f"here it {extra}." if best["saving_over_paper"] else "here the two fall on the same check.")
+    )
+
+
+PASSAGES = (never_replacing, comparison)

@@ -1,0 +1,51 @@
+"""A checked study -> its numbers -> their words -> the result."""
+
+from typing import NamedTuple
+
+from wearbook._evidence.kinds import account_of
+from wearbook._installation import VERSION
+from wearbook._studies.common.answer import Answer
+from wearbook._studies.common.result import FORMAT, Result
+from wearbook._studies.common.uncertainty import decision_intervals
+from wearbook._studies.common.wording import doubts
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.questions import QUESTIONS
+from wearbook._text.records import frozen
+
+
+def solved(checked: Checked) -> Result:
+    study, question = checked.study, QUESTIONS[checked.study.model]
+    with checked.source.named_in_errors():
+        basis = question.basis(study, checked.read)
+        answer = Answer(study, basis.law, basis.fitted, *question.answer(study, basis))
+        spread = decision_intervals(question, answer, basis)
+        fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
+        inputs = study.model_dump(mode="json", exclude_none=True)
+        tables = [fit.table for fit in fits]
+        data = {table.kind: {"file": table.file, "sha256": table.sha256, "notes": table.notes} for table in tables}
+        found = {key: value for fit, keys, _ in basis.fitted for key, value in (*keys.items(), *fit.statistics.items())}
+        return Result(
+            format=FORMAT,
+            model=study.model,
+            name=study.name or f"{study.model.capitalize()} study",
+            inputs=frozen({key: value for key, value in inputs.items() if study.gives(key) or key not in fitted}),
+            paper=frozen(answer.paper),
+            recommended=frozen(answer.recommended),
+            fit=frozen(found) if fits else None,
+            uncertainty=frozen(spread.intervals),
+            provenance=frozen({"wearbook": VERSION, "seed": study.seed, "data": data}),
+            summary=question.summary(answer),
+            warnings=(
+                *(text for fit in fits for text in (*fit.table.warnings, *account_of(fit, study.units).warnings)),
+                *question.warnings(answer),
+                *doubts(question, answer, spread),
+            ),
+            _answer=answer,
+        )
+
+
+class Handover(NamedTuple):
+    """What `wearbook report` or a batch has done already, and leaves in the notebook as `_handover`."""
+
+    checked: Checked
+    result: Result | None = None

@@ -1,0 +1,112 @@
+"""The warranty model's sentences."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from wearbook._evidence.quotes.fit import QuotesFit
+from wearbook._evidence.returns.fit import ReturnsFit
+from wearbook._evidence.returns.wording import outlook
+from wearbook._studies.common.keys import known
+from wearbook._studies.common.question import Quantity, Rank, rank_against
+from wearbook._studies.warranty.answer import Recommended, WarrantyAnswer
+from wearbook._studies.warranty.keys import Warranty
+from wearbook._text.markdown import Block, Heading, exhibit
+from wearbook._text.records import frozen
+from wearbook._text.words import Units, counted, number, percent
+
+
+def quantities(study: Warranty) -> list[Quantity]:
+    reliabilities = Quantity("reliability", "best reliability"), Quantity("current_reliability", "present reliability")
+    return [*reliabilities, Quantity("cost", "cost", study.units.money_label)]
+
+
+def rank(result: Mapping[str, Any]) -> Rank:
+    unit = f"{Units.of(result['inputs']).money_label} per batch"
+    return rank_against("today's or the lowest reliability", result)._replace(unit=unit)
+
+
+def summary(answer: WarrantyAnswer) -> str:
+    returns = answer.fit(ReturnsFit)
+    return _decision(answer.study, answer.recommended) + (f" {outlook(returns, answer.study.units)}" if returns else "")
+
+
+def _decision(study: Warranty, recommended: Recommended) -> str:
+    units, current = study.units, recommended.get("current_reliability")
+    where = {"max_reliability": ", the highest allowed", "min_reliability": ", the lowest allowed", None: ""}
+    text = (
+        f"Build for a reliability of {percent(recommended['reliability'])} over the warranty term"
+        f"{where[recommended['at_bound']]}. Building and servicing {counted(study.batch_size, 'unit')} "
+        f"then costs {units.money(recommended['cost'])}"
+    )
+    if not recommended["saving"]:
+        return f"{text}."
+    baseline = f"today's {percent(current)}" if current else f"the lowest allowed, {percent(study.min_reliability)}"
+    amount = f"{units.money(abs(recommended['saving']))} ({percent(abs(known(recommended['saving_fraction'])))})"
+    return f"{text}, which is {amount} {'less' if recommended['saving'] > 0 else 'more'} than at {baseline}."
+
+
+def warnings(answer: WarrantyAnswer) -> Iterator[str]:
+    paper, recommended, published = answer.paper, answer.recommended, number(answer.paper["reliability"])
+    if paper["kind"] == "maximum":
+        yield (
+            f"The paper's optimum, 2γ/(γ + 1) = {published}, is where its cost is highest, not lowest. Do not use it."
+        )
+    if 1 < paper["reliability"] < math.inf:
+        yield (f"The paper's formula gives {published}, which is above 1 and so is not a probability.")
+    if recommended["at_bound"] == "min_reliability":
+        yield (
+            "The cheapest choice is the lower end of the allowed range, so `min_reliability` decides it, not a balance "
+            "of costs. The model counts no lost sales or reputation."
+        )
+    if recommended["reliability"] == 1:
+        yield (
+            "The cheapest choice is the upper end of the range, a product that never fails. The cost law prices that "
+            "at a finite sum: set `max_reliability` to the best that can really be built."
+        )
+    low, high = quotes.quoted_range if (quotes := answer.fit(QuotesFit)) else (0, 1)
+    today = recommended.get("current_reliability", low)
+    for name, value in (("The recommended reliability", recommended["reliability"]), ("Today's reliability", today)):
+        if not low <= value <= high:
+            yield (
+                f"{name}, {percent(value)}, is outside the quoted range of {percent(low)} to {percent(high)}, so "
+                "its cost rests on the cost law alone. Ask for a quote near it."
+            )
+
+
+def comparison(answer: WarrantyAnswer) -> Iterator[Block]:
+    best, paper, study = answer.recommended, answer.paper, answer.study
+    sides = ("Recommended: lowest cost allowed", frozen(best)), (f"Paper: a {paper['kind']} of its cost", frozen(paper))
+    yield exhibit(
+        ("Method", "Reliability", f"Cost of the batch ({study.units.money_label})"),
+        (
+            (method, None if side.reliability is None else percent(side.reliability), side.cost)
+            for method, side in sides
+        ),
+    )
+    if paper["kind"] == "maximum":
+        claim = study.units.money(study.claim_cost)
+        yield (
+            "The paper sets the slope of its cost to zero and calls that point the optimum. It is the top of the "
+            "curve, so we compare both ends of the allowed range and any valley between them."
+            + f" The paper's figure leaves out the {claim} that each claim costs to handle."
+            * bool(study.claim_cost)
+        )
+    elif paper["feasible"]:
+        yield "The paper's formula is a true minimum and lies in the allowed range, so it is what we recommend."
+    else:
+        yield "The paper's formula is a true minimum, but outside the allowed range, so we recommend the nearest end."
+
+
+def terms(answer: WarrantyAnswer) -> Iterator[Block]:
+    best, units = answer.recommended, answer.study.units
+    if (rate := best.get("failure_rate")) is not None:
+        yield Heading("Other warranty terms" if best["other_terms"] else "The failure rate to design for")
+        meaning = f"one failure in {units.time(1 / rate)} of use" if rate else "no failure at all"
+        yield f"If failures come at a constant rate, this reliability needs that rate to be {number(rate)}: {meaning}."
+        if others := {row["term"]: row["reliability"] for row in best["other_terms"] or ()}:
+            rows = sorted(({known(answer.study.warranty_term): best["reliability"]} | others).items())
+            yield exhibit((f"Term ({units.time_label})", "Reliability"), ((term, percent(p)) for term, p in rows))
+
+
+PASSAGES = (comparison, terms)

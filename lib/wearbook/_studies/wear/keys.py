@@ -1,0 +1,72 @@
+"""The keys of a wear study."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wearbook._studies.common.keys import (
+    CHOICE,
+    NUMBER,
+    WHOLE,
+    FileName,
+    Label,
+    NonNegative,
+    Number,
+    OpenProbability,
+    Positive,
+    Study,
+    described,
+)
+
+MAX_RUNS = 100_000_000
+
+
+class Wear(Study):
+    """At what reading to replace a wearing part."""
+
+    STANDS_IN_FOR: ClassVar = {"readings": ("wear_exponent", "speed_mean", "speed_cv")}
+
+    failure_limit: Number = described("Y_n: reading at which the part fails; needed with readings", "reading", 1.0)
+    initial_value: Number = described(
+        "Y₀: reading when new; readings at time 0 set it if it is left out", "reading", 0.0
+    )
+    wear_exponent: Annotated[float, Field(ge=0.1, le=10), NUMBER] | None = described(
+        "a of Y = Y₀ + V·t^a, from 0.1 to 10"
+    )
+    speed_mean: Positive = described("Mean of the speed V", "reading/time^a", 1.0)
+    speed_cv: Annotated[float, Field(ge=0.005, le=5), NUMBER] | None = described(
+        "Standard deviation of V over its mean, from 0.005 to 5"
+    )
+    speed_law: Annotated[Literal["weibull", "gamma", "lognormal"], CHOICE] = described(
+        "Law of V: weibull, gamma or lognormal; with readings, the likeliest if left out", "", "weibull"
+    )
+    replacement_cost: Positive = described("C_s: one replacement", "money", ...)
+    failure_loss: NonNegative = described("C_пр: what a failure costs on top of the replacement", "money", ...)
+    inspection_cost: NonNegative = described("C_k: one inspection", "money", 0.0)
+    inspection_interval: Positive | None = described("τ: time between inspections; optimised if left out", "time")
+    control_limit: Number | None = described("Y_д: reading at which to replace; optimised if left out", "reading")
+    reading_error: NonNegative = described("Standard deviation of one reading", "reading", 0.0)
+    horizon: Positive | None = described("Span over which to count replacements and failures", "time")
+    runs: Annotated[int, Field(ge=100, le=MAX_RUNS), WHOLE] = described(
+        "Parts simulated for the paper's method, from 100 to 100 000 000", "parts", 100_000
+    )
+    paper_grid: bool = described("Add the paper's whole grid of best limits to the result and the report", "", False)
+    machines_required: Annotated[int, Field(ge=1, le=10**6), WHOLE] | None = described(
+        "Machines that must be up at once, to size a fleet", "machines"
+    )
+    confidence: OpenProbability = described("Share of the time that this many must be up", "probability", 0.95)
+    failure_downtime: NonNegative | None = described("Stop after a failure", "time")
+    preventive_downtime: NonNegative | None = described("Stop for a preventive replacement", "time")
+    reading_unit: Label | None = described("Label for readings")
+    readings: FileName | None = described("Table of wear paths, in place of wear_exponent, speed_mean and speed_cv")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._need("wear_exponent", "speed_cv")
+        if self.readings is not None:
+            self._need("failure_limit", reason="for `readings`")
+        if any(map(self._changed, ("machines_required", "confidence", "failure_downtime", "preventive_downtime"))):
+            self._need("failure_downtime", "preventive_downtime", reason="for the availability")
+        if self._changed("confidence"):
+            self._need("machines_required", reason="for `confidence`")
+        return self

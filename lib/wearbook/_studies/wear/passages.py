@@ -1,0 +1,103 @@
+"""The paragraphs and tables of the wear report."""
+
+import math
+from collections.abc import Iterator
+
+from wearbook._studies.common.keys import known
+from wearbook._studies.wear.answer import WearAnswer
+from wearbook._text.markdown import Block, Exhibit, Heading, exhibit
+from wearbook._text.words import number, percent
+
+
+def margins(answer: WearAnswer) -> Iterator[Block]:
+    best = answer.recommended
+    if best["on_kink"] and not answer.study.reading_error:
+        guarded = round(1 / (1 - best["life_ratio"]))
+        yield (
+            "This limit sits on a kink of the curve: it is the boldest at which no part can fail between inspections "
+            f"{guarded - 1} and {guarded}. So round it towards the reading of a new part, never away from it."
+        )
+    if noisy := best.get("cost_rate_with_reading_error"):
+        yield (
+            "Readings are taken as exact. With an error of 2% of the whole wear, the same policy would cost "
+            f"{answer.study.units.rate(noisy)}, a change of {percent(noisy / best['cost_rate'] - 1)}."
+        )
+
+
+def service(answer: WearAnswer) -> Iterator[Block]:
+    best, units, chance = answer.recommended, answer.study.units, answer.recommended["failure_probability"]
+    limit = f" at a limit of {units.reading(known(best['control_limit']))}," if best["policy"] == "inspect" else ""
+    share = f"{percent(chance)} of parts" if chance > 1e-6 else "fewer than one in a million"
+    text = (
+        f"By the model,{limit} a part serves {units.time(best['mean_life'])} on average, and {share} fail in service."
+    )
+    if horizon := answer.study.horizon:
+        text += (
+            f" Over {units.time(horizon)} from new, expect {number(round(best['expected_preventives'], 4))} planned "
+            f"replacements and {number(round(best['expected_failures'], 4))} failures on each machine."
+        )
+    yield text
+
+
+def availability(answer: WearAnswer) -> Iterator[Block]:
+    best, study = answer.recommended, answer.study
+    if "availability" in best:
+        text = f"Our addition to the paper: each machine is up {percent(best['availability'])} of the time."
+        if (fleet := best.get("fleet_size", math.inf)) < math.inf:
+            needed = f"{study.machines_required} up at least {percent(study.confidence)} of the time"
+            text += f" To have {needed}, keep a fleet of {fleet}."
+        yield text
+
+
+def replay(answer: WearAnswer) -> Iterator[Block]:
+    if seen := answer.recommended.get("replay"):
+        units, limit = answer.study.units, known(answer.recommended["control_limit"])
+        ending = f"For the other {seen['still_running']}, the readings end before either happens."
+        yield (
+            f"Replayed on the {seen['units']} observed paths, a limit of {units.reading(limit)} replaces "
+            f"{seen['replaced']} in time and lets {seen['failed'] or 'none'} fail. "
+            + (ending if seen["cost_rate"] is None else f"That costs {units.rate(seen['cost_rate'])}.")
+        )
+
+
+def comparison(answer: WearAnswer) -> Iterator[Block]:
+    paper, units = answer.paper, answer.study.units
+    if paper["standard_error"] is None:
+        yield "The paper's method finds the best limit for a given interval. Set `inspection_interval` to see it."
+        return
+    limit = f"Control limit ({units.reading_unit or 'reading'})"
+    yield exhibit(
+        ("Method", limit, f"Interval ({units.time_label})", f"Cost ({units.rate_label})"),
+        (
+            (method, side["control_limit"], side["inspection_interval"], side["cost_rate"])
+            for method, side in (("Ours: exact cost", answer.recommended), ("Paper: simulation", paper))
+        ),
+    )
+    yield (
+        f"The paper's method simulates {number(answer.study.runs, 9)} parts at the interval shown, and its cost has a "
+        f"standard error of {number(paper['standard_error'], 2)}. We work out the same cost without simulation, so the "
+        "answer does not depend on a seed, and the interval can be searched together with the limit."
+    )
+
+
+def grid(answer: WearAnswer) -> Iterator[Block]:
+    if "grid" in answer.paper:
+        yield Heading("The paper's grid of best limits")
+        yield (
+            "This part is in the paper's units, not this study's: wear runs from 0 to 1, the mean speed is 1, "
+            "inspections are free and come m times in a unit of time. The paper gives the exponents and speed "
+            "variations; the losses and frequencies are our choice. A limit of 1 means running to failure."
+        )
+
+
+def grid_tables(answer: WearAnswer) -> Iterator[Block]:
+    tables: dict[float, dict[tuple[float, float], dict[str, float]]] = {}
+    for row in answer.paper.get("grid", ()):
+        exponent, loss = row["wear_exponent"], row["relative_loss"]
+        line = tables.setdefault(row["speed_cv"], {}).setdefault((exponent, loss), {"a": exponent, "Loss": loss})
+        line[f"m = {row['inspections']}"] = row["control_limit"]
+    for variation, rows in tables.items():
+        yield Exhibit(list(rows.values()), f"Best limits for a speed variation of {variation}.")
+
+
+PASSAGES = (margins, service, availability, replay, comparison, grid, grid_tables)

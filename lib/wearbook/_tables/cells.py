@@ -1,0 +1,152 @@
+"""A grid with our columns found in it, and errors that name the row."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearbook._tables.files.grid import Grid, cell_text, row_list
+from wearbook._tables.headers import Column
+from wearbook._tables.options import TableOptions
+from wearbook._tables.values.units import plain, split_unit, time_unit_of
+from wearbook._text.words import listed, quoted
+from wearbook.errors import InputError
+
+Array = NDArray[Any]
+Columns = dict[str, Array]  # a Table's columns, and their rows under "row"
+Options = TypeVar("Options", bound=TableOptions)
+
+MISSING = {"", "-", "–", "—", "--", "na", "n/a", "n.a.", "nan", "null", "none", "\\n", "н/д", "нет данных"}
+ERROR_CELL = re.compile(r"#[^\W\d][\w/]*[!?]|#N/A|#Н/Д|#{3,}|Err:\d+")
+
+
+@dataclass
+class Cells(Generic[Options]):
+    """A grid, with the place of each of our columns in it. It records the columns that are used."""
+
+    grid: Grid
+    columns: Mapping[str, Column]
+    candidates: dict[str, list[int]]
+    options: Options
+    time_unit: str | None
+    used: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)  # as written in the cells
+    first_time_unit: tuple[str, str] | None = None  # and where it stands
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.candidates
+
+    def is_given(self, name: str) -> bool:
+        """Whether the study's columns key names this one."""
+        return name in (self.options.columns or {})
+
+    def note(self, sentence: str) -> None:
+        self.grid.notes.append(sentence)
+
+    def note_rows(self, sentence: str, which: Array | np.bool_) -> None:
+        if which.any():
+            self.note(f"{sentence}: {row_list(self.rows[which].tolist())}.")
+
+    def warn(self, sentence: str) -> None:
+        self.grid.warnings.append(f"In {self.grid.source}, {sentence}")
+
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.grid.source}, row {row or self.grid.header_row}: {problem}")
+
+    def refuse(self, bad: Array | np.bool_, problem: str | Callable[[int], str], rows: Array | None = None) -> None:
+        """Raise for the first bad entry, and list the other rows with the same fault."""
+        if bad.any():
+            rows = self.rows if rows is None else rows
+            first, *others = np.unique(rows[bad]).tolist()
+            index = int(np.argmax(bad & (rows == first)))
+            also = f" Check also {row_list(others)}." if others else ""
+            raise self.error((problem if isinstance(problem, str) else problem(index)) + also, first)
+
+    @cached_property
+    def rows(self) -> Array:
+        return np.array(self.grid.rows)
+
+    def place(self, name: str) -> int:
+        """The column for one of our names."""
+        places = self.candidates.get(name, [])
+        if not places:
+            headers = listed((quoted(header) for header in self.grid.headers if header), 12)
+            raise self.error(
+                f"no {name} column is among {headers}. Add one, or name it with columns: {{{name}: YOUR HEADER}}."
+            )
+        if len(places) > 1:
+            raise self.error(
+                f"{' and '.join(map(self.grid.title, places[:5]))} could each be the {name} column. "
+                f"Rename all but one, or choose with columns: {{{name}: YOUR HEADER}}."
+            )
+        self.used[places[0]] = name
+        return places[0]
+
+    def spare(self) -> list[int]:
+        """The columns with something in them that nothing has used so far."""
+        columns = enumerate(self.grid.columns)
+        return [place for place, cells in columns if place not in self.used and any(map(cell_text, cells))]
+
+    def texts(self, place: int) -> list[str]:
+        cells = self.grid.columns[place]
+        if not self.grid.separator:
+            return list(map(cell_text, cells))
+        clean = {cell: cell_text(cell) for cell in set(cells)}
+        return [clean[cell] for cell in cells]
+
+    def holds_numbers(self, place: int) -> bool:
+        return any(re.match(r"[-−+]?[.,]?\d", cell_text(cell)) for cell in self.grid.columns[place])
+
+    def numbers_the_rows(self, place: int) -> bool:
+        """Whether a column has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
+        if plain(self.grid.headers[place]) not in ("", "n", "no", "№", "entry"):
+            return False
+        texts = self.texts(place)
+        start = int(texts[0] != "0")
+        return len(texts) > 1 and all(text == str(number) for number, text in enumerate(texts, start))
+
+    def has(self, name: str) -> bool:
+        """Whether there is such a column, other than one that only numbers the rows."""
+        return name in self and (self.is_given(name) or not all(map(self.numbers_the_rows, self.candidates[name])))
+
+    def unit(self, place: int) -> str:
+        return self.units.get(place) or split_unit(self.grid.headers[place])[1]
+
+    def check_time_unit(self, written: str, where: str) -> None:
+        theirs, ours = time_unit_of(written), time_unit_of(self.time_unit or "")
+        if not theirs:
+            return
+        first, there = self.first_time_unit = self.first_time_unit or (written, where)
+        if theirs != time_unit_of(first):
+            raise self.error(f"{where} is in {quoted(written)}, but {there} is in {quoted(first)}. Use one unit.")
+        if ours and theirs != ours:
+            self.warn(
+                f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. "
+                "Nothing was converted: correct one of them."
+            )
+
+    def labels(self, place: int) -> Array:
+        """The names of units or cohorts. One written once over several rows, as in merged cells, is carried down."""
+        texts, title = self.texts(place), self.grid.title(place)
+        if bad := {text for text in set(texts) if len(text) > 100 or ERROR_CELL.fullmatch(text)}:
+            self.refuse(np.array([text in bad for text in texts]), f"column {title} needs a short name. Correct it.")
+        names = np.array(texts)
+        filled = names != ""
+        distinct = set(texts) - {""}
+        if not (filled[0] and len(distinct) == filled.sum()):
+            self.refuse(~filled, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
+        self.note_rows(f"An empty cell in column {title} repeats the name above it", ~filled)
+        if len(set(map(plain, distinct))) < len(distinct):
+            self.warn(f"names in column {title} that differ only in capitals or punctuation were kept apart.")
+        return names[filled][np.cumsum(filled) - 1]
+
+
+def grouped(names: Array, *keys: Array) -> tuple[Array, Array]:
+    """The order that sorts by name, as first met, and then by the keys; and which sorted entries begin a name."""
+    _, first, codes = np.unique(names, return_index=True, return_inverse=True)
+    order = np.lexsort((*reversed(keys), first[codes]))
+    return order, np.diff(codes[order], prepend=-1) != 0

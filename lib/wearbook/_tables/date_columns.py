@@ -1,0 +1,61 @@
+"""Columns of dates, and the order of day and month that they share."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from wearbook._tables.cells import MISSING, Array, Cells
+from wearbook._tables.files.grid import cell_text
+from wearbook._tables.values.dates import ORDERS, YEARS, date_readings, day_number, is_dotted, usual_orders
+from wearbook._tables.values.units import days_in
+from wearbook._text.words import quoted
+
+
+def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
+    """Days since a spreadsheet's day zero, with NaN for empty cells. All the cells share one order."""
+    texts = [cell_text(cell) for cell in written]
+    orders = {cells.options.date_order} if cells.options.date_order else set(ORDERS)
+    readings: dict[str, dict[str, datetime]] = {}
+    for text, row in zip(texts, rows, strict=True):
+        if text in readings or text.casefold() in MISSING:
+            continue
+        found = date_readings(text)
+        if not found:
+            raise cells.error(
+                f"{quoted(text)} is not a date from {YEARS[0]} to {YEARS[-1]}. Write it as 2024-03-31.", row
+            )
+        if len(found) < 3 or len(set(found.values())) > 1:
+            orders &= found.keys() & set(ORDERS if cells.options.date_order else usual_orders(text))
+            if not orders:
+                raise cells.error(
+                    f"{quoted(text)} has its day and month in another order than date_order or the dates before "
+                    "it. Write every date the same way, best as 2024-03-31.",
+                    row,
+                )
+        readings[text] = found
+    doubtful = [text for text, found in readings.items() if len({found[order] for order in orders}) > 1]
+    if doubtful and not ("dmy" in orders and all(map(is_dotted, doubtful))):
+        one, *_, other = sorted({readings[doubtful[0]][order] for order in orders})
+        raise cells.error(
+            f"{quoted(doubtful[0])} could be {one:%d %B %Y} or {other:%d %B %Y}, and no other date settles it. "
+            "Set date_order to dmy, mdy or ymd.",
+            rows[texts.index(doubtful[0])],
+        )
+    order = min(orders)
+    if readings:
+        text = next((text for text, found in readings.items() if len(set(found.values())) > 1), min(readings))
+        cells.note(f"Dates such as {quoted(text)} were read as {readings[text][order]:%d %B %Y}.")
+    days = {text: day_number(found[order]) for text, found in readings.items()}
+    return np.array([days.get(text, np.nan) for text in texts])
+
+
+def days_per_unit(cells: Cells) -> float:
+    days = days_in(cells.time_unit) if cells.time_unit else 1.0
+    if days is None:
+        raise cells.error(
+            f"dates cannot give ages in {quoted(cells.time_unit)}. "
+            "Set time_unit to hours, days, weeks, months or years, or give the ages as numbers."
+        )
+    return days

@@ -1,0 +1,57 @@
+"""Any table file as a header and columns of raw cells."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from wearbook._text.words import listed, quoted
+from wearbook.errors import InputError
+
+MOST_MB = 200
+MOST_ROWS = 5_000_000
+MOST_CELLS = 50_000_000
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+@dataclass
+class Grid:
+    """A table's cells: text from a text file; text, numbers, booleans and dates from a spreadsheet."""
+
+    source: str  # the file and sheet, for messages
+    sha256: str
+    separator: str = ""
+    header_row: int = 0
+    headers: list[str] = field(default_factory=list)
+    columns: list[list[Any]] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    overlong: dict[int, str] = field(default_factory=dict)  # row -> why its cells cannot be trusted
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def title(self, place: int) -> str:
+        """A column's name in a message."""
+        return quoted(self.headers[place]) if self.headers[place] else f"no. {place + 1}"
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    # macOS may store й as и and an accent.
+    return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
+
+
+def row_list(rows: Iterable[Any]) -> str:
+    rows = list(dict.fromkeys(rows))
+    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
+
+
+def check_size(file: str, rows: int, columns: int) -> None:
+    if rows > MOST_ROWS or rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{file} spans about {rows:,} rows and {rows * columns:,} cells; the limit is {MOST_ROWS:,} rows and "
+            f"{MOST_CELLS:,} cells. Delete stray cells and unused columns, or group equal rows under a count column."
+        )

@@ -1,0 +1,65 @@
+"""Open a table file of any format."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+
+from wearbook._tables.files.delimited import open_text
+from wearbook._tables.files.grid import MOST_MB, Grid
+from wearbook._tables.files.rows import HEADER_WITHIN, Records, Score, collect, find_header, no_header
+from wearbook._tables.files.spreadsheets import SIGNATURES, sheets
+from wearbook._tables.files.text import read_bytes
+from wearbook._tables.options import TableOptions
+from wearbook._text.words import listed, quoted
+from wearbook.errors import InputError
+
+
+def table_bytes(path: Path) -> bytes:
+    return read_bytes(path, MOST_MB, "Delete unused columns, or group equal rows under a count column.")
+
+
+def read_grid(
+    path: Path,
+    options: TableOptions,
+    key: str,
+    score: Score,
+    expected: str,
+    anchor: Callable[[str], bool] | None = None,
+) -> Grid:
+    """Find the sheet, the separator and the header row by `score`; `expected` is the remedy if there is none.
+
+    A row with a value under a header that `anchor` accepts is never taken for a total or a comment.
+    """
+    data = table_bytes(path)
+    grid = Grid(path.name, hashlib.sha256(data).hexdigest())
+    if data.startswith(SIGNATURES):
+        wanted = options.sheet.get(key) if isinstance(options.sheet, dict) else options.sheet
+        records, index = _open_spreadsheet(grid, data, wanted, score, expected)
+    else:
+        records, index = open_text(grid, data, options.encoding, score, expected)
+    collect(grid, records, index, score, anchor)
+    if not grid.rows:
+        raise InputError(f"{grid.source} has no data under its header in row {grid.header_row}. Add the rows.")
+    return grid
+
+
+def _open_spreadsheet(
+    grid: Grid, data: bytes, wanted: int | str | None, score: Score, expected: str
+) -> tuple[Records, int]:
+    fitting, top = {}, []
+    for name, rows in sheets(data, grid.source, wanted):
+        top += rows[:HEADER_WITHIN]
+        points, index = find_header(rows[:HEADER_WITHIN], score)
+        if points:
+            fitting[name] = rows, index
+    if not fitting:
+        raise no_header(grid.source, top, expected)
+    if len(fitting) > 1:
+        raise InputError(
+            f"{grid.source} has such a table on several sheets: {listed(map(quoted, fitting))}. "
+            "Set sheet to the one to read."
+        )
+    name, (rows, index) = fitting.popitem()
+    grid.source += f", sheet {quoted(name)}"
+    grid.notes.append(f"Read {grid.source}, with the header in row {index + 1}.")
+    return iter(rows), index

@@ -1,0 +1,101 @@
+"""The study keys that say how to read a table where the file itself does not."""
+
+import re
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from wearbook._text.words import quoted
+
+
+class TableOptions(BaseModel):
+    """Every key is optional, and applies to all the tables of its study."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    # What `sheet` and `columns` may name.
+    TABLE_NAMES: ClassVar[tuple[str, ...]] = ()
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ()
+
+    sheet: int | str | dict[str, int | str] | None = Field(
+        None, description="The sheet to read, by name or number from 1; for two tables, `{returns: Claims, quotes: 2}`."
+    )
+    columns: dict[str, str] | None = Field(
+        None, description="Your header for each column that is not recognised, as in `{time: Hours, event: State}`."
+    )
+    encoding: str | None = Field(None, description="A text table's encoding, such as `cp866`, if it is not detected.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description='The decimal mark, `"."` or `","`, where a number such as 1,234 reads both ways.'
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="`dmy`, `mdy` or `ymd`, where a date such as 03/04/2024 reads both ways."
+    )
+
+    @field_validator("sheet", mode="before")
+    @classmethod
+    def _read_sheet(cls, value: Any) -> Any:
+        # No spreadsheet allows a colon in a sheet's name.
+        if isinstance(value, dict) or (isinstance(value, str) and ":" in value):
+            return _mapping(value, cls.TABLE_NAMES, "{returns: Claims, quotes: 2}")
+        return None if value is None else one_text(value)
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _read_columns(cls, value: Any) -> Any:
+        return None if value is None else _mapping(value, cls.COLUMN_NAMES, "{time: Hours, event: State}")
+
+    @field_validator("encoding")
+    @classmethod
+    def _read_encoding(cls, value: str | None) -> str | None:
+        try:
+            "a".encode(value or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"{quoted(value)} is not an encoding. Try utf-8, windows-1251 or windows-1252.") from None
+        return value
+
+    @field_validator("decimal", mode="before")
+    @classmethod
+    def _read_decimal(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        mark = str(value).strip(" \"'“”‘’«»").casefold()
+        mark = {"comma": ",", "point": ".", "dot": ".", "period": "."}.get(mark, mark)
+        if mark not in (".", ","):
+            raise ValueError(f'{quoted(value)} is not a decimal mark. Write "." or "," with the quotes.')
+        return mark
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _read_date_order(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        order = "".join(dict.fromkeys(filter(str.isalpha, str(value).casefold())))  # DD/MM/YYYY is dmy too
+        if order not in ("dmy", "mdy", "ymd"):
+            raise ValueError(f"{quoted(value)} is not an order of day, month and year. Write dmy, mdy or ymd.")
+        return order
+
+
+def one_text(value: Any) -> str:
+    if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
+        raise ValueError("a value is empty, or is a list. Give one name or number.")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, str]:
+    """A mapping as given, or from its text. Only a comma before the next `key:` parts it: 'time: Наработка, ч'."""
+    if isinstance(value, str):
+        text = value.strip()
+        text = text[1:-1] if text.startswith("{") and text.endswith("}") else text
+        parts = re.split(r"(?:^|[,;\n])\s*[\"']?(\w+)[\"']?\s*[:=]", text)
+        pairs = [(key, name.strip().strip("\"'")) for key, name in zip(parts[1::2], parts[2::2], strict=True)]
+        if pairs and not parts[0] and len(dict(pairs)) == len(pairs):
+            value = dict(pairs)
+    if not isinstance(value, dict):
+        raise ValueError(f"{quoted(value)} is not a mapping with each key once. Write it as {example}.")
+    for key in value:
+        if str(key).casefold() not in keys:
+            raise ValueError(
+                f"{quoted(key)} is not one of {', '.join(keys)}. Put our name first and yours second, as in {example}; "
+                "put quotes round a name that has a comma."
+            )
+    return {key.casefold(): one_text(name) for key, name in value.items()}

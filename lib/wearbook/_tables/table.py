@@ -1,0 +1,99 @@
+"""A user's table, as checked columns."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from wearbook._tables.cells import Array, Cells, Columns, Options
+from wearbook._tables.files.opening import read_grid
+from wearbook._tables.headers import VAGUE, Column, match, rank
+from wearbook._tables.values.units import plain
+from wearbook._text.words import counted, listed, quoted
+
+
+class Hint(NamedTuple):
+    """A column of numbers that would change the answer, and must not be passed over in silence."""
+
+    pattern: str  # of its header
+    name: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Layout(Generic[Options]):
+    """One kind of table: what to look for, and how to turn the cells into columns."""
+
+    name: str
+    columns: Sequence[Column]
+    read: Callable[[Cells[Options]], Columns]
+    # Whether a row can be the header, from the columns that it names and from its filled cells.
+    is_header: Callable[[Collection[str], Sequence[str]], bool] = lambda _, filled: len(filled) > 1
+    needs: str = ""  # for the message when no row can; by default, every column
+    hints: Sequence[Hint] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Clean columns of equal length, whatever form the file had."""
+
+    kind: str
+    file: str  # the file's name, without its folder
+    sha256: str
+    columns: Columns
+    rows: Array  # each entry's row, as the user's spreadsheet numbers it
+    notes: tuple[str, ...]  # sentences that say what was read, and how
+    warnings: tuple[str, ...]  # sentences on anything that may make the numbers wrong
+
+
+def read_table(layout: Layout[Options], path: Path, options: Options, time_unit: str | None = None) -> Table:
+    """Raises InputError, naming the row, for anything doubtful."""
+    known = {column.name: column for column in layout.columns}
+    given = {name: header for name, header in (options.columns or {}).items() if name in known}
+    expected = (
+        f"A table of {layout.name} needs a header row with {layout.needs or ', '.join(known)}. "
+        f"Add one, or name yours with columns: {{{layout.columns[0].name}: YOUR HEADER}}."
+    )
+    if given:
+        expected += f" The columns key asks for {listed(map(quoted, given.values()))}."
+
+    def score(headers: Sequence[str]) -> int:
+        found = match(layout.columns, headers, given)
+        return len(found) * layout.is_header(found, list(filter(None, headers)))
+
+    grid = read_grid(path, options, layout.name, score, expected)
+    cells = Cells(grid, known, match(layout.columns, grid.headers, given), options, time_unit)
+    for name in given:
+        if name not in cells:
+            raise cells.error(
+                f"the columns key gives {quoted(given[name])} for {name}, but the headers are "
+                f"{listed(map(quoted, filter(None, grid.headers)), 12)}. Correct the key."
+            )
+        if any(other != name and cells.candidates.get(other) == cells.candidates[name] for other in given):
+            raise cells.error(f"the columns key gives {quoted(given[name])} for two columns. Give each its own.")
+    if grid.overlong:
+        cells.refuse(np.isin(cells.rows, list(grid.overlong)), lambda at: grid.overlong[grid.rows[at]])
+    columns = layout.read(cells)
+    _account_for_columns(cells, layout.hints)
+    rows = columns.pop("row")
+    notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
+    return Table(layout.name, path.name, grid.sha256, columns, rows, notes, warnings)
+
+
+def _account_for_columns(cells: Cells, hints: Sequence[Hint]) -> None:
+    grid = cells.grid
+    used = ", ".join(f"{grid.title(place)} as {name}" for place, name in sorted(cells.used.items()) if name)
+    grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
+    if spare := cells.spare():
+        grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
+    for place in (place for place in spare if not cells.numbers_the_rows(place)):
+        header, title = grid.headers[place], grid.title(place)
+        for name in sorted(set(cells.used.values()) & cells.columns.keys()):
+            if (rank(header, cells.columns[name]) or VAGUE) < VAGUE and not cells.is_given(name):
+                cells.warn(f"column {title} could also be the {name}. Choose with columns: {{{name}: YOUR HEADER}}.")
+        for pattern, name, remedy in hints:
+            if name not in cells.used.values() and re.search(pattern, plain(header)) and cells.holds_numbers(place):
+                cells.warn(f"column {title} was not used. If it is the {name}, {remedy}.")

@@ -1,0 +1,115 @@
+"""Dates in their usual spellings."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from wearbook._text.words import quoted
+
+ORDERS = ("dmy", "mdy", "ymd")
+YEARS = range(1901, 2100)  # databases write 1900 and 9999 for "no date"
+_DAY_ZERO = datetime(1899, 12, 30)  # of spreadsheets' serial numbers
+_MONTH_NAMES = (
+    "january январь января",
+    "february февраль февраля",
+    "march март марта",
+    "april апрель апреля",
+    "may май мая",
+    "june июнь июня",
+    "july июль июля",
+    "august август августа",
+    "september сентябрь сентября",
+    "october октябрь октября",
+    "november ноябрь ноября",
+    "december декабрь декабря",
+)
+MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+}
+_CLOCK = re.compile(
+    r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
+    r"(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
+)
+_DECORATION = re.compile(r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b| ?г(?:ода|\.)?$")
+
+
+def day_number(moment: datetime) -> float:
+    return (moment - _DAY_ZERO) / timedelta(days=1)
+
+
+def day_date(number: float) -> datetime:
+    return _DAY_ZERO + timedelta(days=number)
+
+
+def date_parts(text: str) -> list[str]:
+    """'5th March, 2024' -> ['5', 'march', '2024']."""
+    return re.split(r"[-–‑/., ]+", _DECORATION.sub("", text.casefold()).strip(". "))
+
+
+def full_year(text: str) -> int:
+    year = int(text)
+    if len(text) != 2 and year not in YEARS:
+        raise ValueError(text)
+    return year if year in YEARS else year + (2000 if year < 50 else 1900)
+
+
+def date_readings(text: str) -> dict[str, datetime]:
+    """The date under each order of day, month and year that can read the text; empty if it is no date."""
+    text = " ".join(text.casefold().split())
+    # A date cell that has lost its format is a count of days; this range is 1954 to 2091.
+    if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", text):
+        return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
+    clock = timedelta()
+    if found := _CLOCK.search(text):
+        hour, minute, second, half, sign, zone_hours, zone_minutes = found.groups("")
+        if int(hour) > 24 or int(minute) > 59:
+            return {}
+        hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+        clock = timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0))
+        if sign:
+            clock -= timedelta(hours=int(sign + zone_hours), minutes=int(sign + (zone_minutes or "0")))
+        text = text[: found.start()]
+    parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"(19|20)\d{6}", text) else date_parts(text)
+    if len(parts) != 3:
+        return {}
+    readings = {}
+    for order in ORDERS:
+        day, month, year = (parts[order.index(letter)] for letter in "dmy")
+        with suppress(ValueError, OverflowError):
+            if len(day) <= 2:
+                readings[order] = datetime(full_year(year), MONTHS.get(month) or int(month), int(day)) + clock
+    if readings and (len(parts[0]) == 4 or any(part in MONTHS for part in parts)):
+        # These spell out their own order, so they say nothing about their neighbours'.
+        usual = next(iter(readings.values()))
+        return dict.fromkeys(ORDERS, usual) | readings
+    return readings
+
+
+def usual_orders(text: str) -> tuple[str, ...]:
+    """The orders in which people write this spelling: only dashes ever begin with a two-digit year."""
+    return ORDERS if re.match(r"\s*\d\d-\d\d-\d\d(?!\d)", text) else ORDERS[:2]
+
+
+def is_dotted(text: str) -> bool:
+    """03.04.2024 has its day first wherever it is written so."""
+    return bool(re.match(r"\s*\d\d?\. ?\d\d?\.", text))
+
+
+def read_date(text: str, order: str | None = None) -> datetime:
+    """One date on its own. Raises ValueError if it is none, or reads two ways."""
+    readings = date_readings(text)
+    orders = (order,) if order else ("dmy",) if is_dotted(text) else usual_orders(text)
+    dates = sorted({readings[each] for each in orders if each in readings})
+    if not dates:
+        raise ValueError(
+            f"{quoted(text)} is not a date{f' in {order} order' if order else ''}. Write it as 2024-03-31."
+        )
+    if len(dates) > 1:
+        raise ValueError(
+            f"{quoted(text)} could be {dates[0]:%d %B %Y} or {dates[-1]:%d %B %Y}. "
+            "Set date_order to dmy, mdy or ymd, or write dates as 2024-03-31."
+        )
+    return dates[0]

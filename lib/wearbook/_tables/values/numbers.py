@@ -1,0 +1,52 @@
+"""Numbers as people type them."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from wearbook._text.words import quoted
+
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("−–‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ") | dict.fromkeys("\u200b\u200e\ufeff")
+)
+_FORMS = {
+    mark: re.compile(
+        # Thousands in threes; or the Indian 12,34,567; or not grouped at all, as always before an exponent.
+        rf"[+-]? ?(?=[{mark}]?\d)(?:(?!.*[eE])(?:[1-9]\d{{0,2}}([ {other}])\d{{3}}(?:\1\d{{3}})*"
+        rf"|[1-9]\d?(?:{re.escape(other)}\d\d)+[{other}]\d{{3}})|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def number_readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that can read the text: '1,234' -> {'.': 1234, ',': 1.234}."""
+    text = text.translate(_LOOK_ALIKES).strip()
+    return {
+        mark: float(text.replace(" ", "").replace(other, "").replace(mark, "."))
+        for mark, other in (".,", ",.")
+        if _FORMS[mark].fullmatch(text)
+    }
+
+
+def read_number(text: str) -> float:
+    """One finite number of a study, in which 1.234 has a decimal point."""
+    readings = number_readings(text)
+    if not readings:
+        if text.strip().endswith("%") and (share := number_readings(text.strip()[:-1])):
+            raise ValueError(f"{quoted(text)} is a percentage. Write it as a fraction: {min(share.values()) / 100:g}.")
+        raise ValueError(f"{quoted(text)} is not a number. Write digits alone, with no unit, such as 1200 or 0.5.")
+    if len(set(readings.values())) > 1 and "," in text:
+        raise ValueError(f"{quoted(text)} reads two ways. Write {readings['.']:g} or {readings[',']:g}.")
+    value = next(iter(readings.values()))
+    if not math.isfinite(value):
+        raise ValueError(f"{quoted(text)} is too large a number. Check its exponent.")
+    return value
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks of the cells that can be read only one way."""
+    readings = map(number_readings, {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()})
+    return {mark for found in readings if len(found) == 1 for mark in found}

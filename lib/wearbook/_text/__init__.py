@@ -1,0 +1,1 @@
+"""Numbers, units and users' text, as a reader sees them."""

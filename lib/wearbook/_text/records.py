@@ -1,0 +1,40 @@
+"""Values as read-only JSON."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from wearbook.errors import InputError
+
+
+class Record(dict[str, Any]):
+    """A read-only dict whose keys are also attributes."""
+
+    def __getattr__(self, key: str) -> Any:
+        try:
+            return self[key]
+        except KeyError:
+            raise AttributeError(f"no key {key!r}; there are: {', '.join(self)}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Record, (dict(self),)
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a result is frozen; use to_dict() for a copy that can be changed")
+
+    __setitem__ = __delitem__ = __setattr__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+def frozen(value: Any, key: str = "") -> Any:
+    """Strict JSON types, read-only. Infinity, which means "never", becomes None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return Record({name: frozen(item, name) for name, item in value.items()})
+    if isinstance(value, list | tuple):
+        return tuple(frozen(item, key) for item in value)
+    if isinstance(value, float) and math.isnan(value):
+        raise InputError(f"`{key}` cannot be computed from numbers this far apart: check the study's units")
+    return None if isinstance(value, float) and math.isinf(value) else value

@@ -1,1 +1,0 @@
-"""Field data -> model parameters, and their uncertainty. Internal, but for `wearbook.fit_lives`."""

@@ -1,0 +1,70 @@
+"""Lesson 3: the pump and the kettle. No hint may say what kind of point the paper's optimum is."""
+
+from wearbook.course import Exercise
+from wearbook.models import warranty as model
+
+
+def _saving_on_a_kettle() -> float:
+    return model.replace_total(0.96, 20, 0.7) - model.replace_stationary_cost(20, 0.7)
+
+
+def _curvature(a: float, gamma: float) -> float:
+    return -2 * a * gamma * model.replace_stationary_point(gamma) ** (gamma - 2)
+
+
+def _extra_building() -> float:
+    return model.replace_total(0.99, 20, 2) - model.replace_total(0.8, 20, 2)
+
+
+EXERCISES = {
+    "3.1": Exercise(
+        lambda: model.convert_term(0.8, 2, 5),
+        "Find λ from the two years, and put it back into (2).",
+        {
+            "Failures do not add up in a straight line: each year takes its share of those still working.": (
+                lambda: 1 - 0.2 * 5 / 2
+            ),
+            "The 80% is for two years, not for one.": lambda: model.convert_term(0.8, 1, 5),
+            "That is the share that fails.": lambda: 1 - model.convert_term(0.8, 2, 5),
+        },
+    ),
+    "3.2": Exercise(
+        lambda a, alpha, beta: a * alpha / beta,
+        "What must the bracket in (10) be, for its power to be 1?",
+        {
+            "That makes the two costs equal at p = 1. It is their slopes that must balance.": lambda a, alpha, beta: a,
+            "The exponents have changed places.": lambda a, alpha, beta: a * beta / alpha,
+        },
+        {"a": (50, 200), "alpha": (1, 4), "beta": (5, 10)},
+    ),
+    "3.3": Exercise(
+        lambda: 50_000 * _saving_on_a_kettle(),
+        "Work out (15) at both reliabilities. The two costs are close, so do not round before you subtract.",
+        {
+            "The size is right. Did you subtract in the order asked, and keep what came out?": (
+                lambda: -50_000 * _saving_on_a_kettle()
+            ),
+            "That is for one kettle.": _saving_on_a_kettle,
+            "You have counted one kettle for each sale. The replacements must be built too.": (
+                lambda: 50_000 * 20 * (0.96**0.7 - model.replace_stationary_point(0.7) ** 0.7)
+            ),
+        },
+    ),
+    "3.4": Exercise(
+        _curvature,
+        "`cost.diff(p, 2)` differentiates twice, and `.subs(p, p_opt)` puts in the point.",
+        {
+            "Zero is the first derivative there. Differentiate twice, and only then put in the point.": lambda *_: 0,
+            "Check the sign. Did you write what came out, or what you expected?": lambda *at: -_curvature(*at),
+        },
+        {"a": (5, 50), "gamma": (0.2, 3)},
+    ),
+    "3.5": Exercise(
+        lambda: _extra_building() / (0.99 - 0.8),
+        "Write the cost, with s(1 − p), at each end of the range. For which s are the two equal?",
+        {
+            "The better kettle has some claims too.": lambda: _extra_building() / (1 - 0.8),
+            "That is the extra cost of a sale. How many claims does it avoid?": _extra_building,
+        },
+    ),
+}
