@@ -115,3 +115,9 @@ def test_the_figure_shows_the_table_as_given_beside_the_smoothed_curve(root):
 
 def test_a_plain_rise_is_not_doubted_for_scatter_in_the_last_row(root):
     assert wearbook.solve(root / "data/studies/gearbox.yaml").uncertainty.probability_never < 0.02
+
+
+def test_the_inputs_of_a_study_with_rates_can_be_solved_again(root, monkeypatch):
+    monkeypatch.chdir(root / "data" / "studies")
+    result = wearbook.solve("gearbox.yaml", resamples=0)
+    assert wearbook.solve(result.inputs) == result

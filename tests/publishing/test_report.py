@@ -130,8 +130,9 @@ def test_a_report_checks_and_solves_once_unless_its_template_changes_a_key(own_w
         changed = copy.deepcopy(template)
         changed.cells.insert(2, nbformat.v4.new_code_cell(first_step))
         nbformat.write(changed, path)
-        wearbook.report(study, "out")
-        return json.loads((folder / "out" / "result.json").read_bytes())
+        returned = wearbook.report(study, "out").to_dict()
+        assert json.loads((folder / "out" / "result.json").read_bytes()) == returned
+        return returned
 
     forbid = "import wearbook.reporting._parameters as p; p.solved = p.Checked = None"
     assert stored_result(forbid)["inputs"]["failure_cost"] == 2500

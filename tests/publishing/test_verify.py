@@ -136,10 +136,10 @@ def test_a_derivation_is_stored_as_a_clean_run_that_renders(root, name):
     assert "$" not in page
 
 
-def test_the_map_runs_and_every_link_leads_somewhere(root, tmp_path):
+def test_the_map_runs_and_every_link_leads_somewhere(root):
     start = root / "notebooks" / "start_here.ipynb"
     with Kernel() as kernel:
-        assert "X-ray tube" in str(kernel.run(start, folder=tmp_path).cells[1].outputs)
+        assert "X-ray tube" in str(kernel.run(start).cells[1].outputs)
     linked = set()
     for path in [start, *derivations(root).glob("*.ipynb")]:
         prose = "\n".join(

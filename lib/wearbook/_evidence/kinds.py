@@ -1,4 +1,4 @@
-"""The one list of the kinds of table."""
+"""The kinds of table. A new one is named here, and has its figures listed in `figures/_data.py`."""
 
 from typing import Any
 

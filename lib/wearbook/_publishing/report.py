@@ -1,5 +1,6 @@
 """A study -> an executed template -> the files of its report."""
 
+import json
 import os
 import re
 import sys
@@ -49,6 +50,9 @@ def write_report(source: Source, out: Path | None, formats: str | Iterable[str])
 
     with Kernel() as kernel:
         files = report_files(kernel, template, Handover(checked, result), way_back(folder, source), formats)
+    stored = json.loads(files["result.json"])
+    if stored["inputs"] != result.to_dict()["inputs"]:  # the template changed a key
+        result = solved(Checked.of(Source(stored["inputs"], source.folder, source.origin)))
     replace_files(folder, files)
     return result, [folder / name for name in files]
 

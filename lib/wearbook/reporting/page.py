@@ -54,12 +54,14 @@ class Page:
     def heading(self, text: str) -> None:
         self._show(f"## {markdown.escape(text)}")
 
-    def say(self, *sentences: str) -> None:
-        """One paragraph. Empty sentences are left out."""
-        self._show(markdown.sentence(" ".join(filter(None, sentences))))
+    def say(self, *sentences: str | float) -> None:
+        """One paragraph. Empty sentences are left out, and a number is shown to three figures."""
+        self._show(markdown.sentence(" ".join(shown(each) for each in sentences if each not in ("", None) and each is not False)))
 
     def table(self, rows: Sequence[Mapping[str, Any]], caption: str = "") -> None:
         """Each row maps a column's heading to a text or a number; None is shown as "none"."""
+        if not rows:
+            return
         if caption:
             self._show(f"*{markdown.escape(caption)}*")
         self._show(markdown.table(rows))

@@ -34,17 +34,18 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     name: str
     keys: type[Keys]
     # Numbers.
-    basis: Callable[[Keys, Read], Basis[Parameters]]
+    basis: Callable[[Keys, Read], Basis[Parameters]]  # the law: from the keys, or fitted to tables
     decide: Callable[[Keys, Parameters], Mapping[str, Any]]  # the core of `recommended`
     decide_roughly: Callable[[Keys, Parameters], Mapping[str, Any]] | None = None  # for resamples, if `decide` is slow
-    answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]
+    answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]  # `paper` and `recommended`
     sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
     # Words.
     quantities: Callable[[Keys], Sequence[Quantity]]  # the decision first, and its cost last
-    summary: Callable[[Answer[Keys, Parameters, Paper, Advice]], str]
+    summary: Callable[[Answer[Keys, Parameters, Paper, Advice]], str]  # the decision and what it saves
     warnings: Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[str]]
-    passages: Sequence[Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[Block]]]  # for the template
+    # What `Page.passage` shows. Templates call each by its name, which is therefore public.
+    passages: Sequence[Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[Block]]]
     rank: Callable[[Mapping[str, Any]], Rank]  # from a stored result
     sure_of: Callable[[Answer[Keys, Parameters, Paper, Advice]], str] = lambda _: "How sure:"
 
@@ -62,6 +63,7 @@ def fit_in(result: Result, kind: type[Kind]) -> Kind:
 
 
 def rank_against(baseline: str, result: Mapping[str, Any]) -> Rank:
+    """For a `recommended` that has the keys of a `Saving`."""
     best = result["recommended"]
     return Rank(best["saving"], best["saving_fraction"], Units.of(result["inputs"]).rate_label, baseline)
 

@@ -12,7 +12,7 @@ class Replacement(Study):
 
     STANDS_IN_FOR: ClassVar = {
         "events": ("base_rate", "wearout_start", "rate_growth"),
-        "rates": ("base_rate", "wearout_start", "rate_growth", "rate_exponent"),
+        "rates": ("base_rate", "wearout_start", "rate_growth"),
     }
 
     check_interval: Positive = described("T: failures are found only at checks this far apart", "time", ...)
@@ -44,6 +44,8 @@ class Replacement(Study):
         if self.machine_cost is None:
             self._need("damage", reason="(or give `machine_cost` instead)")
             self._forbid("spare_machines", reason="counts only with `machine_cost`, not with `damage`")
+        if self.rates is not None:
+            self._forbid("rate_exponent", reason="has no meaning for a table of `rates`")
         if self.events is None:
             self._forbid("process", reason="counts only with an `events` table")
         if self.process == "power_law" and self.gives("rate_exponent"):
