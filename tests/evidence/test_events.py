@@ -135,12 +135,13 @@ def test_a_falling_rate_means_never_replace(solve, study):
     assert warned(result, "falls with age")
 
 
-def test_units_that_differ_are_named_and_widen_the_interval(solve):
-    alike, unlike = (solve(simulated(4 * RISING, 30, frailty=cv), REPAIR, resamples=200) for cv in (0, 0.7))
+@pytest.mark.parametrize(("keys", "resampled"), [({"distribution": "weibull"}, "units"), ({}, "parametric")])
+def test_units_that_differ_are_named_and_widen_the_interval(solve, keys, resampled):
+    alike, unlike = (solve(simulated(4 * RISING, 30, frailty=cv), REPAIR, resamples=200, **keys) for cv in (0, 0.7))
     assert unlike.fit.unit_spread == pytest.approx(0.7, abs=0.2)
     assert warned(unlike, "units differ")
     assert not warned(alike, "units differ")
-    assert unlike.fit.resampled == "units"
+    assert unlike.fit.resampled == resampled
     assert np.ptp(np.log(unlike.uncertainty.cost_rate)) > 1.8 * np.ptp(np.log(alike.uncertainty.cost_rate))
 
 

@@ -124,7 +124,9 @@ def test_a_broken_assumption_gets_one_warning(study, shape, keys, words):
 
 
 def test_two_kinds_of_failure_fit_poorly(study):
-    assert warns(study(np.append(0.1 * weibull(3, 30), weibull(5, 70)), resamples=0), "fits poorly")
+    ages = np.append(0.1 * weibull(3, 30), weibull(5, 70))
+    assert warns(study(ages, resamples=0, distribution="weibull"), "fits poorly")
+    assert warns(study(ages, resamples=0), "two kinds of part")
 
 
 @pytest.mark.parametrize("gap", [0, 0.2])

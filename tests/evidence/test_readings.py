@@ -75,15 +75,15 @@ def test_paths_that_cannot_be_fitted_are_refused(solve_paths, readings, keys, wo
         solve_paths(readings, failure_limit=10, **keys)
 
 
-def test_the_fatigue_study_does_not_hide_that_its_paths_contradict_the_model(root):
-    result = wearbook.solve(root / "data" / "studies" / "fatigue.yaml", resamples=0)
+def test_the_papers_law_keeps_its_numbers_and_says_that_the_fatigue_paths_contradict_it(root):
+    study, keys = root / "data" / "studies" / "fatigue.yaml", {"wear_law": "power", "resamples": 0}
+    result = wearbook.solve(study, **keys)
     seen, best = result.recommended.replay, result.recommended
-    assert seen.failed > 0
-    assert f"reads {seen.safe_limit:g} in or more" in result.summary
+    assert (best.control_limit, best.inspection_interval, seen.failed) == pytest.approx((1.29, 39.6, 4), rel=0.005)
+    assert "reads 1.29 in or more" in result.summary
+    assert any(f"A limit of {seen.safe_limit:g} in would have caught" in warning for warning in result.warnings)
     policy = {"control_limit": seen.safe_limit, "inspection_interval": best.inspection_interval}
-    assert (
-        wearbook.solve(root / "data" / "studies" / "fatigue.yaml", resamples=0, **policy).recommended.replay.failed == 0
-    )
+    assert wearbook.solve(study, **keys, **policy).recommended.replay.failed == 0
 
 
 def test_lasers_of_meeker_and_escobar(shared_data):
@@ -110,13 +110,7 @@ def test_a_resamples_quick_answer_costs_what_the_full_search_finds(root, speed_l
     study = answer.study.model_copy(update={"reading_error": 0.03 * answer.study.failure_limit})
     for speed_cv in (0.17, 0.26, 0.33):
         law = replace(answer.law, speed_law=speed_law, speed_cv=speed_cv)
-        rough, full = QUESTION.decide_roughly(study, law), QUESTION.decide(study, law)
+        rough, full = QUESTION.reconsider(study, law, answer.recommended), QUESTION.decide(study, law)
         assert rough["cost_rate"] == pytest.approx(full["cost_rate"], rel=0.01)
 
 
-def test_a_limit_that_the_study_fixes_is_not_called_the_models_optimum(root):
-    study, keys = root / "data" / "studies" / "fatigue.yaml", {"resamples": 100, "reading_error": 0, "runs": 1000}
-    fixed = wearbook.solve(study, control_limit=1.3, inspection_interval=40, **keys)
-    assert "observed parts would have failed" in fixed.summary
-    assert how_sure(QUESTION, fixed).startswith("How sure:")
-    assert how_sure(QUESTION, wearbook.solve(study, **keys)).startswith("For the model's own optimum")

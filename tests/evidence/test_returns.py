@@ -123,7 +123,8 @@ def test_returns_at_one_age_give_a_constant_rate(solve):
 def test_doubts_are_named(solve):
     assert not any("cohorts" in text or "return" in text for text in solve(simulated(0, shipped=1000)[0]).warnings)
     assert warned(solve(simulated(0, (60,) * 8 + (25,) * 4, 1000)[0]), "cohorts differ")
-    assert warned(solve([(10_000, [300, 60, 20, 10, 10, 20, 60, 150, 300])]), "fits poorly")
+    assert warned(solve([(10_000, [300, 60, 20, 10, 10, 20, 60, 150, 300])]), "two kinds of failure")
+    assert warned(solve([(10_000, [300, 20, 300, 20, 300, 20, 300, 20, 300])]), "fits poorly")
     assert warned(solve([(100, [3, None, 5]), (140, [2, 4])]), "skip ages")
     assert warned(solve([(100, [1, 0, 2])]), "only 3 returns")
     assert warned(solve(RELIASOFT, term=2), "5 returns from after the end")

@@ -39,7 +39,7 @@ class TableKeys(EventOptions):
 def account_of(fit: Fit, units: Units) -> Account:
     match fit:
         case ReadingsFit():
-            return account_of_readings(fit)
+            return account_of_readings(fit, units)
         case LivesFit():
             return account_of_lives(fit, units)
         case EventsFit():

@@ -20,7 +20,10 @@ def solved(checked: Checked) -> Result:
         answer = Answer(study, basis.law, basis.fitted, *question.answer(study, basis))
         spread = decision_intervals(question, answer, basis)
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
-        inputs = study.model_dump(mode="json", exclude_none=True)
+        stated = study.model_dump(mode="json", exclude_none=True)
+        inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}
+        # A law that the data chose in place of the default is named, so that the inputs give the same law again.
+        inputs |= {key: answer.value(key) for key in stated.keys() - inputs.keys() if key in study.CHOSEN_BY_DATA}
         tables = [fit.table for fit in fits]
         data = {table.kind: {"file": table.file, "sha256": table.sha256, "notes": table.notes} for table in tables}
         found = {key: value for fit, keys, _ in basis.fitted for key, value in (*keys.items(), *fit.statistics.items())}
@@ -28,7 +31,7 @@ def solved(checked: Checked) -> Result:
             format=FORMAT,
             model=study.model,
             name=study.name or f"{study.model.capitalize()} study",
-            inputs=frozen({key: value for key, value in inputs.items() if study.gives(key) or key not in fitted}),
+            inputs=frozen(inputs),
             paper=frozen(answer.paper),
             recommended=frozen(answer.recommended),
             fit=frozen(found) if fits else None,

@@ -5,7 +5,10 @@ from wearbook.figures import events, lives, quotes, rates, readings, returns
 PLOTS = {
     "readings": (
         (readings.wear_paths, f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model."),
-        (readings.residuals, "If the power law fits, the readings scatter evenly around zero."),
+        (
+            readings.residuals,
+            "If the law fits, the readings scatter evenly around zero; rough wear spreads as it grows.",
+        ),
     ),
     "lives": (
         (lives.survival, "The share of parts that outlive each age, allowing for those still running."),

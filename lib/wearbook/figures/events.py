@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
+from wearbook._studies.common.wording import FAR_BEYOND
 from wearbook.figures.style import BLUE, GREEN, GREY, label_axes
 
 _MOST_STEPS = 1000
@@ -44,7 +45,7 @@ def rate_by_age(ax: Axes, result: Result) -> None:
 
 def _finish(ax: Axes, result: Result, name: str) -> None:
     age = result.recommended.replace_at
-    if age is not None and age <= 1.5 * fit_in(result, EventsFit).observed_up_to:
+    if age is not None and age <= FAR_BEYOND * fit_in(result, EventsFit).observed_up_to:
         ax.axvline(age, color=GREEN, linewidth=1.2, label="recommended replacement")
     ax.set(xlim=(0, None), ylim=(0, None))
     label_axes(ax, f"Age ({result.units.time_label})", name)

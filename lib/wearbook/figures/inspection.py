@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.result import Result
 from wearbook._studies.inspection import QUESTION
+from wearbook._studies.inspection.answer import AgeingMachine, cost_at
 from wearbook.figures.style import (
     BASELINE,
     BLUE,
@@ -18,6 +19,7 @@ from wearbook.figures.style import (
     plain_log_ticks,
 )
 from wearbook.models import inspection as model
+from wearbook.models._inspection_ageing import even_cycle
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
@@ -25,7 +27,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
     machine, best, paper = QUESTION.answer_in(result).law, result.recommended, result.paper
     marks = [interval for interval in (best.interval, paper.interval) if interval] or [1 / machine.failure_rate]
     intervals = np.geomspace(min(marks) / 8, max(marks) * 8, 300)
-    ax.plot(intervals, model.cost_rate(machine, intervals), color=BLUE, label="corrected cost")
+    ax.plot(intervals, cost_at(machine, intervals), color=BLUE, label="corrected cost")
     ax.plot(intervals, model.paper_cost_rate(machine, intervals), ":", color=VERMILION, label="paper's cost L")
     if best.interval:
         ax.plot(best.interval, best.cost_rate, label="recommended", **OURS)
@@ -33,12 +35,14 @@ def cost_curve(ax: Axes, result: Result) -> None:
         ax.plot(paper.interval, paper.cost_rate, label="paper's formula", **PAPER)
     if cap := QUESTION.answer_in(result).study.max_failure_probability:
         longest = model.longest_interval(machine.failure_rate, cap)
+        if isinstance(machine, AgeingMachine):
+            longest = np.interp(cap, 1 / even_cycle(machine.life, intervals)[1], intervals)
         if longest < intervals[-1]:
             ax.axvspan(longest, intervals[-1], color=GREY, alpha=0.12, label="failure too likely")
     ax.set(xscale="log", xlim=intervals[[0, -1]])
     plain_log_ticks(ax.xaxis)
     label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    typical = float(model.cost_rate(machine, marks[0]))
+    typical = float(cost_at(machine, marks[0]))
     _finish_cost_curve(ax, typical, best.baseline_cost_rate, "never inspecting", [paper.cost_rate or 0])
 
 

@@ -35,6 +35,10 @@ def survival(ax: Axes, result: Result) -> None:
     ages = np.concatenate([[lives.entry.min()], np.column_stack([steps.start, steps.end]).ravel(), [lives.oldest]])
     shares = np.concatenate([steps.before[:1], np.column_stack([steps.before, steps.after]).ravel(), steps.after[-1:]])
     ax.plot(ages, 100 * shares, color=BLUE, label=label)
+    if fitted.rejected:
+        ages = np.linspace(0, 1.05 * lives.oldest, 300)
+        name = f"{title(fitted.rejected.law.name)} law, rejected"
+        ax.plot(ages, 100 * (1 - fitted.rejected.law.cdf(ages)), ":", color=GREY, linewidth=1.2, label=name)
     decision = result.recommended.get("replace_at") or 0
     smooth = np.linspace(0, 1.05 * max(lives.oldest, decision * (decision < 3 * lives.oldest)), 300)
     ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
@@ -52,6 +56,10 @@ def probability_plot(ax: Axes, result: Result) -> None:
     """The share failed, on a scale that makes the fitted law a straight line: Weibull paper, for a Weibull."""
     fitted, steps, label = _drawn(result)
     law = fitted.law
+    if not fitted.lives.failures:
+        ax.text(0.5, 0.5, "No unit has failed, so there is nothing to plot.", ha="center", transform=ax.transAxes)
+        ax.set_axis_off()
+        return
     # The middle of a step stands for an exact age; an interval's share is known only at its end.
     middle = (steps.start == steps.end) | (steps.after < 1e-6)
     ages = np.where(middle, (steps.start + steps.end) / 2, steps.end)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import gamma, gammainc
 
-from wearbook.models._laws import AnyLaw, OtherLaw
+from wearbook.models._laws import AnyLaw, Law
 from wearbook.models._numerics import Array
 
 _NODES, _WEIGHTS = leggauss(8)
@@ -59,12 +59,12 @@ class Cycle:
 
     def ladder(self, most_failures: float = 0) -> Array:
         """Ages from 0, down the rows, close enough for a dip in cost to show and for the integrals to be exact."""
-        rungs = _FINE_RUNGS if isinstance(self.law, OtherLaw) else _RUNGS
+        rungs = _RUNGS if isinstance(self.law, Law) else _FINE_RUNGS
         if most_failures:
             rungs = np.append(rungs, 35 * 2.0 ** np.arange(1, np.log2(most_failures / 35)))
         ages = np.fmax.accumulate(np.fmin(np.fmax(self.law.age_at(rungs[:, None]), 0), 1e250))
         more = [np.zeros((1, 1))]
-        if isinstance(self.law, OtherLaw):  # quantiles step over ages at which nothing fails
+        if not isinstance(self.law, Law):  # quantiles step over ages at which nothing fails
             more.append(np.linspace(0, 1, 200)[1:, None] * ages[np.searchsorted(rungs, 7)])
         if np.any(self.rate):
             more.append(np.minimum(_DISCOUNT_RUNGS / self.rate, ages[-1]))

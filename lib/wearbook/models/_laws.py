@@ -1,5 +1,6 @@
 """Laws of life, told by their cumulative hazard Λ = −ln S. The five that studies name need no scipy.stats."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from scipy import special
 
 from wearbook._text.words import percent
 from wearbook.errors import InputError
+from wearbook.models._compound import COMPOUNDS, Compound
 from wearbook.models._numerics import Array
 
 # Our name -> its name in scipy.stats.
@@ -24,7 +26,8 @@ _MOST_BELOW_ZERO = 0.01
 
 def title(name: str) -> str:
     """A law's name within a sentence."""
-    return name.capitalize() if name in ("weibull", "gompertz") else name
+    compounds = {"weibull3": "three-parameter Weibull", "mixture": "mixed Weibull", "competing": "competing-risks"}
+    return compounds.get(name, name.capitalize() if name in ("weibull", "gompertz") else name)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,9 @@ class Law:
 
     def having(self, *parameters: Array) -> "Law":
         return Law(self.name, *parameters)
+
+    def lasting(self, factor: float) -> "Law":
+        return Law(self.name, self.shape, self.scale * factor)
 
     def cumulative_hazard(self, age: Array) -> Array:
         x = np.divide(age, self.scale)
@@ -155,12 +161,26 @@ class OtherLaw:
         return np.where(np.isnan(mean), np.inf, mean)
 
 
-AnyLaw = Law | OtherLaw
+NamedLaw = Law | Compound  # one that a study can name
+AnyLaw = NamedLaw | OtherLaw
+
+
+def named_law(name: str, shape: float, scale: float, others: Mapping[str, Any]) -> NamedLaw:
+    """`others` holds at least the further parameters that this law has."""
+    if name in COMPOUNDS:
+        return Compound(name, shape, scale, **{key: others[key] for key in COMPOUNDS[name]})
+    return Law(name, shape, scale)
+
+
+def keys_of(law: NamedLaw) -> dict[str, object]:
+    """The law's parameters, under their study keys."""
+    keys = ("scale",) if law.name == "exponential" else ("shape", "scale", *COMPOUNDS.get(law.name, ()))
+    return {key: float(getattr(law, key)) for key in keys}
 
 
 def law_of(life: Any) -> AnyLaw:
     """Check a user's distribution, and take the fast form of it if there is one."""
-    if isinstance(life, Law | OtherLaw):
+    if isinstance(life, AnyLaw):
         return life
     family: Any = getattr(life, "dist", None)
     if not hasattr(family, "pdf"):

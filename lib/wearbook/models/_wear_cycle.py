@@ -4,6 +4,7 @@ A policy is an interval τ and a ratio r: the control limit is reached at the sh
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ def _inspections_to_limit(life: Life, spacing: Array) -> Array:
     return 1 + survival.sum(axis=1) + integral - survival[:, -1] / 2 + spacing * np.exp(life.logpdf(last)) / 12
 
 
-class _Fates(NamedTuple):
+class Fates(NamedTuple):
     """The law of one cycle, as ages with their probabilities."""
 
     interval: float
@@ -100,7 +101,7 @@ class _Fates(NamedTuple):
         return Cycle(min(self.failures.sum(), 1.0), length, preventive_time / self.interval + passed)
 
 
-def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges: Array = ()) -> _Fates:
+def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges: Array = ()) -> Fates:
     """With reading error: a part's chance of passing each inspection is exact, and lives are summed by quadrature."""
     lives, weights = _quadrature(life, interval, ratio, error, extra_edges)
     limit, power = ratio**life.wear_exponent, 1 / life.wear_exponent
@@ -118,7 +119,7 @@ def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges:
     before = np.cumsum(log_pass) - log_pass
     reached = np.exp(before - before[np.arange(part.size) - column])
     failures = weights * np.exp(np.bincount(part, log_pass, lives.size))
-    return _Fates(interval, lives, failures, ages, weights[part] * reached * -np.expm1(log_pass))
+    return Fates(interval, lives, failures, ages, weights[part] * reached * -np.expm1(log_pass))
 
 
 def _quadrature(life: Life, interval: float, ratio: float, error: float, extra_edges: Array) -> tuple[Array, Array]:
@@ -141,23 +142,32 @@ def expected_counts(
     life: Life, interval: float, ratio: float, horizon: float, reading_error: float = 0.0
 ) -> tuple[float, float]:
     """H₁ and H₂, the preventive replacements and failures by `horizon`, from Hᵢ = Fᵢ + Hᵢ ∗ d(F₁ + F₂)."""
-    # Past this span the counts grow at their long-run rates.
-    span = min(horizon, 200 * life.mean, 2**17 * interval)
-    step = interval / math.ceil(2**16 * interval / span)
-    size = math.floor(span / step * (1 + 1e-12)) + 2
-    if reading_error:
-        fates = _fates(life, interval, ratio, reading_error, np.linspace(0, span, 1000))
-    else:
+
+    def fates(span: float, step: float, size: int) -> Fates:
+        if reading_error:
+            return _fates(life, interval, ratio, reading_error, np.linspace(0, span, 1000))
         edges = np.arange(size + 1) * step
         due = np.floor((edges[:-1] + step / 2) / interval) + 1
         late = np.minimum(np.maximum(edges[:-1], (due - 1) * interval / ratio), edges[1:])
         failures = life.cdf(edges[1:]) - life.cdf(late)
         ages = np.arange(1, due[-1] + 1) * interval
         in_time = life.cdf(ages / ratio) - life.cdf(np.maximum(ages, (ages - interval) / ratio))
-        fates = _Fates(interval, (late + edges[1:]) / 2, failures, ages, in_time)
+        return Fates(interval, (late + edges[1:]) / 2, failures, ages, in_time)
+
+    return counts_of(fates, cycle(life, interval, ratio, reading_error), interval, horizon, life.mean)
+
+
+def counts_of(
+    fates_on: Callable[[float, float, int], Fates], whole: Cycle, interval: float, horizon: float, mean_life: float
+) -> tuple[float, float]:
+    """`fates_on` is told the span, the step and the size of the grid on which the equation is solved."""
+    # Past this span the counts grow at their long-run rates.
+    span = min(horizon, 200 * mean_life, 2**17 * interval)
+    step = interval / math.ceil(2**16 * interval / span)
+    size = math.floor(span / step * (1 + 1e-12)) + 2
+    fates = fates_on(span, step, size)
     kinds = [_on_grid(fates.preventive_ages / step, fates.preventives, size)]
     kinds.append(_on_grid(fates.failure_ages / step, fates.failures, size))
-    whole = cycle(life, interval, ratio, reading_error)
     shares = (1 - whole.failure_probability, whole.failure_probability)
     preventive, failed = (
         float(solve_renewal(np.cumsum(kind), kinds[0] + kinds[1])[size - 2] + share * (horizon - span) / whole.length)

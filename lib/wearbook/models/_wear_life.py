@@ -69,6 +69,16 @@ class Life:
         of_speed = math.sqrt(special.zeta(2, self._shape)) if self.speed_law == "gamma" else self._shape
         return of_speed / self.wear_exponent
 
+    @property
+    def log_mean(self) -> float:
+        """Mean of ln Λ."""
+        k = self._shape
+        if self.speed_law == "weibull":
+            of_speed = -np.euler_gamma / k - math.lgamma(1 + 1 / k)
+        else:
+            of_speed = special.digamma(k) - math.log(k) if self.speed_law == "gamma" else -(k**2) / 2
+        return math.log(self.scale) - of_speed / self.wear_exponent
+
     @cached_property
     def mean(self) -> float:
         k, power = self._shape, 1 / self.wear_exponent

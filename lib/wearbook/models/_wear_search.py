@@ -13,7 +13,7 @@ from wearbook.models._wear_life import Life
 
 _STENCIL = np.array([0, -1, 1, -2, 2, -3, 3]) / 3  # the centre first, so that it wins a tie
 # At this share of a replacement, the best schedule has over 1000 inspections a life and costs 0.1% more than free ones.
-_NEXT_TO_NOTHING = 3e-7
+NEXT_TO_NOTHING = 3e-7
 
 
 class Policy(NamedTuple):
@@ -46,7 +46,7 @@ def best_policy(
     baseline = run_to_failure(life, costs)
     if costs.failure_loss == 0:
         return baseline
-    free = costs.inspection_cost < _NEXT_TO_NOTHING * costs.replacement_cost
+    free = costs.inspection_cost < NEXT_TO_NOTHING * costs.replacement_cost
     if interval is None and ratio is None and free and not reading_error:
         return Policy(0.0, 1.0, costs.replacement_cost / life.mean)
     best = _search(life, costs, interval, ratio)

@@ -5,13 +5,15 @@ present value of all costs from a new part onwards, that part's own price apart.
 """
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearbook.errors import InputError
 from wearbook.models._age_search import Cycle, lowest_dip, weibull_hazard_at_optimum
-from wearbook.models._laws import AnyLaw, Law, common_shape, law_of, numbers, single_law
+from wearbook.models._compound import Compound
+from wearbook.models._laws import AnyLaw, OtherLaw, common_shape, law_of, numbers, single_law
 from wearbook.models._numerics import Array
 from wearbook.models.renewal import _renewals
 
@@ -101,7 +103,7 @@ def _failures_per_time(cycle: Cycle, service: Array, failures: Array) -> Array:
 def run_to_failure_cost_rate(life: Any, failure_cost: float, discount_rate: float = 0) -> float:
     """c_f over the mean life, or its discounted equivalent."""
     cycle = Cycle(single_law(life), _checked(1, failure_cost, discount_rate)[2], ends_at_failure=True)
-    if isinstance(cycle.law, Law) and not discount_rate:
+    if not isinstance(cycle.law, OtherLaw) and not discount_rate:
         return float(failure_cost / cycle.law.mean())
     ages = cycle.ladder()
     totals = cycle.totals(ages[-1], cycle.running_integrals(ages)[:, -1])
@@ -146,14 +148,18 @@ def _block_costs(
     return times, (planned * np.exp(-rate * times) + failure * failures) / service
 
 
+def _repaired(law: AnyLaw) -> AnyLaw:
+    return replace(law, repaired=True) if isinstance(law, Compound) else law
+
+
 @np.errstate(all="ignore")
 def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0) -> Optimum:
     """Replace at age T, and until then repair each failure to just as old: the minimum of [c_p + c_f·Λ(T)]/T.
 
     A lognormal hazard fades to 0 at ages that no part reaches, and the undiscounted cost with it. Its dip is given.
     """
-    law = single_law(life)
-    if not isinstance(law, Law):
+    law = _repaired(single_law(life))
+    if isinstance(law, OtherLaw):
         raise InputError("minimal repair needs a Weibull, exponential, lognormal, gamma or Gompertz `life` with loc 0")
     planned, repair, rate = _checked(preventive_cost, failure_cost, discount_rate)
     if repair == 0:
@@ -171,7 +177,11 @@ def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: floa
         reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, 1e250 if fades else reach)
     dip = lowest_dip(cycle, planned.reshape(1), repair.reshape(1), cycle.ladder(reach))
     age, cost, service, failures = (item.item() for item in dip)
-    if not rate:
+    if not rate and isinstance(law, Compound):
+        steepest = law.shape if law.name == "weibull3" else max(law.shape, law.second_shape)
+        level = float(repair * np.exp(law.log_hazard(1e30 * law.scale))) if steepest == 1 else 0.0
+        never = math.inf if steepest > 1 else level
+    elif not rate:
         never = float(repair * {"gamma": 1 / law.scale, "gompertz": math.inf}.get(law.name, 0))
     elif law.name == "gompertz":
         never = float(repair * law.shape * rate / (rate * law.scale - 1)) if rate * law.scale > 1 else math.inf
@@ -189,6 +199,7 @@ def cost_curve(
     law, steps = single_law(life), 600
     if policy == "block":
         return _block_costs(law, preventive_cost, failure_cost, discount_rate, horizon, steps)
+    law = _repaired(law) if policy == "minimal_repair" else law
     cycle = Cycle(law, discount_rate, ends_at_failure={"age": True, "minimal_repair": False}[policy])
     ages = np.linspace(0, horizon, steps + 1)
     totals = cycle.totals(ages, cycle.running_integrals(ages))

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammainc
 
+from wearbook.models._inspection_ageing import Prices, best_ages, best_even, even_cost
+from wearbook.models._laws import single_law
 from wearbook.models._numerics import Array, first_rise, root
 
 
@@ -138,3 +140,28 @@ def best_interval(machine: Machine, max_failure_probability: float | None = None
     chosen = float(min(interval, cap))
     cost = machine.downtime_cost if math.isinf(chosen) else cost_rate(machine, chosen)
     return Schedule(chosen, float(cost), bool(cap < interval))
+
+
+def _prices(machine: Machine) -> Prices:
+    return Prices(machine.overhaul_cost, machine.downtime_cost, machine.per_service, machine.per_diagnosis)
+
+
+def cost_rate_under(machine: Machine, life: Any, interval: Array) -> Array:
+    """Ours, for any `life` in place of the machine's failure rate, with n = Σⱼ₌₀ S(jτ) and the mean life μ:
+
+    [a₁ + (a₄ + a₂T_ТО)·S(τ) + (a₃ + a₂T_д)(n − 1) + a₂(nτ − μ)]/(nτ).
+    """
+    return even_cost(_prices(machine), single_law(life), interval)
+
+
+def best_interval_under(machine: Machine, life: Any, max_failure_probability: float | None = None) -> Schedule:
+    """Ours: the minimum of `cost_rate_under`. The cap is on 1/n, the share of the intervals that end in a failure."""
+    return Schedule(*best_even(_prices(machine), single_law(life), max_failure_probability))
+
+
+def best_ages_under(machine: Machine, life: Any, max_failure_probability: float | None = None) -> tuple[Array, float]:
+    """Ours: ages at which to inspect, closer together where the hazard is higher, and their cost rate."""
+    even = best_interval_under(machine, life, max_failure_probability)
+    if math.isinf(even.interval):
+        return np.array([]), even.cost_rate
+    return best_ages(_prices(machine), single_law(life), even.interval, max_failure_probability)

@@ -1,6 +1,7 @@
 """At what reading to replace a wearing part (a paper on farm machinery; our text names no title or authors).
 
 A part wears as Y₀ + V·t^a and fails at Y_n. It is inspected every τ and replaced once it has reached Y_д.
+`Process`, `Belief`, `best_choice` and `policy_cycle` are our extension to wear that bends, or is rough.
 """
 
 import math
@@ -13,16 +14,22 @@ from scipy.special import betainc
 from wearbook.models._numerics import Array
 from wearbook.models._wear_cycle import Costs, Cycle, cycle, expected_counts
 from wearbook.models._wear_life import Life
+from wearbook.models._wear_process import Process
 from wearbook.models._wear_search import Policy, best_policy, run_to_failure
 from wearbook.models._wear_simulation import Simulation, simulate
+from wearbook.models._wear_survey import Belief, Choice, best_choice, policy_cycle
 
 __all__ = [
+    "Belief",
+    "Choice",
     "Costs",
     "Cycle",
     "Life",
     "Policy",
+    "Process",
     "Simulation",
     "availability",
+    "best_choice",
     "best_policy",
     "control_limit",
     "crossing_rate",
@@ -31,6 +38,7 @@ __all__ = [
     "fleet_size",
     "life_ratio",
     "paper_grid",
+    "policy_cycle",
     "run_to_failure",
     "simulate",
 ]

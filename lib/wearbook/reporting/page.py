@@ -56,7 +56,11 @@ class Page:
 
     def say(self, *sentences: str | float) -> None:
         """One paragraph. Empty sentences are left out, and a number is shown to three figures."""
-        self._show(markdown.sentence(" ".join(shown(each) for each in sentences if each not in ("", None) and each is not False)))
+        self._show(
+            markdown.sentence(
+                " ".join(shown(each) for each in sentences if each not in ("", None) and each is not False)
+            )
+        )
 
     def table(self, rows: Sequence[Mapping[str, Any]], caption: str = "") -> None:
         """Each row maps a column's heading to a text or a number; None is shown as "none"."""

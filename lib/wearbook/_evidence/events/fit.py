@@ -10,13 +10,16 @@ import numpy as np
 from wearbook._evidence.common.statistics import excess_spread
 from wearbook._evidence.events import change_point, power_law
 from wearbook._evidence.events.change_point import ChangePoint
+from wearbook._evidence.events.competing import Competing, competing_draws, displacing, gaps_of
 from wearbook._evidence.events.histories import Histories, greatest_gap, trend
 from wearbook._evidence.events.power_law import PowerLaw
+from wearbook._evidence.lives.compound import estimate_compound
+from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._tables.table import Table
 from wearbook._text.words import number
 from wearbook.errors import InputError
-from wearbook.models._laws import Law
-from wearbook.models.replacement import RisingRate
+from wearbook.models._laws import Law, NamedLaw, keys_of
+from wearbook.models.replacement import Rate, RisingRate
 
 FEW_FAILURES = 15
 _FEWEST_FOR_INTERVALS = 5
@@ -24,7 +27,7 @@ _FEWEST_RESAMPLED_UNITS = 8  # of those that failed
 # √n times the greatest gap. Chance seldom takes a right model past it.
 _MISFIT = 1.4
 
-Process = ChangePoint | PowerLaw  # with ages as shares of the longest observation
+Trend = ChangePoint | PowerLaw | Competing  # with ages as shares of the longest observation
 
 
 class Findings(NamedTuple):
@@ -42,42 +45,55 @@ class Findings(NamedTuple):
 class EventsFit:
     table: Table
     histories: Histories
-    likeliest: Process
-    law: Process  # the likeliest, less any rise that the data do not bear out
+    likeliest: ChangePoint | PowerLaw
+    simple: ChangePoint | PowerLaw  # the likeliest, less any rise that the data do not bear out
+    rival: Estimate | None  # a sum of two power laws, if that is what the advice rests on
+    law: Trend
     found: Findings
     as_rate: bool  # whether it serves as the replacement paper's rate, which cannot fall
 
     @property
     def by_unit(self) -> bool:
-        return bool(np.count_nonzero(self.histories.counts) >= _FEWEST_RESAMPLED_UNITS)
+        return not self.rival and bool(np.count_nonzero(self.histories.counts) >= _FEWEST_RESAMPLED_UNITS)
 
     @property
     def observed_up_to(self) -> float:
         return self.histories.span
 
     @property
+    def process(self) -> str:
+        return {PowerLaw: "power_law", ChangePoint: "change_point", Competing: "competing"}[type(self.law)]
+
+    @property
     def statistics(self) -> dict[str, object]:
-        process = "power_law" if isinstance(self.law, PowerLaw) else "change_point"
-        found = {"process": process, "resampled": "units" if self.by_unit else "parametric"} | self.found._asdict()
+        found = {"process": self.process, "resampled": "units" if self.by_unit else "parametric"} | self.found._asdict()
+        if isinstance(self.law, Competing):
+            return found | keys_of(self.law.law.lasting(self.histories.span))
         return found | ({"shape": self.law.shape} if isinstance(self.law, PowerLaw) else {})
 
-    def resample(self, rng: np.random.Generator, count: int) -> Sequence[Process]:
+    def resample(self, rng: np.random.Generator, count: int) -> Sequence[Trend]:
         if self.found.failures < _FEWEST_FOR_INTERVALS:
             return []
+        if self.rival:
+            return competing_draws(self.histories, self.rival, self.found.unit_spread, rng, count)
         if isinstance(self.likeliest, PowerLaw):
             return power_law.resample(self.histories, self.likeliest, self.by_unit, rng, count)
         return [
             law.borne_out() for law in change_point.resample(self.histories, self.likeliest, self.by_unit, rng, count)
         ]
 
-    def weibull(self, law: Process) -> Law | None:
-        """The law of life whose hazard a power law is, in the study's unit of time; None if it would overflow."""
+    def life(self, law: Trend) -> NamedLaw | None:
+        """The law of life with this hazard, in the study's unit of time; None if it would overflow."""
+        if isinstance(law, Competing):
+            return law.law.lasting(self.histories.span)
         assert isinstance(law, PowerLaw)
         log_scale = math.log(self.histories.span) - math.log(law.level) / law.shape
         return Law("weibull", law.shape, math.exp(log_scale)) if abs(log_scale) < 600 else None
 
-    def rate(self, law: Process) -> RisingRate | None:
-        """The paper's rate, in the study's unit of time; None if it would overflow."""
+    def rate(self, law: Trend) -> Rate | None:
+        """The rate for the replacement model, in the study's unit of time; None if it would overflow."""
+        if isinstance(law, Competing):
+            return law.tabulated(self.histories.span)
         if isinstance(law, PowerLaw):
             rising = ChangePoint(0.0, 0.0, law.level * law.shape, law.shape - 1)
             law = rising if law.shape > 1 else ChangePoint(law.mean, 1.0, 0.0, 1.0)
@@ -88,8 +104,11 @@ class EventsFit:
         return RisingRate(law.base / span, law.start * span, math.exp(log_growth), law.exponent)
 
 
-def fit_events(table: Table, exponent: float | None, as_rate: bool) -> EventsFit:
-    """A rate that is flat and then rises with this exponent; with none, a power law."""
+def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: bool | None) -> EventsFit:
+    """A rate that is flat and then rises with this exponent; with none, a power law.
+
+    A sum of two power laws takes its place if `competing` says so or, if that is None, if the failures do.
+    """
     if not table.columns["event"].any():
         raise InputError(f"{table.file}: no row is a failure, and a rate needs at least one: check the event column")
     histories = Histories.of(table)
@@ -99,9 +118,13 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool) -> EventsFit
             f"{table.file}: the failures all come at the very end of the longest observation, so the power law has no "
             "finite estimate: add earlier failures, or a row with event 0 at each unit's present age"
         )
-    law = likeliest.borne_out() if isinstance(likeliest, ChangePoint) else likeliest
-    fit = EventsFit(table, histories, likeliest, law, _findings(histories, law), as_rate)
-    if (fit.rate(law) if as_rate else fit.weibull(law)) is None:
+    rival = estimate_compound("competing", gaps_of(histories)) if competing else None
+    if competing is None and histories.ages.size >= FEW_FAILURES:
+        likeliest, rival = displacing(histories, likeliest)
+    simple = likeliest.borne_out() if isinstance(likeliest, ChangePoint) else likeliest
+    law = Competing(rival.law) if rival else simple
+    fit = EventsFit(table, histories, likeliest, simple, rival, law, _findings(histories, law), as_rate)
+    if (fit.rate(simple) if as_rate else fit.life(simple)) is None:
         raise InputError(
             f"{table.file}: ages of {number(histories.span)} to so high a power are too large or small to compute "
             "with: give all times in a unit that brings them nearer to 1"
@@ -109,7 +132,7 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool) -> EventsFit
     return fit
 
 
-def _findings(histories: Histories, law: Process) -> Findings:
+def _findings(histories: Histories, law: Trend) -> Findings:
     failures, gap = histories.ages.size, abs(greatest_gap(histories, law.cumulative)[1])
     spread, same = excess_spread(histories.counts, histories.mean_cumulative(histories.ends))
     fits = gap < max(_MISFIT / math.sqrt(failures), 0.05) if failures >= FEW_FAILURES else None

@@ -5,12 +5,14 @@ import numpy as np
 from wearbook._evidence.common.account import BY_WHOLE_UNITS, Account
 from wearbook._evidence.common.statistics import SIGNIFICANT
 from wearbook._evidence.events.change_point import ChangePoint
+from wearbook._evidence.events.competing import Competing
 from wearbook._evidence.events.fit import FEW_FAILURES, EventsFit, Findings
 from wearbook._evidence.events.histories import greatest_gap
 from wearbook._evidence.events.power_law import PowerLaw
 from wearbook._text.words import Units, counted, number, p_value, percent
 
 _CLEAR_GAIN = 4.0
+_BY_LIKELIHOOD = "The intervals come from drawing other rates by how well they fit, and allow for units that differ."
 _PARAMETRIC = (
     "Too few units have failed to draw whole units again. The intervals come from new histories simulated "
     "from the fitted rate (a parametric resampling), so they leave out differences between units."
@@ -18,13 +20,23 @@ _PARAMETRIC = (
 
 
 def account_of_events(fit: EventsFit, units: Units) -> Account:
-    return Account(_description(fit, units), BY_WHOLE_UNITS if fit.by_unit else _PARAMETRIC, _warnings(fit, units))
+    how = _BY_LIKELIHOOD if fit.rival else BY_WHOLE_UNITS if fit.by_unit else _PARAMETRIC
+    return Account(_description(fit, units), how, _warnings(fit, units))
 
 
 def _description(fit: EventsFit, units: Units) -> str:
     law, span, found = fit.law, fit.histories.span, fit.found
     per = f"per {units.one_time_unit}"
-    if isinstance(law, PowerLaw):
+    if isinstance(law, Competing):
+        rates = [
+            f"{number(law.rate(np.array(share)) / span)} at {units.time(share * span)}"
+            for share in (0.02, 0.25, 0.5, 1)
+        ]
+        fitted = (
+            f"the sum of two power laws, which follows the failures as a simpler rate does not. Failures {per} are "
+            f"{', '.join(rates)}"
+        )
+    elif isinstance(law, PowerLaw):
         fitted = (
             f"a power-law process with shape {number(law.shape)}: the rate is {number(law.rate(np.array(0.5)) / span)} "
             f"{per} at an age of {units.time(span / 2)}, and {number(law.level * law.shape / span)} at "
@@ -68,7 +80,7 @@ def _warnings(fit: EventsFit, units: Units) -> list[str]:
         age = greatest_gap(histories, law.cumulative)[0]
         seen = int(np.searchsorted(histories.ages, age, side="right"))
         fitted = histories.expected(law.cumulative, np.array([age]))[0]
-        other = "`process: change_point`" if isinstance(law, PowerLaw) else "another `rate_exponent`"
+        other = "another `rate_exponent`" if isinstance(law, ChangePoint) else "`process: change_point`"
         remedy = f"Try {other}, and look" if fit.as_rate else "Look"
         warnings.append(
             f"The fitted rate follows the data poorly: by an age of {units.time(age * histories.span)} it expects "
@@ -83,6 +95,9 @@ def _falls(found: Findings) -> bool:
 
 def _trend_warning(fit: EventsFit) -> str:
     law, found = fit.law, fit.found
+    if isinstance(law, Competing):
+        rises = law.rate(np.array(1.0)) > law.rate(np.array(0.99))
+        return "The failure rate does not rise with age, and planned replacement pays only if it rises." * (not rises)
     rises = law.shape > 1 if isinstance(law, PowerLaw) else law.growth > 0
     evidence = f"(trend test, {p_value(found.trend_p_value)})"
     constant = " The rate is taken as constant." * (fit.as_rate and not rises)

@@ -1,5 +1,6 @@
 """A table of lives -> a law of life, and tests of it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,15 @@ import numpy as np
 from scipy.special import chdtrc
 
 from wearbook._evidence.common.statistics import SIGNIFICANT
-from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate, ranked_laws
+from wearbook._evidence.lives.choice import Ranking, ranked_laws
+from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
+from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate
 from wearbook._evidence.lives.misfit import Misfit, misfit
 from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.lives.survival import Steps, survival_steps
 from wearbook._tables.table import Table
 from wearbook.errors import InputError
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw
 
 
 class Ageing(NamedTuple):
@@ -23,24 +26,31 @@ class Ageing(NamedTuple):
 
     shape: float
     p_value: float
+    log_likelihood: float
 
     @property
     def is_clear(self) -> bool:
         return self.p_value < SIGNIFICANT
+
+    @property
+    def matters(self) -> bool:
+        return self.is_clear and abs(math.log(self.shape)) > 0.1
 
 
 @dataclass(frozen=True)
 class LivesFit:
     table: Table
     lives: Lives
-    asked: str | None  # the study's distribution; None if its model takes the rate as constant
+    asked: str  # the study's distribution; or auto; or "constant", for a constant rate unless the lives reject it
+    known_shape: float | None
     ranked: Sequence[Estimate]  # the best first
     not_fitted: Mapping[str, str]  # a law -> why not
+    rejected: Estimate | None  # the law that would have been taken, if the lives had allowed it
     ageing: Ageing | None  # None if there is no Weibull fit
     misfit: Misfit | None
 
     @property
-    def law(self) -> Law:
+    def law(self) -> NamedLaw:
         return self.ranked[0].law
 
     @cached_property
@@ -65,22 +75,35 @@ class LivesFit:
             "ageing_p_value": self.ageing and self.ageing.p_value,
             "fit_p_value": self.misfit and self.misfit.p_value,
             **({"ranking": ranking} if self.asked == "best" else {}),
+            **({"rejected": self.rejected.law.name} if self.rejected else {}),
         }
 
-    def resample(self, rng: np.random.Generator, count: int) -> list[Law]:
+    def resample(self, rng: np.random.Generator, count: int) -> Sequence[NamedLaw]:
+        if self.known_shape:
+            return scale_draws(self.lives, self.ranked[0], rng, count)
         return resampled_laws(self.lives, self.ranked, rng, count)
 
 
 @np.errstate(all="ignore")
-def fit_life_table(table: Table, distribution: str | None) -> LivesFit:
+def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -> LivesFit:
     lives = Lives(*(np.asarray(table.columns[key], float) for key in ("lower", "upper", "entry", "count"))).merged()
     try:
-        ranked, not_fitted = ranked_laws(distribution or "exponential", lives)
+        if known_shape:
+            ranking = Ranking([estimate_scale("weibull" if asked == "auto" else asked, known_shape, lives)], {})
+        else:
+            ranking = ranked_laws("exponential" if asked == "constant" else asked, lives)
     except InputError as error:
-        raise InputError(f"{table.file}: {error}") from None
-    return LivesFit(
-        table, lives, distribution, ranked, not_fitted, _ageing(lives, ranked), misfit(ranked[0].law, lives)
-    )
+        remedy = ", or give `shape` if like parts have shown it" * (
+            asked == "auto" and not known_shape and lives.failures < 2
+        )
+        raise InputError(f"{table.file}: {error}{remedy}") from None
+    ageing = _ageing(lives, [] if known_shape else ranking.fits) if lives.failures else None
+    if asked == "constant" and ageing:
+        other = ranked_laws("auto", lives)
+        if ageing.matters or other.rejected:
+            ranking = other._replace(rejected=ranking.fits[0])
+    check = misfit(ranking.fits[0].law, lives) if lives.failures else None
+    return LivesFit(table, lives, asked, known_shape, *ranking, ageing, check)
 
 
 def _ageing(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:
@@ -89,4 +112,8 @@ def _ageing(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:
         weibull, constant = (known.get(name) or estimate(name, lives) for name in ("weibull", "exponential"))
     except InputError:
         return None
-    return Ageing(weibull.law.shape, float(chdtrc(1, max(2 * (weibull.log_likelihood - constant.log_likelihood), 0))))
+    return Ageing(
+        weibull.law.shape,
+        float(chdtrc(1, max(2 * (weibull.log_likelihood - constant.log_likelihood), 0))),
+        weibull.log_likelihood,
+    )

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wearbook._evidence.lives.likelihood import Lives, ranked_laws
+from wearbook._evidence.lives.choice import ranked_laws
+from wearbook._evidence.lives.likelihood import Lives
 from wearbook._text import markdown
 from wearbook._text.records import Record
 from wearbook._text.words import counted, number
 from wearbook.errors import InputError
-from wearbook.models._laws import LAWS, Law, numbers, title
+from wearbook.models._compound import COMPOUNDS
+from wearbook.models._laws import LAWS, named_law, numbers, title
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,16 +30,18 @@ class LifeFit:
     failures: int
     ranking: Mapping[str, float]  # each law fitted -> its AIC, the best first
     not_fitted: Mapping[str, str]  # each law that has no best fit -> why
+    others: Mapping[str, float]  # the further parameters of weibull3, mixture and competing, under their study keys
 
     @property
     def distribution(self) -> Any:
         """The fitted law as a frozen `scipy.stats` distribution, for `optimal_age` and `renewal_function`."""
-        return Law(self.law, self.shape, self.scale).frozen()
+        return named_law(self.law, self.shape, self.scale, self.others).frozen()
 
     def _sentence(self) -> str:
+        others = "".join(f", {key.replace('_', ' ')} {number(value, 5)}" for key, value in self.others.items())
         shape = "" if self.law == "exponential" else f"shape {number(self.shape, 5)} and "
         return (
-            f"{self.law.capitalize()} law with {shape}scale {number(self.scale, 5)}, "
+            f"{self.law.capitalize()} law with {shape}scale {number(self.scale, 5)}{others}, "
             f"from {counted(self.failures, 'failure')} among {counted(self.units, 'unit')}"
         )
 
@@ -72,27 +76,29 @@ def fit_lives(
     count         how many units the row stands for
     upper         in place of `event`: it failed after `time` and by `upper`. A `time` of 0 is left censoring, an
                   `upper` of inf a unit still running, and an `upper` equal to `time` a failure at that age
-    distribution  weibull, exponential, lognormal, gamma, gompertz; or best, for the one with the lowest AIC
+    distribution  weibull, exponential, lognormal, gamma, gompertz, weibull3, mixture, competing; or best, for the
+                  one with the lowest AIC, in which the last three take part only if they are clearly better
 
     The result has `.shape`, `.scale`, the name `.law`, and `.distribution`: the frozen `scipy.stats` distribution.
     Raises `InputError` for a bad row, and where no finite estimate exists.
     """
     name = str(distribution).strip().lower()
-    if name not in (*LAWS, "best"):
-        raise InputError(f"`distribution` is {distribution!r}: give one of {', '.join(LAWS)}, or best")
+    if name not in (*LAWS, *COMPOUNDS, "best"):
+        raise InputError(f"`distribution` is {distribution!r}: give one of {', '.join([*LAWS, *COMPOUNDS])}, or best")
     lives = _lives(time, event, entry, count, upper)
-    ranked, not_fitted = ranked_laws(name, lives)
+    ranked, not_fitted, _ = ranked_laws(name, lives)
     best = ranked[0]
     return LifeFit(
         law=best.law.name,
-        shape=best.law.shape,
-        scale=best.law.scale,
+        shape=float(best.law.shape),
+        scale=float(best.law.scale),
         log_likelihood=best.log_likelihood,
         aic=best.aic,
         units=int(lives.count.sum()),
         failures=int(lives.failures),
         ranking=Record({each.law.name: each.aic for each in ranked}),
         not_fitted=Record(not_fitted),
+        others=Record({key: float(getattr(best.law, key)) for key in COMPOUNDS.get(best.law.name, ())}),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook.errors import InputError
-from wearbook.models._laws import LAWS, Law, title
+from wearbook.models._laws import Law, NamedLaw, title
 from wearbook.models._numerics import Array
 
 _MOST_THINNED_ROWS = 400  # of failures, and again of survivors
@@ -83,13 +83,10 @@ class Lives:
 
 
 class Estimate(NamedTuple):
-    law: Law
+    law: NamedLaw
     log_likelihood: float
-    point: NDArray[Any]  # see `law_at`
-
-    @property
-    def parameters(self) -> int:
-        return 1 if self.law.name == "exponential" else 2
+    point: NDArray[Any]  # the law in the terms of its search, such as those of `law_at`
+    parameters: int  # how many were fitted
 
     @property
     def aic(self) -> float:
@@ -116,7 +113,7 @@ def law_at(name: str, lives: Lives, level: Array, steepness: Array) -> Law:
     return Law(name, np.exp(level - growth * lives.typical) / (growth * lives.typical), 1 / growth)
 
 
-def log_likelihood(law: Law, lives: Lives, counts: NDArray[Any]) -> Array:
+def log_likelihood(law: NamedLaw, lives: Lives, counts: NDArray[Any]) -> Array:
     """For columns of parameters, and as many rows of counts, it gives as many values."""
 
     def total(rows: NDArray[Any], terms: Callable[[NDArray[Any]], Array]) -> Array:
@@ -168,7 +165,9 @@ def estimate(name: str, lives: Lives) -> Estimate:
             f"no finite estimate exists, because the {title(name)} likelihood has no peak for these lives: "
             "add more lives, or use another `distribution`"
         )
-    return Estimate(Law(name, float(law.shape), float(law.scale)), float(height), point)
+    return Estimate(
+        Law(name, float(law.shape), float(law.scale)), float(height), point, 1 if name == "exponential" else 2
+    )
 
 
 def _profile(lives: Lives, free_shape: bool) -> tuple[NDArray[Any], float]:
@@ -278,19 +277,3 @@ def information(name: str, frame: Lives, lives: Lives, peak: NDArray[Any]) -> ND
 
 def _probes(name: str) -> NDArray[Any]:
     return _PROBES[:2] if name == "exponential" else _PROBES
-
-
-def ranked_laws(distribution: str, lives: Lives) -> tuple[list[Estimate], dict[str, str]]:
-    """The fits that `distribution` asks for, in order of AIC, and the reason for each law that has none."""
-    check_informative(lives)
-    if distribution != "best":
-        return [estimate(distribution, lives)], {}
-    fits, not_fitted = [], {}
-    for name in LAWS:
-        try:
-            fits.append(estimate(name, lives))
-        except InputError as error:
-            not_fitted[name] = str(error).partition(":")[0]
-    if not fits:
-        raise InputError(f"no law can be fitted ({not_fitted['weibull']}): add more lives")
-    return sorted(fits, key=lambda fit: fit.aic), not_fitted

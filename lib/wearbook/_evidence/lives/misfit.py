@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from wearbook._evidence.lives.likelihood import Lives
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw
 
 _FEWEST_BANDS, _MOST_BANDS, _FAILURES_IN_BAND = 3, 8, 4
 
@@ -24,7 +24,7 @@ class Misfit(NamedTuple):
         return self.p_value < 0.01 and not 0.85 < self.factor < 1.15
 
 
-def misfit(law: Law, lives: Lives) -> Misfit | None:
+def misfit(law: NamedLaw, lives: Lives) -> Misfit | None:
     """A likelihood-ratio test, which holds under censoring and truncation. None if the failures are too few."""
     edges = _edges(lives)
     bands = edges.size - 1

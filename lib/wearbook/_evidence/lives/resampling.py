@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, softmax
 
+from wearbook._evidence.lives.compound import compound_draws
 from wearbook._evidence.lives.likelihood import Estimate, Lives, climb, information, law_at
-from wearbook.models._laws import Law
+from wearbook.models._compound import COMPOUNDS
+from wearbook.models._laws import NamedLaw
 
 _FEWEST_FAILURES = 3  # fewer have too few different resamples
 _FEWEST_DRAWS = 100
@@ -17,15 +19,20 @@ _ROUGH = 0.03  # a last Newton step of this size leaves an error of about its sq
 
 
 @np.errstate(all="ignore")
-def resampled_laws(lives: Lives, ranked: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[Law]:
+def resampled_laws(lives: Lives, ranked: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[NamedLaw]:
     """Rival laws share the resamples by their Akaike weights. A resample that has no fit is left out."""
     if lives.failures < _FEWEST_FAILURES:
         return []
     shares = rng.multinomial(count, softmax([-fit.aic / 2 for fit in ranked]))
-    return [law for fit, share in zip(ranked, shares, strict=True) if share for law in _laws(lives, fit, rng, share)]
+    return [
+        law
+        for fit, share in zip(ranked, shares, strict=True)
+        if share
+        for law in (compound_draws if fit.law.name in COMPOUNDS else _laws)(lives, fit, rng, share)
+    ]
 
 
-def _laws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> list[Law]:
+def _laws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> Sequence[NamedLaw]:
     """Draw whole units with replacement, refit, and reflect each estimate about the original.
 
     A small sample overstates the ageing, and its resamples overstate it again: reflection undoes that where plain

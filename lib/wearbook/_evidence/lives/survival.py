@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._evidence.lives.likelihood import Lives
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw
 
 _EXACT_START, _END, _OPEN_START = range(3)  # the order of bounds at one age
 _MOST_ROUNDS, _MOST_WORK = 3000, 1e8
@@ -22,10 +22,12 @@ class Steps(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def survival_steps(lives: Lives, law: Law) -> Steps:
+def survival_steps(lives: Lives, law: NamedLaw) -> Steps:
     """Units that enter late tell nothing of the ages before. The law gives the survival up to the first entry, and up
     to the next one whenever all the units being watched have failed.
     """
+    if not lives.failures:
+        return Steps(*np.array([[lives.oldest], [lives.oldest], [1], [1]]))
     start, end, first, after_last, entered = _cells(lives)
     hazard = _hazards(lives, first, after_last, entered, end.size)
     falls = hazard > 1e-9 / lives.count.sum()

@@ -3,44 +3,63 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
+from scipy.special import chdtrc
 
 from wearbook._evidence.common.account import BY_WHOLE_UNITS, Account
 from wearbook._evidence.lives.fit import LivesFit
-from wearbook._evidence.lives.likelihood import Estimate, Lives
+from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import Units, counted, number, p_value, percent
-from wearbook.models._laws import title
+from wearbook.models._compound import Compound
+from wearbook.models._laws import NamedLaw, title
 
 _FEW_FAILURES = 10
 _CLOSE_AIC = 2
+_BY_LIKELIHOOD = "The intervals come from drawing other laws by how well they fit, and deciding anew each time."
 
 
 def account_of_lives(fit: LivesFit, units: Units) -> Account:
     trend = _trend_warning(fit)
     # A rate that is plainly not constant also fits badly, and one warning says so.
     said = trend and fit.law.name == "exponential" and fit.ageing and fit.ageing.is_clear
-    rows = _ranking_rows(fit.ranked, fit.not_fitted, units)
+    rows = _ranking_rows([*fit.ranked, *filter(None, [fit.rejected])], fit.not_fitted, units)
     return Account(
         _description(fit, units),
-        BY_WHOLE_UNITS + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1),
-        list(filter(None, (_few_warning(fit.lives), trend, "" if said else _misfit_warning(fit, units)))),
+        (_BY_LIKELIHOOD if fit.known_shape or isinstance(fit.law, Compound) else BY_WHOLE_UNITS)
+        + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1),
+        list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units)))),
         {"The laws tried, with the best first.": rows} if len(rows) > 1 else {},
     )
 
 
+def law_in_words(law: NamedLaw, units: Units) -> str:
+    if law.name == "exponential":
+        return f"a constant failure rate of {number(1 / law.scale)} per {units.one_time_unit}"
+    own = f"shape {number(law.shape)} and scale {units.time(law.scale)}"
+    if not isinstance(law, Compound):
+        return f"a {title(law.name)} law with {own}"
+    if law.name == "weibull3":
+        return f"no failure before {units.time(law.threshold)}, and then a Weibull law with {own}"
+    second = f"Weibull shape {number(law.second_shape)} and scale {units.time(law.second_scale)}"
+    if law.name == "mixture":
+        return f"two kinds of part, of which {percent(law.second_share)} are weak ({second}) and the rest not ({own})"
+    return f"two ways to fail, one that can strike young parts ({second}) and one that comes with age ({own})"
+
+
 def _description(fit: LivesFit, units: Units) -> str:
     lives, ranked, law = fit.lives, fit.ranked, fit.law
-    if law.name == "exponential":
-        fitted = f"a constant failure rate of {number(1 / law.scale)} per {units.one_time_unit}"
-    else:
-        fitted = f"a {title(law.name)} law with shape {number(law.shape)} and scale {units.time(law.scale)}"
+    source = f"From {counted(lives.failures, 'failure')} among {counted(lives.count.sum(), 'unit')}"
+    method = f"and the study's shape, {'maximum likelihood' if lives.failures else 'a cautious bound'}"
     text = (
-        f"From {counted(lives.failures, 'failure')} among {counted(lives.count.sum(), 'unit')}, maximum likelihood "
-        f"gives {fitted}, and so a mean life of {units.time(float(law.mean()))}."
+        f"{source}{f' {method}' if fit.known_shape else ', maximum likelihood'} gives {law_in_words(law, units)}, "
+        f"and so a mean life of {units.time(float(law.mean()))}."
     )
+    if fit.rejected:
+        simpler = "a constant rate" if fit.rejected.law.name == "exponential" else "one Weibull law"
+        gain = number(ranked[0].log_likelihood - fit.rejected.log_likelihood, 2)
+        text += f" The lives reject {simpler}: this law adds {gain} to the log-likelihood, more than chance would."
     if late := lives.count[lives.entry > 0].sum():
         text += f" The fit allows for the {counted(late, 'unit')} that came under observation already in use."
-    if len(ranked) > 1:
+    if fit.asked == "best" and len(ranked) > 1:
         close = [title(each.law.name) for each in ranked[1:] if each.aic - ranked[0].aic < _CLOSE_AIC]
         text += f" It is the best of {len(ranked)} laws by AIC"
         text += f", though the data can hardly tell it from the {' or the '.join(close)}." if close else "."
@@ -55,7 +74,12 @@ def _description(fit: LivesFit, units: Units) -> str:
 def _ranking_rows(ranked: Sequence[Estimate], not_fitted: Mapping[str, str], units: Units) -> list[dict[str, Any]]:
     headings = ("Law", "Shape", f"Scale ({units.time_label})", "AIC above the best")
     rows: list[tuple[Any, ...]] = [
-        (law.name.capitalize(), law.shape if fit.parameters > 1 else "", law.scale, round(fit.aic - ranked[0].aic, 2))
+        (
+            title(law.name)[0].upper() + title(law.name)[1:],
+            "" if law.name == "exponential" else law.shape,
+            law.scale,
+            round(fit.aic - ranked[0].aic, 2),
+        )
         for fit in ranked
         for law in [fit.law]
     ]
@@ -63,37 +87,66 @@ def _ranking_rows(ranked: Sequence[Estimate], not_fitted: Mapping[str, str], uni
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
-def _few_warning(lives: Lives) -> str:
-    if lives.failures >= _FEW_FAILURES:
+def _few_warning(fit: LivesFit) -> str:
+    failures = fit.lives.failures
+    if not failures:
+        return (
+            "No unit has failed, so the lives give only a lower bound on the scale: the one at which a first failure "
+            "would be due by now. Parts may last far longer, so refit as they age."
+        )
+    if failures >= _FEW_FAILURES:
         return ""
+    if fit.known_shape:
+        return (
+            f"The table has only {counted(failures, 'failure')}, so the decision rests on the `shape` that was given."
+        )
     return (
-        f"The table has only {counted(lives.failures, 'failure')}, too few for a firm fit: the decision is rough, "
-        "and may be less sure than its interval says."
+        f"The table has only {counted(failures, 'failure')}, too few for a firm fit or to tell laws of life apart: the "
+        "decision is rough, and may be less sure than its interval says."
     )
 
 
 def _trend_warning(fit: LivesFit) -> str:
-    if fit.ageing is None:
+    if fit.rejected and fit.law.name in ("mixture", "competing"):
+        kinds = "part" if fit.law.name == "mixture" else "failure"
+        return (
+            f"The lives show two kinds of {kinds}, and the advice allows for both. Find what causes the early "
+            "failures: removing that may save more than any schedule."
+        )
+    if fit.ageing is None or isinstance(fit.law, Compound):  # one Weibull shape says nothing of such a law
         return ""
-    law, shape, constant_rate = fit.law, fit.ageing.shape, fit.asked is None
+    shape, inspecting = fit.ageing.shape, fit.asked == "constant"
     evidence = f"(Weibull shape {number(shape)}, where 1 is a constant rate; {p_value(fit.ageing.p_value)})"
-    if not fit.ageing.is_clear and not constant_rate:
+    if fit.known_shape:
+        free = fit.ageing.log_likelihood - fit.ranked[0].log_likelihood
+        wrong = fit.law.name == "weibull" and chdtrc(1, max(2 * free, 0)) < 0.01
+        return f"The lives contradict the `shape` that was given: their own is {number(shape)}. Leave it out." * bool(
+            wrong
+        )
+    if not fit.ageing.is_clear and not inspecting:
         return f"The lives show no clear ageing {evidence}, and planned replacement pays only for parts that age."
-    if law.name != "exponential":
+    if fit.law.name != "exponential":
+        if shape < 1 and inspecting:
+            return f"Young parts fail more often {evidence}. The advice allows for that, and the paper's rate does not."
         if shape < 1:
             return (
                 f"The lives show no ageing: young parts fail more often {evidence}. Look for faults of make or fitting."
             )
-    elif fit.ageing.is_clear and abs(np.log(shape)) > 0.1:
-        assumption = "this model takes" if constant_rate else "the exponential law takes"
-        if shape > 1:
-            remedy = "`model: age`" if constant_rate else "`distribution: weibull`"
-            return (
-                f"These parts age {evidence}, but {assumption} the failure rate as constant. Old parts fail more often "
-                f"than it expects: try {remedy} on the same table."
-            )
-        return f"Young parts fail more often than old ones {evidence}, but {assumption} the failure rate as constant."
-    return ""
+        return (
+            f"These parts age {evidence}. The advice allows for that, and the paper's constant rate does not. "
+            "To see whether replacing them early would pay, try `model: age` on the same table."
+        ) * inspecting
+    if not fit.ageing.matters:
+        return ""
+    if shape > 1:
+        return (
+            f"These parts age {evidence}, but the exponential law takes the failure rate as constant. Old parts fail "
+            "more often than it expects: leave `distribution` out, or try `distribution: weibull`."
+        )
+    return (
+        f"Young parts fail more often than old ones {evidence}, but the exponential law takes the failure rate as "
+        "constant."
+    )
 
 
 def _misfit_warning(fit: LivesFit, units: Units) -> str:
@@ -101,7 +154,7 @@ def _misfit_warning(fit: LivesFit, units: Units) -> str:
     if check is None or not check.matters:
         return ""
     band = f"from {number(check.start)} to {units.time(check.end)}"
-    other_laws = fit.asked not in (None, "best")
+    other_laws = fit.asked not in ("constant", "auto", "best")
     return (
         f"The {title(law.name)} law fits poorly ({p_value(check.p_value)}): at ages {band} the failure rate is "
         + (f"{number(check.factor, 2)} times" if check.factor > 1 else f"{percent(round(check.factor, 2))} of")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._evidence.common.statistics import central_interval
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw
 
 _MOST_PERIODS, _MOST_AGES = 120, 200
 
@@ -70,7 +70,7 @@ class Field(NamedTuple):
         """How many of today's units each period begins with time left on their warranty."""
         return (self.ages + (self.ends - self.period)[:, None] < self.term * (1 - 1e-9)) @ self.units
 
-    def chances(self, law: Law) -> NDArray[Any]:
+    def chances(self, law: NamedLaw) -> NDArray[Any]:
         """For each age and each period, the chance that a unit working today is returned in it."""
         later = self.ages[:, None] + np.append(0, self.ends)
         later = np.where(later < self.term * (1 - 1e-9), later, self.term)
@@ -78,7 +78,7 @@ class Field(NamedTuple):
             hazard = np.minimum(law.cumulative_hazard(later), 1e300)
         return np.diff(-np.expm1(hazard[:, :1] - hazard))
 
-    def simulated(self, laws: list[Law], rng: np.random.Generator) -> NDArray[Any]:
+    def simulated(self, laws: list[NamedLaw], rng: np.random.Generator) -> NDArray[Any]:
         """For each law, the claims of each period in one possible future."""
         futures = []
         for law in laws:
@@ -87,7 +87,7 @@ class Field(NamedTuple):
         return np.array(futures)
 
 
-def forecast(field: Field, law: Law, draws: list[Law], terms: Terms) -> Outlook:
+def forecast(field: Field, law: NamedLaw, draws: list[NamedLaw], terms: Terms) -> Outlook:
     expected, cost = field.units @ field.chances(law), terms.cost_per_claim
     ranges: list[list[float] | None] = [None] * (expected.size + 1)
     if terms.resamples and len(draws) >= terms.resamples / 2:

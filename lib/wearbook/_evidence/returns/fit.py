@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._evidence.common.statistics import excess_spread
-from wearbook._evidence.lives.likelihood import Estimate, Lives, ranked_laws
+from wearbook._evidence.lives.choice import Ranking, ranked_laws
+from wearbook._evidence.lives.likelihood import Lives
 from wearbook._evidence.lives.misfit import Misfit, misfit
 from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.returns.claims import Field, Outlook, Terms, forecast
 from wearbook._tables.table import Table
 from wearbook.errors import InputError
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw, keys_of
 
 
 class Cohorts(NamedTuple):
@@ -34,8 +35,8 @@ class ReturnsFit:
     table: Table
     terms: Terms
     cohorts: Cohorts
-    law: Law
-    draws: Sequence[Law]  # the resamples, made once: the forecast needs them too
+    law: NamedLaw
+    draws: Sequence[NamedLaw]  # the resamples, made once: the forecast needs them too
     outlook: Outlook
     cohort_spread: float  # how much the cohorts' rates differ, if that is beyond chance and matters; or else 0
     misfit: Misfit | None
@@ -51,12 +52,13 @@ class ReturnsFit:
             "distribution": self.law.name,
             "shape": self.law.shape,
             "scale": self.law.scale,
+            **keys_of(self.law),
             "shipped": int(self.cohorts.shipped.sum()),
             "returned": int(self.cohorts.returns.sum()),
         } | asdict(self.outlook)
 
     @np.errstate(over="ignore")
-    def reliability(self, law: Law) -> float:
+    def reliability(self, law: NamedLaw) -> float:
         return max(float(np.exp(-law.cumulative_hazard(np.array(self.terms.term)))), 1e-100)
 
 
@@ -69,8 +71,9 @@ def fit_returns(table: Table, terms: Terms) -> ReturnsFit:
             "`returns` with `current_reliability`"
         )
     lives = _lives(cohorts, terms.exact)
-    best = _estimate(lives, table.file)
-    draws = resampled_laws(lives, [best], np.random.default_rng([terms.seed, 2]), terms.resamples)
+    ranking = _ranking(lives, table.file)
+    best = ranking.fits[0]
+    draws = resampled_laws(lives, ranking.fits, np.random.default_rng([terms.seed, 2]), terms.resamples)
     steps = (cohorts.age - cohorts.since)[cohorts.age > 0]
     field = Field.of(cohorts.watched, cohorts.survivors, terms.term, float(np.quantile(steps, 0.5, method="lower")))
     failing = cohorts.shipped * best.law.cdf(cohorts.watched)
@@ -97,11 +100,11 @@ def _lives(cohorts: Cohorts, exact: bool) -> Lives:
     return Lives(lower[kept], upper[kept], np.zeros(kept.sum()), count[kept]).merged()
 
 
-def _estimate(lives: Lives, file: str) -> Estimate:
-    """A Weibull law; or a constant rate, if the returns cannot show a shape."""
-    for name in ("weibull", "exponential"):
+def _ranking(lives: Lives, file: str) -> Ranking:
+    """A Weibull law, unless the returns reject it; or a constant rate, if they cannot show a shape."""
+    for name in ("auto", "exponential"):
         try:
-            return ranked_laws(name, lives)[0][0]
+            return ranked_laws(name, lives)
         except InputError:
             continue
     raise InputError(f"{file}: every unit came back in its first period, which fits no law: check the numbers shipped")

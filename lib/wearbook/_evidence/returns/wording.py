@@ -5,20 +5,26 @@ from typing import Any
 import numpy as np
 
 from wearbook._evidence.common.account import Account
+from wearbook._evidence.lives.wording import law_in_words
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._text.markdown import Rows
 from wearbook._text.words import Units, counted, number, percent
+from wearbook.models._compound import Compound
 
 _FEW_RETURNS = 10
 _MOST_ROWS_SHOWN = 12
-_RESAMPLING = (
-    "The intervals come from drawing the shipped units again, with replacement, and fitting anew each time. "
-    "Those of the claims also allow for chance in which units fail."
-)
 
 
 def account_of_returns(fit: ReturnsFit, units: Units) -> Account:
-    return Account(_description(fit, units), _RESAMPLING, _warnings(fit, units), _exhibits(fit, units))
+    how = (
+        "other laws by how well they fit"
+        if isinstance(fit.law, Compound)
+        else "the shipped units again, with replacement, and fitting anew each time"
+    )
+    resampling = (
+        f"The intervals come from drawing {how}. Those of the claims also allow for chance in which units fail."
+    )
+    return Account(_description(fit, units), resampling, _warnings(fit, units), _exhibits(fit, units))
 
 
 def outlook(fit: ReturnsFit, units: Units) -> str:
@@ -38,15 +44,14 @@ def outlook(fit: ReturnsFit, units: Units) -> str:
 
 def _description(fit: ReturnsFit, units: Units) -> str:
     cohorts, found, reliability = fit.cohorts, fit.outlook, fit.reliability(fit.law)
-    law = f"a Weibull law with shape {number(fit.law.shape)} and scale {units.time(fit.law.scale)}"
-    if fit.law.name == "exponential":
-        law = f"a constant failure rate of {number(1 / fit.law.scale)} per {units.one_time_unit}"
+    law = law_in_words(fit.law, units)
     sentences = [
         "Ages are taken as exact: a return failed at the very age given."
         if fit.terms.exact
         else "Ages are taken as intervals: a return failed at some time since its cohort's age before.",
         "Periods after the end of the warranty have no returns, and are left out."
         * bool(cohorts.age.max() > cohorts.watched.max() * (1 + 1e-9)),
+        "The returns reject one Weibull law." * (fit.law.name not in ("weibull", "exponential")),
         f"Maximum likelihood gives {law}, so {percent(reliability)} of today's units outlast the warranty of "
         f"{units.time(fit.terms.term)}.",
         outlook(fit, units),
@@ -105,6 +110,8 @@ def _warnings(fit: ReturnsFit, units: Units) -> list[str]:
             f"The cohorts differ: their rates of return vary by about {percent(round(fit.cohort_spread, 2))} of the "
             "mean, beyond what chance explains. The forecast treats them alike, so its interval is too narrow."
         )
+    if fit.law.name in ("mixture", "competing"):
+        warnings.append("The returns show two kinds of failure, early and late. The forecast allows for both.")
     if (check := fit.misfit) and check.matters:
         warnings.append(
             f"The law fits poorly: at ages from {number(check.start)} to {units.time(check.end)}, units come back at "

@@ -16,7 +16,7 @@ QUESTION = Question(
     summary=wording.summary,
     warnings=wording.warnings,
     passages=wording.PASSAGES,
-    decide_roughly=partial(answer.decide, quick=True),
+    reconsider=answer.reconsider,
     sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
     rank=partial(rank_against, "running to failure"),
 )

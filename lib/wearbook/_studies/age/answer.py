@@ -1,6 +1,7 @@
 """The age model's numbers."""
 
 import math
+from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
@@ -14,7 +15,7 @@ from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving,
 from wearbook._studies.common.keys import known
 from wearbook.errors import InputError
 from wearbook.models import age as model
-from wearbook.models._laws import Law, title
+from wearbook.models._laws import NamedLaw, keys_of, named_law, title
 
 POLICIES = ("age", "block", "minimal_repair", "run_to_failure")
 _NEGLIGIBLE = 1e-6  # a share of the cost
@@ -45,30 +46,37 @@ class Recommended(Decision):
     policies: list[Option]
 
 
-AgeAnswer = Answer[Age, Law, Textbook, Recommended]
+AgeAnswer = Answer[Age, NamedLaw, Textbook, Recommended]
 
 
-def basis(study: Age, read: Read) -> Basis[Law]:
+def basis(study: Age, read: Read) -> Basis[NamedLaw]:
+    asked = study.distribution if study.gives("distribution") else "auto"
     if study.lives:
-        lives = fit_life_table(read(LIVES, study.lives), study.distribution)
-        chosen = {"distribution": lives.law.name} if study.distribution == "best" else {}
-        return Basis(lives.law, [Fitted(lives, chosen | _keys(lives.law))], lives.resample)
+        lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
+        return Basis(lives.law, [Fitted(lives, _keys(study, lives.law))], lives.resample)
     if study.events:
-        events = fit_events(read(EVENTS, study.events), exponent=None, as_rate=False)
-        law = known(events.weibull(events.law))
-        return Basis(
-            law, [Fitted(events, _keys(law))], lambda *draws: filter(None, map(events.weibull, events.resample(*draws)))
+        events = fit_events(
+            read(EVENTS, study.events),
+            exponent=None,
+            as_rate=False,
+            competing=None if asked == "auto" else asked == "competing",
         )
-    return Basis(Law(study.distribution, study.shape or 1, study.scale))
+        law = known(events.life(events.law))
+        return Basis(
+            law,
+            [Fitted(events, _keys(study, law))],
+            lambda *draws: filter(None, map(events.life, events.resample(*draws))),
+        )
+    return Basis(named_law(study.distribution, study.shape or 1, known(study.scale), vars(study)))
 
 
-def _keys(law: Law) -> dict[str, object]:
-    return {"scale": law.scale} if law.name == "exponential" else {"shape": law.shape, "scale": law.scale}
+def _keys(study: Age, law: NamedLaw) -> dict[str, object]:
+    return ({} if law.name == study.distribution else {"distribution": law.name}) | keys_of(law)
 
 
 @np.errstate(all="ignore")
-def computable(law: Law) -> Law:
-    law = law.having(np.float64(law.shape), np.float64(law.scale))
+def computable(law: NamedLaw) -> NamedLaw:
+    law = replace(law, shape=np.float64(law.shape), scale=np.float64(law.scale))
     narrow = law.shape < 1 / _MOST_SHAPE if law.name == "lognormal" else law.shape > _MOST_SHAPE
     if narrow or not 1e-150 < law.mean() < 1e150 or not law.age_at(1.0) > 0:
         raise InputError(f"`shape` is {law.shape:g}, too extreme a {title(law.name)} law to compute with: correct it")
@@ -85,11 +93,11 @@ def costs_of(study: Age, policy: str) -> tuple[float, float, float]:
     return planned, max(failure, planned) if renews_instead else failure, study.discount_rate
 
 
-def _baseline(study: Age, law: Law) -> float:
+def _baseline(study: Age, law: NamedLaw) -> float:
     return model.run_to_failure_cost_rate(law, *costs_of(study, "run_to_failure")[1:])
 
 
-def _best(study: Age, law: Law, policy: str, baseline: float, quick: bool = False) -> model.Optimum:
+def _best(study: Age, law: NamedLaw, policy: str, baseline: float, quick: bool = False) -> model.Optimum:
     costs = costs_of(study, policy)
     if policy == "minimal_repair":
         return model.optimal_minimal_repair(law, *costs)
@@ -108,13 +116,23 @@ def _decision(policy: str, best: model.Optimum, baseline: float) -> Decision:
     return {"policy": policy, "replace_at": age, "cost_rate": best.cost_rate, "baseline_cost_rate": baseline, **gain}
 
 
-def decide(study: Age, law: Law, quick: bool = False) -> Decision:
+def decide(study: Age, law: NamedLaw, quick: bool = False) -> Decision:
     baseline = _baseline(study, law := computable(law))
     return _decision(study.policy, _best(study, law, study.policy, baseline, quick), baseline)
 
 
+def reconsider(study: Age, law: NamedLaw, advice: Recommended) -> Decision:
+    found, law = decide(study, law, quick=True), computable(law)
+    if advice["replace_at"] is not None:
+        costs = model.cost_curve(study.policy, law, *costs_of(study, study.policy), advice["replace_at"])[1]
+        return {**found, "cost_rate": float(costs[-1])}
+    if study.policy == "minimal_repair":  # endless repair has no finite cost once a part ages at all
+        return found
+    return {**found, "cost_rate": _baseline(study, law)}
+
+
 @np.errstate(all="ignore")
-def answer(study: Age, basis: Basis[Law]) -> tuple[Textbook, Recommended]:
+def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
     """The model is the textbook's, so `paper` holds the textbook's form of it: the same policy with no discounting."""
     law, rate = computable(basis.law), study.discount_rate
     baseline = _baseline(study, law)

@@ -4,22 +4,45 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from wearbook._studies.common.keys import CHOICE, FileName, NonNegative, Positive, Study, described
+from wearbook._studies.common.keys import (
+    CHOICE,
+    FileName,
+    LawOfLife,
+    NonNegative,
+    OpenProbability,
+    Positive,
+    Study,
+    described,
+)
+from wearbook.models._compound import COMPOUNDS
+
+_FURTHER = ("threshold", "second_shape", "second_scale", "second_share")
 
 
 class Age(Study):
     """The textbook policies: replace by age, by the calendar, or repair minimally in between."""
 
-    STANDS_IN_FOR: ClassVar = {"lives": ("shape", "scale"), "events": ("shape", "scale")}
+    STANDS_IN_FOR: ClassVar = dict.fromkeys(("lives", "events"), ("shape", "scale", *_FURTHER))
+    MAY_BE_KNOWN: ClassVar = (("lives", "shape"),)
+    CHOSEN_BY_DATA: ClassVar = ("distribution",)
 
     policy: Annotated[Literal["age", "block", "minimal_repair"], CHOICE] = described(
         "Which policy: age, block or minimal_repair", "", "age"
     )
-    distribution: Annotated[Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "best"], CHOICE] = (
-        described("Law of life: weibull, exponential, lognormal, gamma, gompertz; or best, with lives", "", "weibull")
+    distribution: LawOfLife = described(
+        "Law of life; weibull, exponential, lognormal, gamma, gompertz, weibull3, mixture, competing, or with lives "
+        "best. If it is left out and a table rejects the Weibull, a law that fits is taken",
+        "",
+        "weibull",
     )
-    shape: Positive | None = described("Shape of the law of life, as in scipy.stats; none for exponential")
+    shape: Positive | None = described(
+        "Shape of the law of life, as in scipy.stats; none for exponential. With lives, only the scale is then fitted"
+    )
     scale: Positive | None = described("Scale of the law of life, as in scipy.stats", "time")
+    threshold: NonNegative | None = described("Age before which no part fails (weibull3)", "time")
+    second_shape: Positive | None = described("Shape of the second Weibull (mixture, competing)")
+    second_scale: Positive | None = described("Scale of the second Weibull (mixture, competing)", "time")
+    second_share: OpenProbability | None = described("Share of the parts that follow it (mixture)", "probability")
     preventive_cost: Positive = described("One planned replacement", "money", ...)
     failure_cost: NonNegative = described("Whole cost of one failure or repair", "money", ...)
     discount_rate: NonNegative = described("Continuous discount rate", "1/time", 0.0)
@@ -36,7 +59,17 @@ class Age(Study):
             self._need("scale")
         else:
             self._need("shape", "scale")
-        if self.events is not None and (self.policy, self.distribution) != ("minimal_repair", "weibull"):
+        further = COMPOUNDS.get(self.distribution, ())
+        self._forbid(
+            *(key for key in _FURTHER if key not in further), reason=f"is no part of the {self.distribution} law"
+        )
+        self._need(*further, reason=f"for `distribution: {self.distribution}`")
+        if self.lives and (further or self.distribution == "best"):
+            self._forbid("shape", reason=f"is fitted with `distribution: {self.distribution}`")
+        if self.events is not None and (self.policy, self.distribution) not in (
+            ("minimal_repair", "weibull"),
+            ("minimal_repair", "competing"),
+        ):
             raise ValueError(
                 "`events` fits a power-law process: set `policy: minimal_repair` and leave `distribution` out"
             )

@@ -9,10 +9,10 @@ from wearbook._studies.age.keys import Age
 from wearbook._studies.common.question import Quantity
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.words import number, percent
-from wearbook.models._laws import Law
+from wearbook.models._laws import NamedLaw
 
 _SLIGHT = 0.01  # a share of the cost
-_FAR_BEYOND = 2  # times the greatest age observed
+_UNSEEN_LIFE = 2  # times the greatest age observed
 _POLICIES = {
     "age": "Age: replace at a set age, or at failure",
     "block": "Block: replace on set dates, and at failure",
@@ -49,7 +49,7 @@ def summary(answer: AgeAnswer) -> str:
     return f"{action}. That costs {cost}, {gain} the {units.rate(recommended['baseline_cost_rate'])} of {other}."
 
 
-def _why_never(study: Age, law: Law) -> str:
+def _why_never(study: Age, law: NamedLaw) -> str:
     if law.name == "exponential" or (law.name in ("weibull", "gamma") and law.shape <= 1):
         return "the part does not age, so a new one is no more reliable than an old one"
     if study.policy != "minimal_repair" and study.failure_cost <= study.preventive_cost:
@@ -83,7 +83,7 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
             "convert a yearly rate, and write 5% as 0.05."
         )
     # A replacement age may lie well within the data while the policy that it is compared with does not.
-    if (lives := answer.fit(LivesFit)) and recommended["mean_life"] > _FAR_BEYOND * lives.observed_up_to:
+    if (lives := answer.fit(LivesFit)) and recommended["mean_life"] > _UNSEEN_LIFE * lives.observed_up_to:
         yield (
             f"The cost of running to failure rests on the fitted law alone: its mean life is "
             f"{units.time(recommended['mean_life'])}, but no part was seen past {units.time(lives.observed_up_to)}. "

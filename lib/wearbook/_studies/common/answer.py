@@ -1,6 +1,6 @@
 """A solved study, before any of it is worded."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
@@ -21,7 +21,7 @@ Read = Callable[[Layout[Any], str], Table]  # a kind of table, and the file that
 class Fitted(NamedTuple):
     fit: Fit
     keys: Mapping[str, object]  # what it gave, under the study keys that its table stands in for
-    paper_only: bool = False  # whether the advice rests on a curve of the fit's own, and not on those keys
+    paper_only: Collection[str] = ()  # those of them on which the advice does not rest
 
 
 class Basis(NamedTuple, Generic[Parameters]):
@@ -30,6 +30,7 @@ class Basis(NamedTuple, Generic[Parameters]):
     law: Parameters  # a dataclass; the sensitivity chart varies the fields that are named as study keys
     fitted: Sequence[Fitted] = ()
     resample: Callable[[np.random.Generator, int], Iterable[Parameters]] | None = None  # other laws that the data allow
+    outcomes: Callable[[], Sequence[Mapping[str, Any]]] | None = None  # or, at once, what `reconsider` would give
 
 
 @dataclass(frozen=True)

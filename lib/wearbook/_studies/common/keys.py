@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -72,6 +72,9 @@ class Study(TableKeys):
 
     # Table key -> the keys that it stands in for.
     STANDS_IN_FOR: ClassVar[dict[str, tuple[str, ...]]] = {}
+    # Those of them that may be given all the same, and are then not fitted.
+    MAY_BE_KNOWN: ClassVar[tuple[tuple[str, str], ...]] = ()
+    CHOSEN_BY_DATA: ClassVar[tuple[str, ...]] = ()  # keys whose default gives way to a table that rejects it
 
     model: Annotated[str, CHOICE] = described("The model's name, such as age or wear", "", ...)
     name: Label | None = described("Title of the report")
@@ -124,7 +127,14 @@ class Study(TableKeys):
     def _check_shared_keys(self) -> Self:
         for table in self.tables:
             for key in self.STANDS_IN_FOR[table]:
-                self._one_of(table, key)
+                if (table, key) not in self.MAY_BE_KNOWN:
+                    self._one_of(table, key)
         if 0 < self.resamples < 100:
             raise ValueError("`resamples` is too small for an interval: write at least 100, or 0 for none")
         return self
+
+
+LawOfLife = Annotated[
+    Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "weibull3", "mixture", "competing", "best"],
+    CHOICE,
+]

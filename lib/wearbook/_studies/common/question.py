@@ -36,7 +36,8 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     # Numbers.
     basis: Callable[[Keys, Read], Basis[Parameters]]  # the law: from the keys, or fitted to tables
     decide: Callable[[Keys, Parameters], Mapping[str, Any]]  # the core of `recommended`
-    decide_roughly: Callable[[Keys, Parameters], Mapping[str, Any]] | None = None  # for resamples, if `decide` is slow
+    # For a resample: the decision made again, with what the advice in hand would cost as its cost.
+    reconsider: Callable[[Keys, Parameters, Advice], Mapping[str, Any]]
     answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]  # `paper` and `recommended`
     sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
@@ -47,7 +48,6 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     # What `Page.passage` shows. Templates call each by its name, which is therefore public.
     passages: Sequence[Callable[[Answer[Keys, Parameters, Paper, Advice]], Iterable[Block]]]
     rank: Callable[[Mapping[str, Any]], Rank]  # from a stored result
-    sure_of: Callable[[Answer[Keys, Parameters, Paper, Advice]], str] = lambda _: "How sure:"
 
     def answer_in(self, result: Result) -> Answer[Keys, Parameters, Paper, Advice]:
         """The typed answer behind a result of this model."""

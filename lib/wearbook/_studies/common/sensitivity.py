@@ -38,7 +38,7 @@ def sensitivity(question: AnyQuestion, answer: AnyAnswer) -> tuple[list[Quantity
         except InputError:
             return None
 
-    idle = {key for each in answer.fitted if each.paper_only for key in each.keys}
+    idle = {key for each in answer.fitted for key in each.paper_only}
     inputs = [key for key in question.sensitive if answer.value(key) and key not in idle]
     cases = [Case(key, decided(key, 1 - CHANGE), decided(key, 1 + CHANGE)) for key in inputs]
     outcomes = [answer.recommended, *(outcome for case in cases for outcome in case.outcomes)]

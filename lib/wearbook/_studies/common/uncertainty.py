@@ -18,20 +18,23 @@ class Spread(NamedTuple):
 
 
 def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[Any]) -> Spread:
-    study, outcomes = answer.study, []
-    if basis.resample is None or not study.resamples:
+    study, advice = answer.study, answer.recommended
+    if not study.resamples or not (basis.resample or basis.outcomes):
         return Spread(None)
-    for law in basis.resample(np.random.default_rng([study.seed, 1]), study.resamples):
+    outcomes = list(basis.outcomes()) if basis.outcomes else []
+    for law in basis.resample(np.random.default_rng([study.seed, 1]), study.resamples) if basis.resample else ():
         with suppress(InputError):  # counted as lost, like a resample that could not be fitted
-            outcomes.append((question.decide_roughly or question.decide)(study, law))
-    lost = 1 - len(outcomes) / study.resamples
+            outcomes.append(question.reconsider(study, law, advice))
+    lost = 1 - len(outcomes) / study.resamples if basis.resample else 0.0
     if lost > 0.5:
         return Spread(None, lost)
     intervals: dict[str, object] = {"level": study.uncertainty_level, "resamples": len(outcomes)}
     keys = [quantity.key for quantity in question.quantities(study) if quantity.key in answer.recommended]
     for key in keys:
-        sample = [math.inf if outcome[key] is None else outcome[key] for outcome in outcomes]
-        intervals[key] = central_interval(sample, study.uncertainty_level)
+        advised, *sample = (math.inf if each[key] is None else each[key] for each in (advice, *outcomes))
+        low, high = central_interval(sample, study.uncertainty_level)
+        # Advice that allows for doubt can be more careful than the best policy of nearly every resample.
+        intervals[key] = [min(low, advised), max(high, advised)]
     if question.may_be_never:
         intervals["probability_never"] = np.mean([outcome[keys[0]] is None for outcome in outcomes])
     return Spread(intervals, lost)

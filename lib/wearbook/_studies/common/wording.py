@@ -11,16 +11,16 @@ from wearbook._studies.common.uncertainty import Spread
 from wearbook._text.words import number, percent, shown
 
 # A decision this many times the greatest age in the data rests on the fitted law alone.
-_FAR_BEYOND = 1.5
+FAR_BEYOND = 1.5
 _RANDOM_KEYS = ("seed", "resamples", "uncertainty_level")
 
 
 def doubts(question: AnyQuestion, answer: AnyAnswer, spread: Spread) -> Iterator[str]:
     """Warnings on how far the data bear the decision out."""
-    units, decision = answer.study.units, question.quantities(answer.study)[0]
-    age = answer.recommended[decision.key] if decision.is_age else None
+    units, ages = answer.study.units, [each.key for each in question.quantities(answer.study) if each.is_age]
+    age = answer.recommended[ages[0]] if ages else None
     seen = max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
-    if age and seen and age > _FAR_BEYOND * seen:
+    if age and seen and age > FAR_BEYOND * seen:
         yield (
             f"The decision, {units.time(age)}, lies far beyond the data: {number(age / seen, 2)} times "
             f"the greatest age observed ({units.time(seen)}). It rests on the fitted law alone."
@@ -46,7 +46,7 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
         digits = 3 if number(low) != number(high) or low == high else 5
         span = number(low) if low == high else f"between {number(low, digits)} and {number(high, digits)}"
         ranges.append(f"the {name} is {span} {unit}".rstrip())
-    text = f"{question.sure_of(answer)} with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
+    text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
         extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}

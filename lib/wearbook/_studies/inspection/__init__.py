@@ -13,6 +13,7 @@ QUESTION = Question(
     keys=Inspection,
     basis=answer.basis,
     decide=answer.decide,
+    reconsider=answer.reconsider,
     answer=answer.answer,
     quantities=wording.quantities,
     summary=wording.summary,

@@ -1,15 +1,18 @@
 """The inspection model's numbers."""
 
 import math
-from dataclasses import fields, replace
-from typing import TypedDict
+from dataclasses import asdict, dataclass, fields, replace
+from typing import NotRequired, TypedDict
 
 from wearbook._evidence.lives.columns import LIVES
 from wearbook._evidence.lives.fit import fit_life_table
+from wearbook._evidence.lives.likelihood import estimate
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.inspection.keys import Inspection
 from wearbook.models import inspection as model
-from wearbook.models._laws import Law
+from wearbook.models._inspection_ageing import even_cycle
+from wearbook.models._laws import NamedLaw, keys_of
+from wearbook.models._numerics import Array
 
 _HIGHER_ORDERS = (3, 4, 5, 6)
 
@@ -23,12 +26,30 @@ class Published(TypedDict):
     limit: float | None
 
 
+class Schedule(TypedDict):
+    ages: list[float]
+    cost_rate: float
+    saving_fraction: float  # against the even interval
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgeingMachine(model.Machine):
+    """The paper's method keeps its constant rate. The law is in units of 1/λ, so a change in λ changes both."""
+
+    law: NamedLaw
+
+    @property
+    def life(self) -> NamedLaw:
+        return self.law.lasting(1 / self.failure_rate)
+
+
 class Recommended(Saving):
     interval: float | None
     cost_rate: float
     failure_probability: float | None
     capped: bool
     baseline_cost_rate: float
+    schedule: NotRequired[Schedule]
 
 
 InspectionAnswer = Answer[Inspection, model.Machine, Published, Recommended]
@@ -38,26 +59,45 @@ def basis(study: Inspection, read: Read) -> Basis[model.Machine]:
     machine = model.Machine(**{field.name: getattr(study, field.name) for field in fields(model.Machine)})
     if not study.lives:
         return Basis(machine)
-    fit = fit_life_table(read(LIVES, study.lives), distribution=None)
+    fit = fit_life_table(read(LIVES, study.lives), study.distribution or "constant")
+    rate = 1 / estimate("exponential", fit.lives).law.scale
 
-    def under(law: Law) -> model.Machine:
-        return replace(machine, failure_rate=1 / law.scale)
+    def under(law: NamedLaw) -> model.Machine:
+        if fit.law.name == "exponential" == law.name:
+            return replace(machine, failure_rate=1 / law.scale)
+        return AgeingMachine(**asdict(machine) | {"failure_rate": rate}, law=law.lasting(rate))
 
-    fitted = Fitted(fit, {"failure_rate": under(fit.law).failure_rate})
-    return Basis(under(fit.law), [fitted], lambda *draws: map(under, fit.resample(*draws)))
+    keys = {"failure_rate": rate} | ({} if fit.law.name == "exponential" else keys_of(fit.law))
+    return Basis(under(fit.law), [Fitted(fit, keys)], lambda *draws: map(under, fit.resample(*draws)))
+
+
+def cost_at(machine: model.Machine, interval: Array) -> Array:
+    if isinstance(machine, AgeingMachine):
+        return model.cost_rate_under(machine, machine.life, interval)[()]
+    return model.cost_rate(machine, interval)
 
 
 def decide(study: Inspection, machine: model.Machine) -> Recommended:
-    best = model.best_interval(machine, study.max_failure_probability)
+    if isinstance(machine, AgeingMachine):
+        best = model.best_interval_under(machine, machine.life, study.max_failure_probability)
+        chance = 1 / float(even_cycle(machine.life, min(best.interval, 1e200))[1])
+    else:
+        best = model.best_interval(machine, study.max_failure_probability)
+        chance = -math.expm1(-machine.failure_rate * best.interval)
     never = math.isinf(best.interval)
     return {
         "interval": None if never else best.interval,
         "cost_rate": best.cost_rate,
-        "failure_probability": None if never else -math.expm1(-machine.failure_rate * best.interval),
+        "failure_probability": None if never else chance,
         "capped": best.capped,
         "baseline_cost_rate": machine.downtime_cost,
         **saving(best.cost_rate, machine.downtime_cost),
     }
+
+
+def reconsider(study: Inspection, machine: model.Machine, advice: Recommended) -> Recommended:
+    cost = cost_at(machine, advice["interval"]) if advice["interval"] else machine.downtime_cost
+    return {**decide(study, machine), "cost_rate": float(cost)}
 
 
 def answer(study: Inspection, basis: Basis[model.Machine]) -> tuple[Published, Recommended]:
@@ -68,8 +108,14 @@ def answer(study: Inspection, basis: Basis[model.Machine]) -> tuple[Published, R
         interval=interval,
         exact_interval=model.exact_interval(machine),
         higher_orders=[{"order": n, "interval": model.series_interval(machine, n)} for n in _HIGHER_ORDERS],
-        cost_rate=model.cost_rate(machine, interval) if math.isfinite(interval) else None,
+        cost_rate=cost_at(machine, interval) if math.isfinite(interval) else None,
         tolerance=tolerance,
         limit=None if critical is None or tolerance is None else critical - tolerance,
     )
-    return paper, decide(study, machine)
+    best = decide(study, machine)
+    if isinstance(machine, AgeingMachine) and best["interval"]:
+        ages, cost = model.best_ages_under(machine, machine.life, study.max_failure_probability)
+        best["schedule"] = Schedule(
+            ages=ages.tolist(), cost_rate=cost, saving_fraction=max(1 - cost / best["cost_rate"], 0)
+        )
+    return paper, best

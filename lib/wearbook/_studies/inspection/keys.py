@@ -8,6 +8,7 @@ from wearbook._studies.common.keys import (
     Exponent,
     FileName,
     Label,
+    LawOfLife,
     NonNegative,
     Number,
     OpenProbability,
@@ -37,10 +38,15 @@ class Inspection(Study):
     run_in: Number = described("b: reading after running in", "reading", 0.0)
     reading_unit: Label | None = described("Label for readings")
     lives: FileName | None = described("Table of lives, in place of failure_rate")
+    distribution: LawOfLife | None = described(
+        "Law to fit to lives; as for the age model. If it is left out, a constant rate unless the lives reject that"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._need("failure_rate")
+        if self.lives is None:
+            self._forbid("distribution", reason="counts only with a `lives` table")
         if self.critical_value is None:
             self._forbid("wear_exponent", "run_in", reason="counts only with `critical_value`")
         elif self.critical_value <= self.run_in:

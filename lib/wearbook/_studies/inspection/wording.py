@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from wearbook._studies.common.question import Quantity
-from wearbook._studies.inspection.answer import InspectionAnswer
+from wearbook._studies.inspection.answer import AgeingMachine, InspectionAnswer
 from wearbook._studies.inspection.keys import Inspection
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.records import frozen
@@ -20,7 +22,8 @@ def summary(answer: InspectionAnswer) -> str:
     study, recommended, units = answer.study, answer.recommended, answer.study.units
     baseline = units.rate(study.downtime_cost)
     if recommended["interval"] is None:
-        worth = units.money(study.downtime_cost / answer.law.failure_rate)
+        life = answer.law.life.mean() if isinstance(answer.law, AgeingMachine) else 1 / answer.law.failure_rate
+        worth = units.money(study.downtime_cost * life)
         return (
             f"Do not inspect: the work done in a mean life is worth {worth}, no more than the "
             f"{units.money(study.overhaul_cost)} that an overhaul costs. Leaving the machine to fail and stand "
@@ -58,6 +61,25 @@ def failures(answer: InspectionAnswer) -> Iterator[Block]:
         yield f"At the recommended interval, {percent(chance)} of intervals end in a failure."
 
 
+def schedule(answer: InspectionAnswer) -> Iterator[Block]:
+    if not (found := answer.recommended.get("schedule")):
+        return
+    units, ages = answer.study.units, found["ages"]
+    if found["saving_fraction"] < 0.005:
+        yield "The failure rate changes with age, but a schedule that follows it would save next to nothing."
+        return
+    yield Heading("A schedule that follows the machine's age")
+    yield (
+        "If you can keep track of each machine's age since its last overhaul, inspect less often where failure is "
+        f"unlikely and more often where it is likely. That costs {units.rate(found['cost_rate'])}, "
+        f"{percent(found['saving_fraction'])} less than an even interval."
+    )
+    places = np.unique(np.geomspace(1, len(ages), 14).round().astype(int))
+    rows = [(int(n), ages[n - 1], ages[n - 1] - (ages[n - 2] if n > 1 else 0)) for n in places]
+    headings = "Inspection", f"At age ({units.time_label})", f"Since the last ({units.time_label})"
+    yield exhibit(headings, rows, "Some of the inspections; result.json lists them all." * (len(rows) < len(ages)))
+
+
 def comparison(answer: InspectionAnswer) -> Iterator[Block]:
     best, paper, units = answer.recommended, answer.paper, answer.study.units
     rows = [
@@ -77,7 +99,7 @@ def comparison(answer: InspectionAnswer) -> Iterator[Block]:
     yield (
         f"{verdict} The paper's formula is the first term of a series, and its cost counts a service even in intervals "
         "that end in a failure. We keep its six costs, correct the chance of a service and the downtime, and minimise "
-        "exactly."
+        "exactly" + (", under the law of life that was fitted." if isinstance(answer.law, AgeingMachine) else ".")
     )
 
 
@@ -92,4 +114,4 @@ def tolerance(answer: InspectionAnswer) -> Iterator[Block]:
         )
 
 
-PASSAGES = (failures, comparison, tolerance)
+PASSAGES = (failures, schedule, comparison, tolerance)

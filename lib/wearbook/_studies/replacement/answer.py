@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TypedDict
 
 from wearbook._evidence.events.columns import EVENTS
-from wearbook._evidence.events.fit import fit_events
+from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.rates.columns import RATES
 from wearbook._evidence.rates.fit import fit_rates
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
@@ -42,14 +42,19 @@ def basis(study: Replacement, read: Read) -> Basis[model.Rate]:
         rates = fit_rates(read(RATES, study.rates))
         curve = asdict(rates.rate)
         keys = {key: curve.pop(key) for key in _RATE_KEYS[:2]} | {"rate_table": curve}
-        return Basis(rates.rate, [Fitted(rates, keys, paper_only=True)], rates.resample if rates.smoothed else None)
+        return Basis(rates.rate, [Fitted(rates, keys, paper_only=keys)], rates.resample if rates.smoothed else None)
     if study.events:
-        exponent = study.rate_exponent if study.process == "change_point" else None
-        events = fit_events(read(EVENTS, study.events), exponent, as_rate=True)
-        rate = known(events.rate(events.law))
-        keys = {key: value for key, value in asdict(rate).items() if key in _RATE_KEYS or exponent is None}
+        exponent = None if study.process == "power_law" else study.rate_exponent
+        named = study.gives("process") or study.rate_exponent != 1
+        events = fit_events(read(EVENTS, study.events), exponent, True, study.process == "competing" if named else None)
+        simple = asdict(known(events.rate(events.simple)))
+        keys = {key: value for key, value in simple.items() if key in _RATE_KEYS or events.process == "power_law"}
+        chosen = {} if events.process == study.process else {"process": events.process}
+        fitted = Fitted(events, keys | chosen, paper_only=keys if events.rival else ())
         return Basis(
-            rate, [Fitted(events, keys)], lambda *draws: filter(None, map(events.rate, events.resample(*draws)))
+            known(events.rate(events.law)),
+            [fitted],
+            lambda *draws: filter(None, map(events.rate, events.resample(*draws))),
         )
     given = known(study.base_rate), known(study.wearout_start), known(study.rate_growth)
     return Basis(model.RisingRate(*given, study.rate_exponent))
@@ -78,9 +83,18 @@ def decide(study: Replacement, rate: model.Rate) -> Recommended:
     }
 
 
+def reconsider(study: Replacement, rate: model.Rate, advice: Recommended) -> Recommended:
+    found = decide(study, rate)
+    if advice["checks"] is None:
+        return {**found, "cost_rate": found["baseline_cost_rate"]}
+    return {**found, "cost_rate": float(model.cost_rates(rate, *costs_of(study), advice["checks"])[1][-1])}
+
+
 def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Recommended]:
-    best = decide(study, basis.law)
-    delta_c, payback, age = model.break_even(basis.law, *costs_of(study), study.fleet_size)
+    best, own = decide(study, basis.law), basis.law
+    for fit in (each.fit for each in basis.fitted if isinstance(each.fit, EventsFit)):
+        own = known(fit.rate(fit.simple))  # the paper keeps its own form of the rate
+    delta_c, payback, age = model.break_even(own, *costs_of(study), study.fleet_size)
     if not math.isfinite(age):
         return Published(delta_c=None, payback_time=None, replace_at=None, cost_rate=None), best
     # Replacements fall on checks, so the paper's time is costed at the nearest one.

@@ -15,6 +15,8 @@ class Replacement(Study):
         "rates": ("base_rate", "wearout_start", "rate_growth"),
     }
 
+    CHOSEN_BY_DATA: ClassVar = ("process",)
+
     check_interval: Positive = described("T: failures are found only at checks this far apart", "time", ...)
     new_cost: Positive = described("c: price of a new element", "money", ...)
     salvage_value: NonNegative = described("c_o: what the removed element is worth", "money", 0.0)
@@ -31,8 +33,11 @@ class Replacement(Study):
     rate_growth: NonNegative | None = described("k of ω(t) = ω₀ + k·(t − t₀)ⁿ", "1/time^(n+1)")
     rate_exponent: Exponent = described("n of ω(t)", "", 1.0)
     events: FileName | None = described("Table of failures, in place of base_rate, wearout_start and rate_growth")
-    process: Annotated[Literal["change_point", "power_law"], CHOICE] = described(
-        "Rate fitted to events: change_point (flat, then rising) or power_law", "", "change_point"
+    process: Annotated[Literal["change_point", "power_law", "competing"], CHOICE] = described(
+        "Rate fitted to events; change_point (flat, then rising), power_law, or competing (the sum of two power laws), "
+        "which is taken if this is left out and the events reject the first",
+        "",
+        "change_point",
     )
     rates: FileName | None = described("Table of ω(t), in place of the same keys")
 

@@ -59,7 +59,7 @@ def warnings(answer: ReplacementAnswer) -> Iterator[str]:
             f"A failure between two checks is {percent(float(chance))} likely{' by the replacement age' * bool(age)}. "
             "The model counts at most one in each interval, so check more often or check the units of the rate."
         )
-    if isinstance(rate, model.TabulatedRate):
+    if isinstance(rate, model.TabulatedRate) and study.rates:
         yield from _beyond_the_table(rate, age, answer.paper["replace_at"], study.units)
 
 

@@ -9,6 +9,7 @@ QUESTION = Question(
     keys=Warranty,
     basis=answer.basis,
     decide=answer.decide,
+    reconsider=answer.reconsider,
     answer=answer.answer,
     quantities=wording.quantities,
     summary=wording.summary,

@@ -96,6 +96,10 @@ def decide(study: Warranty, product: Product) -> Recommended:
     return {**found, "current_reliability": current} if current else found
 
 
+def reconsider(study: Warranty, product: Product, advice: Recommended) -> Recommended:
+    return {**decide(study, product), "cost": float(batch_cost(study, product, advice["reliability"]))}
+
+
 def answer(study: Warranty, basis: Basis[Product]) -> tuple[Published, Recommended]:
     product, best = basis.law, decide(study, basis.law)
     if product.gamma is None:

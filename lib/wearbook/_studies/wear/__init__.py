@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from wearbook._studies.common.question import Question
+from wearbook._studies.common.question import Question, rank_against
 from wearbook._studies.wear import answer, passages, wording
 from wearbook._studies.wear.keys import Wear
 
@@ -16,8 +16,7 @@ QUESTION = Question(
     summary=wording.summary,
     warnings=wording.warnings,
     passages=passages.PASSAGES,
-    decide_roughly=partial(answer.decide, quick=True),
+    reconsider=answer.reconsider,
     sensitive=answer.SENSITIVE,
-    rank=wording.rank,
-    sure_of=wording.sure_of,
+    rank=partial(rank_against, "running to failure"),
 )

@@ -2,21 +2,51 @@
 
 import math
 from dataclasses import asdict
+from functools import partial
 from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from wearbook._evidence.readings.columns import READINGS
-from wearbook._evidence.readings.fit import PowerWear, ReadingsFit, fit_readings
+from wearbook._evidence.readings.fit import Asked, ReadingsFit, fit_readings
+from wearbook._evidence.readings.power import PowerWear
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
+from wearbook._studies.wear.exact import (
+    costs_in,
+    cycle_of,
+    exact_counts,
+    limit_at,
+    problem,
+    rough_cycle,
+    rough_policy,
+)
 from wearbook._studies.wear.keys import Wear
-from wearbook._studies.wear.problem import Problem, cycle_of, limit_at, problem, rough_cycle, rough_policy
 from wearbook._studies.wear.replay import Replay, replay
+from wearbook._studies.wear.simulated import (
+    FittedWear,
+    GivenWear,
+    OtherWear,
+    choose,
+    is_watched,
+    outcomes,
+    reading_at,
+    share_of,
+)
 from wearbook.errors import InputError
 from wearbook.models import wear as model
+from wearbook.models._wear_process import AGES
+from wearbook.models._wear_survey import choice_counts
 
-SENSITIVE = ("replacement_cost", "failure_loss", "inspection_cost", "speed_mean", "speed_cv", "reading_error")
+SENSITIVE = (
+    "replacement_cost",
+    "failure_loss",
+    "inspection_cost",
+    "speed_mean",
+    "speed_cv",
+    "wear_variance",
+    "reading_error",
+)
 TRIAL_ERROR = 0.02  # the reading error, as a share of the whole wear, against which a limit is tried
 _MOST_NOISY_READINGS = 5e8
 
@@ -28,6 +58,7 @@ class Published(TypedDict):
     inspection_interval: float | None
     cost_rate: float | None
     standard_error: float | None
+    cost_rate_under_wear_law: NotRequired[float | None]
     grid: NotRequired[list[dict[str, float]]]
 
 
@@ -54,74 +85,135 @@ class Recommended(Saving, Extras):
     baseline_cost_rate: float
 
 
-WearAnswer = Answer[Wear, PowerWear, Published, Recommended]
+AnyWear = PowerWear | OtherWear
+WearAnswer = Answer[Wear, AnyWear, Published, Recommended]
 
 
-def basis(study: Wear, read: Read) -> Basis[PowerWear]:
-    if not study.readings:
-        exponent, cv = known(study.wear_exponent), known(study.speed_cv)
-        return Basis(PowerWear(exponent, study.speed_mean, cv, study.speed_law, study.initial_value))
-    start = study.initial_value if study.gives("initial_value") else None
-    speed_law = study.speed_law if study.gives("speed_law") else None
-    fit = fit_readings(read(READINGS, study.readings), start, study.failure_limit, speed_law)
-    return Basis(fit.law, [Fitted(fit, asdict(fit.law))], fit.resample)
+def basis(study: Wear, read: Read) -> Basis[AnyWear]:
+    if study.readings:
+        start = study.initial_value if study.gives("initial_value") else None
+        speed_law = study.speed_law if study.gives("speed_law") else None
+        asked = Asked(study.failure_limit, start, study.wear_law, speed_law, study.reading_error, study.seed)
+        fit = fit_readings(read(READINGS, study.readings), asked)
+        if study.wear_law == "power":
+            return Basis(fit.paper.law, [Fitted(fit, asdict(fit.paper.law))], fit.resample)
+        law = FittedWear(fit, fit.paper.law.speed_mean, study.reading_error)
+        fitted = Fitted(fit, asdict(law.paper), paper_only=["wear_exponent", "speed_cv", "speed_law"])
+        return Basis(law, [fitted], outcomes=partial(outcomes, study, law))
+    if study.wear_variance:
+        speeds = study.wear_exponent or 1.0, study.speed_mean, study.speed_cv or 0.0
+        return Basis(GivenWear(study.wear_law, study.wear_variance, *speeds, study.reading_error, study))
+    exponent, cv = known(study.wear_exponent), known(study.speed_cv)
+    return Basis(PowerWear(exponent, study.speed_mean, cv, study.speed_law, study.initial_value))
 
 
-def decide(study: Wear, law: PowerWear, quick: bool = False) -> Recommended:
-    case = problem(study, law)
-    policy = rough_policy(case) if quick else model.best_policy(*case)
-    part = rough_cycle(case, policy) if quick else cycle_of(case, policy)
-    baseline = model.run_to_failure(case.life, case.costs).cost_rate
-    kind = {0: "monitor_continuously", math.inf: "run_to_failure"}.get(policy.interval, "inspect")
-    limit = study.control_limit if case.ratio else limit_at(study, law, policy.ratio)
-    cost_rate, guarded = float(part.cost_rate(case.costs)), 1 / max(1 - policy.ratio, 1e-9)
+def paper_law(law: AnyWear) -> PowerWear:
+    return law if isinstance(law, PowerWear) else law.paper
+
+
+def decide(study: Wear, law: AnyWear, quick: bool = False) -> Recommended:
+    if isinstance(law, PowerWear):
+        case = problem(study, law)
+        policy = rough_policy(case) if quick else model.best_policy(*case)
+        part = rough_cycle(case, policy) if quick else cycle_of(case, policy)
+        interval, ratio, limit, life = policy.interval, policy.ratio, limit_at(study, law, policy.ratio), case.life.mean
+    else:
+        belief, choice = choose(study, law)
+        interval = 0 if is_watched(study) and choice.interval < math.inf else choice.interval
+        part, limit, life = choice.cycle, reading_at(study, law, choice.limit), choice.survey.mean_life
+        ratio = float(np.interp(choice.limit, belief.curve(AGES), AGES))
+    kind = {0: "monitor_continuously", math.inf: "run_to_failure"}.get(interval, "inspect")
+    cost_rate, baseline = float(part.cost_rate(costs_in(study))), (study.replacement_cost + study.failure_loss) / life
+    guarded = 1 / max(1 - ratio, 1e-9)
     return {
         "policy": kind,
-        "control_limit": None if kind == "run_to_failure" else limit,
-        "inspection_interval": policy.interval if kind == "inspect" else None,
+        "control_limit": None
+        if kind == "run_to_failure"
+        else limit
+        if study.control_limit is None
+        else study.control_limit,
+        "inspection_interval": interval if kind == "inspect" else None,
         "cost_rate": cost_rate,
         "failure_probability": float(part.failure_probability),
         "mean_life": float(part.length),
         "failures_per_time": float(part.failure_probability / part.length),
         "preventives_per_time": float((1 - part.failure_probability) / part.length),
-        "life_ratio": policy.ratio,
-        "on_kink": 2 <= round(guarded) <= 1e4 and abs(guarded - round(guarded)) < 1e-6,
+        "life_ratio": ratio,
+        "on_kink": isinstance(law, PowerWear) and 2 <= round(guarded) <= 1e4 and abs(guarded - round(guarded)) < 1e-6,
         "baseline_cost_rate": baseline,
         **saving(cost_rate, baseline),
     }
 
 
-def answer(study: Wear, basis: Basis[PowerWear]) -> tuple[Published, Recommended]:
-    law, case, best = basis.law, problem(study, basis.law), decide(study, basis.law)
-    interval = best["inspection_interval"] or (0.0 if best["policy"] == "monitor_continuously" else math.inf)
-    policy = model.Policy(interval, best["life_ratio"], best["cost_rate"])
-    paper = _paper(study, law, case, best["inspection_interval"] or case.interval)
-    if best["policy"] == "inspect":
-        if not case.reading_error:
-            noisy = model.cycle(case.life, policy.interval, policy.ratio, TRIAL_ERROR).cost_rate(case.costs)
-            best["cost_rate_with_reading_error"] = noisy
-        for fit in (each.fit for each in basis.fitted if isinstance(each.fit, ReadingsFit)):
-            seen = best["replay"] = replay(fit.paths, study, interval, known(best["control_limit"]))
-            if seen["safe_limit"] is not None:
-                safe = study.model_copy(update={"control_limit": seen["safe_limit"], "inspection_interval": interval})
-                seen["safe_cost_rate"] = decide(safe, law)["cost_rate"]
-    if study.horizon:
-        best["expected_preventives"], best["expected_failures"] = _counts(case, policy, study.horizon)
-    if study.failure_downtime is not None:
-        up = best["availability"] = model.availability(
-            cycle_of(case, policy), study.failure_downtime, study.preventive_downtime
+def reconsider(study: Wear, law: AnyWear, _: Recommended) -> Recommended:
+    """Only `wear_law: power` comes here, and its cost interval is for the cost of each resample's own best policy."""
+    return decide(study, law, quick=True)
+
+
+def cost_of(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
+    """Of any policy. `reading_error`, a share of the whole wear, is the law's own unless it is given."""
+    if isinstance(law, PowerWear):
+        case, ratio = (
+            problem(study, law),
+            model.life_ratio(limit, law.wear_exponent, study.failure_limit, law.initial_value),
         )
+        part = model.cycle(case.life, interval, ratio, reading_error or case.reading_error)
+    else:
+        belief = law.belief.read_with(reading_error) if reading_error else law.belief
+        part = model.policy_cycle(belief, interval, share_of(study, law, limit))
+    return float(part.cost_rate(costs_in(study)))
+
+
+def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:
+    law, best = basis.law, decide(study, basis.law)
+    interval, limit = best["inspection_interval"], best["control_limit"]
+    if interval is not None and limit is not None:
+        if not study.reading_error:
+            best["cost_rate_with_reading_error"] = cost_of(study, law, interval, limit, TRIAL_ERROR)
+        for fit in (each.fit for each in basis.fitted if isinstance(each.fit, ReadingsFit)):
+            seen = best["replay"] = replay(fit.paths, study, interval, limit)
+            if seen["safe_limit"] is not None:
+                seen["safe_cost_rate"] = cost_of(study, law, interval, seen["safe_limit"])
+    if study.horizon:
+        best["expected_preventives"], best["expected_failures"] = _counts(study, law, best, study.horizon)
+    if study.failure_downtime is not None:
+        part = model.Cycle(best["failure_probability"], best["mean_life"], 0)
+        up = best["availability"] = model.availability(part, study.failure_downtime, study.preventive_downtime)
         if study.machines_required:
             best["fleet_size"] = model.fleet_size(up, study.machines_required, study.confidence)
+    return _published(study, law, best), best
+
+
+def _counts(study: Wear, law: AnyWear, best: Recommended, horizon: float) -> tuple[float, float]:
+    if not isinstance(law, PowerWear):
+        return choice_counts(*choose(study, law), horizon)
+    interval = best["inspection_interval"] or (0.0 if best["policy"] == "monitor_continuously" else math.inf)
+    return exact_counts(problem(study, law), model.Policy(interval, best["life_ratio"], best["cost_rate"]), horizon)
+
+
+def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
+    """The paper searches the limit at a given interval: here the study's own, or else the best under its own law."""
+    if isinstance(law, PowerWear):
+        paper = _simulation(study, law, study.inspection_interval or best["inspection_interval"])
+    else:
+        try:
+            problem(study, law.paper)
+        except InputError:  # its law of the speed gives an endless mean life
+            paper = _simulation(study, law.paper, None)
+        else:
+            interval = study.inspection_interval or decide(study, law.paper)["inspection_interval"]
+            paper = _simulation(study, law.paper, interval)
+        policy = paper["inspection_interval"], paper["control_limit"]
+        paper["cost_rate_under_wear_law"] = policy[0] and cost_of(study, law, policy[0], known(policy[1]))
     if study.paper_grid:
-        paper["grid"] = model.paper_grid(speed_law=law.speed_law)
-    return paper, best
+        paper["grid"] = model.paper_grid(speed_law=paper_law(law).speed_law)
+    return paper
 
 
-def _paper(study: Wear, law: PowerWear, case: Problem, interval: float | None) -> Published:
-    """The paper searches the limit at a given interval: here the study's own, or else the recommended one."""
+def _simulation(study: Wear, law: PowerWear, interval: float | None) -> Published:
     if interval is None:
         return Published(control_limit=None, inspection_interval=None, cost_rate=None, standard_error=None)
+    case = problem(study, law)
     readings = study.runs * case.life.mean / interval
     if case.reading_error and readings > _MOST_NOISY_READINGS:
         most = int(study.runs * _MOST_NOISY_READINGS / readings)
@@ -136,11 +228,3 @@ def _paper(study: Wear, law: PowerWear, case: Problem, interval: float | None) -
         "cost_rate": found.cost_rate[best],
         "standard_error": found.standard_error[best],
     }
-
-
-def _counts(case: Problem, policy: model.Policy, horizon: float) -> tuple[float, float]:
-    if 0 < policy.interval < math.inf:
-        return model.expected_counts(case.life, policy.interval, policy.ratio, horizon, case.reading_error)
-    # With the limit at failure, every part serves its whole life, whatever the interval.
-    lives = sum(model.expected_counts(case.life, case.life.mean, 1.0, horizon))
-    return (0.0, lives) if policy.interval else (lives, 0.0)

@@ -24,11 +24,20 @@ MAX_RUNS = 100_000_000
 class Wear(Study):
     """At what reading to replace a wearing part."""
 
-    STANDS_IN_FOR: ClassVar = {"readings": ("wear_exponent", "speed_mean", "speed_cv")}
+    STANDS_IN_FOR: ClassVar = {"readings": ("wear_exponent", "speed_mean", "speed_cv", "wear_variance")}
 
     failure_limit: Number = described("Y_n: reading at which the part fails; needed with readings", "reading", 1.0)
     initial_value: Number = described(
         "Y₀: reading when new; readings at time 0 set it if it is left out", "reading", 0.0
+    )
+    wear_law: Annotated[Literal["auto", "power", "curve", "gamma", "wiener"], CHOICE] = described(
+        "Law of wear: power (the paper's), gamma or wiener; with readings also curve, or auto for the simplest that "
+        "fits. Without readings, auto is power",
+        "",
+        "auto",
+    )
+    wear_variance: Positive | None = described(
+        "Variance of a gamma or Wiener process for each unit of its mean wear", "reading"
     )
     wear_exponent: Annotated[float, Field(ge=0.1, le=10), NUMBER] | None = described(
         "a of Y = Y₀ + V·t^a, from 0.1 to 10"
@@ -45,7 +54,9 @@ class Wear(Study):
     inspection_cost: NonNegative = described("C_k: one inspection", "money", 0.0)
     inspection_interval: Positive | None = described("τ: time between inspections; optimised if left out", "time")
     control_limit: Number | None = described("Y_д: reading at which to replace; optimised if left out", "reading")
-    reading_error: NonNegative = described("Standard deviation of one reading", "reading", 0.0)
+    reading_error: NonNegative = described(
+        "Standard deviation of one reading; with readings, 0 has it estimated", "reading", 0.0
+    )
     horizon: Positive | None = described("Span over which to count replacements and failures", "time")
     runs: Annotated[int, Field(ge=100, le=MAX_RUNS), WHOLE] = described(
         "Parts simulated for the paper's method, from 100 to 100 000 000", "parts", 100_000
@@ -62,7 +73,13 @@ class Wear(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._need("wear_exponent", "speed_cv")
+        if self.wear_law in ("gamma", "wiener"):
+            self._need("wear_variance", reason=f"for `wear_law: {self.wear_law}`")
+        else:
+            self._forbid("wear_variance", reason="counts only with `wear_law: gamma` or `wear_law: wiener`")
+            self._need("wear_exponent", "speed_cv")
+        if self.wear_law == "curve":
+            self._need("readings", reason="for `wear_law: curve`")
         if self.readings is not None:
             self._need("failure_limit", reason="for `readings`")
         if any(map(self._changed, ("machines_required", "confidence", "failure_downtime", "preventive_downtime"))):

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from wearbook._evidence.readings.power import PowerWear
 from wearbook._studies.common.keys import known
 from wearbook._studies.wear.answer import WearAnswer
+from wearbook._studies.wear.simulated import FittedWear
 from wearbook._text.markdown import Block, Exhibit, Heading, exhibit
 from wearbook._text.words import number, percent
+from wearbook.models._wear_survey import NOISE
 
 
 def margins(answer: WearAnswer) -> Iterator[Block]:
-    best = answer.recommended
+    best, exact = answer.recommended, isinstance(answer.law, PowerWear)
     if best["on_kink"] and not answer.study.reading_error:
         guarded = round(1 / (1 - best["life_ratio"]))
         yield (
@@ -18,9 +21,15 @@ def margins(answer: WearAnswer) -> Iterator[Block]:
             f"{guarded - 1} and {guarded}. So round it towards the reading of a new part, never away from it."
         )
     if noisy := best.get("cost_rate_with_reading_error"):
+        change = noisy / best["cost_rate"] - 1
+        taken = (
+            "The gauge's error is estimated from the table"
+            if isinstance(answer.law, FittedWear)
+            else "Readings are taken as exact"
+        )
         yield (
-            "Readings are taken as exact. With an error of 2% of the whole wear, the same policy would cost "
-            f"{answer.study.units.rate(noisy)}, a change of {percent(noisy / best['cost_rate'] - 1)}."
+            f"{taken}. With an error of 2% of the whole wear, the same policy would cost "
+            f"{answer.study.units.rate(noisy)}, a change of {percent(change if exact else round(change, 2))}."
         )
 
 
@@ -61,22 +70,46 @@ def replay(answer: WearAnswer) -> Iterator[Block]:
 
 
 def comparison(answer: WearAnswer) -> Iterator[Block]:
-    paper, units = answer.paper, answer.study.units
-    if paper["standard_error"] is None:
-        yield "The paper's method finds the best limit for a given interval. Set `inspection_interval` to see it."
+    best, paper, units = answer.recommended, answer.paper, answer.study.units
+    if paper["standard_error"] is None or paper["cost_rate"] is None:
+        yield (
+            "The paper's method has no answer: under its law of the speed, the mean life is endless."
+            if answer.study.inspection_interval
+            else "The paper's method finds the best limit for a given interval. Set `inspection_interval` to see it."
+        )
         return
-    limit = f"Control limit ({units.reading_unit or 'reading'})"
-    yield exhibit(
-        ("Method", limit, f"Interval ({units.time_label})", f"Cost ({units.rate_label})"),
+    recosted, unit = paper.get("cost_rate_under_wear_law"), units.reading_unit or "reading"
+    rows = [
+        ("Ours: lowest expected cost" if recosted else "Ours: exact cost", best, best["cost_rate"]),
         (
-            (method, side["control_limit"], side["inspection_interval"], side["cost_rate"])
-            for method, side in (("Ours: exact cost", answer.recommended), ("Paper: simulation", paper))
+            "Paper: its policy, costed as ours is" if recosted else "Paper: simulation",
+            paper,
+            recosted or paper["cost_rate"],
         ),
+    ]
+    yield exhibit(
+        ("Method", f"Control limit ({unit})", f"Interval ({units.time_label})", f"Cost ({units.rate_label})"),
+        ((method, side["control_limit"], side["inspection_interval"], cost) for method, side, cost in rows),
+    )
+    method = (
+        f"The paper's method simulates {number(answer.study.runs, 9)} parts at the interval shown, and its cost has a"
+    )
+    if not recosted:
+        yield (
+            f"{method} standard error of {number(paper['standard_error'], 2)}. We work out the same cost without "
+            "simulation, so the answer does not depend on a seed, and the interval can be searched together with the "
+            "limit."
+        )
+        return
+    excess = recosted / best["cost_rate"] - 1
+    verdict = (
+        f"{percent(abs(excess))} {'more' if excess > 0 else 'less'} than" if abs(excess) > NOISE else "about as much as"
     )
     yield (
-        f"The paper's method simulates {number(answer.study.runs, 9)} parts at the interval shown, and its cost has a "
-        f"standard error of {number(paper['standard_error'], 2)}. We work out the same cost without simulation, so the "
-        "answer does not depend on a seed, and the interval can be searched together with the limit."
+        "The paper takes wear as a power of time, with one speed for each part, and promises "
+        f"{units.rate(paper['cost_rate'])}. "
+        f"Under the law that {'the readings follow' if answer.fitted else 'the study gives'}, its policy would cost "
+        f"{units.rate(recosted)}, {verdict} ours."
     )
 
 

@@ -65,16 +65,6 @@ def contradicted(recommended: Mapping[str, Any]) -> bool:
     )
 
 
-def needs_safe_limit(recommended: Mapping[str, Any]) -> bool:
-    """Whether the paths contradict the policy, and another limit would have caught their failures."""
-    return contradicted(recommended) and recommended["replay"]["safe_limit"] is not None
-
-
-def advises_safe_limit(fixed_limit: float | None, recommended: Mapping[str, Any]) -> bool:
-    """A limit that the study itself fixes stays the answer."""
-    return fixed_limit is None and needs_safe_limit(recommended)
-
-
 def _safe_limit(start: float, whole: float, wear: float, reading_error: float) -> float | None:
     """A round reading, one reading error short of this wear; None if that leaves no wear at all."""
     sign, decimals = math.copysign(1, whole), -math.floor(math.log10(abs(whole) / 30))

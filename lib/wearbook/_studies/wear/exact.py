@@ -1,10 +1,10 @@
-"""A wear study in the model's terms, and quick answers to it for resamples."""
+"""A wear study under the paper's law, whose cost is exact; and quick answers to it for resamples."""
 
 import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from wearbook._evidence.readings.fit import PowerWear
+from wearbook._evidence.readings.power import PowerWear
 from wearbook._studies.wear.keys import Wear
 from wearbook._text.words import number
 from wearbook.errors import InputError
@@ -25,6 +25,10 @@ class Problem(NamedTuple):
 
 def limit_at(study: Wear, law: PowerWear, ratio: Any) -> Any:
     return model.control_limit(ratio, law.wear_exponent, study.failure_limit, law.initial_value)
+
+
+def costs_in(study: Wear) -> model.Costs:
+    return model.Costs(study.replacement_cost, study.failure_loss, study.inspection_cost)
 
 
 def problem(study: Wear, law: PowerWear) -> Problem:
@@ -51,8 +55,7 @@ def problem(study: Wear, law: PowerWear) -> Problem:
     if study.reading_error > abs(end - start):
         raise InputError("`reading_error` is more than the whole wear of a part: write it in the unit of the readings")
     ratio = None if limit is None else model.life_ratio(limit, exponent, end, start)
-    costs = model.Costs(study.replacement_cost, study.failure_loss, study.inspection_cost)
-    return Problem(life, costs, interval, ratio, study.reading_error / abs(end - start))
+    return Problem(life, costs_in(study), interval, ratio, study.reading_error / abs(end - start))
 
 
 def cycle_of(case: Problem, policy: model.Policy) -> model.Cycle:
@@ -102,3 +105,11 @@ def _policy_in_median_lives(
 ) -> model.Policy:
     life = model.Life.with_spread(spread, exponent or 1.0, law)
     return model.best_policy(life, costs, *fixed, tolerance=5e-4)  # finer than the lattice
+
+
+def exact_counts(case: Problem, policy: model.Policy, horizon: float) -> tuple[float, float]:
+    if 0 < policy.interval < math.inf:
+        return model.expected_counts(case.life, policy.interval, policy.ratio, horizon, case.reading_error)
+    # With the limit at failure, every part serves its whole life, whatever the interval.
+    lives = sum(model.expected_counts(case.life, case.life.mean, 1.0, horizon))
+    return (0.0, lives) if policy.interval else (lives, 0.0)

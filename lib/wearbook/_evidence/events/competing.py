@@ -1,0 +1,90 @@
+"""A rate that is the sum of two power laws, which can be a bathtub. It is the hazard of two competing risks.
+
+A unit that is repaired to as old as it was starts a life that is known to reach that age, so the fit is that of lives.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wearbook._evidence.events import power_law
+from wearbook._evidence.events.change_point import ChangePoint
+from wearbook._evidence.events.histories import Histories
+from wearbook._evidence.events.power_law import PowerLaw
+from wearbook._evidence.lives.choice import displaces
+from wearbook._evidence.lives.compound import compound_draws, estimate_compound
+from wearbook._evidence.lives.likelihood import Estimate, Lives
+from wearbook.errors import InputError
+from wearbook.models._laws import NamedLaw
+from wearbook.models._numerics import Array
+from wearbook.models.replacement import TabulatedRate
+
+_POINTS = np.union1d(np.geomspace(1e-4, 0.1, 40), np.linspace(0, 3, 241))  # of its table, in spans
+
+
+class Competing(NamedTuple):
+    """Ages are shares of the span, as for the other rates."""
+
+    law: NamedLaw
+
+    def cumulative(self, ages: Array) -> Array:
+        return self.law.cumulative_hazard(ages)
+
+    def rate(self, ages: Array) -> Array:
+        return np.exp(self.law.log_hazard(ages))
+
+    def tabulated(self, span: float) -> TabulatedRate:
+        """Mean rates between the points, so that a pole at 0 keeps its area."""
+        times, rates = (
+            span * (_POINTS[1:] + _POINTS[:-1]) / 2,
+            np.diff(self.cumulative(_POINTS)) / np.diff(_POINTS) / span,
+        )
+        lowest, slope = int(np.argmin(rates)), (rates[-1] - rates[-2]) / (times[-1] - times[-2])
+        return TabulatedRate(float(rates[lowest]), float(times[lowest]), times, rates, max(float(slope), 0.0))
+
+
+def gaps_of(histories: Histories) -> Lives:
+    order = np.lexsort((histories.ages, histories.unit))
+    unit, ages = histories.unit[order], histories.ages[order]
+    last = np.zeros(histories.ends.size)
+    last[unit] = ages
+    entry = np.append(np.where(np.diff(unit, prepend=-1) == 0, np.roll(ages, 1), 0), last)
+    upper = np.append(ages, np.full(last.size, np.inf))
+    return Lives(np.append(ages, histories.ends), upper, entry, np.ones(entry.size)).merged()
+
+
+@np.errstate(divide="ignore")
+def _height(histories: Histories, law: ChangePoint | PowerLaw) -> tuple[float, int]:
+    """The log-likelihood, and the number of parameters."""
+    height = np.log(law.rate(histories.ages)).sum() - law.cumulative(histories.ends).sum()
+    return float(height), 3 if isinstance(law, ChangePoint) else 2
+
+
+def displacing(histories: Histories, usual: ChangePoint | PowerLaw) -> tuple[ChangePoint | PowerLaw, Estimate | None]:
+    """The simple rate to take; and this law's fit, if the failures reject that rate and a single power law for it."""
+    single = power_law.fit(histories) or usual
+    with suppress(InputError):
+        rival = estimate_compound("competing", gaps_of(histories))
+        if all(displaces(rival.log_likelihood, rival.parameters, *_height(histories, law)) for law in (usual, single)):
+            return usual, rival
+    rises = isinstance(single, PowerLaw) and single.shape > 1
+    return single if rises and displaces(*_height(histories, single), *_height(histories, usual)) else usual, None
+
+
+def competing_draws(
+    histories: Histories, fit: Estimate, spread: float, rng: np.random.Generator, count: int
+) -> list[Competing]:
+    """The likelihood takes units as alike. Rates that differ by `spread` make the mean rate less sure than it says."""
+    factors = rng.lognormal(0, spread / np.sqrt(histories.ends.size), count)
+    return [
+        Competing(
+            replace(
+                law,
+                scale=law.scale * factor ** (-1 / law.shape),
+                second_scale=law.second_scale * factor ** (-1 / law.second_shape),
+            )
+        )
+        for law, factor in zip(compound_draws(gaps_of(histories), fit, rng, count), factors, strict=True)
+    ]

@@ -1,0 +1,141 @@
+"""Other laws of wear that the same paths allow, drawn by their likelihood."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearbook._evidence.readings.curve import COEFFICIENTS, Curve
+from wearbook._evidence.readings.law import WearLaw
+from wearbook._evidence.readings.mixed import LEAST, MOST, Spreads
+from wearbook.errors import InputError
+from wearbook.models._numerics import Array
+from wearbook.models._wear_life import SPEED_LAWS, Life
+from wearbook.models._wear_process import Process
+from wearbook.models._wear_survey import Belief
+
+_PROCESSES, _SCALES = 25, 16
+_PRIOR_ODDS = 0.5  # of a feature that the law does without
+# A feature smaller than this changes little; one that was dropped is doubted up to the second size.
+_MATTERS = Spreads(gauge=0, speed=0.1, rough=0.08, bend=1.5, size=0.1, growing=0.05)
+_PLAUSIBLE = Spreads(gauge=1, speed=0.5, rough=0.4, bend=6, size=0.4, growing=0.15)
+_SPEED_PRIOR = {"weibull": 0.25, "gamma": 0.25, "lognormal": 0.5}
+
+
+class Doubt(NamedTuple):
+    belief: Belief
+    open_features: list[str]  # dropped, although the data cannot rule them out
+
+
+def doubt_about(law: WearLaw, speed_law: str | None, seed: int) -> Doubt:
+    rng, count, guess = np.random.default_rng([seed, 4]), _PROCESSES * _SCALES, law.guess
+
+    def even() -> Array:
+        return (rng.permutation(count) + 0.5) / count
+
+    covariance = _covariance(law)
+    stretches = np.sqrt(covariance.diagonal() * np.linalg.inv(covariance).diagonal())
+    scores = np.linalg.cholesky(covariance) @ special.ndtri([even() for _ in Spreads._fields])
+    quantiles = special.ndtr(scores / np.sqrt(covariance.diagonal())[:, None])
+    drawn = {
+        name: _spread_at(law, name, *rest) for name, *rest in zip(Spreads._fields, quantiles, stretches, strict=True)
+    }
+    spreads = [Spreads(*row) for row in np.transpose(list(drawn.values())).tolist()]
+    normal = special.ndtri([even() for _ in range(COEFFICIENTS + 1)]).T
+    ages = np.quantile(guess.log_ages, np.linspace(0, 1, 20))
+    wear, slopes = guess.curve.wear(ages), guess.curve.derivatives(ages)[:, 1:]
+
+    def curve_of(own: Spreads, errors: Array) -> Curve:
+        """The likelihood takes the curve as linear in its coefficients, so a draw goes only as far as that holds."""
+        found = guess.linear.solve(own)
+        for share in 0.7 ** np.arange(8) if found.coefficients is not None else ():
+            step = share * (found.coefficients + found.root @ errors[:-1] - guess.curve.coefficients)
+            curve = replace(guess.curve, coefficients=guess.curve.coefficients + step)
+            if np.abs(curve.wear(ages) / np.exp(slopes @ step) - wear).max() < 0.02 * wear.max():
+                # The prior on bends prefers some scales of age to others, so the scale is drawn again without it.
+                return replace(curve, log_span=curve.log_span - found.common_pace(curve.coefficients, errors[-1]))
+        return guess.curve
+
+    curves = list(map(curve_of, spreads, normal))
+    # Simulating a process is slow, so draws with about the same life share one.
+    groups = np.split(np.argsort([curve.log_life for curve in curves]), _PROCESSES)
+    exponent = float(np.clip(1 + guess.curve.coefficients[1], 0.2, 5)) if not law.spreads.bend else 1.0
+    names = _speed_laws(law, exponent, speed_law, even())
+    scatter = guess.paths.initial_scatter
+
+    def process(draw: int) -> Process:
+        own = spreads[draw]
+        start = np.sqrt(max(scatter**2 - law.spreads.gauge**2, 0))
+        return Process(curves[draw].in_lives(), own.rough**2, law.increments, own.gauge, own.growing, own.size, start)
+
+    scales = [[_scale(curves[i].log_life, spreads[i].speed, exponent, names[i]) for i in group] for group in groups]
+    unsettled = [
+        feature
+        for feature, values in drawn.items()
+        if not getattr(law.spreads, feature) and np.mean(values > getattr(_MATTERS, feature)) > 0.1
+    ]
+    return Doubt(Belief([process(group[_SCALES // 2]) for group in groups], scales, seed), unsettled)
+
+
+def _covariance(law: WearLaw) -> Array:
+    """Of the logarithms of the spreads, from the likelihood's curvature. It shows which can stand in for which."""
+    steps = 0.1 * np.eye(len(law.spreads))
+
+    def height(step: Array) -> float:
+        return law.guess.linear.solve(Spreads(*law.spreads * np.exp(step)), likelihood_only=True).log_likelihood
+
+    bends = [[height(a - b) + height(b - a) - height(a + b) - height(-a - b) for a in steps] for b in steps]
+    sizes, axes = np.linalg.eigh(np.array(bends) / 0.04)
+    return axes / np.maximum(sizes, 1) @ axes.T
+
+
+def _spread_at(law: WearLaw, feature: str, quantiles: Array, stretch: float) -> Array:
+    """From its likelihood, under a prior that is even in its logarithm. `stretch` allows for the other spreads."""
+
+    def heights(values: Array) -> Array:
+        return np.array(
+            [law.guess.linear.solve(law.spreads._replace(**{feature: v}), True).log_likelihood for v in values]
+        )
+
+    best, least = getattr(law.spreads, feature), getattr(LEAST, feature)
+    if feature == "gauge" and best <= least:
+        return np.full(quantiles.size, best)
+    if best:
+        logs = np.log(best) + np.sinh(np.linspace(-4.5, 4.5, 27)) / 20
+        logs = np.unique(np.clip(logs, np.log(least / 2), np.log(getattr(MOST, feature))))
+    elif feature == "size" and not law.spreads.bend:  # on a power law it is the same thing as a speed
+        return np.zeros(quantiles.size)
+    else:
+        logs = np.log(getattr(_PLAUSIBLE, feature)) + np.linspace(-3, 0, 9)
+    fine = np.linspace(logs[0], logs[-1], 2000)
+    height = np.interp(fine, logs, heights(np.exp(logs))) / stretch**2
+    if best and feature == "rough":  # jumps say less of their variance than normal steps would
+        height *= 2 / max(np.mean(law.scores**4) / np.mean(law.scores**2) ** 2 - 1, 2)
+    if not best:
+        absent = special.expit(heights([0.0])[0] - special.logsumexp(height, b=_PRIOR_ODDS / fine.size))
+        quantiles = (quantiles - absent) / max(1 - absent, 1e-12)
+    so_far = np.cumsum(special.softmax(height))
+    return np.exp(np.interp(quantiles, so_far, fine)) * (quantiles > 0)
+
+
+def _speed_laws(law: WearLaw, exponent: float, named: str | None, quantiles: Array) -> list[str]:
+    """The laws of the speed share the draws by how well they fit the units' own."""
+    logs = -law.guess.effects[:, 0]
+    if named or logs.std() < 0.01:
+        return [named or "lognormal"] * quantiles.size
+    lives = [_scale(logs.mean(), logs.std(ddof=1), exponent, name) for name in SPEED_LAWS]
+    heights = [life.logpdf(np.exp(logs)).sum() + np.log(_SPEED_PRIOR[life.speed_law]) for life in lives]
+    return np.take(SPEED_LAWS, np.searchsorted(np.cumsum(special.softmax(heights))[:-1], quantiles)).tolist()
+
+
+def _scale(log_life: float, spread: float, exponent: float, speed_law: str) -> Life:
+    """The law of a part's time scale, with this mean and deviation of its logarithm."""
+    spread = max(spread, 0.002)
+    try:
+        life = Life.with_spread(spread, exponent, speed_law)
+    except InputError:
+        life = None
+    if life is None or life.tail_index < 2:  # a few parts that hardly wear would carry the whole mean
+        life = Life.with_spread(spread, exponent, "lognormal")
+    return replace(life, scale=life.scale * float(np.exp(log_life - life.log_mean)))

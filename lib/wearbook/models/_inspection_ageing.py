@@ -1,0 +1,85 @@
+"""Ours: inspection for a hidden failure under any law of life. An overhaul gives a new machine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wearbook.models._laws import AnyLaw
+from wearbook.models._numerics import Array, first_rise
+
+_TERMS = 512
+_LAGUERRE = np.polynomial.laguerre.laggauss(12)
+_MOST_AGES = 1000
+
+
+class Prices(NamedTuple):
+    overhaul: float  # a₁
+    downtime: float  # a₂
+    service: float  # a₄ + a₂T_ТО, paid once, at the first inspection that finds the machine working
+    diagnosis: float  # a₃ + a₂T_д, paid at each one that does
+
+    def rate(self, first: Array, inspections: Array, downtime: Array, life: float) -> Array:
+        """From the chance of passing the first inspection, and the mean inspections and downtime of a cycle."""
+        paid = self.overhaul + self.service * first + self.diagnosis * (inspections - 1) + self.downtime * downtime
+        return paid / (life + downtime)
+
+
+@np.errstate(all="ignore")
+def even_cycle(law: AnyLaw, interval: Array) -> tuple[Array, Array, Array]:
+    """S(τ), n = Σ S(jτ) and nτ − μ. The far end of the sum is an integral; so is all of it, for a very short τ."""
+    interval, life = np.asarray(interval, float), float(law.mean())
+    hazards = law.cumulative_hazard(interval[..., None] * np.arange(1, _TERMS + 1))
+    survival, last = np.exp(-hazards), _TERMS * interval
+    length = interval * (1 + survival.sum(axis=-1) - survival[..., -1] / 2)
+    if survival[..., -1].max() > 1e-12:
+        beyond = law.age_at(np.minimum(hazards[..., -1:], 30) + _LAGUERRE[0]) @ _LAGUERRE[1] - last
+        length = np.where(survival[..., -1] > 0.01, life + interval / 2, length + survival[..., -1] * beyond)
+    return survival[..., 0], length / interval, length - life
+
+
+def even_cost(prices: Prices, law: AnyLaw, interval: Array) -> Array:
+    return prices.rate(*even_cycle(law, interval), float(law.mean()))
+
+
+@np.errstate(all="ignore")
+def best_even(prices: Prices, law: AnyLaw, cap: float | None) -> tuple[float, float, bool]:
+    """The cheapest interval at which no more than `cap` of the intervals end in a failure; its cost; whether capped."""
+    life, longest = float(law.mean()), np.inf
+    if cap:
+        longest = first_rise(lambda interval: 1 / even_cycle(law, interval or life * 1e-12)[1] - cap, cap * life)
+    # A law with a sharp peak gives the cost many valleys, so a grid comes first. Its top catches the whole life.
+    guess = np.sqrt(2 * prices.diagnosis * life / max(prices.downtime, 1e-300))
+    top = min(float(law.age_at(20.0)), longest)
+    intervals = np.geomspace(min(guess, life, top) / 4, top, 60)
+    for _ in range(6):
+        costs = even_cost(prices, law, intervals)
+        best = int(np.argmin(costs))
+        interval, low, high = intervals[np.clip([best, best - 1, best + 1], 0, len(costs) - 1)]
+        intervals = np.linspace(low, high, 11)
+    if not cap and costs[best] >= prices.downtime:
+        return np.inf, prices.downtime, False
+    return float(interval), float(costs[best]), bool(interval > longest * (1 - 1e-9))
+
+
+@np.errstate(all="ignore")
+def best_ages(prices: Prices, law: AnyLaw, interval: float, cap: float | None) -> tuple[Array, float]:
+    """Ages at which to inspect, until one machine in a thousand is left, and their cost.
+
+    Inspections come at a density that goes as a power of the hazard; for frequent ones the best power is ½. The power
+    and the number are searched on the exact cost, from the best even `interval`, so the result is never dearer.
+    """
+    life, grid = float(law.mean()), np.union1d(0, law.age_at(np.geomspace(1e-6, 25, 2000)))
+    hazard = np.diff(law.cumulative_hazard(grid)) / np.diff(grid)
+    end = float(law.age_at(np.log(1000)))
+    best = interval * np.arange(1, min(end / interval + 1, _MOST_AGES)), float(even_cost(prices, law, interval))
+    for power in (0.25, 0.5, 0.75):
+        progress = np.append(0, np.cumsum(hazard**power * np.diff(grid)))
+        for step in np.interp(life, grid, progress) * interval / life * np.geomspace(0.4, 2.5, 75):
+            if not 1 < progress[-1] / step < 200 * _MOST_AGES:
+                continue
+            ages = np.append(np.interp(np.arange(0, progress[-1], step), progress, grid), grid[-1])
+            survival = np.exp(-law.cumulative_hazard(ages[:-1]))
+            cost = float(prices.rate(survival[1], survival.sum(), survival @ np.diff(ages) - life, life))
+            if cost < best[1] * (1 - 1e-4) and survival.sum() >= 1 / (cap or 1):
+                best = ages[1 : min(int(np.searchsorted(ages, end)), _MOST_AGES) + 1], cost
+    return best

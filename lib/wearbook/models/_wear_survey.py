@@ -1,0 +1,195 @@
+"""What each policy costs under a `Process`, and the cheapest when the process itself is in doubt.
+
+A part with the time scale Λ, inspected every τ, fares as one with the time scale 1 inspected every h = τ/Λ. So one
+simulation, tallied by h and by limit, serves every interval and every law of Λ.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wearbook.models._numerics import Array, ragged
+from wearbook.models._wear_cycle import Costs, Cycle, Fates, counts_of
+from wearbook.models._wear_life import Life
+from wearbook.models._wear_process import AGES, Parts, Process
+
+_CELL = 0.025  # in ln h
+_FINEST, DENSEST = 1e-3, 1 / 200  # the shortest h simulated, and the shortest interval searched, in lives
+_VISITS = 60_000  # for each process
+NOISE = 0.01  # a smaller saving over running to failure cannot be told from none
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """Laws of wear that are equally likely: several processes, each with its laws of the time scale Λ."""
+
+    processes: Sequence[Process]
+    scales: Sequence[Sequence[Life]]
+    seed: int = 0
+
+    @classmethod
+    def certain(cls, process: Process, scale: Life, seed: int = 0) -> "Belief":
+        """Copies of one law, each simulated with parts of its own."""
+        return cls([process] * 40, [[scale]] * 40, seed)
+
+    def read_with(self, reading_error: float) -> "Belief":
+        processes = [replace(each, reading_error=reading_error, growing_error=0.0) for each in self.processes]
+        return replace(self, processes=processes)
+
+    def lasting(self, factor: float) -> "Belief":
+        scales = [[replace(life, scale=life.scale * factor) for life in lives] for lives in self.scales]
+        return replace(self, scales=scales)
+
+    def curve(self, ages: Array) -> Array:
+        """The median of the mean curves, at these shares of a life."""
+        return np.median([np.interp(ages, AGES, process.curve) for process in self.processes], axis=0)
+
+    @cached_property
+    def medians(self) -> Array:
+        return np.array([life.quantile(0.5) for lives in self.scales for life in lives])
+
+    @cached_property
+    def limits(self) -> Array:
+        """Even steps of wear, and even steps of life."""
+        return np.unique(np.append(self.curve(np.linspace(0.1, 1, 61)[:-1]), np.linspace(0.02, 1, 50)).round(9))
+
+
+class Survey(NamedTuple):
+    """A cycle for each law, interval and limit; and each law's mean life if left to fail."""
+
+    intervals: Array
+    limits: Array
+    cycles: Cycle
+    lives: Array
+
+    @property
+    def expected(self) -> Cycle:
+        """One cycle, weighted so that its cost per unit time is the mean of the laws'."""
+        weights = 1 / self.cycles.length
+        return Cycle(*((column * weights).sum(axis=0, dtype=float) / weights.sum(axis=0) for column in self.cycles))
+
+    @property
+    def mean_life(self) -> float:
+        return float(1 / np.mean(1 / self.lives))
+
+
+class Choice(NamedTuple):
+    interval: float  # inf to run to failure
+    limit: float
+    cycle: Cycle
+    survey: Survey
+    cost_rates: Array  # of this policy, under each law
+
+
+@lru_cache(maxsize=2)
+def _parts(belief: Belief) -> list[Parts]:
+    return [Parts(each, np.random.default_rng([belief.seed, 5, i])) for i, each in enumerate(belief.processes)]
+
+
+@lru_cache(maxsize=3)
+def survey(belief: Belief, centre: float, reach: float = 1, limit: float | None = None, rough: bool = False) -> Survey:
+    """Intervals up to `reach` times either side of `centre`; at the one limit, or else at many."""
+    stride = max(round(math.log(reach) / _CELL / 16), 1)
+    places = stride * np.arange(-(half := round(math.log(reach) / _CELL / stride)), half + 1)
+    intervals, limits = centre * np.exp(_CELL * places), belief.limits if limit is None else np.array([limit])
+    cycles, lives = [], []
+    for index, (parts, scales) in enumerate(zip(_parts(belief), belief.scales, strict=True)):
+        if rough and index % 4 != 2:
+            continue
+        rng, widest = np.random.default_rng([belief.seed, 6, index]), max(scales, key=lambda life: life.spread)
+        fast, slow = widest.quantile(np.array([1e-6, 0.999])) / widest.quantile(0.5)
+        medians = [float(life.quantile(0.5)) for life in scales]
+        ends = intervals[0] / max(medians) / slow, intervals[-1] / min(medians) / fast
+        first, last = np.log(np.clip(ends, _FINEST * parts.lives.mean(), 1.05 * parts.lives[-1])) / _CELL
+        cells = np.arange(math.floor(first) - 1, math.ceil(last) + 2)
+        table = _tally(parts, cells, limits, widest.spread > 2 * _CELL, _VISITS / (1 if places.size > 1 else 3), rng)
+        # A part is in cell k at interval i if its Λ is near centre·exp((i − k)·_CELL).
+        lags = places[:, None] - np.append(cells, cells[-1] + 1)
+        edges, lags = centre * np.exp(_CELL * (np.arange(lags.min(), lags.max() + 1) + 0.5)), lags - lags.min()
+        for life in scales[:: 4 if rough else 1]:
+            beyond, time_beyond = life.sf(edges)[lags], life.mean_beyond(edges)[lags]
+            beyond[:, [0, -1]], time_beyond[:, [0, -1]] = (0, 1), (0, life.mean)  # the end cells take the tails
+            share, time = np.diff(beyond), np.diff(time_beyond)
+            found = np.minimum(share @ table[0], 1), time @ table[1], time @ table[2] / intervals[:, None]
+            cycles.append(np.array(found, np.float32 if len(scales) > 1 else float))
+            lives.append(life.mean * parts.lives.mean())
+    return Survey(intervals, limits, Cycle(*np.stack(cycles, axis=1)), np.array(lives))
+
+
+def _tally(parts: Parts, cells: Array, limits: Array, mixed: bool, effort: float, rng: np.random.Generator) -> Array:
+    """For each cell of h and each limit: the chance of failure, the time in service, and that up to the last visit.
+
+    Cells that will be `mixed` use different parts, so that their errors cancel; others use the same, to stay smooth.
+    """
+    visits_each = 1 + parts.lives.mean() / np.exp(_CELL * cells)
+    visits_each = visits_each if mixed else np.full(cells.size, visits_each.mean())
+    counts = np.clip(effort / cells.size / visits_each, 2, 1024).astype(int)
+    cell, member = ragged(counts)
+    ranks = (member + rng.random(cells.size if mixed else 1)[cell * mixed]) / counts[cell]
+    intervals = np.exp(_CELL * (cells[cell] + (member * 0.618034 + rng.random()) % 1 - 0.5))
+    visits = parts.visits(ranks, intervals, rng)
+    bins = cell[visits.part] * (limits.size + 1) + np.searchsorted(limits, visits.highest, side="right")
+    sums = [
+        np.bincount(bins, weights, cells.size * (limits.size + 1)).reshape(cells.size, -1)
+        for weights in (visits.failure, visits.service, visits.service * visits.survives)
+    ]
+    return np.cumsum(sums, axis=2)[..., :-1] / counts[:, None]
+
+
+def best_choice(belief: Belief, costs: Costs, interval: float | None = None, limit: float | None = None) -> Choice:
+    """The lowest expected cost over whichever of `interval` and `limit` is None, or running to failure."""
+    if interval:
+        found = survey(belief, interval, 1, limit)
+    else:
+        life = float(np.median(belief.medians))
+        longest = max(2, float(np.median([lives[0].quantile(0.95) for lives in belief.scales])) / life)
+        wide = survey(belief, life * math.sqrt(longest * DENSEST), math.sqrt(longest / DENSEST), limit, rough=True)
+        near = wide.intervals[np.argmin(wide.expected.cost_rate(costs).min(axis=1)) // 2 * 2]  # so that surveys recur
+        found = survey(belief, float(near), 2.5 * math.exp(min(np.log(belief.medians).std(), 1)), limit)
+    expected = found.expected
+    rates, at_failure = expected.cost_rate(costs), costs.replacement_cost + costs.failure_loss
+    row, column = np.unravel_index(np.argmin(rates), rates.shape)
+    if not (interval and limit) and rates[row, column] > (1 - NOISE) * at_failure / found.mean_life:
+        return Choice(math.inf, 1.0, Cycle(1.0, found.mean_life, 0.0), found, at_failure / found.lives)
+    own = Cycle(*(values[:, row, column].astype(float) for values in found.cycles)).cost_rate(costs)
+    chosen = Cycle(*(float(values[row, column]) for values in expected))
+    return Choice(float(found.intervals[row]), float(found.limits[column]), chosen, found, own)
+
+
+def life_quantiles(belief: Belief, shares: Array) -> Array:
+    """Of parts that are left to fail."""
+    rng, pairs = np.random.default_rng([belief.seed, 8]), zip(_parts(belief), belief.scales, strict=True)
+    return np.quantile(
+        [parts.lives * life.draw(rng, parts.lives.size) for parts, lives in pairs for life in lives], shares
+    )
+
+
+def policy_cycle(belief: Belief, interval: float, limit: float) -> Cycle:
+    """One part under a given policy. `limit` is a share of the whole wear."""
+    return Cycle(*(column.item() for column in survey(belief, interval, 1, limit).expected))
+
+
+def choice_counts(belief: Belief, choice: Choice, horizon: float) -> tuple[float, float]:
+    """The preventive replacements and the failures by `horizon`, as `expected_counts` gives for the paper's law."""
+    rng, columns = np.random.default_rng([belief.seed, 7]), []
+    interval = min(choice.interval, choice.cycle.length)
+    count = int(np.clip(20_000 * interval / choice.cycle.length, 20, 1000))
+    for parts, scales in zip(_parts(belief), belief.scales, strict=True):
+        scale = scales[len(scales) // 2].quantile((rng.permutation(count) + rng.random(count)) / count)
+        steps = np.maximum(interval / scale, _FINEST * parts.lives.mean())
+        visits = parts.visits((np.arange(count) + rng.random(count)) / count, steps, rng)
+        kept = visits.highest < (choice.limit if choice.interval < math.inf else math.inf)
+        removed = kept & visits.survives & ~np.roll(kept, -1)
+        ends = (visits.age + visits.service) * scale[visits.part]
+        columns.append((ends[kept], visits.failure[kept] + 1e-30, ends[removed]))
+    failure_ages, failures, preventive_ages = map(np.concatenate, zip(*columns, strict=True))
+    chance = choice.cycle.failure_probability  # known better than these few parts give it
+    preventives = np.full(preventive_ages.size, (1 - chance) / max(preventive_ages.size, 1))
+    fates = Fates(interval, failure_ages, failures * chance / failures.sum(), preventive_ages, preventives)
+    stretch = choice.cycle.length / fates.cycle().length
+    fates = fates._replace(failure_ages=failure_ages * stretch, preventive_ages=preventive_ages * stretch)
+    return counts_of(lambda *_: fates, choice.cycle, interval, horizon, choice.cycle.length)
