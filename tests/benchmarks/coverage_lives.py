@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 import wearbook
+from wearbook._studies.questions import QUESTIONS
 
 AGE = {"model": "age", "preventive_cost": 1, "failure_cost": 5}
 INSPECTION = {
@@ -72,12 +73,15 @@ TRUTHS = {
 
 def coverage(law, observe, study, trials, file):
     life, parameters = TRUTHS[law]
-    truth, rng, held = wearbook.solve(study | parameters).recommended, np.random.default_rng(0), []
+    question, rng, held = QUESTIONS[study["model"]], np.random.default_rng(0), []
+    true = question.answer_in(wearbook.solve(study | parameters))
     keys = ("replace_at" if study["model"] == "age" else "interval", "cost_rate")
     for trial in range(trials):
         rows = [f"{a},{b if b < np.inf else ''},{c}" for a, b, c in np.broadcast(*observe(life, rng))]
         file.write_text("\n".join(["lower,upper,entry", *rows]))
-        found = wearbook.solve(study, lives=str(file), seed=trial).uncertainty
+        result = wearbook.solve(study, lives=str(file), seed=trial)
+        # The best decision, and what the advised one truly costs.
+        found, truth = result.uncertainty, question.reconsider(true.study, true.law, result.recommended)
         held.append([(found[key][0] or np.inf) <= truth[key] <= (found[key][1] or np.inf) for key in keys])
     return dict(zip(keys, np.mean(held, axis=0), strict=True))
 

@@ -1,4 +1,4 @@
-"""How often the 90% intervals of a wear study hold the truth, with 30 simulated units."""
+"""How often the 90% intervals of `wear_law: power` hold the truth, with 30 simulated units."""
 
 import sys
 import tempfile
@@ -23,7 +23,7 @@ def coverage(law, exponent, cv, trials, folder):
         paths = (TIMES / life.draw(rng, UNITS)[:, None]) ** exponent * rng.lognormal(0, NOISE, (UNITS, TIMES.size))
         rows = [f"{unit},{t},{y}" for unit, path in enumerate(paths) for t, y in zip(TIMES, path, strict=True)]
         (folder / "paths.csv").write_text("\n".join(["unit,time,reading", *rows]))
-        found = wearbook.solve(study, readings=str(folder / "paths.csv"), seed=trial).uncertainty
+        found = wearbook.solve(study, wear_law="power", readings=str(folder / "paths.csv"), seed=trial).uncertainty
         held.append([found[key][0] <= truth[key] <= found[key][1] for key in KEYS])
     return np.mean(held, axis=0)
 

@@ -62,7 +62,9 @@ def steps_of(result):
     ],
 )
 def test_public_field_data(shared_data, name, shape, scale, warnings):
-    result = solve(AGE, lives=str(shared_data / f"{name}-lives.csv"))
+    result = solve(AGE, lives=str(shared_data / f"{name}-lives.csv"), distribution="weibull")
+    unnamed = solve(AGE, lives=str(shared_data / f"{name}-lives.csv"), resamples=0)
+    assert (unnamed.recommended == result.recommended) == ("fits poorly" not in warnings)
     assert (result.fit.shape, result.fit.scale) == pytest.approx((shape, scale), rel=1e-6)
     assert all(words in warning for words, warning in zip(warnings, result.warnings, strict=True))
     for key in ("replace_at", "cost_rate"):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import wearbook
-from wearbook._studies.common.wording import how_sure
 from wearbook._studies.wear import QUESTION
 
 COSTS = {"model": "wear", "replacement_cost": 500, "failure_loss": 5000, "inspection_cost": 20, "runs": 1000}
@@ -112,5 +111,3 @@ def test_a_resamples_quick_answer_costs_what_the_full_search_finds(root, speed_l
         law = replace(answer.law, speed_law=speed_law, speed_cv=speed_cv)
         rough, full = QUESTION.reconsider(study, law, answer.recommended), QUESTION.decide(study, law)
         assert rough["cost_rate"] == pytest.approx(full["cost_rate"], rel=0.01)
-
-

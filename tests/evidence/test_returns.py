@@ -146,3 +146,15 @@ def test_the_example_forecasts_until_its_last_warranty_ends(root):
     figures.claims_forecast(ax, result)
     assert len(ax.patches) == 23
     assert sum(bar.get_height() for bar in ax.patches) == pytest.approx(result.fit.claims)
+
+
+def test_early_faults_and_wear_out_are_forecast_apart(solve):
+    def failed(age):
+        return 1 - np.exp(-((age / 4000) ** 0.5) - (age / 30) ** 4)
+
+    cohorts = [
+        (20_000, np.round(20_000 * np.diff(failed(np.arange(age + 1)))).astype(int).tolist()) for age in range(1, 19)
+    ]
+    fit = solve(cohorts, term=24, resamples=0).fit
+    assert fit.current_reliability == pytest.approx(1 - failed(24), rel=0.01)
+    assert fit.claims == pytest.approx(20_000 * (failed(24) - failed(np.arange(1, 19))).sum(), rel=0.02)

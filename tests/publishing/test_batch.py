@@ -87,14 +87,11 @@ def test_a_replacement_is_ranked_by_what_it_saves_over_the_papers_rule(wearbook_
     assert index.index("belt") < index.index("X-ray")
 
 
-def test_a_row_that_advises_its_safe_limit_is_ranked_by_it(wearbook_command, register, tmp_path):
+def test_a_wear_row_is_ranked_by_the_policy_that_it_advises(wearbook_command, register, tmp_path):
     wearbook_command("batch", register([CRACK]), "--out", tmp_path / "out", "--no-reports")
     (line,) = summary(tmp_path / "out")
-    keys = {"control_limit": "replay.safe_limit", "inspection_interval": "inspection_interval"}
-    advised = {key: float(line[f"recommended.{column}"]) for key, column in keys.items()}
-    safe = wearbook.solve(CRACK, readings=tmp_path / CRACK["readings"], **advised).recommended
-    assert float(line["saving"]) == pytest.approx(safe.saving)
-    assert safe.saving < float(line["recommended.saving"])
+    assert line["saving"] == line["recommended.saving"]
+    assert f"reads {float(line['recommended.control_limit']):.3g} or more" in line["summary"]
 
 
 def test_a_rerun_does_only_what_has_changed(wearbook_command, register, tmp_path):

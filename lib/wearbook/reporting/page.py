@@ -109,7 +109,8 @@ class Page:
             account = account_of(fit, self.result.units)
             self.heading(f"Data and fit: {fit.table.kind}")
             self.say(*fit.table.notes)
-            self.say(account.description, account.resampling if self.result.uncertainty else "")
+            for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
+                self.say(paragraph)
             for draw, caption in PLOTS[fit.table.kind]:
                 self.figure(draw, caption)
             for caption, rows in account.exhibits.items():

@@ -9,7 +9,7 @@ BY_WHOLE_UNITS = "The intervals come from drawing whole units again, with replac
 
 
 class Account(NamedTuple):
-    """All of it is plain text, never Markdown."""
+    """All of it is plain text, never Markdown. A new line begins a paragraph."""
 
     description: str  # what was fitted, how and how well, for a manager
     resampling: str  # how the intervals were made

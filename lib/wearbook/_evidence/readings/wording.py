@@ -27,8 +27,8 @@ _DRAWN = (
 def account_of_readings(fit: ReadingsFit, units: Units) -> Account:
     if fit.doubt is None:
         return Account(_power_law(fit), BY_WHOLE_UNITS, [*_against_the_power_law(fit), *_warnings(fit)])
-    sentences = [*_own_law(fit, fit.doubt, units), f"For the paper's method: w{_power_law(fit)[1:]}"]
-    return Account(" ".join(sentences), _DRAWN, [*_against_the_advice(fit, fit.doubt, units), *_warnings(fit)])
+    own, papers = " ".join(_own_law(fit, fit.doubt, units)), f"For the paper's method, w{_power_law(fit)[1:]}"
+    return Account(f"{own}\n{papers}", f"\n{_DRAWN}", [*_against_the_advice(fit, fit.doubt, units), *_warnings(fit)])
 
 
 def _own_law(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:

@@ -77,6 +77,7 @@ def sensitivity_sentence(
 def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
     """Every value that the answer used: given, left at its default, or fitted."""
     fitted = {key for each in answer.fitted for key in each.keys}
+    idle = {key for each in answer.fitted for key in each.paper_only}
     files = {each.fit.table.kind: each.fit.table.file for each in answer.fitted}
     study, units, rows = answer.study, answer.study.units, []
     labels = {"time": units.time_unit, "money": units.currency, "reading": units.reading_unit}
@@ -92,7 +93,9 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
         unit = _labelled(unit, labels)
         text = f"{shown(value, 4 if origin == 'fitted' else 12)} {unit}".strip()
         meaning = re.split(r"; |, (?:from|in place of|as) ", field.description or "")[0]  # the rest is how to write it
-        rows.append({"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin})
+        rows.append(
+            {"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin + ", for the paper" * (key in idle)}
+        )
     return rows
 
 
