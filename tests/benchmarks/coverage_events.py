@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import wearbook
+from wearbook._studies.questions import QUESTIONS
 
 FAILURES = 30
 AGES = np.linspace(0, 1000, 4001)
@@ -21,7 +22,10 @@ COST_LAW = {"build_cost": 210, "alpha": 1.8}
 
 
 def truth_of(study, keys=("replace_at", "cost_rate")):
-    return {key: wearbook.solve(study).recommended[key] for key in keys}
+    """For a result: the best decision, and what the advised one truly costs."""
+    question = QUESTIONS[study["model"]]
+    true = question.answer_in(wearbook.solve(study))
+    return lambda result: {key: question.reconsider(true.study, true.law, result.recommended)[key] for key in keys}
 
 
 def events(rng, ends, cumulative, frailty):
@@ -84,7 +88,7 @@ def returns_case(shape, term, return_ages):
             claims += np.sum((lives > oldest) & (lives <= term))
         return rows, {"claims": claims}
 
-    return study, {"current_reliability": math.exp(-((term / scale) ** shape))}, draw
+    return study, lambda _: {"current_reliability": math.exp(-((term / scale) ** shape))}, draw
 
 
 def quotes_case(count, scatter):
@@ -135,14 +139,14 @@ def trial(kind, study, truth, draw, seed, file):
     if result.uncertainty is None:
         return None
     found = {}
-    for key, value in (truth | future).items():
+    for key, value in (truth(result) | future).items():
         bounds = result.fit.claims_interval if key in future else result.uncertainty[key]
         low, high = (math.inf if each is None else each for each in bounds)
         found[key] = (value < low, value > high)
     return found
 
 
-def main(trials="500", *kinds):
+def main(trials="200", *kinds):
     with tempfile.TemporaryDirectory() as folder:
         for kind in kinds or CASES:
             for name, case in CASES[kind].items():

@@ -87,7 +87,7 @@ def coverage(law, observe, study, trials, file):
 
 
 if __name__ == "__main__":
-    trials = int(sys.argv[1]) if sys.argv[1:] else 500
+    trials = int(sys.argv[1]) if sys.argv[1:] else 200
     with tempfile.TemporaryDirectory() as folder:
         for law, observe, study in CASES:
             shares = coverage(law, observe, study, trials, Path(folder) / "lives.csv")

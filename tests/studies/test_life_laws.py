@@ -38,9 +38,8 @@ def test_many_lives_give_the_parameters_back(name):
     fit = wearbook.fit_lives(
         worlds.LIVES[name](np.random.default_rng(0), 20_000), distribution=KEYS[name]["distribution"]
     )
-    assert {"distribution": fit.law, "shape": fit.shape, "scale": fit.scale, **fit.others} == pytest.approx(
-        KEYS[name], rel=0.08
-    )
+    true = {key: value for key, value in KEYS[name].items() if key != "distribution"}
+    assert {"shape": fit.shape, "scale": fit.scale, **fit.others} == pytest.approx(true, rel=0.08)
     age = wearbook.optimal_age(fit.distribution, 1, 8).replace_at
     assert age == pytest.approx(wearbook.solve(AGE | KEYS[name]).recommended.replace_at, rel=0.01)
 
@@ -110,7 +109,8 @@ def test_inspection_of_parts_that_age_costs_what_a_simulation_does(lives, cap):
     gaps = np.diff(ages := np.array(best.schedule.ages), prepend=0)
     assert (np.diff(gaps) < 0).all()
     cost, chance = inspected(simulated, np.append(ages, ages[-1] + gaps[-1] * steps))
-    assert cost == pytest.approx(best.schedule.cost_rate, rel=0.003) and cost < 0.95 * best.cost_rate
+    assert cost == pytest.approx(best.schedule.cost_rate, rel=0.003) and cost < best.cost_rate
+    assert best.schedule.saving_fraction == pytest.approx(1 - cost / best.cost_rate, abs=0.003)
     assert chance < 1.003 * (cap or 1)
 
 

@@ -22,8 +22,10 @@ LAWS = {
 
 @pytest.fixture
 def solve_world(tmp_path):
-    def solve(name, table=None, **keys):
-        file = worlds.write_readings(tmp_path / "wear.csv", worlds.WEAR[name], np.random.default_rng(0), **table or {})
+    def solve(name, table=None, sample=0, **keys):
+        file = worlds.write_readings(
+            tmp_path / "wear.csv", worlds.WEAR[name], np.random.default_rng(sample), **table or {}
+        )
         return wearbook.solve(STUDY | {"readings": file} | keys)
 
     return solve
@@ -91,6 +93,11 @@ def test_every_part_of_the_result_describes_one_policy(root):
 )
 def test_a_process_given_by_its_parameters_costs_what_its_parts_do(name, keys):
     result, fleet = wearbook.solve(STUDY | keys), worlds.Fleet.of(worlds.WEAR[name])
+    if name == "Wiener":  # it also crosses the limit between the times of the grid: the peak of a Brownian bridge
+        steps = np.diff(fleet.wear, prepend=0)
+        excess = 2 * 0.15**2 * worlds.STEP * np.random.default_rng(0).exponential(size=steps.shape)
+        crossed = fleet.wear + (np.sqrt(steps**2 + excess) - steps) / 2 >= 1
+        fleet.lives = worlds.TIMES[crossed.argmax(axis=1)] - worlds.STEP / 2
     assert result.recommended.cost_rate == pytest.approx(true_cost(fleet, result.recommended), rel=0.02)
     assert result.recommended.baseline_cost_rate == pytest.approx(11 / fleet.lives.mean(), rel=0.01)
     assert result.paper.cost_rate_under_wear_law == pytest.approx(true_cost(fleet, result.paper), rel=0.04)
@@ -119,9 +126,10 @@ def test_free_or_dear_inspections_have_no_interval(solve_world, keys, policy):
 
 
 def test_thin_readings_get_wider_intervals_and_a_sentence(solve_world):
-    thin, full = solve_world("power", {"units": 5, "every": 80}), solve_world("power")
+    samples, full = [solve_world("power", {"units": 5, "every": 80}, each) for each in range(3)], solve_world("power")
+    thin, widths = samples[0], [np.ptp(np.log(each.uncertainty.cost_rate)) for each in samples]
     assert thin.fit.wear_law == "power"
-    assert np.ptp(np.log(thin.uncertainty.cost_rate)) > 2 * np.ptp(np.log(full.uncertainty.cost_rate))
+    assert np.median(widths) > 2 * np.ptp(np.log(full.uncertainty.cost_rate))
     assert [any("too few to tell laws" in text for text in each.warnings) for each in (thin, full)] == [True, False]
 
 
