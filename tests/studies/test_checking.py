@@ -17,7 +17,7 @@ WARRANTY = {"model": "warranty", "remedy": "replace", "build_cost": 100, "gamma"
         (WEAR, {"speed_cv": None}, ["`speed_cv` is missing", "`readings`"]),
         (WEAR, {"model": "wearr"}, ["`model`", "replacement, warranty"]),
         (WEAR, {"failure_loss": -1}, ["`failure_loss` is -1", "at least 0"]),
-        (WEAR, {"failure_loss": math.nan}, ["`failure_loss`", "finite"]),
+        (WEAR, {"failure_loss": math.nan}, ["`failure_loss` is missing"]),
         (WEAR, {"failure_loss": math.inf}, ["`failure_loss`", "finite"]),
         (WEAR, {"failure_loss": True}, ["`failure_loss`", "one number"]),
         (WEAR, {"failure_loss": "much"}, ["`failure_loss`", "much"]),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text, row_list
 from wearbook._tables.headers import Column
+from wearbook._tables.labels import names_above
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.units import plain, split_unit, time_unit_of
 from wearbook._text.words import listed, quoted
@@ -132,6 +133,9 @@ class Cells(Generic[Options]):
     def labels(self, place: int) -> Array:
         """The names of units or cohorts. One written once over several rows, as in merged cells, is carried down."""
         texts, title = self.texts(place), self.grid.title(place)
+        if self.grid.whole and "" in texts:
+            texts, lost = names_above(self.grid, self.grid.whole, place)
+            self.refuse(lost, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
         if bad := {text for text in set(texts) if len(text) > 100 or ERROR_CELL.fullmatch(text)}:
             self.refuse(np.array([text in bad for text in texts]), f"column {title} needs a short name. Correct it.")
         names = np.array(texts)

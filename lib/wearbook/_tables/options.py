@@ -1,11 +1,17 @@
 """The study keys that say how to read a table where the file itself does not."""
 
 import re
+from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from wearbook._tables.values.scalars import plain_value
+from wearbook._tables.values.structures import read_structure
 from wearbook._text.words import quoted
+
+_WHERE = "{Component: pump, Site: [North, South]}"
 
 
 class TableOptions(BaseModel):
@@ -22,6 +28,9 @@ class TableOptions(BaseModel):
     )
     columns: dict[str, str] | None = Field(
         None, description="Your header for each column that is not recognised, as in `{time: Hours, event: State}`."
+    )
+    where: dict[str, list[str]] | None = Field(
+        None, description="Use only the rows with these values, as in `{Component: pump, Site: [North, South]}`."
     )
     encoding: str | None = Field(None, description="A text table's encoding, such as `cp866`, if it is not detected.")
     decimal: Literal[".", ","] | None = Field(
@@ -43,6 +52,16 @@ class TableOptions(BaseModel):
     @classmethod
     def _read_columns(cls, value: Any) -> Any:
         return None if value is None else _mapping(value, cls.COLUMN_NAMES, "{time: Hours, event: State}")
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _read_where(cls, value: Any) -> Any:
+        conditions = _conditions(value) if isinstance(value, str) else value
+        if conditions is None:
+            return None
+        if not isinstance(conditions, Mapping):
+            raise ValueError(f"name a column and its value, as in {_WHERE}")
+        return {one_text(column): _values(column, wanted) for column, wanted in conditions.items()} or None
 
     @field_validator("encoding")
     @classmethod
@@ -99,3 +118,24 @@ def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, str]:
                 "put quotes round a name that has a comma."
             )
     return {key.casefold(): one_text(name) for key, name in value.items()}
+
+
+def _conditions(text: str) -> Any:
+    """`{site: A}`, `site: A` or `site=A`, as a register's cell or a command line has it."""
+    text = text.strip()
+    inside = text[1:-1] if text.startswith("{") and text.endswith("}") else text
+    if not re.search(r":\s", inside):
+        inside = re.sub(r"(^|,)([^,=:\[\]\"']+)[=:]", r"\1\2: ", inside)
+    return read_structure(f"{{{inside}}}") if ":" in inside else text
+
+
+def _values(column: object, wanted: Any) -> list[str]:
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str | Mapping)
+    values = [plain_value(each) for each in (wanted if several else [wanted])]
+    if not values or any(each is None or isinstance(each, Mapping | list) for each in values):
+        raise ValueError(
+            f'give {quoted(column)} a value, a list or "" for empty cells, as in {_WHERE}; '
+            "put quotes round a value that has a comma"
+        )
+    texts = dict.fromkeys(each.isoformat() if isinstance(each, date) else str(each).strip() for each in values)
+    return sorted(texts) if isinstance(wanted, set | frozenset) else list(texts)

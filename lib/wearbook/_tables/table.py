@@ -3,15 +3,16 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Generic, NamedTuple
 
 import numpy as np
 
 from wearbook._tables.cells import Array, Cells, Columns, Options
-from wearbook._tables.files.opening import read_grid
+from wearbook._tables.files.grid import Grid
+from wearbook._tables.files.opening import HeldFile, TableFile, read_grid
 from wearbook._tables.headers import VAGUE, Column, match, rank
 from wearbook._tables.values.units import plain
+from wearbook._tables.where import Whole, mark_as_used, remembered
 from wearbook._text.words import counted, listed, quoted
 
 
@@ -49,10 +50,14 @@ class Table:
     warnings: tuple[str, ...]  # sentences on anything that may make the numbers wrong
 
 
-def read_table(layout: Layout[Options], path: Path, options: Options, time_unit: str | None = None) -> Table:
-    """Raises InputError, naming the row, for anything doubtful."""
+def _names(layout: Layout[Options], options: Options) -> tuple[dict[str, Column], dict[str, str]]:
+    """Our columns, and the headers that the study gives for some of them."""
     known = {column.name: column for column in layout.columns}
-    given = {name: header for name, header in (options.columns or {}).items() if name in known}
+    return known, {name: header for name, header in (options.columns or {}).items() if name in known}
+
+
+def _open(layout: Layout[Options], path: TableFile, options: Options) -> Grid:
+    known, given = _names(layout, options)
     expected = (
         f"A table of {layout.name} needs a header row with {layout.needs or ', '.join(known)}. "
         f"Add one, or name yours with columns: {{{layout.columns[0].name}: YOUR HEADER}}."
@@ -64,8 +69,27 @@ def read_table(layout: Layout[Options], path: Path, options: Options, time_unit:
         found = match(layout.columns, headers, given)
         return len(found) * layout.is_header(found, list(filter(None, headers)))
 
-    grid = read_grid(path, options, layout.name, score, expected)
+    return read_grid(path, options, layout.name, score, expected)
+
+
+def whole_table(layout: Layout[Options], path: TableFile, options: Options) -> Whole:
+    """Parsed once, however many studies in a row pick from it."""
+
+    def parse(file: HeldFile) -> Whole:
+        grid = _open(layout, file, options)
+        return Whole(grid, match(layout.columns, grid.headers, _names(layout, options)[1]))
+
+    return remembered(layout.name, path, options, parse)
+
+
+def read_table(layout: Layout[Options], path: TableFile, options: Options, time_unit: str | None = None) -> Table:
+    """Raises InputError, naming the row, for anything doubtful."""
+    known, given = _names(layout, options)
+    whole = whole_table(layout, path, options) if options.where else None
+    grid = whole.picked(options.where or {}) if whole else _open(layout, path, options)
     cells = Cells(grid, known, match(layout.columns, grid.headers, given), options, time_unit)
+    if whole:
+        mark_as_used(cells, [whole.place(column) for column in options.where or ()])
     for name in given:
         if name not in cells:
             raise cells.error(

@@ -129,6 +129,8 @@ class Study(TableKeys):
             for key in self.STANDS_IN_FOR[table]:
                 if (table, key) not in self.MAY_BE_KNOWN:
                     self._one_of(table, key)
+        if self.where and not self.tables:
+            raise ValueError("`where` picks rows of a table, and the study gives none: remove it")
         if 0 < self.resamples < 100:
             raise ValueError("`resamples` is too small for an interval: write at least 100, or 0 for none")
         return self

@@ -3,15 +3,20 @@
 import difflib
 import reprlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from wearbook._evidence.kinds import LAYOUTS
 from wearbook._studies.common.keys import Study
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
-from wearbook._tables.table import Layout, Table, read_table
+from wearbook._tables.table import Layout, Table, read_table, whole_table
+from wearbook._tables.values.scalars import plain_value
+from wearbook._tables.where import Whole
+from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
 _MOST_FAULTS_SHOWN = 8
@@ -35,12 +40,30 @@ class Checked(NamedTuple):
         return self.study.model_dump(mode="json", exclude_unset=True)
 
     def read(self, layout: Layout[Any], file: str) -> Table:
-        return read_table(layout, self.source.table_path(file), self.study, self.study.time_unit)
+        study, unfiltered = self.study, []
+        if study.where and len(study.tables) > 1:
+            # A column need be in only one of the tables, but one that is in neither is refused.
+            wholes = self.whole_tables()
+            elsewhere = [column for column in study.where if any(whole.has(column) for whole in wholes.values())]
+            unfiltered = [column for column in elsewhere if not wholes[layout.name].has(column)]
+            where = {column: values for column, values in study.where.items() if column not in unfiltered}
+            study = study.model_copy(update={"where": where})
+        table = read_table(layout, self.source.table_path(file), study, study.time_unit)
+        doubts = (
+            f"{table.file} has no column {quoted(column)}, so `where` left no row out by it." for column in unfiltered
+        )
+        return replace(table, warnings=(*table.warnings, *doubts))
+
+    def whole_tables(self) -> dict[str, Whole]:
+        """Under their keys, before `where` picks any row."""
+        files = {kind: self.source.table_path(file) for kind, file in self.study.tables.items()}
+        return {kind: whole_table(LAYOUTS[kind], file, self.study) for kind, file in files.items()}
 
 
 def check_study(keys: Mapping[str, Any]) -> Study:
-    """An empty value counts as a key left out."""
-    given = {str(key): value for key, value in keys.items() if not _empty(value)}
+    """An empty value, or NaN, counts as a key left out."""
+    values = {str(key): plain_value(value) for key, value in keys.items()}
+    given = {key: value for key, value in values.items() if not _empty(value)}
     model = str(given.get("model", "")).strip().lower()
     if model not in QUESTIONS:
         problem = f"is {reprlib.repr(given['model'])}" if model else "is missing"

@@ -29,6 +29,8 @@ class Grid:
     overlong: dict[int, str] = field(default_factory=dict)  # row -> why its cells cannot be trusted
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    whole: "Grid | None" = None  # if `where` picked these rows, the table that they came from
+    kept: list[int] = field(default_factory=list)  # and their places in it
 
     def title(self, place: int) -> str:
         """A column's name in a message."""

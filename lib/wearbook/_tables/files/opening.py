@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from wearbook._tables.files.delimited import open_text
 from wearbook._tables.files.grid import MOST_MB, Grid
@@ -14,12 +15,24 @@ from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
 
-def table_bytes(path: Path) -> bytes:
+class HeldFile(NamedTuple):
+    """A table file that is in memory, and perhaps on no disk."""
+
+    name: str
+    data: bytes
+
+
+TableFile = Path | HeldFile
+
+
+def table_bytes(path: TableFile) -> bytes:
+    if isinstance(path, HeldFile):
+        return path.data
     return read_bytes(path, MOST_MB, "Delete unused columns, or group equal rows under a count column.")
 
 
 def read_grid(
-    path: Path,
+    path: TableFile,
     options: TableOptions,
     key: str,
     score: Score,

@@ -1,0 +1,66 @@
+"""Columns whose cells sort the rows into groups: components, sites, loads."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearbook._tables.files.grid import Grid, cell_text
+
+Codes = NDArray[np.intp]
+
+
+class Labels(NamedTuple):
+    names: Sequence[str]  # each as it is first spelt; name 0 is the empty one
+    codes: Codes  # of each row's name
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "Labels":
+        texts = {cell: cell_text(cell) for cell in dict.fromkeys(cells)}
+        names = {"": ""}
+        for text in texts.values():
+            names.setdefault(label_key(text), text)
+        places = {key: code for code, key in enumerate(names)}
+        codes = {cell: places[label_key(text)] for cell, text in texts.items()}
+        return cls(list(names.values()), np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)))
+
+
+def label_key(text: str) -> str:
+    """Pump is pump, and 200.0 is 200. But 1.10 is not 1.1, nor 007 7: they may be codes."""
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text.removesuffix("T00:00:00").casefold())
+
+
+def last_filled(filled: NDArray[np.bool_]) -> Codes:
+    """For each row, the nearest filled one at or above it."""
+    return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+
+
+def is_written_once(grid: Grid, codes: Codes) -> bool:
+    """Whether each name stands once over its rows: in the whole table, or under each name of an outer column."""
+    filled = codes > 0
+    if filled.all() or not filled[0]:
+        return False
+    if np.bincount(codes)[1:].max() == 1:
+        return True
+    for cells in (cells for cells in grid.columns if cell_text(cells[0])):
+        outer = Labels.of(cells).codes
+        if (outer > 0).sum() < filled.sum() and filled[outer > 0].all() and np.bincount(outer)[1:].max() == 1:
+            pairs = (last_filled(outer > 0) * len(codes) + codes)[filled]
+            if len(np.unique(pairs)) == len(pairs):
+                return True
+    return False
+
+
+def names_above(part: Grid, whole: Grid, place: int) -> tuple[list[str], NDArray[np.bool_]]:
+    """A column of names in picked rows, and which of them lost the name above with a row that was left out.
+
+    Carrying names down among the picked rows alone would give those rows to another unit.
+    """
+    cells = whole.columns[place]
+    codes = Labels.of(cells).codes
+    above = last_filled(codes > 0)[part.kept]
+    if is_written_once(whole, codes):
+        return [cell_text(cells[at]) for at in above], np.zeros(len(above), bool)
+    return [cell_text(cells[at]) for at in part.kept], ~np.isin(above, part.kept)

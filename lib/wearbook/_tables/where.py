@@ -1,0 +1,201 @@
+"""The rows that the `where` key picks."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearbook._tables.cells import ERROR_CELL, Cells
+from wearbook._tables.files.grid import Grid, cell_text, row_list
+from wearbook._tables.files.opening import HeldFile, TableFile, table_bytes
+from wearbook._tables.headers import VAGUE, Column, match, rank
+from wearbook._tables.labels import Labels, is_written_once, label_key, last_filled
+from wearbook._tables.options import TableOptions
+from wearbook._tables.values.numbers import number_readings
+from wearbook._tables.values.units import plain
+from wearbook._text.words import listed, quoted
+from wearbook.errors import InputError
+
+Where = Mapping[str, Sequence[str]]  # a column -> the values to keep
+
+
+@dataclass
+class Whole:
+    """A table before any row is picked. It is never changed, so many studies can pick from it."""
+
+    grid: Grid
+    ours: Mapping[str, Sequence[int]]  # the places of our columns, by which `where` may also name them
+    _labels: dict[tuple[int, bool], Labels] = field(default_factory=dict)
+
+    def has(self, column: str) -> bool:
+        return bool(self._places(column))
+
+    def place(self, column: str, asker: str = "`where`") -> int:
+        places = self._places(column)
+        if not places:
+            headers = listed(map(quoted, filter(None, self.grid.headers)), 20)
+            raise self._error(f"{asker} names the column {quoted(column)}, but the headers are {headers}. Correct it.")
+        if len(places) > 1:
+            titles = " and ".join(map(self.grid.title, places[:5]))
+            raise self._error(f"{titles} could each be the {quoted(column)} that {asker} names. Rename all but one.")
+        return places[0]
+
+    def labels(self, place: int, carry: bool = True) -> Labels:
+        """With `carry`, a name that is written once over its rows is carried down."""
+        if (place, carry) not in self._labels:
+            found = self.labels(place, carry=False) if carry else Labels.of(self.grid.columns[place])
+            if carry and is_written_once(self.grid, found.codes):
+                found = found._replace(codes=found.codes[last_filled(found.codes > 0)])
+            self._labels[place, carry] = found
+        return self._labels[place, carry]
+
+    def groups(self, columns: Sequence[str], where: Where) -> list[tuple[str, ...]]:
+        """The values that these columns take together, among the rows that `where` picks."""
+        kept = self._kept(where, replace(self.grid, notes=[], warnings=[])) & ~self._overlong()
+        labels = [self._settled(self.place(column, "--by")) for column in columns]
+        found = np.unique(np.column_stack([each.codes[kept] for each in labels]), axis=0)
+        return [tuple(each.names[at] for each, at in zip(labels, row, strict=True)) for row in found if row.all()]
+
+    def picked(self, where: Where) -> Grid:
+        part = replace(self.grid, notes=[*self.grid.notes], warnings=[*self.grid.warnings], whole=self.grid)
+        kept = np.flatnonzero(self._kept(where, part)).tolist()
+        part.rows, *part.columns = (list(map(cells.__getitem__, kept)) for cells in (part.rows, *part.columns))
+        part.overlong = {row: self.grid.overlong[row] for row in part.rows if row in self.grid.overlong}
+        part.kept = kept
+        part.notes.append(f"Picked {len(kept):,} of the {len(self.grid.rows):,} rows: {self._worded(where)}.")
+        return part
+
+    def _places(self, column: str) -> Sequence[int]:
+        found = match([Column(column, "")], self.grid.headers, {column: column})
+        return found.get(column) or self.ours.get(column.casefold(), ())
+
+    def _error(self, problem: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.grid.source}, row {row or self.grid.header_row}: {problem}")
+
+    def _overlong(self) -> NDArray[np.bool_]:
+        rows = self.grid.rows
+        return np.isin(rows, list(self.grid.overlong)) if self.grid.overlong else np.zeros(len(rows), bool)
+
+    def _worded(self, where: Where) -> str:
+        return " and ".join(
+            f"{self.grid.title(self.place(column))} is {' or '.join(map(quoted, values))}"
+            for column, values in where.items()
+        )
+
+    def _kept(self, where: Where, part: Grid) -> NDArray[np.bool_]:
+        """Notes and warnings go to `part`."""
+        overlong = self._overlong()
+        kept, possible, empty = np.ones_like(overlong), np.ones_like(overlong), {}
+        for column, values in where.items():
+            place = self.place(column)
+            names, codes = self.labels(place, carry=False) if "" in values else self._settled(place)
+            if codes is not self.labels(place, carry=False).codes:
+                part.notes.append(f"An empty cell in column {part.title(place)} repeats the name above it.")
+            wanted = [self._code(place, cell_text(value)) for value in values]
+            if alike := _alike(names, wanted):
+                part.warnings.append(
+                    f"In {part.source}, the rows with {listed(map(quoted, alike))} in column {part.title(place)} were "
+                    f"left out. If that means {quoted(names[wanted[0]])} too, list both in `where`."
+                )
+            # A spreadsheet error, or a cell that may have slipped from another column, could hide any name.
+            unknown = np.isin(codes, [code for code, name in enumerate(names) if ERROR_CELL.fullmatch(name)])
+            if overlong.any():
+                unknown |= overlong & ~np.isin(codes, codes[~overlong & (codes > 0)])
+            chosen = np.isin(codes, wanted)
+            kept &= chosen | (unknown & overlong)
+            empty[place] = ~chosen & ((codes == 0) | unknown)
+            possible &= chosen | empty[place]
+        if not kept.any():
+            raise self._error(f"there is no row in which {self._worded(where)}. Correct `where`.")
+        for place, nameless in empty.items():
+            if rows := [part.rows[at] for at in np.flatnonzero(nameless & possible & ~kept)]:
+                part.warnings.append(
+                    f"In {part.source}, column {part.title(place)} has no value in {row_list(rows)}, left out by "
+                    '`where`. If they belong here, fill them in, or add "" to its list of values.'
+                )
+        return kept
+
+    def _settled(self, place: int) -> Labels:
+        """Refuses a column whose empty cells could as well repeat the name above as mean none."""
+        labels = self.labels(place)
+        filled = labels.codes > 0
+        if filled[0] and not filled.all() and not (filled[1:] & (np.diff(labels.codes) == 0)).any():
+            raise self._error(
+                f"column {self.grid.title(place)} is empty, which may mean the name above or none. Fill in its empty "
+                "cells: with a dash, where there is none.",
+                self.grid.rows[int(np.argmin(filled))],
+            )
+        return labels
+
+    def _code(self, place: int, value: str) -> int:
+        """Of the name that is spelt so, or else of the only one that is the same number."""
+        names = self.labels(place, carry=False).names
+        with suppress(ValueError):
+            return [label_key(name) for name in names].index(label_key(value))
+        number = _number(value)
+        same = [code for code, name in enumerate(names) if number is not None and _number(name) == number]
+        if len(same) == 1:
+            return same[0]
+        nearest = [names[code] for code in same] or get_close_matches(value, names[1:1000], n=1)
+        remedy = f"Did you mean {' or '.join(map(quoted, nearest))}?" if nearest else "Correct it."
+        raise self._error(
+            f"`where` asks for {quoted(value)}, but column {self.grid.title(place)} holds "
+            f"{listed(map(quoted, names[1:]), 20) or 'nothing'}. {remedy}"
+        )
+
+
+_recent: deque[tuple[object, Whole]] = deque(maxlen=2)  # a study has two tables at most
+
+
+def remembered(kind: str, path: TableFile, options: TableOptions, parse: Callable[[HeldFile], Whole]) -> Whole:
+    """The contents decide whether a file is the same: comparing them costs far less than parsing them."""
+    file = HeldFile(path.name, table_bytes(path))
+    key = kind, options.model_dump(include=TableOptions.model_fields.keys() - {"where"}), file
+    for known, whole in tuple(_recent):
+        if known == key:
+            return whole
+    _recent.append((key, whole := parse(file)))
+    return whole
+
+
+def _number(text: str) -> float | None:
+    """If the text reads one way only, and a float holds all its digits."""
+    values = set(number_readings(text).values())
+    return values.pop() if len(values) == 1 and len(text) < 16 else None
+
+
+def _alike(names: Sequence[str], wanted: Collection[int]) -> list[str]:
+    """The other names that differ from a wanted one only in punctuation, or in how a number is written."""
+
+    def form(name: str) -> float | str:
+        return plain(name).replace(" ", "") if (number := _number(name)) is None else number
+
+    forms = {form(names[code]) for code in wanted} - {""}
+    return [name for code, name in enumerate(names) if code not in wanted and form(name) in forms]
+
+
+def mark_as_used(cells: Cells, places: Collection[int]) -> None:
+    """Tell the reader of the picked rows which columns picked them."""
+    cells.used |= dict.fromkeys(places, "")
+    for name, found in list(cells.candidates.items()):
+        for place in (place for place in found if place in places and _is_constant(cells, place)):
+            if cells.columns[name].holds != "text":
+                cells.warn(
+                    f"`where` keeps one value of column {cells.grid.title(place)}, which is also the {name}. "
+                    "Units that are picked by how they ended give a biased fit."
+                )
+            elif not cells.is_given(name) and rank(cells.grid.headers[place], cells.columns[name]) == VAGUE:
+                # Component can head the names of units, but not once all rows are one component's.
+                taken = {each for other, at in cells.candidates.items() if other != name for each in at}
+                if not all(_is_constant(cells, other) for other in cells.spare() if other not in taken):
+                    cells.candidates[name] = [each for each in cells.candidates[name] if each != place]
+        if not cells.candidates[name]:
+            del cells.candidates[name]
+
+
+def _is_constant(cells: Cells, place: int) -> bool:
+    return len({label_key(cell_text(cell)) for cell in set(cells.grid.columns[place])} - {""}) < 2
