@@ -39,9 +39,10 @@ def test_many_lives_give_the_parameters_back(name):
         worlds.LIVES[name](np.random.default_rng(0), 20_000), distribution=KEYS[name]["distribution"]
     )
     true = {key: value for key, value in KEYS[name].items() if key != "distribution"}
-    assert {"shape": fit.shape, "scale": fit.scale, **fit.others} == pytest.approx(true, rel=0.08)
+    found = {"shape": fit.shape, "scale": fit.scale, **fit.others}
+    assert found == pytest.approx(true, rel=0.08)
     age = wearbook.optimal_age(fit.distribution, 1, 8).replace_at
-    assert age == pytest.approx(wearbook.solve(AGE | KEYS[name]).recommended.replace_at, rel=0.01)
+    assert age == pytest.approx(wearbook.solve(AGE | KEYS[name] | found).recommended.replace_at, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", worlds.LIVES)
