@@ -100,7 +100,17 @@ def _verify(as_json: _Json = False) -> None:
 
 @_app.command("batch")
 def _batch(
-    register: Annotated[Path, typer.Argument(metavar="REGISTER", help="A table with one study a row.")],
+    register: Annotated[
+        Path, typer.Argument(metavar="REGISTER", help="A table with one study a row; or a study, with --by or --vary.")
+    ],
+    by: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="A row for each value in this column of the study's table."),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="A row for each value; repeated, for each combination."),
+    ] = None,
     out: Annotated[Path | None, _out("reports/<register>/")] = None,
     no_reports: Annotated[bool, typer.Option("--no-reports", help="Write only the summary and its index.")] = False,
     formats: _Formats = "html",
@@ -113,16 +123,23 @@ def _batch(
         typer.Option("--read", metavar="KEY=VALUE", help="How to read the register: sheet, encoding or decimal."),
     ] = None,
 ) -> None:
-    """Answer every row of a parts register: a report each, summary.xlsx, summary.csv and index.html."""
+    """Answer a register, or the groups or what-ifs of a study: a report each, a summary and index.html."""
     from wearbook._publishing.batch.run import Plan, run_batch
+    from wearbook._publishing.batch.variants import read_varied
 
     if no_reports and checked_formats(formats) != ("html",):
         raise InputError("--format asks for reports and --no-reports for none: leave one of them out")
     if scheduler is not None and workers is not None:
         raise InputError("--workers has no effect with --scheduler, where the cluster sets it: leave it out")
-    out = out or Path("reports", folder_name(register.stem))
+    by, varied, changes = by or [], read_varied(vary or []), _settings(settings)
+    if reading and (by or varied):
+        raise InputError("--read is for a register: give a study's `sheet`, `encoding` or `decimal` with --set")
+    if not (by or varied) and register.suffix.lower() in (".yaml", ".yml"):
+        raise InputError(f"{register} is one study: add --by COLUMN or --vary KEY=A,B,C, or use `wearbook report`")
+    words = [register.stem, *["by"] * bool(by), *by, *["vary"] * bool(varied), *varied]
+    out = out or Path("reports", folder_name(" ".join(words)))
     wanted = () if no_reports else checked_formats(formats)
-    tally = run_batch(Plan(register, out, wanted, workers, scheduler, timeout, _settings(settings), _settings(reading)))
+    tally = run_batch(Plan(register, out, wanted, workers, scheduler, timeout, changes, _settings(reading), by, varied))
     print(
         f"{counted(tally.total(), 'row')}: {tally['done']} done, {tally['kept']} unchanged, {tally['failed']} failed."
     )

@@ -201,3 +201,11 @@ def test_a_cluster_finishes_although_a_worker_is_killed(wearbook_command, regist
     remote, local = ([line | {"report": ""} for line in summary(tmp_path / out)] for out in ("out", "here"))
     assert remote == local
     assert len(list(tmp_path.glob("out/*/report.html"))) == 9
+
+    (tmp_path / "log.csv").write_text("part,time\n" + "".join(f"{'ab'[age % 2]},{age}\n" for age in range(10, 30)))
+    (tmp_path / "log.yaml").write_text("model: age\nlives: log.csv\npreventive_cost: 1\nfailure_cost: 9\nresamples: 0")
+    sweep = "batch", "log.yaml", "--by", "part", "--vary", "failure_cost=3,30", "--no-reports"
+    wearbook_command(*sweep, "--out", "far", "--scheduler", address, cwd=tmp_path)
+    wearbook_command(*sweep, "--out", "near", cwd=tmp_path)
+    assert summary(tmp_path / "far") == summary(tmp_path / "near")
+    assert [bool(line["today.cost"]) for line in summary(tmp_path / "far")] == [True] * 4

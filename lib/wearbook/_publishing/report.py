@@ -74,7 +74,8 @@ def report_files(
 
     (study, source), parameters = handover.checked, handover.checked.parameters
     # The kernel works in another folder.
-    tables = {file: str(source.table_path(file).absolute()) for file in study.tables.values()}
+    places = {file: source.table_path(file) for file in study.tables.values()}
+    tables = {file: place.absolute() if isinstance(place, Path) else place for file, place in places.items()}
     handover = handover._replace(checked=Checked(study, Source({}, table_files=tables)))
     try:
         notebook = kernel.run(template, parameters, timeout, {"_handover": handover})

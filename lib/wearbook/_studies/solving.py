@@ -1,16 +1,21 @@
 """A checked study -> its numbers -> their words -> the result."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from wearbook._evidence.kinds import account_of
 from wearbook._installation import VERSION
 from wearbook._studies.common.answer import Answer
+from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.result import FORMAT, Result
 from wearbook._studies.common.uncertainty import decision_intervals
 from wearbook._studies.common.wording import doubts
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text.records import frozen
+from wearbook.errors import InputError
 
 
 def solved(checked: Checked) -> Result:
@@ -33,7 +38,7 @@ def solved(checked: Checked) -> Result:
             name=study.name or f"{study.model.capitalize()} study",
             inputs=frozen(inputs),
             paper=frozen(answer.paper),
-            recommended=frozen(answer.recommended),
+            recommended=frozen({**answer.recommended, **_yearly(answer.recommended, use_in_a_year(stated))}),
             fit=frozen(found) if fits else None,
             uncertainty=frozen(spread.intervals),
             provenance=frozen({"wearbook": VERSION, "seed": study.seed, "data": data}),
@@ -45,6 +50,23 @@ def solved(checked: Checked) -> Result:
             ),
             _answer=answer,
         )
+
+
+def _yearly(advice: Mapping[str, Any], use: float | None) -> dict[str, float | None]:
+    if use is None or "cost_rate" not in advice:  # a warranty's cost is for a batch, whatever the time
+        return {}
+    return {"cost_per_year": use * advice["cost_rate"], "saving_per_year": advice["saving"] and use * advice["saving"]}
+
+
+@np.errstate(all="ignore")
+def cost_if_kept(result: Result, today: Mapping[str, Any]) -> float | None:
+    """What another study's `recommended` would cost in this one; None if it is not allowed, or has no finite cost."""
+    question = QUESTIONS[result.model]
+    try:
+        cost = question.cost_if_kept(question.answer_in(result), today)
+    except InputError:
+        return None
+    return float(cost) if cost is not None and np.isfinite(cost) else None
 
 
 class Handover(NamedTuple):

@@ -1,6 +1,6 @@
 """The rows that the `where` key picks."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -53,12 +53,13 @@ class Whole:
             self._labels[place, carry] = found
         return self._labels[place, carry]
 
-    def groups(self, columns: Sequence[str], where: Where) -> list[tuple[str, ...]]:
-        """The values that these columns take together, among the rows that `where` picks."""
+    def groups(self, columns: Sequence[str], where: Where) -> tuple[list[tuple[str, ...]], int]:
+        """The values that these columns take together in the rows that `where` picks, and how many rows lack one."""
         kept = self._kept(where, replace(self.grid, notes=[], warnings=[])) & ~self._overlong()
         labels = [self._settled(self.place(column, "--by")) for column in columns]
-        found = np.unique(np.column_stack([each.codes[kept] for each in labels]), axis=0)
-        return [tuple(each.names[at] for each, at in zip(labels, row, strict=True)) for row in found if row.all()]
+        tally = Counter(zip(*(each.codes[kept].tolist() for each in labels), strict=True))
+        found = [tuple(each.names[at] for each, at in zip(labels, row, strict=True)) for row in tally if all(row)]
+        return found, sum(count for row, count in tally.items() if not all(row))
 
     def picked(self, where: Where) -> Grid:
         part = replace(self.grid, notes=[*self.grid.notes], warnings=[*self.grid.warnings], whole=self.grid)

@@ -8,7 +8,8 @@ from typing import Any
 from wearbook._installation import VERSION
 from wearbook._publishing.batch.jobs import Job, Outcome, run_job
 from wearbook._publishing.batch.rows import library_digest
-from wearbook._tables.files.opening import table_bytes
+from wearbook._studies.inputs.checking import Checked
+from wearbook._tables.files.opening import HeldFile, table_bytes
 from wearbook.errors import InputError, NotebookError
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
@@ -77,8 +78,10 @@ def _finished(running: Any) -> list[Any]:
 
 
 def _packed(job: Job) -> Job:
-    paths = {file: job.checked.source.table_path(file) for file in job.checked.study.tables.values()}
-    return replace(job, tables={file: (path.name, table_bytes(path)) for file, path in paths.items()})
+    study, source = job.checked
+    paths = {file: source.table_path(file) for file in study.tables.values()}
+    held = {file: HeldFile(path.name, table_bytes(path)) for file, path in paths.items()}
+    return replace(job, checked=Checked(study, replace(source, table_files=held)))
 
 
 def _run_if_same_library(job: Job, expected: str) -> Outcome:

@@ -1,106 +1,188 @@
-"""A batch's front page: the rows ranked by saving, with a ranking of its own for each unit."""
+"""A batch's front page: the rows ranked by saving within each unit, or the cases of a sweep side by side."""
 
-import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from wearbook._publishing.batch.summary import Line
+from wearbook._publishing.batch.lines import Figures, Line
+from wearbook._publishing.batch.variants import group_names
 from wearbook._publishing.formats.html import whole_page
-from wearbook._studies.questions import QUESTIONS
+from wearbook._studies.common.question import Quantity
 from wearbook._text.words import counted, number, percent
 
 _BARS = 12
-_STYLE = """
-body { max-width: 70rem }
-table { width: 100% }
-td.number, th.number { text-align: right; white-space: nowrap }
-td:nth-child(2) { min-width: 9rem; overflow-wrap: anywhere }
-td.decision { min-width: 18rem }
-small { display: block; color: #50575e }
-td details { margin: .3rem 0 0; padding: .1rem .5rem; border: 0; background: #fff8e8 }
-.chart { display: grid; grid-template-columns: minmax(5rem, 30%) 1fr; gap: .25rem .6rem; margin: 1rem 0 }
-.chart > span { overflow: hidden; text-align: right; text-overflow: ellipsis; white-space: nowrap }
-.chart > div { white-space: nowrap }
-.chart i { display: inline-block; height: 1em; background: #0072b2; vertical-align: -.15em; print-color-adjust: exact }
-"""
+_FILTER = (
+    '<p id="filter" hidden><input type="search" aria-label="Filter the rows" '
+    'placeholder="Filter by name, decision or warning"> <output></output></p>'
+)
 
 
-class _Answer(NamedTuple):
-    line: Line
-    saving: float | None
-    share: float | None
-    baseline: str
-    summary: str
-    warnings: Sequence[str]
+class _Cell(NamedTuple):
+    html: str
+    kind: str = "number"  # its class
+    value: float | None = None  # by which it sorts
 
 
 def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
-    groups = defaultdict(list)
-    for line in lines:
-        if not line.fault:
-            result = json.loads(line.result)
-            amount, share, unit, against = QUESTIONS[result["model"]].rank(result)
-            groups[unit].append(_Answer(line, amount, share, against, result["summary"], result["warnings"]))
-    failed = [line for line in lines if line.fault]
-    parts = [
-        f"<h1>{escape(title)}</h1>",
-        '<p class="decision"><strong>'
-        f"{len(lines) - len(failed)} of {counted(len(lines), 'row')} answered"
-        + (f'; <a href="#failed">{len(failed)} failed</a>' if failed else "")
-        + ".</strong></p>",
-        '<p>Every figure is in <a href="summary.xlsx">summary.xlsx</a> and <a href="summary.csv">summary.csv</a>. '
-        "Savings are ranked only within one unit. Each is measured against the rule named beside it, which may "
-        "not be what you do today.</p>",
-    ]
-    for unit, answers in sorted(groups.items(), key=lambda group: -len(group[1])):
-        parts += _ranking(unit, sorted(answers, key=lambda answer: (answer.saving is None, -(answer.saving or 0))))
+    answers, failed = [Figures.of(line) for line in lines if not line.fault], [line for line in lines if line.fault]
+    is_sweep = any(line.varied for line in lines)
+    tally = f"{len(answers)} of {counted(len(lines), 'row')} answered"
+    tally += f'; <a href="#failed">{len(failed)} failed</a>.' if failed else "."
+    files = 'Every figure is in <a href="summary.xlsx">summary.xlsx</a> and <a href="summary.csv">summary.csv</a>.'
+    # A warning that every row has is said once.
+    shared = [text for each in answers[1:2] for text in each.warnings if all(text in one.warnings for one in answers)]
+    answers = [each._replace(warnings=[text for text in each.warnings if text not in shared]) for each in answers]
+    parts = [f"<h1>{escape(title)}</h1>"]
+    if is_sweep:  # its rows are alternatives, so they are neither ranked nor added up
+        parts += [f"<p>{tally} {files}</p>"]
+    else:
+        parts += [
+            f'<p class="decision"><strong>{" ".join([tally, *_totals(answers)])}</strong></p>',
+            f"<p>{files} Savings are ranked only within one unit. Each is for one part or machine, and is measured "
+            f"against the rule named beside it, which may not be what you do today.{_untotalled(answers)}</p>",
+        ]
+    parts += [f"<blockquote><p><b>Warning, for every row.</b> {_sentence(text)}</p></blockquote>" for text in shared]
+    parts += _sweeps(lines, answers) if is_sweep else [_FILTER, *_rankings(answers)]
     if failed:
-        cells = (f"<tr><td>{row.row}<td>{escape(row.name)}<td>{_sentence(row.fault)}" for row in failed)
-        parts += ['<h2 id="failed">Rows that failed</h2>', *_table("<th>Row<th>Name<th>Reason", cells)]
+        rows = ({"Name": _name(line), "Reason": _Cell(_sentence(line.fault), "decision")} for line in failed)
+        parts += ['<h2 id="failed">Rows that failed</h2>', *_table(rows)]
     parts += ["<h2>What was read</h2>", f"<p>{_sentence(' '.join(notes))}</p>"]
-    return whole_page(title, "\n".join(parts), _STYLE)
+    style, script = (Path(__file__).with_suffix(suffix).read_text("utf-8") for suffix in (".css", ".js"))
+    return whole_page(title, "\n".join(parts), style, script)
 
 
-def _ranking(unit: str, answers: Sequence[_Answer]) -> Iterator[str]:
+def _totals(answers: Sequence[Figures]) -> Iterator[str]:
+    currencies = defaultdict(list)
+    for each in filter(_has_total, answers):
+        currencies[each.currency.casefold()].append(each)
+    for rows in currencies.values():
+        total = f"{number(sum(each.saving_per_year or 0 for each in rows))} {escape(rows[0].currency)}"
+        yield f"Total saving: {total} a year, for one of each in {counted(len(rows), 'row')}."
+
+
+def _has_total(answer: Figures) -> bool:
+    return bool(answer.currency) and answer.saving_per_year is not None
+
+
+def _untotalled(answers: Sequence[Figures]) -> str:
+    if not (count := len(answers) - sum(map(_has_total, answers))):
+        return ""
+    return _sentence(
+        f" {counted(count, 'row')} could go into no yearly total, which takes a saving for each unit of time, a "
+        "`currency`, and `use_per_year` or a `time_unit` of days, weeks, months or years."
+    )
+
+
+def _rankings(answers: Sequence[Figures]) -> Iterator[str]:
+    units = defaultdict(list)
+    for each in sorted(answers, key=lambda each: (each.saving.amount is None, -(each.saving.amount or 0))):
+        units[each.saving.unit].append(each)
+    first_rows = {unit: min(each.line.row for each in ranked) for unit, ranked in units.items()}
+    for unit in sorted(units, key=lambda unit: (-len(units[unit]), first_rows[unit])):
+        yield from _ranking(unit, units[unit])
+
+
+def _ranking(unit: str, answers: Sequence[Figures]) -> Iterator[str]:
     yield f"<h2>Savings in {escape(unit)}</h2>"
-    if "cost units" in unit or "time unit" in unit:
+    if ("cost units" in unit or "time unit" in unit) and not answers[0].line.group:
         yield '<p class="caption">These rows lack a currency or a time unit: the ranking holds if they share it.</p>'
-    bars = [(answer.line.name, answer.saving) for answer in answers[:_BARS] if answer.saving and answer.saving > 0]
-    if bars:
+    bars = [(each.line.name, amount) for each in answers[:_BARS] if (amount := each.saving.amount or 0) > 0]
+    if len(bars) > 1:
         yield f'<div class="chart" role="img" aria-label="Bar chart of the largest savings in {escape(unit)}">'
         for name, saving in bars:
-            bar = f'<i style="width: {80 * saving / bars[0][1]:.2f}%"></i>'
+            bar = f'<i style="width: {70 * saving / bars[0][1]:.2f}%"></i>'
             yield f"<span>{escape(name)}</span><div>{bar} {number(saving)}</div>"
         yield "</div>"
-    header = '<th class="number">Rank<th>Name<th class="number">Saving<th>Against<th>Decision'
-    yield from _table(header, (_row(rank, answer) for rank, answer in enumerate(answers, 1)))
+    compared, yearly = _compared(answers), any(each.saving_per_year is not None for each in answers)
+    yield from _table(
+        {"Rank": _Cell(str(rank), "number rank", rank)}
+        | _cells(each, compared)
+        | {"Saving": _saving(each)}
+        | ({"Saving a year": _amount(each.saving_per_year, each.currency)} if yearly else {})
+        for rank, each in enumerate(answers, 1)
+    )
 
 
-def _row(rank: int, answer: _Answer) -> str:
-    line, name = answer.line, escape(answer.line.name)
+def _sweeps(lines: Sequence[Line], answers: Sequence[Figures]) -> Iterator[str]:
+    from wearbook._publishing.batch.what_if import what_if  # only a sweep waits for Matplotlib
+
+    groups = defaultdict(list)
+    for each in answers:
+        groups[", ".join(group_names(each.line.group))].append(each)
+    yield from [_FILTER] * (len(groups) != 1)
+    for name, cases in groups.items():
+        yield from [f"<h2>{escape(name)}</h2>"] * bool(name)
+        yield from what_if([line for line in lines if line.group == cases[0].line.group], cases)
+        yield from [_FILTER] * (len(groups) == 1)
+        compared = _compared(cases)
+        yield from _table(
+            _cells(each, compared) | ({"Keeping today's": _kept(each)} if each.line.today else {}) for each in cases
+        )
+
+
+def _compared(answers: Sequence[Figures]) -> Sequence[Quantity]:
+    """The parts of the decision that get columns: those that all the rows share, and some row has."""
+    shared = [each for each in answers[0].line.quantities[:-1] if all(each in one.line.quantities for one in answers)]
+    return [each for each in shared if any(one.recommended.get(each.key) is not None for one in answers)]
+
+
+def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, _Cell]:
+    warnings = "".join(f'<p class="warning"><b>Warning.</b> {_sentence(text)}</p>' for text in answer.warnings)
+    cells = {"Name": _name(answer.line), "Decision": _Cell(escape(answer.summary) + warnings, "decision")}
+    for key, name, unit, _ in (*compared, *answer.line.quantities[-1:]):
+        cell, ends = _amount(answer.recommended.get(key), unit), answer.intervals.get(key, [None])
+        if len(set(span := ["never" if end is None else number(end) for end in ends])) > 1:
+            cell = cell._replace(
+                html=f"{cell.html}<small>{percent(answer.intervals['level'])}: {' to '.join(span)}</small>"
+            )
+        cells[name.capitalize()] = cell
+    return cells
+
+
+def _name(line: Line) -> _Cell:
+    name = f'<a href="{quote(line.reports[0])}">{escape(line.name)}</a>' if line.reports else escape(line.name)
     links = [f'<a href="{quote(path)}">{path.rpartition(".")[2].upper()}</a>' for path in line.reports[1:]]
-    if line.reports:
-        name = f'<a href="{quote(line.reports[0])}">{name}</a>'
-    saving = (
-        "not known" if answer.saving is None else f"{number(answer.saving)}<small>{percent(answer.share or 0)}</small>"
-    )
-    warnings = ""
-    if answer.warnings:
-        texts = "".join(f"<p>{_sentence(text)}</p>" for text in answer.warnings)
-        warnings = f"<details><summary>{counted(len(answer.warnings), 'warning')}</summary>{texts}</details>"
-    return (
-        f'<tr><td class="number">{rank}<td>{name}<small>{" · ".join([f"row {line.row}", *links])}</small>'
-        f'<td class="number">{saving}<td>{answer.baseline}<td class="decision">{escape(answer.summary)}{warnings}'
+    row = [] if line.group or line.varied else [f"row {line.row}"]
+    return _Cell(f"{name} <small>{' · '.join([*row, *links])}</small>", "name")
+
+
+def _amount(value: float | None, unit: str = "") -> _Cell:
+    return _Cell("–") if value is None else _Cell(f"{number(value)} {escape(unit)}".strip(), value=value)
+
+
+def _saving(answer: Figures) -> _Cell:
+    amount, share, unit, against = answer.saving
+    if amount is None:
+        return _Cell(f"not known<small>against {escape(against)}</small>")
+    return _Cell(
+        f"{_amount(amount, unit).html}<small>{percent(share or 0)} against {escape(against)}</small>", value=amount
     )
 
 
-def _table(header: str, rows: Iterator[str]) -> list[str]:
-    return [f'<div class="wide"><table><thead><tr>{header}<tbody>', *rows, "</table></div>"]
+def _kept(answer: Figures) -> _Cell:
+    if (regret := answer.regret) is None:
+        return _Cell("–<small>not allowed here, or no finite cost</small>")
+    more = f"{percent(abs(regret))} {'more' if regret > 0 else 'less'}" if regret else "the same"
+    return _Cell(
+        f"{more}<small>{_amount(answer.line.kept_cost, answer.line.quantities[-1].unit).html}</small>", value=regret
+    )
+
+
+def _table(rows: Iterable[Mapping[str, _Cell]]) -> Iterator[str]:
+    for place, row in enumerate(rows):
+        if not place:
+            headers = (f'<th class="{cell.kind}"><button>{escape(title)}</button>' for title, cell in row.items())
+            yield f'<div class="wide"><table><thead><tr>{"".join(headers)}<tbody>'
+        yield "<tr>" + "".join(
+            f'<td class="{kind}" data-title="{escape(title)}" data-value="{value}">{html} '
+            for title, (html, kind, value) in row.items()
+        )
+    yield "</table></div>"
 
 
 def _sentence(text: str) -> str:
-    return re.sub(r"`([a-z_: ]+)`", r"<code>\1</code>", escape(text))
+    return re.sub(r"`([a-z_: -]+)`", r"<code>\1</code>", escape(text))

@@ -4,13 +4,14 @@ import json
 import tempfile
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wearbook._publishing.batch.lines import Today
 from wearbook._publishing.report import report_files
 from wearbook._studies.inputs.checking import Checked
-from wearbook._studies.solving import Handover, solved
+from wearbook._studies.solving import Handover, cost_if_kept, solved
 from wearbook.errors import InputError, NotebookError
 
 if TYPE_CHECKING:
@@ -23,11 +24,11 @@ _this_thread = threading.local()
 class Job:
     row: int
     checked: Checked
+    today: Today | None  # in a sweep, its decision is costed beside this row's own
     formats: tuple[str, ...]  # none for an answer without a report
     template: bytes
     study_folder: str
     timeout: int
-    tables: Mapping[str, tuple[str, bytes]] = field(default_factory=dict)  # names and contents, if they travel
 
 
 @dataclass(frozen=True)
@@ -36,38 +37,34 @@ class Outcome:
     result: str = ""  # JSON
     files: Mapping[str, bytes] = field(default_factory=dict)
     fault: str = ""
+    kept_cost: float | None = None
 
 
 def run_job(job: Job) -> Outcome:
     try:
-        if not job.formats and not job.tables:
-            return _answer(job, job.checked, Path())
-        with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
-            return _answer(job, _unpacked(job, Path(scratch)), Path(scratch))
+        return _answer(job)
     except (InputError, NotebookError) as error:
         return Outcome(job.row, fault=str(error))
     except Exception as error:  # whatever goes wrong, it costs one row
         return Outcome(job.row, fault=f"unexpected {type(error).__name__}: {error}")
 
 
-def _unpacked(job: Job, scratch: Path) -> Checked:
-    places = {}
-    for index, (file, (name, content)) in enumerate(job.tables.items()):
-        place = scratch / str(index) / name
-        place.parent.mkdir()
-        place.write_bytes(content)
-        places[file] = str(place)
-    return Checked(job.checked.study, replace(job.checked.source, table_files=places))
-
-
-def _answer(job: Job, checked: Checked, scratch: Path) -> Outcome:
-    if not job.formats:
-        return Outcome(job.row, _compact(solved(checked).to_json()))
-    template = scratch / f"{checked.study.model}.ipynb"
-    template.write_bytes(job.template)
-    # The kernel solves it: a batch's workers are only threads.
-    files = report_files(_warm_kernel(), template, Handover(checked), job.study_folder, job.formats, job.timeout)
-    return Outcome(job.row, _compact(files["result.json"]), files)
+def _answer(job: Job) -> Outcome:
+    # Unless the law is needed here, the kernel solves it: a batch's workers are only threads.
+    result = solved(job.checked) if job.today or not job.formats else None
+    kept_cost = cost_if_kept(result, job.today.recommended) if result and job.today else None
+    if result and not job.formats:
+        return Outcome(job.row, _compact(result.to_json()), kept_cost=kept_cost)
+    with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
+        template, handover = Path(scratch, f"{job.checked.study.model}.ipynb"), Handover(job.checked, result)
+        template.write_bytes(job.template)
+        files = report_files(_warm_kernel(), template, handover, job.study_folder, job.formats, job.timeout)
+    stored = _compact(files["result.json"])
+    if result and json.loads(stored)["inputs"] != result.to_dict()["inputs"]:
+        raise InputError(
+            "the template changes a study key, so --vary cannot cost today's decision: move it to the study"
+        )
+    return Outcome(job.row, stored, files, kept_cost=kept_cost)
 
 
 def _compact(result: str | bytes) -> str:

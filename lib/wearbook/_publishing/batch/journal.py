@@ -22,9 +22,11 @@ class Entry(NamedTuple):
     template: str = ""  # the digest of the template that made the files
     files: tuple[str, ...] = ()
     result: str = ""  # JSON
+    kept_cost: float | None = None  # in a sweep
 
     def line(self) -> str:
-        return json.dumps({"format": _FORMAT, **self._asdict()}) + "\n"
+        stored = {key: value for key, value in self._asdict().items() if value is not None}
+        return json.dumps({"format": _FORMAT, **stored}) + "\n"
 
 
 class Journal:

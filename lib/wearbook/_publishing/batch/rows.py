@@ -1,23 +1,25 @@
-"""A register's rows: each with a folder of its own, and a fingerprint of all that its answer depends on."""
+"""A batch's rows: each with a folder of its own, and a fingerprint of all that its answer depends on."""
 
 import hashlib
 import json
 import unicodedata
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from wearbook._evidence.kinds import TableKeys
+from wearbook._publishing.batch.lines import Today
 from wearbook._publishing.report import folder_name
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.inputs.register import read_register
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
+from wearbook._tables.files.opening import HeldFile, TableFile
 from wearbook._tables.options import TableOptions
 from wearbook.errors import InputError
 
@@ -25,35 +27,63 @@ _READING_KEYS = ("sheet", "encoding", "decimal")
 _KEYS = {key for question in QUESTIONS.values() for key in question.keys.model_fields}
 
 
+class Draft(NamedTuple):
+    """A row before it is checked."""
+
+    number: int  # as the register shows it
+    name: str
+    source: Source
+    group: Mapping[str, str] = {}  # the values of --by
+    varied: Mapping[str, str] = {}  # and of --vary
+    today: Today | None = None
+
+
 @dataclass(frozen=True)
 class Row:
-    number: int  # as the spreadsheet shows it
-    name: str
+    draft: Draft
     folder: str
     checked: Checked | None = None
     fingerprint: str = ""
     fault: str = ""  # why the row cannot be answered, if that is already known
 
+    @property
+    def number(self) -> int:
+        return self.draft.number
 
-def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str, Any]) -> tuple[list[Row], list[str]]:
-    """The rows, and notes on how they were read. A setting changes its key in every row whose model has that key."""
+
+class Batch(NamedTuple):
+    title: str
+    rows: list[Row]
+    notes: list[str]  # on how the rows were read, or made
+
+
+def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str, Any]) -> Batch:
+    """A setting changes its key in every row whose model has that key."""
     if unknown := settings.keys() - _KEYS:
         raise InputError(f"--set {min(unknown)} is not a study key: correct its spelling")
     studies, notes = read_register(register, _options(reading), _KEYS)
-    folders = _folders([str(keys.get("name") or f"row {number}") for number, keys in studies])
-    rows = []
-    for (number, cells), folder in zip(studies, folders, strict=True):
+    drafts = []
+    for number, cells in studies:
         question = QUESTIONS.get(str(settings.get("model") or cells.get("model")).strip().lower())
         keys = cells | {key: value for key, value in settings.items() if question and key in question.keys.model_fields}
-        name, source = str(keys.get("name") or f"Row {number}"), Source(keys, register.parent)
+        unread = {"model": cells["model"]} if isinstance(cells.get("model"), InputError) else {}
+        drafts.append(Draft(number, str(keys.get("name") or f"Row {number}"), Source(keys | unread, register.parent)))
+    rows = checked_rows(drafts, [str(cells.get("name") or f"row {number}") for number, cells in studies])
+    rows = [replace(row, fault=row.fault.replace("its line with #", "its header with #")) for row in rows]
+    return Batch(register.name, rows, notes)
+
+
+def checked_rows(drafts: Sequence[Draft], folder_names: Sequence[str] = ()) -> list[Row]:
+    rows = []
+    for draft, folder in zip(drafts, _folders(folder_names or [draft.name for draft in drafts]), strict=True):
         try:
-            if isinstance(cells.get("model"), InputError):
-                raise cells["model"]
-            checked = Checked.of(source)
-            rows.append(Row(number, name, folder, checked, _fingerprint(checked)))
+            if isinstance(unread := draft.source.keys.get("model"), InputError):
+                raise unread
+            checked = Checked.of(draft.source)
+            rows.append(Row(draft, folder, checked, _fingerprint(checked, draft.today)))
         except InputError as error:
-            rows.append(Row(number, name, folder, fault=str(error).replace("its line with #", "its header with #")))
-    return rows, notes
+            rows.append(Row(draft, folder, fault=str(error)))
+    return rows
 
 
 def _options(reading: Mapping[str, Any]) -> TableOptions:
@@ -66,7 +96,7 @@ def _options(reading: Mapping[str, Any]) -> TableOptions:
         raise InputError(f"--read {fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
 
 
-def _folders(names: list[str]) -> Iterator[str]:
+def _folders(names: Sequence[str]) -> Iterator[str]:
     """Distinct even where the file system ignores case or composes accents."""
     taken: set[str] = set()
     copies: dict[str, int] = {}
@@ -79,15 +109,17 @@ def _folders(names: list[str]) -> Iterator[str]:
         yield folder
 
 
-def _fingerprint(checked: Checked) -> str:
+def _fingerprint(checked: Checked, today: Today | None) -> str:
     tables = [digest(checked.source.table_path(file)) for file in checked.study.tables.values()]
-    parts = [checked.parameters, tables, _software()]
+    parts = [checked.parameters, tables, today, _software()]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 @lru_cache(maxsize=1024)
-def digest(path: Path) -> str:
+def digest(path: TableFile) -> str:
     """Empty if the file cannot be read: the table's reader will say why."""
+    if isinstance(path, HeldFile):
+        return hashlib.sha256(path.data).hexdigest()
     try:
         if not path.is_file():
             return ""

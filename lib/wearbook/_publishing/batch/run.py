@@ -1,5 +1,6 @@
 """Decide which rows need work, have it done, and store each outcome as it comes."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,12 +14,15 @@ from rich.progress import MofNCompleteColumn, Progress
 from wearbook._publishing.batch.index import index_page
 from wearbook._publishing.batch.jobs import Job, Outcome
 from wearbook._publishing.batch.journal import Entry, Journal, open_journal
+from wearbook._publishing.batch.lines import Line
 from wearbook._publishing.batch.local import run_locally
 from wearbook._publishing.batch.rows import Row, digest, read_rows
-from wearbook._publishing.batch.summary import Line, summary_files
+from wearbook._publishing.batch.summary import MOST_LINES, summary_files
+from wearbook._publishing.batch.variants import Varied, variant_rows
 from wearbook._publishing.report import template_path, way_back
-from wearbook._publishing.storage import replace_files, sole_writer
+from wearbook._publishing.storage import check_writable, replace_files, sole_writer
 from wearbook._studies.common.keys import known
+from wearbook._studies.questions import QUESTIONS
 from wearbook.errors import InputError
 
 _WRITTEN = ("summary.csv", "summary.xlsx", "index.html")
@@ -27,7 +31,7 @@ _MOST_FAULTS_PRINTED = 10
 
 @dataclass(frozen=True)
 class Plan:
-    register: Path
+    source: Path  # a register; or a study, with `by` or `varied`
     out: Path
     formats: tuple[str, ...]  # none for the summary alone
     workers: int | None
@@ -35,13 +39,22 @@ class Plan:
     timeout: int
     settings: Mapping[str, Any]
     reading: Mapping[str, Any]
+    by: Sequence[str]
+    varied: Varied
 
 
 def run_batch(plan: Plan) -> Counter[str]:
     """How many rows were `done`, `kept` from an earlier run, and `failed`."""
-    rows, notes = read_rows(plan.register, plan.settings, plan.reading)
-    if plan.register.resolve() in {(plan.out / name).resolve() for name in _WRITTEN}:
-        raise InputError(f"the summary would overwrite the register {plan.register}: choose another --out")
+    check_writable(plan.out)
+    is_register = not (plan.by or plan.varied)
+    title, rows, notes = (
+        read_rows(plan.source, plan.settings, plan.reading)
+        if is_register
+        else variant_rows(plan.source, plan.settings, plan.by, plan.varied)
+    )
+    if len(rows) > MOST_LINES:
+        raise InputError(f"{plan.source} has more rows than summary.xlsx can hold ({MOST_LINES:,}): split it")
+    _protect_inputs(plan, rows)
     faults = {row.number: row.fault for row in rows if row.fault}
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(" ".join(notes))
@@ -54,13 +67,23 @@ def run_batch(plan: Plan) -> Counter[str]:
                     faults[outcome.row] = fault
                 progress.advance(bar)
         lines = [_line(row, faults.get(row.number, ""), journal, plan) for row in rows]
-        index = index_page(plan.register.name, lines, notes)
+        index = index_page(title, lines, notes)
         replace_files(plan.out, summary_files(lines) | {"index.html": index.encode()})
-    for number in sorted(faults)[:_MOST_FAULTS_PRINTED]:
-        console.print(f"{plan.register.name}, row {number}: {faults[number]}")
+    for line in [line for line in lines if line.fault][:_MOST_FAULTS_PRINTED]:
+        console.print(f"{f'{plan.source.name}, row {line.row}' if is_register else line.name}: {line.fault}")
     if len(faults) > _MOST_FAULTS_PRINTED:
         console.print(f"The summary gives the reasons for {len(faults) - _MOST_FAULTS_PRINTED} more.")
     return Counter("failed" if row.number in faults else "done" if row.number in due else "kept" for row in rows)
+
+
+def _protect_inputs(plan: Plan, rows: Sequence[Row]) -> None:
+    studies = [row.checked for row in rows if row.checked]
+    tables = {each.source.table_path(file) for each in studies for file in each.study.tables.values()}
+    written = {os.path.realpath(plan.out / name) for name in _WRITTEN}
+    for path in (plan.source, *tables):
+        if isinstance(path, Path) and os.path.realpath(path) in written:
+            what = "register" if path == plan.source else "table"
+            raise InputError(f"the summary would overwrite the {what} {path}: choose another --out")
 
 
 def _template(row: Row) -> Path:
@@ -85,9 +108,10 @@ def _is_current(row: Row, journal: Journal, plan: Plan) -> bool:
 def _job(row: Row, plan: Plan) -> Job:
     checked = known(row.checked)
     if not plan.formats:
-        return Job(row.number, checked, (), b"", "", plan.timeout)
+        return Job(row.number, checked, row.draft.today, (), b"", "", plan.timeout)
     study_folder = way_back(plan.out / row.folder, checked.source)
-    return Job(row.number, checked, plan.formats, _contents(_template(row)), study_folder, plan.timeout)
+    template = _contents(_template(row))
+    return Job(row.number, checked, row.draft.today, plan.formats, template, study_folder, plan.timeout)
 
 
 def _outcomes(jobs: Sequence[Job], plan: Plan) -> Iterator[Outcome]:
@@ -112,13 +136,17 @@ def _store(outcome: Outcome, row: Row, journal: Journal, plan: Plan) -> str:
             replace_files(plan.out / row.folder, outcome.files)
         except (InputError, OSError) as error:
             return str(error)
-    journal.record(Entry(row.folder, row.fingerprint, template, tuple(outcome.files), outcome.result))
+    journal.record(
+        Entry(row.folder, row.fingerprint, template, tuple(outcome.files), outcome.result, outcome.kept_cost)
+    )
     return ""
 
 
 def _line(row: Row, fault: str, journal: Journal, plan: Plan) -> Line:
+    line = Line(row.number, row.draft.name, group=row.draft.group, varied=row.draft.varied, today=row.draft.today)
     if fault:
-        return Line(row.number, row.name, fault=fault)
-    entry = journal.entries[row.folder]
+        return line._replace(fault=fault)
+    entry, study = journal.entries[row.folder], known(row.checked).study
     reports = tuple(f"{row.folder}/report.{kind}" for kind in plan.formats)
-    return Line(row.number, row.name, entry.result, reports)
+    quantities = QUESTIONS[study.model].quantities(study)
+    return line._replace(result=entry.result, reports=reports, quantities=quantities, kept_cost=entry.kept_cost)

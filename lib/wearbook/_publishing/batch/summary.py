@@ -1,58 +1,81 @@
-"""A batch's answers as summary.csv and summary.xlsx, in the register's order."""
+"""A batch's answers as summary.csv and summary.xlsx, in the order of its rows."""
 
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
-from wearbook._studies.questions import QUESTIONS
+from wearbook._publishing.batch.lines import Figures, Line
+from wearbook.errors import InputError
 
+MOST_LINES = 2**20 - 1  # under a sheet's header
+_LONGEST_CELL, _CUT = 32_767, " … (cut: summary.csv has it whole)"
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
-_LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report")
+_LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report", "saving_per_year")
+_BATCH_SECTIONS = ("by", "vary", "today")
 _WIDTHS = {"name": 34, "status": 8, "reason": 30, "model": 12, "summary": 70, "warnings": 70}
-
-
-class Line(NamedTuple):
-    row: int
-    name: str
-    result: str = ""  # JSON, which takes a tenth of the memory of what it holds
-    reports: tuple[str, ...] = ()  # paths from the batch's folder, HTML first
-    fault: str = ""
+_SHORT = {"Name": 26, "Decision": 58, "Cost": 11, "Saving": 11, "Unit": 14, "Against": 18}
+_SHORT |= {"Saving a year": 15, "Currency": 11, "Warnings": 62}
 
 
 def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
-    found = dict.fromkeys(key for line in lines for key in _cells(line))
-    columns = [*_FIRST, *(key for section in _SECTIONS for key in found if key.startswith(f"{section}.")), *_LAST]
+    found = dict.fromkeys(key for line in lines for key in _cells(line)[0])
+
+    def keys_in(sections: Iterable[str]) -> list[str]:
+        return [key for section in sections for key in found if key.startswith(f"{section}.")]
+
+    columns = [*_FIRST, *keys_in(_SECTIONS), *_LAST, *keys_in(_BATCH_SECTIONS)]
     text, packed = io.StringIO(), io.BytesIO()
     table = csv.writer(text)
     table.writerow(columns)
-    with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
-        sheet = _sheet(book, columns, len(lines))
-        for index, line in enumerate(lines, 1):
-            values = list(map(_cells(line).get, columns))
-            table.writerow(map(_inert, values))
-            for column, value in enumerate(values):
-                if value is not None and value != "":
-                    (sheet.write_string if isinstance(value, str) else sheet.write)(index, column, value)
+    try:
+        with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
+            # Programs read the first sheet, and people the one that opens.
+            full = _sheet(
+                book, "Summary", {key: _WIDTHS.get(key, max(len(key) + 3, 14)) for key in columns}, len(lines)
+            )
+            short = _sheet(book, "Decisions", _SHORT, len(lines))
+            short.activate()
+            looks = {
+                places: book.add_format({"valign": "top", "text_wrap": True, "num_format": form})
+                for places, form in enumerate(["#,##0", *(f"0.{'0' * digits}" for digits in range(1, 7)), "0.00E+00"])
+            }
+            for index, line in enumerate(lines, 1):
+                cells, brief = _cells(line)
+                table.writerow(_inert(cells.get(key)) for key in columns)
+                for column, key in enumerate(columns):
+                    _write(full, index, column, cells.get(key))
+                for column, value in enumerate(brief):
+                    _write(short, index, column, value, looks[_decimals(value)])
+    except (OSError, FileCreateError) as error:
+        raise InputError(f"summary.xlsx could not be made ({error}): free some space in the temporary folder") from None
     return {"summary.csv": text.getvalue().encode(errors="replace"), "summary.xlsx": packed.getvalue()}
 
 
-def _cells(line: Line) -> dict[str, Any]:
+def _cells(line: Line) -> tuple[dict[str, Any], list[Any]]:
+    """For the full sheet, and for the short one."""
     cells: dict[str, Any] = {"name": line.name, "row": line.row}
     cells |= {"status": "failed" if line.fault else "ok", "reason": line.fault}
+    cells |= dict([*_flat("by", dict(line.group)), *_flat("vary", dict(line.varied))])
     if line.fault:
-        return cells
+        return cells, [line.name, f"No answer: {line.fault}"]
     result = json.loads(line.result)
-    saving = QUESTIONS[result["model"]].rank(result)
-    cells |= {"model": result["model"], "summary": result["summary"]}
-    cells |= {"saving": saving.amount, "saving_unit": saving.unit, "saving_against": saving.against}
-    cells |= {"warnings": " ".join(result["warnings"]), "report": next(iter(line.reports), "")}
+    own = Figures.of(line, result)
+    amount, _, unit, against = own.saving
+    cells |= {"model": result["model"], "summary": own.summary, "saving_per_year": own.saving_per_year}
+    cells |= {"saving": amount, "saving_unit": unit, "saving_against": against}
+    cells |= {"warnings": " ".join(own.warnings), "report": next(iter(line.reports), "")}
     cells |= {key: result["inputs"].get(key) for key in ("time_unit", "currency", "reading_unit")}
-    return cells | dict(cell for section in _SECTIONS for cell in _flat(section, result.get(section, {})))
+    cells |= {"today.cost": line.kept_cost, "today.extra_fraction": own.regret} if line.today else {}
+    cells |= dict(cell for section in _SECTIONS for cell in _flat(section, result.get(section, {})))
+    money = own.cost, amount, unit, against, own.saving_per_year, own.currency
+    return cells, [line.name, own.summary, *money, "\n".join(own.warnings)]
 
 
 def _flat(path: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -71,11 +94,24 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
-def _sheet(book: Any, columns: Sequence[str], rows: int) -> Any:
-    sheet = book.add_worksheet("Summary")
-    for index, column in enumerate(columns):
-        sheet.set_column(index, index, _WIDTHS.get(column, max(len(column) + 3, 14)))
-    sheet.write_row(0, 0, columns, book.add_format({"bold": True, "bottom": 1}))
+def _decimals(value: Any) -> int:
+    """Enough for three figures, or 7 where that takes an exponent."""
+    return min(max(2 - math.floor(math.log10(abs(value))), 0), 7) if isinstance(value, float) and value else 0
+
+
+def _write(sheet: Any, row: int, column: int, value: Any, look: Any = None) -> None:
+    if isinstance(value, str) and value:
+        fitting = value if len(value) <= _LONGEST_CELL else value[: _LONGEST_CELL - len(_CUT)] + _CUT
+        sheet.write_string(row, column, fitting, look)
+    elif value not in (None, ""):
+        sheet.write(row, column, value, look)
+
+
+def _sheet(book: Any, name: str, widths: Mapping[str, int], rows: int) -> Any:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    for index, (title, width) in enumerate(widths.items()):
+        sheet.set_column(index, index, width)
+        sheet.write_string(0, index, title, bold)
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, rows, len(columns) - 1)
+    sheet.autofilter(0, 0, rows, len(widths) - 1)
     return sheet

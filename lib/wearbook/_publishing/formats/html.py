@@ -1,5 +1,6 @@
 """One HTML file that needs no network: MathML, with its font and the pictures inside."""
 
+import hashlib
 import html
 import io
 import logging
@@ -32,15 +33,19 @@ def notebook_body(notebook: Any, show_code: bool) -> str:
     return re.sub(r'<math display="block".*?</math>', r'<span class="wide">\g<0></span>', body, flags=re.DOTALL)
 
 
-def whole_page(title: str, body: str, style: str = "") -> str:
-    """`title` is plain text, `body` is HTML, and `style` adds to the workbook's CSS."""
+def whole_page(title: str, body: str, style: str = "", script: str = "") -> str:
+    """`title` is plain text, `body` is HTML, and `style` adds to the workbook's CSS. Only `script` may run."""
+    policy = _POLICY
+    if script:
+        policy += f"; script-src 'sha256-{b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+        body += f"\n<script>{script}</script>"
     if formulas := "".join(re.findall(r"<math.*?</math>", body, flags=re.DOTALL)):
         font = _maths_font(frozenset(map(ord, html.unescape(formulas))).union(_IMPLIED))
         style += f'@font-face {{ font-family: "Workbook Math"; src: url(data:font/woff;base64,{font}) }}'
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n<link rel="icon" href="data:,">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<link rel="icon" href="data:,">\n'
         f"<title>{html.escape(title)}</title>\n<style>\n{_style()}{style}\n</style>\n</head>\n"
         f"<body>\n{body}\n</body>\n</html>\n"
     )

@@ -17,6 +17,7 @@ QUESTION = Question(
     warnings=wording.warnings,
     passages=wording.PASSAGES,
     reconsider=answer.reconsider,
+    cost_if_kept=answer.cost_if_kept,
     sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
     rank=partial(rank_against, "running to failure"),
 )

@@ -121,6 +121,16 @@ def decide(study: Age, law: NamedLaw, quick: bool = False) -> Decision:
     return _decision(study.policy, _best(study, law, study.policy, baseline, quick), baseline)
 
 
+def cost_if_kept(answer: AgeAnswer, today: Recommended) -> float | None:
+    study, law, policy = answer.study, computable(answer.law), today["policy"]
+    if today["replace_at"] is not None:
+        return model.cost_curve(policy, law, *costs_of(study, policy), today["replace_at"])[1][-1]
+    if policy != "minimal_repair":
+        return _baseline(study, law)
+    best = _best(study, law, policy, math.inf)  # endless repair has no finite cost once a part ages at all
+    return best.cost_rate if math.isinf(best.replace_at) else None
+
+
 def reconsider(study: Age, law: NamedLaw, advice: Recommended) -> Decision:
     found, law = decide(study, law, quick=True), computable(law)
     if advice["replace_at"] is not None:

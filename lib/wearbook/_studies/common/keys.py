@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from wearbook._evidence.kinds import TableKeys
 from wearbook._tables.values.numbers import read_number
+from wearbook._tables.values.units import DAYS, time_unit_of
 from wearbook._text.words import Units
 
 MAX_RESAMPLES = 10_000
@@ -67,6 +69,14 @@ def known(value: T | None) -> T:
     return value
 
 
+def use_in_a_year(keys: Mapping[str, Any]) -> float | None:
+    """In time units. Hours, or operating days, are not taken for the calendar's: few machines run all year."""
+    label = keys.get("time_unit") or ""
+    count, unit = time_unit_of(label) or (1, "")
+    is_calendar = DAYS.get(unit, 0) >= 1 and not re.search("(?i)operating|running", label)
+    return keys.get("use_per_year") or (DAYS["years"] / (count * DAYS[unit]) if is_calendar else None)
+
+
 class Study(TableKeys):
     """The keys that all models share."""
 
@@ -80,6 +90,9 @@ class Study(TableKeys):
     name: Label | None = described("Title of the report")
     time_unit: Label | None = described("Label for time or use, such as h or km; nothing is converted but dates")
     currency: Label | None = described("Label for money")
+    use_per_year: Positive | None = described(
+        "Use in a year; it gives yearly costs, as a `time_unit` of days, weeks, months or years does by itself", "time"
+    )
     seed: Annotated[int, Field(ge=0), WHOLE] = described("Seed of every random draw", "", 0)
     uncertainty_level: Annotated[float, Field(ge=0.5, le=0.99), NUMBER] = described(
         "Level of the intervals that a table gives", "probability", 0.9

@@ -41,6 +41,8 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]  # `paper` and `recommended`
     sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
+    # For a sweep: what the advice of another study would cost in this one; None if this one does not allow it.
+    cost_if_kept: Callable[[Answer[Keys, Parameters, Paper, Advice], Any], float | None] = lambda *_: None
     # Words.
     quantities: Callable[[Keys], Sequence[Quantity]]  # the decision first, and its cost last
     summary: Callable[[Answer[Keys, Parameters, Paper, Advice]], str]  # the decision and what it saves

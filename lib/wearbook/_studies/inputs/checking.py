@@ -79,6 +79,13 @@ def check_study(keys: Mapping[str, Any]) -> Study:
         raise InputError(" ".join(sentences)) from None
 
 
+def check_key(key: str, keys: Mapping[str, Any]) -> None:
+    """Refuse a key that the model of these keys does not have."""
+    model = str(keys.get("model", "")).strip().lower()
+    if model in QUESTIONS and key not in QUESTIONS[model].keys.model_fields:
+        raise InputError(f"`{key[:60]}` is not a key of the {model} model: {_remedy_for_unknown(key, model)}")
+
+
 def _empty(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wearbook._tables.files.opening import TableFile
 from wearbook._tables.files.spreadsheets import SIGNATURES
 from wearbook._tables.files.text import decode, read_bytes
 from wearbook._tables.values.structures import NULLS, LineError, parse_yaml, read_structure
@@ -25,7 +26,7 @@ class Source:
     keys: Mapping[str, Any]
     folder: Path = Path()  # table paths are relative to it
     origin: str = ""  # how messages name it
-    table_files: Mapping[str, str] = field(default_factory=dict)  # tables that are elsewhere, as on a cluster
+    table_files: Mapping[str, TableFile] = field(default_factory=dict)  # those that are elsewhere, or in memory
 
     @classmethod
     def of(cls, study: Mapping[str, Any] | str | PathLike[str], changes: Mapping[str, Any]) -> "Source":
@@ -36,10 +37,10 @@ class Source:
         path = Path(study).expanduser()
         return cls({**load_study_file(path), **changes}, path.parent, str(path))
 
-    def table_path(self, file: str) -> Path:
+    def table_path(self, file: str) -> TableFile:
         """Where a table is, also if its path was typed on Windows."""
         if file in self.table_files:
-            return Path(self.table_files[file])
+            return self.table_files[file]
         path = self.folder / (Path(file).expanduser() if file.startswith("~/") else file)
         return self.folder / file.replace("\\", "/") if "\\" in file and not os.path.lexists(path) else path
 

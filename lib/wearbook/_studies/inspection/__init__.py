@@ -14,6 +14,7 @@ QUESTION = Question(
     basis=answer.basis,
     decide=answer.decide,
     reconsider=answer.reconsider,
+    cost_if_kept=answer.cost_if_kept,
     answer=answer.answer,
     quantities=wording.quantities,
     summary=wording.summary,

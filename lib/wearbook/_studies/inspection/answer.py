@@ -77,22 +77,34 @@ def cost_at(machine: model.Machine, interval: Array) -> Array:
     return model.cost_rate(machine, interval)
 
 
+def _chance(machine: model.Machine, interval: float) -> float:
+    """That an inspection finds a failure."""
+    if isinstance(machine, AgeingMachine):
+        return 1 / float(even_cycle(machine.life, min(interval, 1e200))[1])
+    return -math.expm1(-machine.failure_rate * interval)
+
+
 def decide(study: Inspection, machine: model.Machine) -> Recommended:
     if isinstance(machine, AgeingMachine):
         best = model.best_interval_under(machine, machine.life, study.max_failure_probability)
-        chance = 1 / float(even_cycle(machine.life, min(best.interval, 1e200))[1])
     else:
         best = model.best_interval(machine, study.max_failure_probability)
-        chance = -math.expm1(-machine.failure_rate * best.interval)
     never = math.isinf(best.interval)
     return {
         "interval": None if never else best.interval,
         "cost_rate": best.cost_rate,
-        "failure_probability": None if never else chance,
+        "failure_probability": None if never else _chance(machine, best.interval),
         "capped": best.capped,
         "baseline_cost_rate": machine.downtime_cost,
         **saving(best.cost_rate, machine.downtime_cost),
     }
+
+
+def cost_if_kept(answer: InspectionAnswer, today: Recommended) -> float | None:
+    interval, cap = today["interval"], answer.study.max_failure_probability or 1
+    if (_chance(answer.law, interval) if interval else 1) > cap * (1 + 1e-6):
+        return None
+    return cost_at(answer.law, interval) if interval else answer.law.downtime_cost
 
 
 def reconsider(study: Inspection, machine: model.Machine, advice: Recommended) -> Recommended:

@@ -83,6 +83,13 @@ def decide(study: Replacement, rate: model.Rate) -> Recommended:
     }
 
 
+def cost_if_kept(answer: ReplacementAnswer, today: Recommended) -> float:
+    if today["replace_at"] is None:
+        return answer.recommended["baseline_cost_rate"]
+    checks = max(round(today["replace_at"] / answer.study.check_interval), 1)
+    return model.cost_rates(answer.law, *costs_of(answer.study), checks)[1][-1]
+
+
 def reconsider(study: Replacement, rate: model.Rate, advice: Recommended) -> Recommended:
     found = decide(study, rate)
     if advice["checks"] is None:

@@ -17,6 +17,7 @@ QUESTION = Question(
     warnings=wording.warnings,
     passages=passages.PASSAGES,
     reconsider=answer.reconsider,
+    cost_if_kept=answer.cost_if_kept,
     sensitive=answer.SENSITIVE,
     rank=partial(rank_against, "running to failure"),
 )

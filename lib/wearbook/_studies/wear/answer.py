@@ -150,6 +150,25 @@ def reconsider(study: Wear, law: AnyWear, _: Recommended) -> Recommended:
     return decide(study, law, quick=True)
 
 
+def cost_if_kept(answer: WearAnswer, today: Recommended) -> float | None:
+    study, best, interval, limit = (
+        answer.study,
+        answer.recommended,
+        today["inspection_interval"],
+        today["control_limit"],
+    )
+    if limit is None:
+        return best["baseline_cost_rate"]
+    if (interval, limit) == (best["inspection_interval"], best["control_limit"]):
+        return best["cost_rate"]
+    start = paper_law(answer.law).initial_value
+    if not 0 < (limit - start) / (study.failure_limit - start) <= 1 or (interval is None and not is_watched(study)):
+        return None
+    if interval is None:
+        return decide(study.model_copy(update={"control_limit": limit}), answer.law)["cost_rate"]
+    return cost_of(study, answer.law, interval, limit)
+
+
 def cost_of(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
     """Of any policy. `reading_error`, a share of the whole wear, is the law's own unless it is given."""
     if isinstance(law, PowerWear):

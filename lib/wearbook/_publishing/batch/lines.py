@@ -1,0 +1,63 @@
+"""What a batch knows of each row when it has finished, for the summary and the index."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from wearbook._studies.common.keys import use_in_a_year
+from wearbook._studies.common.question import Quantity, Rank
+from wearbook._studies.questions import QUESTIONS
+
+_ROUNDING = 5e-4  # two ways of computing one cost may differ by this share
+
+
+class Today(NamedTuple):
+    """A sweep's study, with no key varied."""
+
+    recommended: Mapping[str, Any]
+    values: Mapping[str, Any]  # its own, of the varied keys
+
+
+class Line(NamedTuple):
+    row: int
+    name: str
+    result: str = ""  # JSON, which takes a tenth of the memory of what it holds
+    reports: tuple[str, ...] = ()  # paths from the batch's folder, HTML first
+    fault: str = ""
+    quantities: Sequence[Quantity] = ()
+    group: Mapping[str, str] = {}  # the values of --by
+    varied: Mapping[str, str] = {}  # and of --vary
+    today: Today | None = None
+    kept_cost: float | None = None  # of today's decision, in this row
+
+
+class Figures(NamedTuple):
+    """The parts of a line's result by which rows are compared."""
+
+    line: Line
+    summary: str
+    warnings: Sequence[str]
+    recommended: Mapping[str, Any]  # its single values
+    intervals: Mapping[str, Any]
+    cost: float
+    saving: Rank
+    currency: str
+    saving_per_year: float | None
+
+    @classmethod
+    def of(cls, line: Line, result: Mapping[str, Any] | None = None) -> "Figures":
+        result = result or json.loads(line.result)
+        best = {key: value for key, value in result["recommended"].items() if not isinstance(value, list | dict)}
+        saving, use = QUESTIONS[result["model"]].rank(result), use_in_a_year(result["inputs"])
+        yearly = saving.amount * use if use and saving.amount is not None and "cost_rate" in best else None
+        cost, currency = best["cost_rate" if "cost_rate" in best else "cost"], result["inputs"].get("currency", "")
+        intervals = result.get("uncertainty", {})
+        return cls(line, result["summary"], result["warnings"], best, intervals, cost, saving, currency, yearly)
+
+    @property
+    def regret(self) -> float | None:
+        """By what share today's decision costs more here than this row's own."""
+        if self.line.kept_cost is None or not self.cost:
+            return 0.0 if self.line.kept_cost == self.cost else None
+        share = self.line.kept_cost / self.cost - 1
+        return 0.0 if abs(share) < _ROUNDING else share

@@ -1,0 +1,118 @@
+"""One study -> the rows of a batch: one for each group in its table (--by) and each value of its keys (--vary)."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wearbook._publishing.batch.lines import Today
+from wearbook._publishing.batch.rows import Batch, Draft, checked_rows
+from wearbook._studies.inputs.checking import Checked, check_key
+from wearbook._studies.inputs.source import Source
+from wearbook._studies.solving import solved
+from wearbook._tables.values.numbers import number_readings
+from wearbook._text.words import counted, listed, quoted
+from wearbook.errors import InputError
+
+_MOST_ROWS = 10_000
+_LONGEST_NAME = 300
+
+Varied = Mapping[str, Sequence[str]]
+
+
+def read_varied(texts: Sequence[str]) -> Varied:
+    """From KEY=A,B,C."""
+    varied: dict[str, list[str]] = {}
+    for text in texts:
+        key, _, rest = (part.strip() for part in text.partition("="))
+        values = [value.strip() for value in rest.split(",")]
+        if not key or not all(values):
+            raise InputError(
+                f"--vary {quoted(text)} is not KEY=A,B,C. Write, for example, --vary failure_cost=500,900."
+            )
+        if key in ("model", "name", "time_unit", "currency", "reading_unit"):
+            raise InputError(f"--vary {key} gives answers that cannot be compared: put such studies in a register")
+        if key == "where":
+            raise InputError("--vary where: use --by COLUMN, with a list in `where` if only some values are wanted")
+        if key in varied or len(set(values)) < len(values) or any(value[:2] == "00" for value in values):
+            raise InputError(
+                f"--vary {key}: give the key once, and each value once, as 1200 or 0.5 with no comma in it"
+            )
+        varied[key] = values
+    return varied
+
+
+def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], varied: Varied) -> Batch:
+    source = replace(Source.of(study, settings), origin=study.name)  # an index travels, and the folder may be private
+    cases = math.prod(map(len, varied.values()))
+    with source.named_in_errors():
+        for key in varied:
+            check_key(key, source.keys)
+    lacking = {key: values[0] for key, values in varied.items() if source.keys.get(key) is None}
+    first = replace(source, keys={**source.keys, **lacking})
+    groups, notes = _groups(Checked.of(first), by) if by else ([({}, {})], [])
+    if len(groups) * cases > _MOST_ROWS:
+        raise InputError(
+            f"that would be {len(groups) * cases:,} studies, and the limit is {_MOST_ROWS:,}: "
+            "give --by a column of a few names, or --vary fewer values"
+        )
+    drafts: list[Draft] = []
+    title = str(source.keys.get("name") or study.stem)
+    for group, picking in groups:
+        today = _today(replace(source, keys={**source.keys, **picking}), varied) if varied else None
+        for values in itertools.product(*varied.values()):
+            changes = dict(zip(varied, values, strict=True))
+            name = ", ".join([*group_names(group), *(f"{key} = {value}" for key, value in changes.items())])
+            full_name = f"{title[: _LONGEST_NAME // 2]}: {name}"[:_LONGEST_NAME]
+            keys = {**source.keys, **picking, **changes, "name": full_name}
+            drafts.append(Draft(len(drafts) + 1, name, replace(source, keys=keys), group, changes, today))
+    rows = checked_rows(drafts)
+    if all(row.fault for row in rows):  # then the study is at fault, and not one value
+        raise InputError(rows[0].fault)
+    tried = [f"`{key}` was set to {listed(values, 30)}." for key, values in varied.items()]
+    parts = [f"by {' and '.join(by)}"] * bool(by) + [f"varying {' and '.join(varied)}"] * bool(varied)
+    return Batch(f"{title}: {', '.join(parts)}", rows, [*notes, *tried])
+
+
+def group_names(group: Mapping[str, str]) -> list[str]:
+    """A number says nothing without its column."""
+    return [f"{column} {value}" if number_readings(value) else value for column, value in group.items()]
+
+
+def _groups(checked: Checked, by: Sequence[str]) -> tuple[list[tuple[dict[str, str], dict[str, Any]]], list[str]]:
+    """Each group's values with the keys that pick its rows; and notes."""
+    with checked.source.named_in_errors():
+        wholes, where = list(checked.whole_tables().values()), checked.study.where or {}
+        if not wholes:
+            raise InputError("--by splits a table, and the study gives none: name one, as in `lives: log.csv`")
+        # A column of quotes alone does not split the returns, so the longer table decides.
+        whole = max(wholes, key=lambda each: (sum(map(each.has, by)), len(each.grid.rows)))
+        places = [whole.place(column, "--by") for column in by]
+        if len(set(places)) < len(places):
+            raise InputError("--by names one column twice: leave one out")
+        own = {column: values for column, values in where.items() if whole.has(column) or len(wholes) == 1}
+        found, nameless = whole.groups(by, own)
+        if not found:
+            raise InputError(f"{whole.grid.source} has no row with a value under {listed(map(quoted, by))}: fill it in")
+    others = {
+        column: values for column, values in where.items() if column not in own or whole.place(column) not in places
+    }
+    groups = [dict(zip(by, values, strict=True)) for values in found]
+    notes = [
+        f"{whole.grid.source} was split by {' and '.join(map(whole.grid.title, places))} into "
+        f"{counted(len(groups), 'group')}. All have the study's costs: to give each its own, use a register with a "
+        "`where` column.",
+        *[f"{counted(nameless, 'row')} with no value there went into no group."] * bool(nameless),
+    ]
+    return [(group, {"where": others | group}) for group in groups], notes
+
+
+def _today(source: Source, varied: Varied) -> Today | None:
+    """The study may lack a key that only --vary gives."""
+    with suppress(InputError):
+        result = solved(Checked.of(source))
+        return Today(result.recommended, {key: result.inputs.get(key) for key in varied})
+    return None
