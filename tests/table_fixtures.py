@@ -9,6 +9,8 @@ from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._tables.table import read_table
 
+_FOR_THE_PLAN = ("name", "serving", "history", "since", "now", "from_new")
+
 
 @pytest.fixture(scope="session")
 def saved(tmp_path_factory):
@@ -36,7 +38,8 @@ def values(read):
     """A table's entries as tuples, in the order of its columns."""
 
     def entries(*arguments, **options):
-        return list(zip(*(column.tolist() for column in read(*arguments, **options).columns.values()), strict=True))
+        columns = read(*arguments, **options).columns
+        return list(zip(*(columns[name].tolist() for name in columns if name not in _FOR_THE_PLAN), strict=True))
 
     return entries
 

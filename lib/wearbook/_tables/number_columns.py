@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells
+from wearbook._tables.date_like import refuse_dates
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import decimal_marks, number_readings
@@ -32,6 +33,7 @@ def read_numbers(
     if not signed:
         cells.refuse(values < 0, lambda at: f"column {title} is negative ({values[at]:g}). Correct it.")
     if cells.columns[name].holds == "time":
+        refuse_dates(cells, place, values)
         cells.check_time_unit(cells.unit(place) or cells.grid.headers[place], f"column {title}")
     return values
 

@@ -16,11 +16,14 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
     """The mean cumulative function: how many failures one unit has had by each age, observed and fitted."""
     histories, law = (fit := fit_in(result, EventsFit)).histories, fit.law
     ages = np.union1d(histories.ages[:: 1 + histories.ages.size // _MOST_STEPS], [0, 1])
-    observed, firm = histories.mean_cumulative(ages), histories.watched(ages) > histories.ends.size / 10
-    ax.step(ages[firm] * histories.span, observed[firm], where="post", color=GREY, linewidth=1.2, label="observed")
+    # While no unit is watched, nothing is seen to fail, so the fit supplies the failures before the first entry.
+    ages = np.union1d(ages[ages > (first := histories.starts.min())], [first])
+    observed = histories.mean_cumulative(ages) + (law.cumulative(first) if first else 0)
+    watched, style = histories.watched(ages), {"where": "post", "color": GREY, "linewidth": 1.2}
+    firm = watched > watched.max() / 10
+    ax.step(ages * histories.span, np.where(firm, observed, np.nan), label="observed", **style)
     if not firm.all():
-        rest, label = slice(firm.sum() - 1, None), "observed in a tenth of the units or fewer"
-        ax.step(ages[rest] * histories.span, observed[rest], ":", where="post", color=GREY, linewidth=1.2, label=label)
+        ax.step(ages * histories.span, observed, ":", label="observed in a tenth of the units or fewer", **style)
     ages = np.linspace(0, 1, 300)
     ax.plot(ages * histories.span, law.cumulative(ages), color=BLUE, label="fitted")
     _finish(ax, result, "Failures of one unit so far")
@@ -32,6 +35,7 @@ def rate_by_age(ax: Axes, result: Result) -> None:
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(histories.ages.size), 3, 20)) + 1)
     counts = np.diff(np.searchsorted(histories.ages, edges, side="right"))
     exposure = np.diff(histories.expected(lambda ages: ages, edges)) * histories.span
+    exposure[exposure < 1e-9 * exposure.max()] = np.nan
     # Each point stands at the mean age under observation: units drop out, so that is not the band's middle.
     middles = np.diff(histories.expected(lambda ages: ages**2 / 2, edges)) * histories.span**2 / exposure
     reach = np.abs(np.array([edges[:-1], edges[1:]]) * histories.span - middles)

@@ -12,7 +12,8 @@ TIME = Column(
     "hours, running hours, run hours, hours run, hours in service, hours to failure, cycles to failure, age at "
     "failure, event time, inspection time, elapsed time, state end time, mileage, distance, odometer, наработка, "
     "наработка до отказа, наработка на отказ, время работы, время до отказа, возраст, пробег, срок службы | t, "
-    "times, lives, время, ресурс, срок",
+    "times, lives, время, ресурс, срок, hour meter, hours meter, meter reading, meter hours, smu, cumulative hours, "
+    "machine hours, engine hours, счетчик",
     holds="time",
     named_by_unit=True,
 )
@@ -29,9 +30,36 @@ UNIT = Column(
     "unit id, unit no, unit number, serial, serial no, serial number, s n, specimen, sample, system, system id, "
     "machine, machine id, asset, asset id, equipment, engine, vehicle, device, item, изделие, образец, объект, "
     "машина, агрегат, оборудование, номер изделия, № изделия, номер образца, № образца, заводской номер, серийный"
-    " номер, инвентарный номер | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
+    " номер, инвентарный номер, asset no, asset number, asset name, asset tag, equipment id, equipment no, equipment "
+    "number, machine no, vehicle id, fleet no, functional location | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
     holds="text",
 )
+DATE = Column(
+    "date",
+    "event date, work date, work order date, wo date, repair date, inspection date, reading date, date of event, "
+    "measurement date, date time, datetime, timestamp, дата, дата события, дата ремонта, дата замера, дата осмотра | "
+    "failure date, date failed, date of failure, replacement date, completion date, date completed, completed, "
+    "reported, report date, date reported, datum, дата отказа, дата замены",
+    holds="text",
+)
+COUNT = Column(
+        "count",
+        "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
+        "число изделий, количество изделий, частота | n, число",
+    )
+ENTRY = Column(
+        "entry",
+        "entry age, entry time, age at entry, truncation, left truncation, truncation time, truncation age, start "
+        "age, начальная наработка, начальный возраст, возраст на начало наблюдения",
+        holds="time",
+    )
+INSTALLED = Column(
+        "installed",
+        "install date, installation date, date installed, installed on, installation, start date, in service date, "
+        "commissioned, fitted, дата установки, дата ввода, дата ввода в эксплуатацию, дата монтажа, установлен, "
+        "установлено, дата начала | start, установка, начало",
+        holds="text",
+    )
 COUNT_HEADERS = r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from difflib import get_close_matches
 
 import numpy as np
@@ -16,12 +17,18 @@ from wearbook._text.words import listed, quoted
 
 _FAILED = re.compile(
     r"f|fail(ed|ure)?|broken?|breakdown|dead|event|repair(ed)?|отказ(ал[аио]?)?|сломан[ао]?|поломка|неисправ(ен|на|но)"
+    r"|cm|bd|(corrective|unplanned|unscheduled|emergency)( maintenance| replacement| repair)?|аварийн\w+( замена| ремонт)?"
+)
+PLANNED = (
+    r"pm|ppm|(planned|prevent(at)?ive|scheduled)( maintenance| replacement| change| overhaul)?|overhaul(ed)?"
+    r"|renew(al|ed)|планов\w+( замена| ремонт)?|ппр|капремонт"
 )
 _RUNNING = re.compile(
     r"s|c|susp(ended|ension)?|(right.)?cens(ored)?|(still )?(running|working|in service)|operating|survived|alive|ok"
-    r"|active|pass(ed)?|intact|not failed|no failure|end( of observation)?|preventive"
+    r"|active|pass(ed)?|intact|not failed|no failure|end( of observation)?"
     r"|работает|в работе|в эксплуатации|исправ(ен|на|но)"
     r"|приостанов(ка|лен[ао]?)|цензур(а|ирован[ао]?|ирование)|(без|нет) отказа|не отказал[аио]?|конец( наблюдения)?"
+    f"|{PLANNED}"
 )
 _REASON = re.compile(r"\b(reason|причина)\b")
 _YES = {"yes", "y", "true", "t", "да", "д", "истина"}
@@ -32,18 +39,19 @@ _OPPOSITE_HEADER = re.compile(
 )
 
 
-def read_failures(cells: Cells[EventOptions], may_be_blank: Array | None = None) -> Array:
-    """True for each failure in the event column."""
+def read_failures(cells: Cells[EventOptions], may_be_blank: Array | None = None, harmless: Collection[str] = ()) -> Array:
+    """True for each failure in the event column. The caller knows that the `harmless` codes are none."""
     place = cells.place("event")
     texts, title = cells.texts(place), cells.grid.title(place)
     tally = Counter(texts)
-    codes = {text: _code(text) for text in tally}
+    codes = {text: code_of(text) for text in tally}
 
     def rows_with(values: set[str]) -> Array:
         return np.fromiter(map(values.__contains__, texts), bool, len(texts))
 
     if errors := set(filter(ERROR_CELL.fullmatch, tally)):
         cells.refuse(rows_with(errors), f"column {title} holds a spreadsheet error. Mend the formula.")
+    _check_renewals(cells, set(codes.values()), title)
     if cells.options.failed_value:
         failed = _as_told(cells, codes, title)
     else:
@@ -53,6 +61,7 @@ def read_failures(cells: Cells[EventOptions], may_be_blank: Array | None = None)
                 f"column {title} has no value. Fill it in, or set failed_value so that all else means still running.",
             )
         meanings = _meanings(cells, place, {code for text, code in codes.items() if text not in blanks})
+        meanings |= dict.fromkeys([*harmless, *renewal_codes(cells.options)], False)
         if unknown := {text for text in tally if text not in blanks and codes[text] not in meanings}:
             cells.refuse(
                 rows_with(unknown),
@@ -89,7 +98,28 @@ def confirm_no_event_column(cells: Cells[EventOptions], consequence: str) -> Non
     cells.note(f"There is no event column, so {consequence}.")
 
 
-def _code(text: str) -> str:
+def is_failure(code: str) -> bool:
+    return bool(_FAILED.fullmatch(code))
+
+
+def renewal_codes(options: EventOptions) -> set[str]:
+    return {code_of(value) for value in options.renewed_value or ()} - {"none"}
+
+
+def _check_renewals(cells: Cells[EventOptions], codes: set[str], title: str) -> None:
+    """A component may have had no renewal, so a value that is missing is refused only where it seems misspelt."""
+    wanted, failing = renewal_codes(cells.options), {code_of(value) for value in cells.options.failed_value or ()}
+    if both := wanted & failing:
+        raise cells.error(f"failed_value and renewed_value both list {quoted(min(both))}. Keep it in one of them.")
+    for code in sorted(codes - wanted - failing)[:100] if wanted - codes else ():
+        if get_close_matches(code, wanted - codes, cutoff=0.8) or (re.fullmatch(PLANNED, code) and not wanted & codes):
+            raise cells.error(
+                f"renewed_value asks for {listed(map(quoted, sorted(wanted - codes)))}, but column {title} holds "
+                f"{quoted(code)}. Correct it, or write none if no row renews."
+            )
+
+
+def code_of(text: str) -> str:
     """'Failed.' is 'failed', and '1.0' and '1E+00' are '1'."""
     if readings := number_readings(text):
         return f"{min(readings.values()):.15g}"
@@ -97,7 +127,7 @@ def _code(text: str) -> str:
 
 
 def _as_told(cells: Cells[EventOptions], codes: dict[str, str], title: str) -> set[str]:
-    wanted = [_code(value) for value in cells.options.failed_value or ()]
+    wanted = [code_of(value) for value in cells.options.failed_value or ()]
     failed = {text for text, code in codes.items() if code in wanted}
     if not failed:
         raise cells.error(

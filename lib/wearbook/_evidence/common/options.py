@@ -15,16 +15,22 @@ class EventOptions(TableOptions):
     failed_value: list[str] | None = Field(
         None, description="The value, or list of values, in the event column that means failed; no other does."
     )
+    renewed_value: list[str] | None = Field(
+        None,
+        description="The value, or list of values, in the event column for a planned renewal: the age restarts, and "
+        "nothing failed. `none` if no row renews.",
+    )
     all_failed: bool | None = Field(
         None, description="`true` if every row is a failure, and no other column of the table says otherwise."
     )
     observed_until: str | None = Field(
-        None, description="The date on which units with no removal date were last known to be running."
+        None, description="The date on which a dated log ends, or units with no removal date were last seen running."
     )
+    observed_from: str | None = Field(None, description="The date on which a dated log begins, if its units are older.")
 
-    @field_validator("failed_value", mode="before")
+    @field_validator("failed_value", "renewed_value", mode="before")
     @classmethod
-    def _read_failed_value(cls, value: Any) -> Any:
+    def _read_codes(cls, value: Any) -> Any:
         if isinstance(value, str):
             value = read_structure(value) if value.lstrip().startswith("[") else re.split(r"[,;]", value)
         if value is None:
@@ -39,9 +45,9 @@ class EventOptions(TableOptions):
         word = value.strip().casefold()
         return {"да": True, "истина": True, "нет": False, "ложь": False}.get(word, word)
 
-    @field_validator("observed_until", mode="before")
+    @field_validator("observed_until", "observed_from", mode="before")
     @classmethod
-    def _read_observed_until(cls, value: Any, info: ValidationInfo) -> Any:
+    def _read_date(cls, value: Any, info: ValidationInfo) -> Any:
         if value is None:
             return None
         text = value.isoformat() if isinstance(value, date) else one_text(value)

@@ -41,8 +41,8 @@ class ChangePoint(NamedTuple):
 def fit(histories: Histories, exponent: float) -> ChangePoint:
     """Search a grid of t₀, and then ever finer ones about its best point."""
     ages, counts = np.unique(histories.ages, return_counts=True)
-    ends, units = np.unique(histories.ends, return_counts=True)
-    exposure = histories.ends.sum()
+    ends, units = histories.edges
+    exposure = (histories.ends - histories.starts).sum()
 
     def profile(starts: NDArray[Any]) -> NDArray[Any]:
         worn = _worn(ends, starts[:, None], exponent) @ units + 1e-300
@@ -127,10 +127,12 @@ def _banded(histories: Histories, edges: NDArray[Any], group: NDArray[Any]) -> t
         band = np.searchsorted(edges[1:-1] * (1 + 1e-9), ages)  # round ages must not fall either way by rounding
         return np.bincount(groups * _BANDS + band, weights, shape[0] * _BANDS).reshape(shape)
 
-    ending = summed(group, histories.ends)
-    passing = ending.sum(axis=1, keepdims=True) - ending.cumsum(axis=1)
-    exposure = passing * np.diff(edges) + summed(group, histories.ends, histories.ends) - ending * edges[:-1]
-    return summed(group[histories.unit], histories.ages), exposure
+    def time_before(ages: NDArray[Any]) -> NDArray[Any]:
+        ending = summed(group, ages)
+        passing = ending.sum(axis=1, keepdims=True) - ending.cumsum(axis=1)
+        return passing * np.diff(edges) + summed(group, ages, ages) - ending * edges[:-1]
+
+    return summed(group[histories.unit], histories.ages), time_before(histories.ends) - time_before(histories.starts)
 
 
 def _refit(

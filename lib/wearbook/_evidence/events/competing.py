@@ -48,9 +48,9 @@ class Competing(NamedTuple):
 def gaps_of(histories: Histories) -> Lives:
     order = np.lexsort((histories.ages, histories.unit))
     unit, ages = histories.unit[order], histories.ages[order]
-    last = np.zeros(histories.ends.size)
+    last = histories.starts.copy()
     last[unit] = ages
-    entry = np.append(np.where(np.diff(unit, prepend=-1) == 0, np.roll(ages, 1), 0), last)
+    entry = np.append(np.where(np.diff(unit, prepend=-1) == 0, np.roll(ages, 1), histories.starts[unit]), last)
     upper = np.append(ages, np.full(last.size, np.inf))
     return Lives(np.append(ages, histories.ends), upper, entry, np.ones(entry.size)).merged()
 
@@ -58,7 +58,7 @@ def gaps_of(histories: Histories) -> Lives:
 @np.errstate(divide="ignore")
 def _height(histories: Histories, law: ChangePoint | PowerLaw) -> tuple[float, int]:
     """The log-likelihood, and the number of parameters."""
-    height = np.log(law.rate(histories.ages)).sum() - law.cumulative(histories.ends).sum()
+    height = np.log(law.rate(histories.ages)).sum() - histories.over(law.cumulative).sum()
     return float(height), 3 if isinstance(law, ChangePoint) else 2
 
 

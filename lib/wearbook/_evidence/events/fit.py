@@ -109,7 +109,7 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
 
     A sum of two power laws takes its place if `competing` says so or, if that is None, if the failures do.
     """
-    if not table.columns["event"].any():
+    if not (table.columns["event"] * (table.columns["time"] > table.columns["since"])).any():
         raise InputError(f"{table.file}: no row is a failure, and a rate needs at least one: check the event column")
     histories = Histories.of(table)
     likeliest = power_law.fit(histories) if exponent is None else change_point.fit(histories, exponent)
@@ -134,6 +134,6 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
 
 def _findings(histories: Histories, law: Trend) -> Findings:
     failures, gap = histories.ages.size, abs(greatest_gap(histories, law.cumulative)[1])
-    spread, same = excess_spread(histories.counts, histories.mean_cumulative(histories.ends))
+    spread, same = excess_spread(histories.counts, histories.over(histories.mean_cumulative))
     fits = gap < max(_MISFIT / math.sqrt(failures), 0.05) if failures >= FEW_FAILURES else None
     return Findings(histories.ends.size, failures, *trend(histories), spread, same < 0.01 and spread > 0.25, gap, fits)

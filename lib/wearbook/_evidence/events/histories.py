@@ -26,18 +26,33 @@ class Histories:
     ends: NDArray[Any]  # where each unit's observation stops, rising
     ages: NDArray[Any]  # of all failures, rising
     unit: NDArray[Any]  # each failure's place in `ends`
+    starts: NDArray[Any]  # where each unit's observation begins
 
     @classmethod
     def of(cls, table: Table) -> "Histories":
-        """The table is in order of unit and time. A unit that ends at age 0 was never watched, and is no unit here."""
-        label, time, failed = table.columns["unit"], table.columns["time"], table.columns["event"] == 1
+        """The table is in order of history and time. One that has no length was never watched, and is no unit here."""
+        label, time, failed = table.columns["history"], table.columns["time"], table.columns["event"] == 1
         last = np.append(label[1:] != label[:-1], True)
-        span, unit = float(time.max()), np.cumsum(last) - last
-        order = np.argsort(time[last], kind="stable")
-        unwatched = np.count_nonzero(time[last] == 0)
-        place = np.argsort(order) - unwatched
+        unit, starts, ends = np.cumsum(last) - last, table.columns["since"][last], time[last]
+        order = np.flatnonzero(ends > starts)[np.argsort(ends[ends > starts], kind="stable")]
+        place, span = np.full(ends.size, -1), float(ends[order].max(initial=0))
+        place[order] = np.arange(order.size)
+        failed = failed & (place[unit] >= 0)
         rising = np.argsort(time[failed], kind="stable")
-        return cls(span, time[last][order][unwatched:] / span, time[failed][rising] / span, place[unit[failed]][rising])
+        return cls(span, ends[order] / span, time[failed][rising] / span, place[unit[failed]][rising], starts[order] / span)
+
+    def over(self, cumulative: Cumulative) -> NDArray[Any]:
+        """What a function of age gains while each unit is watched."""
+        gains, late = np.array(cumulative(self.ends)), self.starts > 0
+        gains[late] -= cumulative(self.starts[late])
+        return gains
+
+    @cached_property
+    def edges(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The ages at which units leave observation or enter it late, rising; and how many more leave than enter."""
+        late = self.starts[self.starts > 0]
+        ages, places = np.unique(np.append(self.ends, late), return_inverse=True)
+        return ages, np.bincount(places, np.append(np.ones(self.ends.size), -np.ones(late.size)))
 
     @cached_property
     def counts(self) -> NDArray[Any]:
@@ -46,12 +61,14 @@ class Histories:
 
     def watched(self, ages: NDArray[Any]) -> NDArray[Any]:
         """How many units were under observation at each age."""
-        return self.ends.size - np.searchsorted(self.ends, ages)
+        return np.searchsorted(np.sort(self.starts), ages, side="right") - np.searchsorted(self.ends, ages)
 
     def expected(self, cumulative: Cumulative, ages: NDArray[Any]) -> NDArray[Any]:
         """Failures that a rate predicts for all units together, up to each age."""
-        finished = np.append(0, np.cumsum(cumulative(self.ends)))[np.searchsorted(self.ends, ages)]
-        return finished + self.watched(ages) * cumulative(ages)
+        edges, leaving = self.edges
+        passed = np.searchsorted(edges, ages)
+        finished = np.append(0, np.cumsum(leaving * cumulative(edges)))[passed]
+        return finished + (leaving.sum() - np.append(0, np.cumsum(leaving))[passed]) * cumulative(ages)
 
     def mean_cumulative(self, ages: NDArray[Any]) -> NDArray[Any]:
         """Nelson's estimate of the failures of one unit up to each age."""
@@ -64,7 +81,8 @@ def trend(histories: Histories) -> tuple[float, float]:
 
     Each unit is compared with itself, so units that differ do not make a trend.
     """
-    share, length = histories.ages / histories.ends[histories.unit], histories.ends[histories.unit]
+    length = (histories.ends - histories.starts)[histories.unit]
+    share = (histories.ages - histories.starts[histories.unit]) / length
     free = share < 1  # a failure that ends an observation could have come at no other place in it
     if not free.any():
         return 0.0, 1.0

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from wearbook._evidence.events.histories import SPARE_FAILURE, Histories, drawn_units
 from wearbook.models._numerics import root
 
-_MOST_SHAPE = 100.0
+_LEAST_SHAPE, _MOST_SHAPE = 0.05, 100.0
 # Logarithms of the shapes tried in a resample, about the estimate: close for a large sample, far for a small one.
 _STEPS = 3 * np.sinh(np.linspace(-7, 7, 101)) / np.sinh(7)
 
@@ -27,17 +27,22 @@ class PowerLaw(NamedTuple):
 
 def fit(histories: Histories) -> PowerLaw | None:
     """Maximum likelihood. None if the failures crowd so close to the end that the shape has no estimate."""
-    log_ends, mean_log = np.log(histories.ends), np.log(histories.ages).mean()
+    mean_log = np.log(histories.ages).mean()
 
     def score(shape: float) -> float:
-        weights = np.exp(shape * log_ends)
-        return 1 / shape + mean_log - weights @ log_ends / weights.sum()
+        return 1 / shape + mean_log - _gains(histories, shape, 1).sum() / _gains(histories, shape).sum()
 
     if score(_MOST_SHAPE) >= 0:
         return None
-    shape = root(score, 1e-4, _MOST_SHAPE)
-    failures = histories.ages.size
-    return PowerLaw(shape, failures / float(np.exp(shape * log_ends).sum()), failures / float(histories.ends.sum()))
+    # Units that all came late can show a rate that falls faster than any power law's.
+    shape = root(score, 1e-4, _MOST_SHAPE) if score(_LEAST_SHAPE) > 0 or not histories.starts.all() else _LEAST_SHAPE
+    failures, time = histories.ages.size, (histories.ends - histories.starts).sum()
+    return PowerLaw(shape, failures / float(_gains(histories, shape).sum()), failures / float(time))
+
+
+def _gains(histories: Histories, shape: float, logs: int = 0) -> NDArray[Any]:
+    """What t^shape·(ln t)^logs gains while each unit is watched."""
+    return histories.over(lambda ages: ages**shape * np.log(ages) ** logs)
 
 
 def resample(
@@ -48,19 +53,18 @@ def resample(
     The estimate of a shape errs by a factor whose law is the same for every shape, and is too high on average.
     Reflection undoes that bias, where plain percentiles would double it.
     """
-    log_ends, shapes = np.log(histories.ends), law.shape * np.exp(_STEPS)
+    units, shapes = histories.ends.size, law.shape * np.exp(_STEPS)
     if by_unit:
-        group, weights = drawn_units(log_ends.size, rng, count)
+        group, weights = drawn_units(units, rng, count)
         failures = weights @ np.bincount(group, histories.counts)
         logs = weights @ np.bincount(group[histories.unit], np.log(histories.ages), weights.shape[1])
     else:
-        group, weights = np.zeros(log_ends.size, int), np.ones((count, 1))
-        expected = law.cumulative(histories.ends)
-        failures, logs = np.array([_simulated(expected, log_ends, law.shape, rng) for _ in range(count)]).T
+        group, weights = np.zeros(units, int), np.ones((count, 1))
+        failures, logs = np.array([_simulated(histories, law, rng) for _ in range(count)]).T
     # Στ^β and Στ^β·ln τ over the ends τ, for each resample and each shape β.
-    sums = [[np.bincount(group, np.exp(shape * log_ends) * by) for shape in shapes] for by in (1, log_ends)]
+    sums = [[np.bincount(group, _gains(histories, shape, power)) for shape in shapes] for power in (0, 1)]
     exposures, moments = weights @ np.array(sums).transpose(0, 2, 1) + 1e-300
-    times, laws = weights @ np.bincount(group, histories.ends), []
+    times, laws = weights @ np.bincount(group, histories.ends - histories.starts), []
     for row in np.flatnonzero(failures):
         mean_logs = np.maximum.accumulate(
             moments[row] / exposures[row] - 1 / shapes
@@ -72,9 +76,10 @@ def resample(
     return laws
 
 
-def _simulated(
-    expected: NDArray[Any], log_ends: NDArray[Any], shape: float, rng: np.random.Generator
-) -> tuple[float, float]:
+def _simulated(histories: Histories, law: PowerLaw, rng: np.random.Generator) -> tuple[float, float]:
     """The number of failures in one simulated history, and the sum of the logarithms of their ages."""
-    counts = rng.poisson(expected)
-    return counts.sum(), counts @ log_ends - rng.gamma(counts.sum()) / shape
+    counts = rng.poisson(histories.over(law.cumulative))
+    if not histories.starts.any():
+        return counts.sum(), counts @ np.log(histories.ends) - rng.gamma(counts.sum()) / law.shape
+    powers = rng.uniform(*(np.repeat(ages**law.shape, counts) for ages in (histories.starts, histories.ends)))
+    return counts.sum(), np.log(powers).sum() / law.shape

@@ -6,9 +6,12 @@ from datetime import datetime
 
 import numpy as np
 
-from wearbook._evidence.common.columns import COUNT_HEADERS, EVENT, TIME
+from wearbook._evidence.common.columns import COUNT, COUNT_HEADERS, DATE, ENTRY, EVENT, INSTALLED, TIME, UNIT
 from wearbook._evidence.common.event_codes import confirm_no_event_column, read_failures
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.lives.log import read_log
+from wearbook._evidence.lives.repeats import is_log, names_of
+from wearbook._evidence.lives.serving import still_serving
 from wearbook._tables.cells import Array, Cells, Columns
 from wearbook._tables.date_columns import days_per_unit, read_dates
 from wearbook._tables.headers import VAGUE, Column, rank
@@ -22,17 +25,8 @@ from wearbook._text.words import counted, quoted
 _COLUMNS = (
     TIME,
     EVENT,
-    Column(
-        "count",
-        "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
-        "число изделий, количество изделий, частота | n, число",
-    ),
-    Column(
-        "entry",
-        "entry age, entry time, age at entry, truncation, left truncation, truncation time, truncation age, start "
-        "age, начальная наработка, начальный возраст, возраст на начало наблюдения",
-        holds="time",
-    ),
+    COUNT,
+    ENTRY,
     Column(
         "lower",
         "lower bound, lower limit, lower time, interval start, last good, last inspected, нижняя граница, начало "
@@ -45,13 +39,7 @@ _COLUMNS = (
         "to, до",
         holds="time",
     ),
-    Column(
-        "installed",
-        "install date, installation date, date installed, installed on, installation, start date, in service date, "
-        "commissioned, fitted, дата установки, дата ввода, дата ввода в эксплуатацию, дата монтажа, установлен, "
-        "установлено, дата начала | start, установка, начало",
-        holds="text",
-    ),
+    INSTALLED,
     Column(
         "removed",
         "removal date, remove date, date removed, removed on, removal, end date, failure date, date failed, replaced,"
@@ -59,6 +47,11 @@ _COLUMNS = (
         " снятие, конец",
         holds="text",
     ),
+    UNIT,
+    DATE,
+    # These two settle whether the times in a unit's rows run on, or are each a whole life.
+    Column("meter", "", holds="time"),
+    Column("lasted", "", holds="time"),
 )
 _HINTS = (
     Hint(COUNT_HEADERS, "count", "set columns: {count: YOUR HEADER}"),
@@ -67,10 +60,19 @@ _HINTS = (
     Hint(r"susp|cens|surviv|приостан|ценз", "number of survivors", "give them rows of their own, with event 0"),
 )
 _FORMS = (("time",), ("lower", "upper"), ("installed", "removed"))
+_LOGS = (("date", "unit"), ("date", "event"), ("date", "installed"), ("removed", "unit"), ("meter",), ("lasted",))
 
 
 def _read(cells: Cells[EventOptions]) -> Columns:
-    """Gives lower, upper, entry and count, as `Lives` has them."""
+    """Gives lower, upper, entry and count, as `Lives` has them; which are `serving`; and any `name`."""
+    columns = read_log(cells) if is_log(cells) else _row_per_part(cells)
+    count, survived = columns["count"], np.isinf(columns["upper"])
+    running = count[survived].sum()
+    cells.note(f"The table holds {counted(count.sum() - running, 'failure')} and {counted(running, 'survivor')}.")
+    return columns
+
+
+def _row_per_part(cells: Cells[EventOptions]) -> Columns:
     count = _counts(cells)
     entry = np.zeros(len(count))
     if cells.has("entry"):
@@ -91,14 +93,14 @@ def _read(cells: Cells[EventOptions]) -> Columns:
     )
     unused = (lower == 0) & np.isinf(upper)
     cells.note_rows("Left out for a count of 0", count == 0)
-    cells.note_rows("Left out as still running at age 0, which says nothing of life", unused)
-    keep = (count > 0) & ~unused
-    if not keep.any():
+    cells.note_rows("Left out of the fit as still running at age 0, which says nothing of life", unused)
+    if not ((count > 0) & ~unused).any():
         raise cells.error("no row below has both a count and an age above 0. Add the units' lives.")
-    running = count[keep & np.isinf(upper)].sum()
-    cells.note(f"The table holds {counted(count[keep].sum() - running, 'failure')} and {counted(running, 'survivor')}.")
     columns = {"lower": lower, "upper": upper, "entry": entry, "count": count, "row": cells.rows}
-    return {name: values[keep] for name, values in columns.items()}
+    columns["serving"] = np.isinf(upper) & still_serving(cells)
+    if (names := names_of(cells)) is not None:
+        columns["name"] = names
+    return {name: values[count > 0] for name, values in columns.items()}
 
 
 def _form(cells: Cells) -> str:
@@ -200,9 +202,9 @@ def _by_date(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
 
 
 def _is_header(found: Collection[str], _: Sequence[str]) -> bool:
-    return any(set(names) <= set(found) for names in _FORMS)
+    return any(set(names) <= set(found) for names in (*_FORMS, *_LOGS))
 
 
 LIVES = Layout(
-    "lives", _COLUMNS, _read, _is_header, "time and event; or lower and upper; or installed and removed", _HINTS
+    "lives", _COLUMNS, _read, _is_header, "time and event; or lower and upper; or installed and removed; or unit, date and event", _HINTS
 )

@@ -86,7 +86,8 @@ class LivesFit:
 
 @np.errstate(all="ignore")
 def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -> LivesFit:
-    lives = Lives(*(np.asarray(table.columns[key], float) for key in ("lower", "upper", "entry", "count"))).merged()
+    used = (table.columns["lower"] > 0) | (table.columns["upper"] < np.inf)  # a new part says nothing of life
+    lives = Lives(*(table.columns[key][used].astype(float) for key in ("lower", "upper", "entry", "count"))).merged()
     try:
         if known_shape:
             ranking = Ranking([estimate_scale("weibull" if asked == "auto" else asked, known_shape, lives)], {})

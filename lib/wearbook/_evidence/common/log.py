@@ -1,0 +1,187 @@
+"""A log: rows that each name a unit and a moment, which is a date or a number."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from wearbook._evidence.common.options import EventOptions
+from wearbook._tables.cells import MISSING, Array, Cells, grouped
+from wearbook._tables.date_columns import days_per_unit, read_dates
+from wearbook._tables.date_like import could_be_dates, says_date
+from wearbook._tables.files.grid import cell_text
+from wearbook._tables.number_columns import read_numbers
+from wearbook._tables.values.dates import date_readings, day_date, day_number
+from wearbook._tables.values.numbers import number_readings
+from wearbook._tables.values.units import plain
+from wearbook._text.words import counted, listed, quoted
+
+_PLACE_ON_A_UNIT = re.compile(
+    r"((sub|object|failed) ?)?(component|part|position|assembly|item|element|system|side|wheel|axle)( name| type)?"
+    r"|meas\w* point|узел|деталь|компонент|позиция|элемент"
+)
+_FIRST_ROWS = 10  # from which the rate at the start of a log is judged
+_MOST_UNSEEN = 50  # rows that would have come at that rate before the log begins
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Moments in the study's unit of time, for each row."""
+
+    time: Array  # NaN where a unit is only listed, with its installation and no date
+    installed: Array  # 0 for ages; NaN if it is not known
+    day: float = 0.0  # the length of one; 0 if the moments are not dates
+    now: float = np.nan  # when the log ends
+    opened: float = -np.inf  # when it begins
+
+    def date(self, moment: float) -> str:
+        return f"{day_date(moment / self.day):%Y-%m-%d}"
+
+
+@dataclass(frozen=True)
+class Log:
+    """Sorted by unit, and then by time."""
+
+    order: Array  # each entry's place in the grid
+    begins: Array  # whether it is its unit's first
+    unit: Array
+    clock: Clock
+
+    @classmethod
+    def of(cls, unit: Array, clock: Clock, *ties: Array) -> "Log":
+        time = np.where(np.isnan(clock.time), clock.now, clock.time)
+        order, begins = grouped(unit, time, *ties)
+        return cls(order, begins, unit[order], replace(clock, time=time[order], installed=clock.installed[order]))
+
+    @cached_property
+    def ends(self) -> Array:
+        return np.roll(self.begins, -1)
+
+    @cached_property
+    def number(self) -> Array:
+        """Of each entry's unit."""
+        return np.cumsum(self.begins) - 1
+
+    def latest(self, which: Array, before: bool = False) -> Array:
+        """The time of the unit's last such row up to each entry, or strictly before it; NaN if there is none."""
+        places = np.maximum.accumulate(np.where(which, np.arange(which.size), -1))
+        places = np.append(-1, places[:-1]) if before else places
+        return np.where((places >= 0) & (self.number[places] == self.number), self.clock.time[places], np.nan)
+
+    @cached_property
+    def installed(self) -> Array:
+        """A date that is written on only some rows of a unit holds for the others too."""
+        stated = self.clock.installed
+        first = np.fmin.reduceat(stated, np.flatnonzero(self.begins))[self.number]
+        last = stated[np.maximum.accumulate(np.where(np.isnan(stated) & ~self.begins, 0, np.arange(stated.size)))]
+        return np.where(np.isnan(last), first, last)
+
+
+def is_dated(cells: Cells) -> bool:
+    """Whether the moments are dates. A column of dates that was taken for `time` becomes the `date`."""
+    if cells.is_given("date") or "time" not in cells:
+        return "date" in cells
+    place = cells.candidates["time"][0]
+    texts = [text for text in map(cell_text, cells.grid.columns[place][:200]) if text.casefold() not in MISSING]
+    if not texts or len(cells.candidates["time"]) > 1:
+        return False
+    if all(re.fullmatch(r"\d\d?:\d\d(:[\d.]+)?( ?[AaPp][Mm])?", text) for text in texts):
+        return "date" in cells and not cells.is_given("time")  # the time of day
+    if numbers := [min(found.values()) for found in map(number_readings, texts) if found]:
+        beside_dates = "installed" in cells and cells.time_unit in (None, "days")
+        dated = could_be_dates(np.array(numbers)) and (says_date(cells.grid.headers[place]) or beside_dates)
+    else:
+        dated = any(map(date_readings, texts))
+    if dated and (cells.is_given("time") or "date" not in cells):
+        cells.candidates["date"] = cells.candidates.pop("time")
+    return dated
+
+
+def read_ages(cells: Cells, name: str = "time") -> Clock:
+    time = read_numbers(cells, name)
+    return Clock(time, np.zeros(time.size))
+
+
+def read_calendar(cells: Cells[EventOptions]) -> Clock:
+    """The log ends at `observed_until`, or else with its last date."""
+    day, options, grid = 1 / days_per_unit(cells), cells.options, cells.grid
+    places = [cells.place(name) for name in ("date", "installed") if name in cells]
+    read = read_dates(cells, [cell for place in places for cell in grid.columns[place]], grid.rows * len(places))
+    date, installed = np.split(read, 2) if len(places) > 1 else (read, np.full(read.size, np.nan))
+    cells.refuse(np.isnan(date) & np.isnan(installed), "the date is empty. Fill it in, or delete the row.")
+    cells.refuse(np.floor(date) < np.floor(installed), "the date is before the installation. Correct one of them.")
+    date, now, opened = np.maximum(date, np.nan_to_num(installed)), np.nanmax(read), -np.inf
+    if options.observed_until:
+        end = day_number(datetime.fromisoformat(options.observed_until))
+        late = np.floor(np.fmax(date, installed)) > end
+        cells.refuse(late, f"a date is after observed_until ({options.observed_until}). Correct one of them.")
+        now = max(now, end)
+    if options.observed_from:
+        opened = day_number(datetime.fromisoformat(options.observed_from))
+        cells.refuse(date < opened, f"the date is before observed_from ({options.observed_from}). Correct one of them.")
+    cells.note(f"Ages are calendar time, in {cells.time_unit or 'days'}.")
+    return Clock(date * day, installed * day, day, now * day, opened * day)
+
+
+def falls_with_date(cells: Cells, unit: Array, time: Array) -> Array | None:
+    """Which rows hold a lower time than their unit had at an earlier date. None if dates do not tell."""
+    if len(places := cells.candidates.get("date", ())) != 1:
+        return None
+    written = cells.grid.columns[places[0]]
+    if not all(date_readings(text) for text in set(map(cell_text, written))):
+        return None
+    order, begins = grouped(unit, read_dates(cells, written, cells.grid.rows), time)
+    falls = np.zeros(time.size, bool)
+    falls[order] = ~begins & (np.diff(time[order], prepend=0) < 0)
+    cells.used[places[0]] = "the order of the rows"
+    return falls
+
+
+def with_places(cells: Cells, unit: Array) -> Array:
+    """Each component of a machine has an age of its own, so it counts as a unit."""
+    for place in cells.spare():
+        if _PLACE_ON_A_UNIT.fullmatch(plain(cells.grid.headers[place])):
+            names = np.array(cells.texts(place))
+            both = np.char.add(np.char.add(unit, ", "), names)
+            if np.unique(both).size > np.unique(unit).size:
+                title = cells.grid.title(place)
+                cells.refuse(names == "", f"column {title} is empty. Name the row's part, or pick rows with `where`.")
+                cells.note(f"Each value of column {title} on each unit has an age of its own.")
+                unit = both
+    return unit
+
+
+def warn_of_unknown_starts(cells: Cells, log: Log, unknown: Array, consequence: str) -> None:
+    if unknown.any():
+        units = list(dict.fromkeys(log.unit[unknown].tolist()))
+        cells.warn(
+            f"no date of installation is given for {counted(len(units), 'unit')} ({listed(map(quoted, units), 3)}), "
+            f"so ages count from each one's first row{consequence}. Add a column `installed` if you know the dates."
+        )
+
+
+def check_log_begins(cells: Cells[EventOptions], log: Log, happened: Array) -> None:
+    """A log that starts abruptly, long after its units did, has lost their early years: they were not trouble-free."""
+    clock, times = log.clock, np.unique(log.clock.time[happened], return_counts=True)
+    if not clock.day or cells.options.observed_from or times[1].sum() < 2 * _FIRST_ROWS or times[0].size < 2:
+        return
+    last = max(int(np.searchsorted(np.cumsum(times[1]), _FIRST_ROWS)), 1)
+    first, installed = times[0][0], log.installed[log.begins]
+    if not (installed < first).any():
+        return
+    silence, rate = np.mean(first - installed[installed < first]), times[1][1 : last + 1].sum() / (times[0][last] - first)
+    if silence > (clock.now - first) / 4 and silence * rate > _MOST_UNSEEN:
+        raise cells.error(
+            f"units were installed from {clock.date(np.nanmin(installed))}, but the log starts abruptly on "
+            f"{clock.date(first)}. Set observed_from to the date on which records began, even if that is the first."
+        )
+
+
+def warn_of_no_end(cells: Cells[EventOptions], log: Log) -> None:
+    if not cells.options.observed_until:
+        cells.warn(
+            f"units are taken to run until the log's last date, {log.clock.date(log.clock.now)}. "
+            "If it was exported later, set observed_until."
+        )
