@@ -1,5 +1,7 @@
 """Failures of repaired units against the rate that was fitted to them."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -19,11 +21,11 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
     # While no unit is watched, nothing is seen to fail, so the fit supplies the failures before the first entry.
     ages = np.union1d(ages[ages > (first := histories.starts.min())], [first])
     observed = histories.mean_cumulative(ages) + (law.cumulative(first) if first else 0)
-    watched, style = histories.watched(ages), {"where": "post", "color": GREY, "linewidth": 1.2}
+    watched, step = histories.watched(ages), partial(ax.step, where="post", color=GREY, linewidth=1.2)
     firm = watched > watched.max() / 10
-    ax.step(ages * histories.span, np.where(firm, observed, np.nan), label="observed", **style)
+    step(ages * histories.span, np.where(firm, observed, np.nan), label="observed")
     if not firm.all():
-        ax.step(ages * histories.span, observed, ":", label="observed in a tenth of the units or fewer", **style)
+        step(ages * histories.span, observed, ":", label="observed in a tenth of the units or fewer")
     ages = np.linspace(0, 1, 300)
     ax.plot(ages * histories.span, law.cumulative(ages), color=BLUE, label="fitted")
     _finish(ax, result, "Failures of one unit so far")

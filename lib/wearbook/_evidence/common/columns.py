@@ -30,8 +30,8 @@ UNIT = Column(
     "unit id, unit no, unit number, serial, serial no, serial number, s n, specimen, sample, system, system id, "
     "machine, machine id, asset, asset id, equipment, engine, vehicle, device, item, изделие, образец, объект, "
     "машина, агрегат, оборудование, номер изделия, № изделия, номер образца, № образца, заводской номер, серийный"
-    " номер, инвентарный номер, asset no, asset number, asset name, asset tag, equipment id, equipment no, equipment "
-    "number, machine no, vehicle id, fleet no, functional location | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
+    " номер, инвентарный номер, asset no, asset number, asset name, asset tag, equipment id, "
+    "equipment no, equipment number, machine no, vehicle id, fleet no, functional location | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
     holds="text",
 )
 DATE = Column(
@@ -43,23 +43,23 @@ DATE = Column(
     holds="text",
 )
 COUNT = Column(
-        "count",
-        "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
-        "число изделий, количество изделий, частота | n, число",
-    )
+    "count",
+    "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
+    "число изделий, количество изделий, частота | n, число",
+)
 ENTRY = Column(
-        "entry",
-        "entry age, entry time, age at entry, truncation, left truncation, truncation time, truncation age, start "
-        "age, начальная наработка, начальный возраст, возраст на начало наблюдения",
-        holds="time",
-    )
+    "entry",
+    "entry age, entry time, age at entry, truncation, left truncation, truncation time, truncation age, start "
+    "age, начальная наработка, начальный возраст, возраст на начало наблюдения",
+    holds="time",
+)
 INSTALLED = Column(
-        "installed",
-        "install date, installation date, date installed, installed on, installation, start date, in service date, "
-        "commissioned, fitted, дата установки, дата ввода, дата ввода в эксплуатацию, дата монтажа, установлен, "
-        "установлено, дата начала | start, установка, начало",
-        holds="text",
-    )
+    "installed",
+    "install date, installation date, date installed, installed on, installation, start date, in service date, "
+    "commissioned, fitted, дата установки, дата ввода, дата ввода в эксплуатацию, дата монтажа, установлен, "
+    "установлено, дата начала | start, установка, начало",
+    holds="text",
+)
 COUNT_HEADERS = r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"
 
 

@@ -17,7 +17,8 @@ from wearbook._text.words import listed, quoted
 
 _FAILED = re.compile(
     r"f|fail(ed|ure)?|broken?|breakdown|dead|event|repair(ed)?|отказ(ал[аио]?)?|сломан[ао]?|поломка|неисправ(ен|на|но)"
-    r"|cm|bd|(corrective|unplanned|unscheduled|emergency)( maintenance| replacement| repair)?|аварийн\w+( замена| ремонт)?"
+    r"|cm|bd|(corrective|unplanned|unscheduled|emergency)( maintenance| replacement| repair)?"
+    r"|аварийн\w+( замена| ремонт)?"
 )
 PLANNED = (
     r"pm|ppm|(planned|prevent(at)?ive|scheduled)( maintenance| replacement| change| overhaul)?|overhaul(ed)?"
@@ -39,7 +40,9 @@ _OPPOSITE_HEADER = re.compile(
 )
 
 
-def read_failures(cells: Cells[EventOptions], may_be_blank: Array | None = None, harmless: Collection[str] = ()) -> Array:
+def read_failures(
+    cells: Cells[EventOptions], may_be_blank: Array | None = None, harmless: Collection[str] = ()
+) -> Array:
     """True for each failure in the event column. The caller knows that the `harmless` codes are none."""
     place = cells.place("event")
     texts, title = cells.texts(place), cells.grid.title(place)

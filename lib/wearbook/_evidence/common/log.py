@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _PLACE_ON_A_UNIT = re.compile(
     r"((sub|object|failed) ?)?(component|part|position|assembly|item|element|system|side|wheel|axle)( name| type)?"
     r"|meas\w* point|узел|деталь|компонент|позиция|элемент"
 )
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
 _FIRST_ROWS = 10  # from which the rate at the start of a log is judged
 _MOST_UNSEEN = 50  # rows that would have come at that rate before the log begins
 
@@ -87,8 +89,8 @@ def is_dated(cells: Cells) -> bool:
     texts = [text for text in map(cell_text, cells.grid.columns[place][:200]) if text.casefold() not in MISSING]
     if not texts or len(cells.candidates["time"]) > 1:
         return False
-    if all(re.fullmatch(r"\d\d?:\d\d(:[\d.]+)?( ?[AaPp][Mm])?", text) for text in texts):
-        return "date" in cells and not cells.is_given("time")  # the time of day
+    if all(map(_TIME_OF_DAY.fullmatch, texts)):
+        return "date" in cells and not cells.is_given("time")
     if numbers := [min(found.values()) for found in map(number_readings, texts) if found]:
         beside_dates = "installed" in cells and cells.time_unit in (None, "days")
         dated = could_be_dates(np.array(numbers)) and (says_date(cells.grid.headers[place]) or beside_dates)
@@ -105,29 +107,39 @@ def read_ages(cells: Cells, name: str = "time") -> Clock:
 
 
 def read_calendar(cells: Cells[EventOptions]) -> Clock:
+    dates, *installed = (cells.grid.columns[cells.place(name)] for name in ("date", "installed") if name in cells)
+    if len(clocks := cells.candidates.get("time", [])) == 1 and all(
+        map(_TIME_OF_DAY.fullmatch, cells.texts(clocks[0]))
+    ):
+        dates = [f"{cell_text(day)} {hour}" for day, hour in zip(dates, cells.texts(cells.place("time")), strict=True)]
+    return calendar_of(cells, dates, installed[0] if installed else [], cells.rows)
+
+
+def calendar_of(cells: Cells[EventOptions], dates: list[Any], installations: list[Any], rows: Array) -> Clock:
     """The log ends at `observed_until`, or else with its last date."""
-    day, options, grid = 1 / days_per_unit(cells), cells.options, cells.grid
-    places = [cells.place(name) for name in ("date", "installed") if name in cells]
-    read = read_dates(cells, [cell for place in places for cell in grid.columns[place]], grid.rows * len(places))
-    date, installed = np.split(read, 2) if len(places) > 1 else (read, np.full(read.size, np.nan))
-    cells.refuse(np.isnan(date) & np.isnan(installed), "the date is empty. Fill it in, or delete the row.")
-    cells.refuse(np.floor(date) < np.floor(installed), "the date is before the installation. Correct one of them.")
-    date, now, opened = np.maximum(date, np.nan_to_num(installed)), np.nanmax(read), -np.inf
-    if options.observed_until:
-        end = day_number(datetime.fromisoformat(options.observed_until))
+    day, options = 1 / days_per_unit(cells), cells.options
+    read = read_dates(cells, dates + installations, rows.tolist() * (1 + bool(installations)))
+    date, installed = np.split(read, 2) if installations else (read, np.full(read.size, np.nan))
+    cells.refuse(np.isnan(date) & np.isnan(installed), "the date is empty. Fill it in, or delete the row.", rows)
+    now, opened, until, since = np.nanmax(read), -np.inf, options.observed_until, options.observed_from
+    if until:
+        end = day_number(datetime.fromisoformat(until))
         late = np.floor(np.fmax(date, installed)) > end
-        cells.refuse(late, f"a date is after observed_until ({options.observed_until}). Correct one of them.")
+        cells.refuse(late, f"a date is after observed_until ({until}). Correct one of them.", rows)
         now = max(now, end)
-    if options.observed_from:
-        opened = day_number(datetime.fromisoformat(options.observed_from))
-        cells.refuse(date < opened, f"the date is before observed_from ({options.observed_from}). Correct one of them.")
+    if since:
+        opened = day_number(datetime.fromisoformat(since))
+        cells.refuse(date < opened, f"the date is before observed_from ({since}). Correct one of them.", rows)
     cells.note(f"Ages are calendar time, in {cells.time_unit or 'days'}.")
-    return Clock(date * day, installed * day, day, now * day, opened * day)
+    same_day = np.floor(date) == np.floor(installed)  # of which only one may have its hour
+    return Clock(
+        np.where(same_day, np.maximum(date, installed), date) * day, installed * day, day, now * day, opened * day
+    )
 
 
 def falls_with_date(cells: Cells, unit: Array, time: Array) -> Array | None:
     """Which rows hold a lower time than their unit had at an earlier date. None if dates do not tell."""
-    if len(places := cells.candidates.get("date", ())) != 1:
+    if len(places := cells.candidates.get("date", [])) != 1:
         return None
     written = cells.grid.columns[places[0]]
     if not all(date_readings(text) for text in set(map(cell_text, written))):
@@ -164,6 +176,8 @@ def warn_of_unknown_starts(cells: Cells, log: Log, unknown: Array, consequence: 
 
 def check_log_begins(cells: Cells[EventOptions], log: Log, happened: Array) -> None:
     """A log that starts abruptly, long after its units did, has lost their early years: they were not trouble-free."""
+    early = log.clock.time < log.installed
+    cells.refuse(early, "the date is before the installation. Correct one of them.", cells.rows[log.order])
     clock, times = log.clock, np.unique(log.clock.time[happened], return_counts=True)
     if not clock.day or cells.options.observed_from or times[1].sum() < 2 * _FIRST_ROWS or times[0].size < 2:
         return
@@ -171,7 +185,10 @@ def check_log_begins(cells: Cells[EventOptions], log: Log, happened: Array) -> N
     first, installed = times[0][0], log.installed[log.begins]
     if not (installed < first).any():
         return
-    silence, rate = np.mean(first - installed[installed < first]), times[1][1 : last + 1].sum() / (times[0][last] - first)
+    silence, rate = (
+        np.mean(first - installed[installed < first]),
+        times[1][1 : last + 1].sum() / (times[0][last] - first),
+    )
     if silence > (clock.now - first) / 4 and silence * rate > _MOST_UNSEEN:
         raise cells.error(
             f"units were installed from {clock.date(np.nanmin(installed))}, but the log starts abruptly on "

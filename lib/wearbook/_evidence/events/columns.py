@@ -4,7 +4,17 @@ import re
 
 import numpy as np
 
-from wearbook._evidence.common.columns import COUNT, COUNT_HEADERS, DATE, ENTRY, EVENT, INSTALLED, TIME, UNIT, unit_names
+from wearbook._evidence.common.columns import (
+    COUNT,
+    COUNT_HEADERS,
+    DATE,
+    ENTRY,
+    EVENT,
+    INSTALLED,
+    TIME,
+    UNIT,
+    unit_names,
+)
 from wearbook._evidence.common.event_codes import confirm_no_event_column
 from wearbook._evidence.common.log import Clock, Log, falls_with_date, is_dated, read_ages, read_calendar, with_places
 from wearbook._evidence.common.options import EventOptions

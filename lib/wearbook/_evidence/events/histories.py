@@ -39,7 +39,9 @@ class Histories:
         place[order] = np.arange(order.size)
         failed = failed & (place[unit] >= 0)
         rising = np.argsort(time[failed], kind="stable")
-        return cls(span, ends[order] / span, time[failed][rising] / span, place[unit[failed]][rising], starts[order] / span)
+        return cls(
+            span, ends[order] / span, time[failed][rising] / span, place[unit[failed]][rising], starts[order] / span
+        )
 
     def over(self, cumulative: Cumulative) -> NDArray[Any]:
         """What a function of age gains while each unit is watched."""

@@ -32,12 +32,13 @@ def spells_of(cells: Cells[EventOptions], log: Log, role: Array, entry: Array, c
     first = log.begins | np.roll(renews | stops, 1) | (watched > np.roll(time, 1)) & (idle | ~opens)
     history = np.cumsum(first) - 1
     start = np.where(opens & ~idle, born, watched)[first][history]
-    start = np.where(np.roll(renews, 1)[first][history] & ~log.begins[first][history], np.fmax(start, born), start)
 
     failed = (role == Role.FAILED) & ~(unknown & (time == installed))
     age, since = time - born, start - born
     age = np.where(failed, np.maximum(age, clock.day / 2), age)  # a date hides the hour
-    cells.refuse(failed & (age == 0), "a failure at age 0 fits no failure rate. Give its true age, or delete the row.", rows)
+    cells.refuse(
+        failed & (age == 0), "a failure at age 0 fits no failure rate. Give its true age, or delete the row.", rows
+    )
     last = np.roll(first, -1)
     running = log.ends & ~stops & bool(clock.day)
     if (running & (role != Role.SEEN)).any():

@@ -206,5 +206,10 @@ def _is_header(found: Collection[str], _: Sequence[str]) -> bool:
 
 
 LIVES = Layout(
-    "lives", _COLUMNS, _read, _is_header, "time and event; or lower and upper; or installed and removed; or unit, date and event", _HINTS
+    "lives",
+    _COLUMNS,
+    _read,
+    _is_header,
+    "time and event; or lower and upper; or installed and removed; or unit, date and event",
+    _HINTS,
 )

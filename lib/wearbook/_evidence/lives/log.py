@@ -57,7 +57,9 @@ def _settled(cells: Cells[EventOptions], log: Log, role: Array) -> Array:
     codes, failed = codes_in(cells, log.order[vague]), role == Role.FAILED
     several = (role[vague] == Role.OTHER).any() and len({code.casefold() for code in codes}) > 1
     # Parts that are looked at until they fail leave the same rows.
-    looked_at = (role[vague] != Role.PLANNED).all() and log.ends[failed].all() and (vague & ~log.ends & ~log.begins).any()
+    looked_at = (
+        (role[vague] != Role.PLANNED).all() and log.ends[failed].all() and (vague & ~log.ends & ~log.begins).any()
+    )
     if several or looked_at:
         raise cells.error(
             f"some rows that are no failures may not be replacements: {ask_what_renews(cells, log.order[vague])}.",

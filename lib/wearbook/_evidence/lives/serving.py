@@ -15,7 +15,7 @@ def still_serving(cells: Cells[EventOptions]) -> Array:
     """All but those that the table shows to have been taken out: by their code, or by a date of removal."""
     role = survivors_roles(cells) if "event" in cells else np.full(len(cells.rows), Role.PLAIN)
     serving = ~np.isin(role, [Role.RENEWED, Role.PLANNED, Role.RETIRED])
-    if len(places := cells.candidates.get("removed", ())) != 1:
+    if len(places := cells.candidates.get("removed", [])) != 1:
         return serving
     texts = cells.texts(places[0])
     dates = {text for text in set(texts) if text.casefold() not in MISSING and date_readings(text)}

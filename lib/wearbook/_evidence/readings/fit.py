@@ -8,6 +8,7 @@ import numpy as np
 
 from wearbook._evidence.readings.doubt import Doubt, doubt_about
 from wearbook._evidence.readings.law import WearLaw, fit_law
+from wearbook._evidence.readings.parts import Fitting, parts_in
 from wearbook._evidence.readings.paths import Paths, wear_paths
 from wearbook._evidence.readings.power import PowerFit, PowerWear, fit_power, resampled_power
 from wearbook._tables.table import Table
@@ -22,6 +23,7 @@ class ReadingsFit:
     law: WearLaw
     doubt: Doubt | None  # None if the study holds to the paper's law
     given_error: float  # the study's own reading error, if it has one
+    in_place: Fitting
 
     @property
     def observed_up_to(self) -> float:
@@ -71,9 +73,10 @@ class Asked(NamedTuple):
 
 
 def fit_readings(table: Table, asked: Asked) -> ReadingsFit:
+    table, in_place = parts_in(table, asked.initial_value, asked.failure_limit)
     paths = wear_paths(table, asked.initial_value, asked.failure_limit)
     whole = abs(asked.failure_limit - paths.initial_value)
     paper = fit_power(paths, table.file, whole, asked.speed_law)
     law = fit_law(paths, paper.law.wear_exponent, asked.wear_law)
     doubt = None if asked.wear_law == "power" else doubt_about(law, asked.speed_law, asked.seed)
-    return ReadingsFit(table, paths, whole, paper, law, doubt, asked.reading_error)
+    return ReadingsFit(table, paths, whole, paper, law, doubt, asked.reading_error, in_place)
