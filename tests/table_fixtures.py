@@ -9,7 +9,7 @@ from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._tables.table import read_table
 
-_FOR_THE_PLAN = ("name", "serving", "history", "since", "now", "from_new")
+FOR_THE_PLAN = {"name", "serving", "history", "since", "now", "from_new"}
 
 
 @pytest.fixture(scope="session")
@@ -39,7 +39,7 @@ def values(read):
 
     def entries(*arguments, **options):
         columns = read(*arguments, **options).columns
-        return list(zip(*(columns[name].tolist() for name in columns if name not in _FOR_THE_PLAN), strict=True))
+        return list(zip(*(columns[name].tolist() for name in columns if name not in FOR_THE_PLAN), strict=True))
 
     return entries
 

@@ -5,6 +5,7 @@ from datetime import date
 from math import inf
 
 import pytest
+from table_fixtures import FOR_THE_PLAN
 
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._tables.table import read_table
@@ -40,9 +41,9 @@ def test_lives_as_dates_take_the_time_unit(values, refusal):
 
 def test_lives_that_say_nothing_are_left_out_by_name(read):
     table = read("lives", "time,event,count / 0,0,1 / 5,1,0 / 9,1,1")
-    assert table.rows.tolist() == [4]
+    assert table.rows.tolist() == [2, 4]
     assert "Left out for a count of 0: row 3." in table.notes
-    assert "Left out as still running at age 0, which says nothing of life: row 2." in table.notes
+    assert "Left out of the fit as still running at age 0, which says nothing of life: row 2." in table.notes
 
 
 @pytest.mark.parametrize(
@@ -174,6 +175,7 @@ def test_nevada_ages(read, text, time_unit, ages):
         ("readings", "unit,5 h,2 days / A,1,2", "Use one unit"),
         ("readings", "Hours,S,T / 0,1,1", "could each be the time"),
         ("events", "unit,time,event / A,5,0 / A,8,1", "row 3: unit 'A' has a failure at 8, but its observation ended"),
+        ("events", "Машина;Наработка на отказ / A;120 / A;400", "speaks of time between failures"),
         ("events", "unit,time,event / A,0,1", "row 2: a failure at age 0"),
         ("rates", "time,rate / 5,1 / 5,2", "row 3: time 5 already has a rate, in row 2"),
         ("rates", "Time (h),Rate (1/year) / 5,1", "Use one unit"),
@@ -208,7 +210,6 @@ def test_impossible_rows_are_named(refusal, kind, text, words):
         ("readings", "unit,0,5OO,1000 / A,1,2,3", "column '5OO' holds numbers, but was not read"),
         ("readings", "unit,250,500,1.000 / A,1,2,3", "not in order"),
         ("readings", "unit,time,reading / A-1,0,1 / a 1,5,2", "differ only in capitals or punctuation"),
-        ("events", "Машина;Наработка на отказ / A;120 / A;400", "speaks of time between failures"),
         ("events", "id,time / 7,5 / 8,6 / 9,8", "names machines, not records"),
         ("events", "unit,time / A,120 / A,45 / A,300", "If the times are between failures"),
         ("returns", "cohort,shipped,2024-02,2O24-03 / 2024-01,9,1,1", "'2O24-03' holds numbers, but was not read"),
@@ -242,5 +243,7 @@ def test_public_field_data_is_read_as_it_stands(shared_data, name):
         record = {"entry": "0", "count": "1"} | records[row]
         if kind == "lives" and "time" in record:
             record |= {"lower": record["time"], "upper": record["time"] if record["event"] == "1" else inf}
-        for column, entries in table.columns.items():
-            assert entries[index] == (record[column] if column == "unit" else float(record[column] or inf))
+        for column in table.columns.keys() - FOR_THE_PLAN:
+            assert table.columns[column][index] == (
+                record[column] if column == "unit" else float(record[column] or inf)
+            )

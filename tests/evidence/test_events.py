@@ -186,7 +186,7 @@ def test_the_valve_seat_figures_show_the_counts_of_the_table(root):
     failures, ends = table[table[:, 2] == 1, 1], table[table[:, 2] == 0, 1]
     cumulative, rate = Figure().subplots(2)
     figures.cumulative_failures(cumulative, result)
-    assert cumulative.lines[0].get_ydata()[-1] == pytest.approx(sum(1 / np.sum(ends >= age) for age in failures))
+    assert cumulative.lines[1].get_ydata()[-1] == pytest.approx(sum(1 / np.sum(ends >= age) for age in failures))
     figures.rate_by_age(rate, result)
     band = ends.max() / len(rate.lines[0].get_ydata())
     assert rate.lines[0].get_ydata()[0] == pytest.approx(np.sum(failures <= band) / (41 * band))

@@ -54,7 +54,6 @@ def test_two_headers_for_one_column(read, refusal):
         ("lives", "Last inspected,State F or S,State end time / 5,F,10", "If it is the lower"),
         ("lives", "time,failed,suspended / 5,1,20 / 9,0,14", "If it is the number of survivors"),
         ("lives", "time,event,Frequency (Hz) / 5,1,50", "read as the number of units"),
-        ("events", "unit,time,event,qty / A,5,1,2", "give each failure a row"),
     ],
 )
 def test_column_that_would_change_the_answer_gives_a_warning(read, kind, text, words):

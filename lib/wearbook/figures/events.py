@@ -23,7 +23,7 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
     observed = histories.mean_cumulative(ages) + (law.cumulative(first) if first else 0)
     watched, step = histories.watched(ages), partial(ax.step, where="post", color=GREY, linewidth=1.2)
     firm = watched > watched.max() / 10
-    step(ages * histories.span, np.where(firm, observed, np.nan), label="observed")
+    step(ages * histories.span, np.ma.masked_where(~firm, observed), label="observed")
     if not firm.all():
         step(ages * histories.span, observed, ":", label="observed in a tenth of the units or fewer")
     ages = np.linspace(0, 1, 300)

@@ -31,7 +31,8 @@ UNIT = Column(
     "machine, machine id, asset, asset id, equipment, engine, vehicle, device, item, изделие, образец, объект, "
     "машина, агрегат, оборудование, номер изделия, № изделия, номер образца, № образца, заводской номер, серийный"
     " номер, инвентарный номер, asset no, asset number, asset name, asset tag, equipment id, "
-    "equipment no, equipment number, machine no, vehicle id, fleet no, functional location | id, part, component, name, tag, no, №, номер, деталь, узел, единица",
+    "equipment no, equipment number, machine no, vehicle id, fleet no, functional location | id, part, component, "
+    "name, tag, no, №, номер, деталь, узел, единица",
     holds="text",
 )
 DATE = Column(

@@ -151,18 +151,25 @@ def falls_with_date(cells: Cells, unit: Array, time: Array) -> Array | None:
     return falls
 
 
-def with_places(cells: Cells, unit: Array) -> Array:
-    """Each component of a machine has an age of its own, so it counts as a unit."""
+def places_on(cells: Cells, unit: Array) -> dict[int, Array]:
+    """The columns that tell a unit's components apart, each with the names that they give so far."""
+    found = {}
     for place in cells.spare():
         if _PLACE_ON_A_UNIT.fullmatch(plain(cells.grid.headers[place])):
-            names = np.array(cells.texts(place))
-            both = np.char.add(np.char.add(unit, ", "), names)
+            both = np.char.add(np.char.add(unit, ", "), cells.texts(place))
             if np.unique(both).size > np.unique(unit).size:
-                title = cells.grid.title(place)
-                cells.refuse(names == "", f"column {title} is empty. Name the row's part, or pick rows with `where`.")
-                cells.note(f"Each value of column {title} on each unit has an age of its own.")
-                unit = both
-    return unit
+                found[place] = unit = both
+    return found
+
+
+def with_places(cells: Cells, unit: Array) -> Array:
+    """Each component of a machine has an age of its own, so it counts as a unit."""
+    found = places_on(cells, unit)
+    for place in found:
+        title, empty = cells.grid.title(place), np.array(cells.texts(place)) == ""
+        cells.refuse(empty, f"column {title} is empty. Name the row's part, or pick rows with `where`.")
+        cells.note(f"Each value of column {title} on each unit has an age of its own.")
+    return [unit, *found.values()][-1]
 
 
 def warn_of_unknown_starts(cells: Cells, log: Log, unknown: Array, consequence: str) -> None:

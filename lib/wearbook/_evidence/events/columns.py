@@ -27,6 +27,8 @@ from wearbook._tables.table import Hint, Layout
 from wearbook._tables.values.units import plain
 from wearbook._text.words import counted
 
+_SURELY_IN_ORDER = 6  # steps in one direction, which times between failures would hardly make
+
 
 def _read(cells: Cells[EventOptions]) -> Columns:
     """Gives unit, time, and event: 1 for a failure, 0 for the end of observation.
@@ -88,7 +90,8 @@ def _from_new(cells: Cells, unit: Array, time: Array, role: Array) -> Array:
     failed = role[order] == Role.FAILED
     steps = np.diff(time[order])[~begins[1:] & failed[1:] & failed[:-1]]
     unordered = (steps > 0).any() and (steps < 0).any()
-    if re.search(r"between|since last|\btbf\b|между|на отказ", plain(cells.grid.headers[cells.place("time")])):
+    gaps = re.search(r"between|since last|\btbf\b|между|на отказ", plain(cells.grid.headers[cells.place("time")]))
+    if gaps and (unordered or steps.size < _SURELY_IN_ORDER):
         raise cells.error(
             "the header speaks of time between failures, but each row needs the unit's age. Add the times up from "
             "new, and head the column Age."

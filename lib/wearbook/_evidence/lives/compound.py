@@ -21,7 +21,7 @@ _STARTS = {
     "mixture": (_SHAPES, _SCALES, np.log([0.8, 2, 5]), [-3, -1.5, -0.7, 0], [-3, -1.5, 0, 1.5]),
     "competing": (_SHAPES + 0.3, _SCALES, np.log([0.4, 0.8, 1.2]), [0.5, 1.5, 3, 6]),
 }
-_PROPOSALS = 4000
+_PROPOSALS, _RESTARTS = 4000, 6
 
 
 def _law_at(name: str, frame: Lives, points: Array) -> Compound:
@@ -53,7 +53,11 @@ def _peak(name: str, frame: Lives, lives: Lives, start: Array) -> tuple[float, A
 
     bounds = [(-3, np.log(2 * _MOST_SHAPE)), (-15, 25)] * 2 + [(-15, 15)]
     bounds = [*bounds[:2], bounds[-1]] if name == "weibull3" else bounds[: start.size]
-    found = scipy.optimize.minimize(depth, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-10)
+    for _ in range(_RESTARTS):  # a step into a region of no likelihood stalls the search while it still has a slope
+        found = scipy.optimize.minimize(depth, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-10)
+        if np.abs(found.jac).max() < 1e-3 or np.allclose(found.x, start):
+            break
+        start = found.x
     return found.fun, found.x
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from wearbook._evidence.common.log import falls_with_date, is_dated
+from wearbook._evidence.common.log import falls_with_date, is_dated, places_on
 from wearbook._evidence.common.options import EventOptions
 from wearbook._tables.cells import Array, Cells, grouped
 from wearbook._tables.number_columns import read_numbers
@@ -14,6 +14,7 @@ from wearbook.errors import InputError
 
 _METER = re.compile(r"meter|odo\b|\bsmu\b|counter|cumulative|(total|machine|engine) hours|счетчик|одометр")
 _LIFE = re.compile(r"\b(life|lives|lifetime|lasted|ttf|tbf|between|since|to failure|at failure|до отказа|на отказ)\b")
+_KIND = re.compile(r"part|component|name|item|деталь|узел")  # where such names repeat, they are those of kinds
 _OF_THE_JOB = re.compile(r"(duration|hours|hrs|h|days|minutes|min|time)( h| hrs| min)?")
 # In log-likelihood for a meter: enough to be sure of one, enough to rule it out, and what rows in order add.
 _METER_SURE, _LIVES_SURE, _IN_ORDER = 4.0, -2.0, 2.0
@@ -23,7 +24,17 @@ _SHAPES = np.geomspace(0.3, 30, 40)[:, None]
 def names_of(cells: Cells) -> Array | None:
     """Of the columns that could name the units, the one that tells most of them apart."""
     places = [place for place in cells.candidates.get("unit", ()) if not cells.numbers_the_rows(place)]
-    return np.array(max(map(cells.texts, places), key=lambda texts: len(set(texts)))) if places else None
+    if not places:
+        return None
+    place = max(places, key=lambda place: len(set(cells.texts(place))))
+    names = np.array(cells.texts(place))
+    if (
+        _KIND.fullmatch(plain(cells.grid.headers[place]))
+        and np.unique(names).size < names.size
+        and not cells.is_given("unit")
+    ):
+        return None
+    return [names, *places_on(cells, names).values()][-1]
 
 
 def is_log(cells: Cells[EventOptions]) -> bool:

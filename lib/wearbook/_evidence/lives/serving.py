@@ -21,6 +21,7 @@ def still_serving(cells: Cells[EventOptions]) -> Array:
     dates = {text for text in set(texts) if text.casefold() not in MISSING and date_readings(text)}
     in_place = np.array([text not in dates for text in texts])
     if cells.used.get(places[0]) == "removed" and not in_place.any():  # the day of the export stands in for them
-        days, until = read_dates(cells, texts, cells.grid.rows), cells.options.observed_until
+        until, starts = cells.options.observed_until, cells.grid.columns[cells.place("installed")]
+        days = read_dates(cells, starts + cells.grid.columns[places[0]], cells.grid.rows * 2)[len(texts) :]
         in_place = days >= np.floor(day_number(datetime.fromisoformat(until)) if until else days.max())
     return serving & (in_place | (role == Role.SEEN))

@@ -71,9 +71,12 @@ def _row_per_reading(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
 
 
 def _row_per_time(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
-    clock = _clock(cells)
-    places = [place for place in cells.spare() if cells.grid.headers[place] and not is_aside(cells, place)]
-    reading = _block(cells, places, "unit").T.ravel()
+    cells.place("date" if is_dated(cells) else "time")
+    ours = {place for name in ("time", "date", "installed") for place in cells.candidates.get(name, ())}
+    spare = [place for place in cells.spare() if place not in ours]
+    places = [place for place in spare if cells.grid.headers[place] and not is_aside(cells, place)]
+    cells.used |= dict.fromkeys(ours - cells.used.keys(), "")
+    reading, clock = _block(cells, places, "unit").T.ravel(), _clock(cells)
     unit = np.repeat([cells.grid.headers[place][:100] for place in places], len(cells.rows))
     time, installed, rows = (np.tile(each, len(places)) for each in (clock.time, clock.installed, cells.rows))
     return {"unit": unit, "time": time, "reading": reading, "row": rows}, replace(clock, time=time, installed=installed)

@@ -74,7 +74,7 @@ def parts_in(table: Table, initial_value: float | None, end: float) -> tuple[Tab
 
 
 def _drops(file: str, unit: Array, wear: Array, begins: Array, rows: Array) -> Array:
-    """Falls that are too deep for the gauge or for rough wear. One stray reading also makes such a fall, and is refused."""
+    """Falls that are too deep for the gauge or for rough wear. A stray reading makes one too, and is refused."""
     steps = np.where(begins, np.nan, np.diff(wear, prepend=0))
     if begins.all():
         return ~begins
