@@ -16,6 +16,7 @@ MODELS = tuple(QUESTIONS)
 def solve(study: Mapping[str, Any] | str | PathLike[str], /, **changes: Any) -> Result:
     """Answer a study: a mapping of study keys, or the path of a YAML file.
 
-    Keyword arguments change keys, and None removes one. Bad input raises `InputError`.
+    Keyword arguments change keys, and None removes one. A table may be a path, a DataFrame or a mapping of columns.
+    Bad input raises `InputError`.
     """
     return solved(Checked.of(Source.of(study, changes)))

@@ -51,6 +51,16 @@ def test_a_report_in_an_awkward_folder_can_be_run_again(wearbook_command, root, 
     assert result_in(out / "again.ipynb") == solved
 
 
+def test_a_report_keeps_a_table_that_came_from_memory(root, tmp_path):
+    study, quotes = root / "data" / "studies" / "heater-warranty.yaml", {"reliability": [0.85, 0.9, 0.98]}
+    quotes["cost"] = [150, 180.125, 260]
+    result = wearbook.report(study, tmp_path / "out", quotes=quotes, resamples=0)
+    assert result == wearbook.solve(study, quotes=quotes, resamples=0)
+    assert papermill("report.ipynb", "again.ipynb", cwd=tmp_path / "out").returncode == 0
+    again = result_in(tmp_path / "out" / "again.ipynb")
+    assert again | {"inputs": None} == result.to_dict() | {"inputs": None}
+
+
 def test_plain_papermill_with_a_file_and_a_parameter(root, tmp_path):
     study = root / "data" / "studies" / "fatigue.yaml"
     changes = "-p", "resamples", "0", "-p", "reading_error", "1e-3"

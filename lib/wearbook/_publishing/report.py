@@ -4,7 +4,8 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from wearbook._studies.common.result import RESULT_TYPE, Result, as_json
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.solving import Handover, solved
+from wearbook._tables.files.opening import HeldFile
 from wearbook.errors import InputError, NotebookError
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ def report(
 def write_report(source: Source, out: Path | None, formats: str | Iterable[str]) -> tuple[Result, list[Path]]:
     formats = checked_formats(formats)
     checked = Checked.of(source)
+    held = {file.name: file.data for file in checked.source.table_files.values() if isinstance(file, HeldFile)}
     result = solved(checked)  # so that bad input is refused before a kernel starts
     folder = out or Path("reports", folder_name(Path(source.origin).stem if source.origin else result.name))
     check_writable(folder)
@@ -49,10 +52,13 @@ def write_report(source: Source, out: Path | None, formats: str | Iterable[str])
     from wearbook._publishing.kernel.warm import Kernel
 
     with Kernel() as kernel:
-        files = report_files(kernel, template, Handover(checked, result), way_back(folder, source), formats)
+        files = report_files(
+            kernel, template, Handover(checked, result), way_back(folder, source), formats, beside=held
+        )
     stored = json.loads(files["result.json"])
     if stored["inputs"] != result.to_dict()["inputs"]:  # the template changed a key
-        result = solved(Checked.of(Source(stored["inputs"], source.folder, source.origin)))
+        result = solved(Checked.of(replace(checked.source, keys=stored["inputs"])))
+    files |= held
     replace_files(folder, files)
     return result, [folder / name for name in files]
 
@@ -64,8 +70,9 @@ def report_files(
     study_folder: str,
     formats: Iterable[str],
     timeout: int = CELL_TIMEOUT,
+    beside: Collection[str] = (),
 ) -> dict[str, bytes]:
-    """File names and contents. `study_folder` lets the stored notebook find its tables when it is run again."""
+    """File names and contents. Run again, the notebook finds its tables `beside` it, or from `study_folder`."""
     import nbformat
 
     from wearbook._publishing.formats.docx import docx
@@ -86,6 +93,9 @@ def report_files(
     injected = next(cell for cell in notebook.cells if cell.id == "injected-parameters")
     # repr keeps a name in Cyrillic readable, where papermill writes escapes.
     stored = parameters | ({"study_folder": study_folder} if study.tables else {})
+    if beside:
+        stored |= {key: Path(study_folder, file).as_posix() for key, file in study.tables.items() if file not in beside}
+        stored["study_folder"] = "."
     injected.source = "\n".join(["# Parameters", *(f"{key} = {value!r}" for key, value in stored.items())])
     outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
     result = next((data[RESULT_TYPE] for data in outputs if RESULT_TYPE in data), None)

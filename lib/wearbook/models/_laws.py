@@ -1,5 +1,6 @@
 """Laws of life, told by their cumulative hazard Λ = −ln S. The five that studies name need no scipy.stats."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -161,6 +162,48 @@ class OtherLaw:
         return np.where(np.isnan(mean), np.inf, mean)
 
 
+@dataclass(frozen=True)
+class RandomVariable:
+    """One of SciPy's newer distribution objects, as the `family` of an OtherLaw.
+
+    It hides its parameters, so its one parameter here is each asset's place in their arrays.
+    """
+
+    life: Any
+    shape: tuple[int, ...]
+
+    def logsf(self, age: Array, asset: Array) -> Array:
+        # SciPy's own logccdf integrates numerically where it has no formula, even if ccdf has one.
+        failed, surviving = self.cdf(age, asset), self._at("ccdf", age, asset)
+        return np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(surviving))
+
+    def cdf(self, age: Array, asset: Array) -> Array:
+        return self._at("cdf", age, asset)
+
+    def logpdf(self, age: Array, asset: Array) -> Array:
+        return self._at("logpdf", age, asset)
+
+    def ppf(self, chance: Array, asset: Array) -> Array:
+        return self._at("icdf", chance, asset)
+
+    def isf(self, chance: Array, asset: Array) -> Array:
+        return self._at("iccdf", chance, asset)
+
+    def mean(self, asset: Array) -> Array:
+        return np.ravel(self.life.mean())[np.asarray(asset, int)]
+
+    def _at(self, method: str, values: Array, asset: Array) -> Array:
+        """SciPy evaluates every asset at once, so each value goes into a table, under its own asset."""
+        values, asset = np.broadcast_arrays(np.asarray(values, float), np.asarray(asset, int))
+        columns, order = asset.ravel(), np.argsort(asset, axis=None, kind="stable")
+        rows = np.empty_like(order)
+        rows[order] = np.arange(order.size) - np.searchsorted(columns[order], columns[order])
+        table = np.full((rows.max(initial=0) + 1, math.prod(self.shape)), 0.5)
+        table[rows, columns] = values.ravel()
+        found = getattr(self.life, method)(table.reshape(-1, *self.shape))
+        return np.reshape(found, table.shape)[rows, columns].reshape(values.shape)
+
+
 NamedLaw = Law | Compound  # one that a study can name
 AnyLaw = NamedLaw | OtherLaw
 
@@ -182,11 +225,14 @@ def law_of(life: Any) -> AnyLaw:
     """Check a user's distribution, and take the fast form of it if there is one."""
     if isinstance(life, AnyLaw):
         return life
+    kinds = {kind.__name__ for kind in type(life).__mro__}  # SciPy does not export its base classes
+    if hasattr(life, "iccdf") and not kinds & {"type", "DiscreteDistribution"}:
+        return _random_variable(life)
     family: Any = getattr(life, "dist", None)
     if not hasattr(family, "pdf"):
         raise InputError(
             f"`life` is a {type(life).__name__}: give a frozen continuous scipy.stats distribution, such as "
-            "stats.weibull_min(2.5, scale=1000) or the `.distribution` of a fit"
+            "stats.weibull_min(2.5, scale=1000), stats.Normal(mu=9, sigma=1) or the `.distribution` of a fit"
         )
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, life.args, strict=False)) | life.kwds
@@ -197,14 +243,27 @@ def law_of(life: Any) -> AnyLaw:
         below = family.cdf(0, *parameters) if np.any(start < 0) else 0
     if np.isnan(start).any() or not np.isfinite(loc + scale).all() or any(np.isnan(s).any() for s in shapes):
         raise InputError(f"`life` has parameters that scipy.stats.{family.name} does not allow: correct them")
-    if np.max(below) > _MOST_BELOW_ZERO:
-        raise InputError(f"`life` gives {percent(np.max(below))} of parts a life below 0: use a law of positive lives")
+    _check_positive(below)
     ours = {f"{theirs}_gen": name for name, theirs in LAWS.items()}.get(type(family).__name__)
     if ours is None or loc.ndim or loc != 0:
         return OtherLaw(family, parameters)
     if shapes and np.isinf(shapes[0]).any():
         raise InputError("`life` has an infinite shape: give a finite one")
     return Law(ours, shapes[0] if shapes else np.array(1.0), scale)
+
+
+@np.errstate(all="ignore")
+def _random_variable(life: Any) -> OtherLaw:
+    below = np.asarray(life.cdf(0.0))
+    if np.isnan(below).any():
+        raise InputError("`life` has parameters that scipy.stats does not allow: correct them")
+    _check_positive(below)
+    return OtherLaw(RandomVariable(life, below.shape), (np.arange(below.size, dtype=float).reshape(below.shape),))
+
+
+def _check_positive(below: Array) -> None:
+    if np.max(below) > _MOST_BELOW_ZERO:
+        raise InputError(f"`life` gives {percent(np.max(below))} of parts a life below 0: use a law of positive lives")
 
 
 def single_law(life: Any) -> AnyLaw:

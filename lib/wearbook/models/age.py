@@ -32,7 +32,7 @@ def optimal_age(life: Any, preventive_cost: Array, failure_cost: Array, discount
 
     Without discounting, T is the global minimum of [c_p·S(T) + c_f·F(T)] / ∫₀ᵀ S(t)dt.
 
-    life             a frozen `scipy.stats` distribution, such as `fit_lives(...).distribution`
+    life             a `scipy.stats` distribution, frozen or of the newer kind, or `fit_lives(...).distribution`
     preventive_cost  c_p, one planned replacement
     failure_cost     c_f, the whole cost of a failure, with its replacement
     discount_rate    r, continuous; `cost_rate` is then r times the present value of all future costs

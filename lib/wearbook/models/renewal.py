@@ -21,8 +21,8 @@ _BACKWARD_SLOPE = np.array([1.5, -2, 0.5])
 def renewal_function(life: Any, horizon: float, points: int = 1000) -> tuple[NDArray[Any], NDArray[Any]]:
     """`points` times from 0 to `horizon`, and the expected number of renewals H(t) = F(t) + ∫H(t − s)dF(s) by each.
 
-    `life` is a frozen `scipy.stats` distribution. The equation is solved on a grid of its own, so few points are as
-    accurate as many.
+    `life` is a `scipy.stats` distribution, as for `optimal_age`.
+    The equation is solved on a grid of its own, so few points are as accurate as many.
     """
     law, end, count = single_law(life), numbers(horizon, "horizon"), numbers(points, "points")
     if end.ndim or not 1e-250 < end < math.inf:

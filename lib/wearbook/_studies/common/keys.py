@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from os import PathLike
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
@@ -42,6 +43,12 @@ def _text(value: Any) -> str:
     return printable.strip()
 
 
+def _file_name(value: Any) -> str:
+    if not isinstance(value, str | int | PathLike):
+        raise ValueError("give the name of a file, a DataFrame or a mapping of columns")
+    return _text(value)
+
+
 def _choice(value: Any) -> Any:
     return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
 
@@ -55,7 +62,7 @@ OpenProbability = Annotated[float, Field(gt=0, lt=1), NUMBER]
 Exponent = Annotated[float, Field(ge=0.01, le=100), NUMBER]
 Count = Annotated[int, Field(ge=1, le=10**12), WHOLE]
 Label = Annotated[str, Field(max_length=300), BeforeValidator(_text)]
-FileName = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
+FileName = Annotated[str, Field(min_length=1), BeforeValidator(_file_name)]
 
 
 def described(meaning: str, unit: str = "", default: Any = None) -> Any:

@@ -13,6 +13,7 @@ from wearbook._evidence.kinds import LAYOUTS
 from wearbook._studies.common.keys import Study
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
+from wearbook._tables.in_memory import as_file, is_converted, is_table
 from wearbook._tables.table import Layout, Table, read_table, whole_table
 from wearbook._tables.values.scalars import plain_value
 from wearbook._tables.where import Whole
@@ -32,7 +33,15 @@ class Checked(NamedTuple):
     @classmethod
     def of(cls, source: Source) -> "Checked":
         with source.named_in_errors():
-            return cls(check_study(source.keys), source)
+            unit = str(source.keys.get("time_unit"))
+            held = {
+                key: as_file(value, key, unit)
+                for key, value in source.keys.items()
+                if key in LAYOUTS and is_table(value)
+            }
+            keys = {**source.keys, **{key: file.name for key, file in held.items()}}
+            files = {**source.table_files, **{file.name: file for file in held.values()}}
+            return cls(check_study(keys), replace(source, keys=keys, table_files=files))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -48,7 +57,14 @@ class Checked(NamedTuple):
             unfiltered = [column for column in elsewhere if not wholes[layout.name].has(column)]
             where = {column: values for column, values in study.where.items() if column not in unfiltered}
             study = study.model_copy(update={"where": where})
-        table = read_table(layout, self.source.table_path(file), study, study.time_unit)
+        try:
+            table = read_table(layout, self.source.table_path(file), study, study.time_unit)
+        except InputError as error:
+            if not is_converted(file) or file not in self.source.table_files:
+                raise
+            raise InputError(
+                f"{error} (That is the table given as `{layout.name}`; its first values are row 2.)"
+            ) from None
         doubts = (
             f"{table.file} has no column {quoted(column)}, so `where` left no row out by it." for column in unfiltered
         )
