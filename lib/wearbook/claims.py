@@ -1,4 +1,7 @@
-"""The few helpers with which a derivation checks a claim. Each raises `ClaimError` rather than guess."""
+"""The few helpers with which a derivation checks a claim. Each raises `ClaimError` rather than guess.
+
+Any sentence given to them may hold TeX between dollar signs.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -6,10 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 from IPython.display import display
+from sympy.printing.latex import LatexPrinter
 
-from wearbook._text.markdown import escape, table
+from wearbook._text.markdown import table
+from wearbook._text.tex import as_markdown, as_plain
+from wearbook._text.words import shown
 
-__all__ = ["Claim", "ClaimError", "Estimate", "estimate", "same", "show_table", "sign"]
+__all__ = ["Claim", "ClaimError", "Estimate", "estimate", "inline", "same", "show_formula", "show_table", "sign"]
 
 RECORD = "application/vnd.wearbook.claim+json"  # the type under which a notebook's outputs keep a verdict
 
@@ -92,8 +98,8 @@ class Claim:
     def check(self, fact: Any, sentence: str) -> None:
         """Show the sentence if the fact behind it is true."""
         if not self._decided(fact):
-            raise ClaimError(f"{self.id}: this check failed: {sentence}")
-        display({"text/plain": f"✓ {sentence}", "text/markdown": f"✓ {escape(sentence)}"}, raw=True)
+            raise ClaimError(f"{self.id}: this check failed: {as_plain(sentence)}")
+        display({"text/plain": f"✓ {as_plain(sentence)}", "text/markdown": f"✓ {as_markdown(sentence)}"}, raw=True)
 
     def against_library(
         self,
@@ -112,16 +118,19 @@ class Claim:
             formula if callable(formula) else sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
         )
         lows, highs = np.transpose(list(ranges.values()))
+        failure = f"{self.id}: {as_plain(what)}: the library"
         for inputs in np.random.default_rng(0).uniform(lows, highs, (points, len(ranges))).tolist():
             where = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in zip(ranges, inputs, strict=True))
             expected = np.asarray(derived(*inputs))
             try:
                 found = np.asarray(function(*inputs), float)
             except Exception as error:
-                raise ClaimError(f"{self.id}: {what}: the library raised {error!r} at {where}") from error
+                raise ClaimError(f"{failure} raised {error!r} at {where}") from error
             if found.shape != expected.shape or not np.allclose(found, expected, rtol=tolerance, atol=0):
-                raise ClaimError(f"{self.id}: {what}: the library gives {found}, not {expected}, at {where}")
-        self.check(points > 0, f"{what}: the library agrees at {points} random inputs, within {tolerance:.0e}.")
+                raise ClaimError(f"{failure} gives {found}, not {expected}, at {where}")
+        power = sp.latex(sp.Float(tolerance, 2), min=0, max=0).replace(".0 ", " ").removeprefix(r"1 \cdot ")
+        within = f"{100 * tolerance:g}%" if tolerance >= 1e-4 else f"${power}$"
+        self.check(points > 0, f"{what}: the library agrees at {points} random inputs, within {within}.")
 
     def against_simulation(self, what: str, simulated: Estimate, exact: Any) -> None:
         """Require a simulation of the events to agree with the formula."""
@@ -141,9 +150,13 @@ class Claim:
         verdict = next(name for name, outcome in outcomes.items() if self._decided(outcome))
         if verdict != expected:
             raise ClaimError(f"{self.id}: the text expects '{expected}', but the checks give '{verdict}'")
-        line = f"> **Claim** `{self.id}`. {escape(self.statement)}\n>\n> **Verdict: {verdict}.** {escape(evidence)}"
+        line = (
+            f"> **Claim** `{self.id}`. {as_markdown(self.statement)}\n>\n"
+            f"> **Verdict: {verdict}.** {as_markdown(evidence)}"
+        )
         record = {"id": self.id, "verdict": verdict, "statement": self.statement, "evidence": evidence}
-        display({"text/plain": f"{self.id}: {verdict}. {evidence}", "text/markdown": line, RECORD: record}, raw=True)
+        plain = f"{self.id}: {verdict}. {as_plain(evidence)}"
+        display({"text/plain": plain, "text/markdown": line, RECORD: record}, raw=True)
 
     def _decided(self, fact: Any) -> bool:
         # SymPy answers None for "I cannot tell", which must never pass for False.
@@ -152,6 +165,34 @@ class Claim:
         return bool(fact)
 
 
+class _Printer(LatexPrinter):
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        """1 − x, as people write it, and not −x + 1."""
+        return sorted(super()._as_ordered_terms(expr, order), key=lambda term: term.could_extract_minus_sign())
+
+
+def _tex(formula: Any) -> str:
+    return formula if isinstance(formula, str) else _Printer({"ln_notation": True}).doprint(formula)
+
+
+def inline(formula: Any) -> str:
+    """A SymPy formula, for use within a sentence."""
+    return f"${_tex(formula)}$"
+
+
+def show_formula(name: Any, formula: Any, number: int | None = None) -> Any:
+    """Display `name = formula` with the paper's number, and give the formula back, so that what is seen is checked.
+
+    `name` is a symbol, or TeX.
+    """
+    equation = f"{_tex(name)} = {_tex(formula)}"
+    tag = rf" \tag{{{number}}}" if number else ""
+    display({"text/plain": as_plain(f"${equation}$"), "text/markdown": f"$${equation}{tag}$$"}, raw=True)
+    return formula
+
+
 def show_table(rows: Sequence[Mapping[str, Any]]) -> None:
     """Display rows of results, to three significant figures."""
-    display({"text/markdown": table(rows)}, raw=True)
+    lines = [list(rows[0]), *([shown(row[header]) for header in rows[0]] for row in rows)]
+    heading, *body = (f"| {' | '.join(map(as_markdown, line))} |" for line in lines)
+    display({"text/markdown": "\n".join([heading, table(rows).splitlines()[1], *body])}, raw=True)
