@@ -36,7 +36,7 @@ def test_the_book_reads_from_first_page_to_last_on_a_phone_with_no_network(wearb
 
     assert requests == list(pages)
     assert set(pages) == {path.as_uri() for path in out.iterdir()}
-    assert len(pages) == 1 + 5 + 1 + 6
+    assert len(pages) == 1 + 6 + 1 + 6
     for address, facts in pages.items():
         assert re.findall(r".{0,30}(?:\$|\\[a-zA-Z]{2}|\*\*|\]\().{0,30}", facts["prose"]) == [], address
         assert facts["width"] <= 390, address

@@ -11,6 +11,7 @@ from wearbook._publishing.kernel.warm import Kernel
 from wearbook._publishing.verify import Ledger, ledger_markdown, stored_claims, verify
 from wearbook.claims import RECORD
 
+NOTEBOOKS = ["1_replacement", "2_warranty", "3_inspection", "4_wear", "5_connections", "6_wrong_model"]
 VERDICTS = {
     "holds": "replacement.demand-probability replacement.delta-c warranty.stationary-point inspection.tolerance "
     "inspection.stationarity inspection.maclaurin wear.crossing-rate wear.simulation",
@@ -44,7 +45,7 @@ def test_the_derivations_rerun_elsewhere_and_reach_the_stored_verdicts(root, tmp
     assert ledger.failures == []
     expected = [(name, verdict) for verdict, names in VERDICTS.items() for name in names.split()]
     assert sorted((claim["id"], claim["verdict"]) for claim in ledger.claims) == sorted(expected)
-    assert ledger == stored_claims(root), "store fresh outputs with tools/refresh_notebooks.py"
+    assert ledger == stored_claims(root).in_plain_text(), "store fresh outputs with tools/refresh_notebooks.py"
     assert stored_claims(tmp_path).claims == [], "verifying must not write to the notebooks"
 
 
@@ -101,10 +102,21 @@ def test_a_missing_claim_is_a_failure(root, tmp_path):
     assert stored_claims(tmp_path).failures == ["No verdict was reached on wear.renewal."]
 
 
+def test_our_own_claims_are_required_of_each_notebook_that_is_there(root, tmp_path):
+    shutil.copytree(derivations(root), derivations(tmp_path), dirs_exist_ok=True)
+    path = derivations(tmp_path) / "6_wrong_model.ipynb"
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if "ours.any-life" not in cell.source]
+    nbformat.write(notebook, path)
+    assert stored_claims(tmp_path).failures == ["No verdict was reached on ours.any-life."]
+    path.unlink()
+    assert stored_claims(tmp_path).failures == []
+
+
 def test_a_new_paper_joins_the_ledger_but_cannot_reuse_an_id(root, tmp_path):
     shutil.copytree(derivations(root), derivations(tmp_path), dirs_exist_ok=True)
     cells = [stored_verdict(name) for name in ("wear.renewal", "spares.stock", "ours.spares")]
-    nbformat.write(new_notebook(cells=cells), derivations(tmp_path) / "6_spares.ipynb")
+    nbformat.write(new_notebook(cells=cells), derivations(tmp_path) / "7_spares.ipynb")
     ledger = stored_claims(tmp_path)
     assert (ledger.claims[-1]["id"], ledger.additions[-1]["id"]) == ("spares.stock", "ours.spares")
     assert ledger.failures == ["wear.renewal has 2 verdicts: give each claim its own id."]
@@ -116,16 +128,17 @@ def test_the_page_of_claims_is_current(root):
     assert page == ledger_markdown(stored_claims(root)), "run tools/generate_docs.py"
 
 
-def test_the_page_keeps_formulas_as_text_and_shows_failures():
-    text = "|x| <b> a*b*c C°_пр $1$"
-    claim = {"id": "a.b", "verdict": "holds", "statement": "S", "evidence": text, "notebook": "a.ipynb"}
-    page = pandoc(ledger_markdown(Ledger([claim], [], ["It broke."])), "--to=html5").decode()
-    assert ">|x| &lt;b&gt; a*b*c C°_пр $1$</td>" in page
+def test_the_page_sets_mathematics_keeps_the_rest_as_text_and_shows_failures():
+    text = "|x| <b> a*b*c C°_пр [a](b) &lt; from $1 to $2"
+    claim = {"id": "a.b", "verdict": "holds", "statement": "$|x_1| < 2$", "evidence": text, "notebook": "a.ipynb"}
+    page = pandoc(ledger_markdown(Ledger([claim], [], ["It broke."])), "--to=html5", "--mathml").decode()
+    assert ">|x| &lt;b&gt; a*b*c C°_пр [a](b) &amp;lt; from $1 to $2</td>" in page
+    assert "<msub><mi>x</mi><mn>1</mn></msub>" in page
     assert 'href="../notebooks/derivations/a.ipynb"' in page
     assert "<li>It broke.</li>" in page
 
 
-@pytest.mark.parametrize("name", ["1_replacement", "2_warranty", "3_inspection", "4_wear", "5_connections"])
+@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_derivation_is_stored_as_a_clean_run_that_renders(root, name):
     notebook = nbformat.read(derivations(root) / f"{name}.ipynb", as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -1,6 +1,5 @@
 """The ledger of claims: rerun the derivations, or read their stored outputs, and collect the verdicts."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import nbformat
 
 from wearbook._publishing.kernel.warm import Kernel
+from wearbook._text.tex import as_markdown, as_plain
 from wearbook.claims import RECORD
 from wearbook.errors import NotebookError
 
@@ -21,6 +21,15 @@ _REQUIRED = {
     "minimum-exists",
     "wear": "crossing-rate renewal simulation best-frequency",
 }
+# A folder that was copied before one of these notebooks existed is complete without it.
+_REQUIRED_OF = {
+    "1_replacement.ipynb": "break-even-penalty",
+    "2_warranty.ipynb": "warranty-valley",
+    "3_inspection.ipynb": "lambert-interval inspection-pays",
+    "4_wear.ipynb": "wear-corners fleet-size",
+    "5_connections.ipynb": "age-replacement block-and-repair first-corner rising-limit",
+    "6_wrong_model.ipynb": "rough-wear no-safe-limit wrong-wear-law any-life wrong-life-law",
+}
 _MEANINGS = {
     "holds": "Derived again from the paper's assumptions.",
     "conditional": "True under a condition that the paper omits, with a case on each side of it.",
@@ -30,16 +39,26 @@ _MEANINGS = {
 
 
 class Ledger(NamedTuple):
-    """Each claim has `id`, `verdict`, `statement`, `evidence` and `notebook` (a file name)."""
+    """Each claim has `id`, `verdict`, `statement`, `evidence` and `notebook` (a file name). Sentences may hold TeX."""
 
     claims: list[dict[str, str]]  # the papers'
     additions: list[dict[str, str]]  # our own results
     failures: list[str]  # sentences; empty on success
 
+    def in_plain_text(self) -> "Ledger":
+        claims, additions = (
+            [claim | {key: as_plain(claim[key]) for key in ("statement", "evidence")} for claim in part]
+            for part in (self.claims, self.additions)
+        )
+        return Ledger(claims, additions, self.failures)
+
 
 def verify(root: Path) -> Ledger:
-    """Rerun the workbook's derivations, two at a time, each on a fresh kernel. No file is changed."""
-    return _ledger(root, _rerun)
+    """Rerun the workbook's derivations, two at a time, each on a fresh kernel. No file is changed.
+
+    The sentences are in plain text, for a terminal.
+    """
+    return _ledger(root, _rerun).in_plain_text()
 
 
 def stored_claims(root: Path) -> Ledger:
@@ -74,6 +93,7 @@ def _ledger(root: Path, load: Callable[[Path], Any]) -> Ledger:
         f"{name} has {count} verdicts: give each claim its own id." for name, count in counts.items() if count > 1
     ]
     required = [f"{paper}.{name}" for paper, names in _REQUIRED.items() for name in names.split()]
+    required += [f"ours.{name}" for path in paths for name in _REQUIRED_OF.get(path.name, "").split()]
     if missing := [name for name in required if name not in counts]:
         failures.append(f"No verdict was reached on {', '.join(missing)}.")
     ours = [record for record in records if record["id"].startswith("ours.")]
@@ -118,19 +138,14 @@ def ledger_markdown(ledger: Ledger) -> str:
     if ledger.additions:
         lines += _section("Our additions", ledger.additions)
     if ledger.failures:
-        lines += ["", "## Failed checks", "", *(f"- {_text(failure)}" for failure in ledger.failures)]
+        lines += ["", "## Failed checks", "", *(f"- {as_markdown(failure)}" for failure in ledger.failures)]
     return "\n".join(lines) + "\n"
 
 
 def _section(title: str, claims: list[dict[str, str]]) -> list[str]:
     rows = [
-        f"| [{claim['id']}](../notebooks/derivations/{claim['notebook']}): {_text(claim['statement'])} "
-        f"| **{claim['verdict']}** | {_text(claim['evidence'])} |"
+        f"| [{claim['id']}](../notebooks/derivations/{claim['notebook']}): {as_markdown(claim['statement'])} "
+        f"| **{claim['verdict']}** | {as_markdown(claim['evidence'])} |"
         for claim in claims
     ]
     return ["", f"## {title}", "", "| Claim | Verdict | Evidence |", "|:--------|:----|:------------|", *rows]
-
-
-def _text(sentence: str) -> str:
-    """Escapes no more than a table cell needs, so that the page also reads well unrendered."""
-    return re.sub(r"[\\*|$`]|<(?! )|(?<!\w)_|_(?!\w)", r"\\\g<0>", " ".join(sentence.split()))
