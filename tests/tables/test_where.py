@@ -98,6 +98,13 @@ def test_one_component_is_not_taken_for_one_unit(read, refusal):
     assert "no unit column" in refusal("events", "component,lorry,time,event" + rows, where={"component": "pump"})
 
 
+def test_several_picked_values_still_tell_parts_and_units_apart(read, refusal):
+    log = "unit,component,date,event / A,pump,2024-01-01,F / A,fan,2024-01-03,F / A,PUMP,2024-01-11,F"
+    for wanted, ages in [("pump", [10, 0]), (["pump", "fan"], [10, 0, 8])]:
+        assert read("lives", log, where={"component": wanted}).columns["lower"].tolist() == ages
+    assert "no unit column" in refusal("events", "lorry,time,event / 1,5,1 / 2,6,1", where={"lorry": [1, 2]})
+
+
 def test_picking_by_the_outcome_is_warned_of(read):
     assert "biased" in read("lives", "time,event / 1,1 / 2,0", where={"event": 1}).warnings[0]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wearbook._evidence.kinds import account_of
+from wearbook._evidence.pooling import pooling_warnings
 from wearbook._installation import VERSION
 from wearbook._studies.common.answer import Answer
 from wearbook._studies.common.keys import use_in_a_year
@@ -45,6 +46,7 @@ def solved(checked: Checked) -> Result:
             summary=question.summary(answer),
             warnings=(
                 *(text for fit in fits for text in (*fit.table.warnings, *account_of(fit, study.units).warnings)),
+                *(text for fit in fits for text in pooling_warnings(fit)),
                 *question.warnings(answer),
                 *doubts(question, answer, spread),
             ),

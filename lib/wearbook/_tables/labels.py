@@ -1,7 +1,7 @@
 """Columns whose cells sort the rows into groups: components, sites, loads."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wearbook._tables.files.grid import Grid, cell_text
 
 Codes = NDArray[np.intp]
+_FEW = 50
 
 
 class Labels(NamedTuple):
@@ -25,6 +26,30 @@ class Labels(NamedTuple):
         places = {key: code for code, key in enumerate(names)}
         codes = {cell: places[label_key(text)] for cell, text in texts.items()}
         return cls(list(names.values()), np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells)))
+
+
+class SpareColumn(NamedTuple):
+    """One that was not read, and holds a few names again and again."""
+
+    header: str
+    labels: Labels
+    rows: Codes  # of the file, rising
+
+    def codes_at(self, rows: Codes) -> Codes:
+        return self.labels.codes[np.searchsorted(self.rows, rows)]
+
+
+def spare_columns(grid: Grid, places: Iterable[int]) -> Iterator[SpareColumn]:
+    for place in places:
+        if grid.headers[place] and len(set(grid.columns[place])) <= 4 * _FEW:  # some are spellings of one name
+            labels = carried_down(grid, Labels.of(grid.columns[place]))
+            if 2 <= len(labels.names) - 1 <= _FEW:
+                yield SpareColumn(grid.headers[place], labels, np.array(grid.rows))
+
+
+def carried_down(grid: Grid, labels: Labels) -> Labels:
+    codes = labels.codes
+    return labels._replace(codes=codes[last_filled(codes > 0)]) if is_written_once(grid, codes) else labels
 
 
 def label_key(text: str) -> str:

@@ -11,6 +11,7 @@ from wearbook._tables.cells import Array, Cells, Columns, Options
 from wearbook._tables.files.grid import Grid
 from wearbook._tables.files.opening import HeldFile, TableFile, read_grid
 from wearbook._tables.headers import VAGUE, Column, match, rank
+from wearbook._tables.labels import SpareColumn, spare_columns
 from wearbook._tables.values.units import plain
 from wearbook._tables.where import Whole, mark_as_used, remembered
 from wearbook._text.words import counted, listed, quoted
@@ -48,6 +49,7 @@ class Table:
     rows: Array  # each entry's row, as the user's spreadsheet numbers it
     notes: tuple[str, ...]  # sentences that say what was read, and how
     warnings: tuple[str, ...]  # sentences on anything that may make the numbers wrong
+    spare: tuple[SpareColumn, ...] = ()
 
 
 def _names(layout: Layout[Options], options: Options) -> tuple[dict[str, Column], dict[str, str]]:
@@ -85,11 +87,9 @@ def whole_table(layout: Layout[Options], path: TableFile, options: Options) -> W
 def read_table(layout: Layout[Options], path: TableFile, options: Options, time_unit: str | None = None) -> Table:
     """Raises InputError, naming the row, for anything doubtful."""
     known, given = _names(layout, options)
-    whole = whole_table(layout, path, options) if options.where else None
-    grid = whole.picked(options.where or {}) if whole else _open(layout, path, options)
+    grid = whole_table(layout, path, options).picked(options.where) if options.where else _open(layout, path, options)
     cells = Cells(grid, known, match(layout.columns, grid.headers, given), options, time_unit)
-    if whole:
-        mark_as_used(cells, [whole.place(column) for column in options.where or ()])
+    mark_as_used(cells)
     for name in given:
         if name not in cells:
             raise cells.error(
@@ -104,7 +104,9 @@ def read_table(layout: Layout[Options], path: TableFile, options: Options, time_
     _account_for_columns(cells, layout.hints)
     rows = columns.pop("row")
     notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
-    return Table(layout.name, path.name, grid.sha256, columns, rows, notes, warnings)
+    return Table(
+        layout.name, path.name, grid.sha256, columns, rows, notes, warnings, tuple(spare_columns(grid, cells.spare()))
+    )
 
 
 def _account_for_columns(cells: Cells, hints: Sequence[Hint]) -> None:

@@ -13,7 +13,7 @@ from wearbook._tables.cells import ERROR_CELL, Cells
 from wearbook._tables.files.grid import Grid, cell_text, row_list
 from wearbook._tables.files.opening import HeldFile, TableFile, table_bytes
 from wearbook._tables.headers import VAGUE, Column, match, rank
-from wearbook._tables.labels import Labels, is_written_once, label_key, last_filled
+from wearbook._tables.labels import Labels, carried_down, label_key
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import plain
@@ -47,10 +47,11 @@ class Whole:
     def labels(self, place: int, carry: bool = True) -> Labels:
         """With `carry`, a name that is written once over its rows is carried down."""
         if (place, carry) not in self._labels:
-            found = self.labels(place, carry=False) if carry else Labels.of(self.grid.columns[place])
-            if carry and is_written_once(self.grid, found.codes):
-                found = found._replace(codes=found.codes[last_filled(found.codes > 0)])
-            self._labels[place, carry] = found
+            self._labels[place, carry] = (
+                carried_down(self.grid, self.labels(place, carry=False))
+                if carry
+                else Labels.of(self.grid.columns[place])
+            )
         return self._labels[place, carry]
 
     def groups(self, columns: Sequence[str], where: Where) -> tuple[list[tuple[str, ...]], int]:
@@ -66,7 +67,11 @@ class Whole:
         kept = np.flatnonzero(self._kept(where, part)).tolist()
         part.rows, *part.columns = (list(map(cells.__getitem__, kept)) for cells in (part.rows, *part.columns))
         part.overlong = {row: self.grid.overlong[row] for row in part.rows if row in self.grid.overlong}
-        part.kept = kept
+        part.kept, part.picked_by = kept, [self.place(column) for column in where]
+        for place, values in zip(part.picked_by, where.values(), strict=True):  # one spelling for each name
+            names, codes = self.labels(place, carry="" not in values)
+            cells = zip(part.columns[place], codes[kept].tolist(), strict=True)
+            part.columns[place] = [names[code] if isinstance(cell, str) else cell for cell, code in cells]
         part.notes.append(f"Picked {len(kept):,} of the {len(self.grid.rows):,} rows: {self._worded(where)}.")
         return part
 
@@ -179,8 +184,9 @@ def _alike(names: Sequence[str], wanted: Collection[int]) -> list[str]:
     return [name for code, name in enumerate(names) if code not in wanted and form(name) in forms]
 
 
-def mark_as_used(cells: Cells, places: Collection[int]) -> None:
+def mark_as_used(cells: Cells) -> None:
     """Tell the reader of the picked rows which columns picked them."""
+    places = cells.grid.picked_by
     cells.used |= dict.fromkeys(places, "")
     for name, found in list(cells.candidates.items()):
         for place in (place for place in found if place in places and _is_constant(cells, place)):

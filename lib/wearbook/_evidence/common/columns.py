@@ -68,7 +68,8 @@ def unit_names(cells: Cells) -> Array:
     """The unit column; with none, all rows are one unit's, unless another column could be naming several."""
     if not cells.has("unit"):
         cells.candidates.pop("unit", None)
-        if all(cells.numbers_the_rows(place) or len(set(cells.texts(place))) == 1 for place in cells.spare()):
+        unread = [*cells.spare(), *(place for place in cells.grid.picked_by if not cells.used[place])]
+        if all(cells.numbers_the_rows(place) or len(set(cells.texts(place))) == 1 for place in unread):
             cells.note("There is no unit column, so all rows belong to one unit.")
             return np.full(len(cells.rows), "1")
     return cells.labels(cells.place("unit"))

@@ -154,7 +154,7 @@ def falls_with_date(cells: Cells, unit: Array, time: Array) -> Array | None:
 def places_on(cells: Cells, unit: Array) -> dict[int, Array]:
     """The columns that tell a unit's components apart, each with the names that they give so far."""
     found = {}
-    for place in cells.spare():
+    for place in sorted([*cells.spare(), *cells.grid.picked_by]):
         if _PLACE_ON_A_UNIT.fullmatch(plain(cells.grid.headers[place])):
             both = np.char.add(np.char.add(unit, ", "), cells.texts(place))
             if np.unique(both).size > np.unique(unit).size:

@@ -31,6 +31,7 @@ class Grid:
     warnings: list[str] = field(default_factory=list)
     whole: "Grid | None" = None  # if `where` picked these rows, the table that they came from
     kept: list[int] = field(default_factory=list)  # and their places in it
+    picked_by: list[int] = field(default_factory=list)  # the columns that it went by
 
     def title(self, place: int) -> str:
         """A column's name in a message."""
