@@ -95,7 +95,7 @@ def _tells_outcome(fit: LivesFit, codes: Array) -> bool:
     order = np.lexsort((codes, age))
     edges = np.flatnonzero(np.diff(codes[order]))
     # Groups that are worlds apart do not overlap either, but they leave a gap.
-    return bool(edges.size < np.unique(codes).size and (age[order][edges + 1] < 1.1 * age[order][edges]).all())
+    return bool(edges.size < np.unique(codes).size and (age[order][edges + 1] < 1.1 * age[order][edges]).any())
 
 
 def _lives_due(fit: LivesFit) -> tuple[Array, Array]:
