@@ -200,3 +200,37 @@ def crack_regret(file, table, rng, solve):
     best = fleet.best(np.geomspace(8, 220, 120))
     ours, paper = (fleet.cost_rates(side.inspection_interval, [(side.control_limit - 9) / 21])[0] for side in sides)
     return ours / best - 1, paper / best - 1
+
+
+def lives_in_service(path, world, rng, units=150):
+    """Writes a table, and gives the life that each survivor truly has left."""
+    lives, ends = world(rng, units), rng.uniform(300, 3000, units)
+    rows = [
+        f"u{unit},{min(life, end):.4f},{int(life <= end)}"
+        for unit, (life, end) in enumerate(zip(lives, ends, strict=True))
+    ]
+    path.write_text("\n".join(["unit,time,event", *rows]))
+    return {f"u{unit}": left for unit, left in enumerate(lives - ends) if left > 0}
+
+
+def wear_in_service(path, world, rng, units=20, young=10):
+    """The same for readings: besides the units that are read until 1.3, some are only part of the way."""
+    paths, error = world
+    fleet, rows, left = Fleet(TIMES, paths(rng, units + young), error, rng), ["unit,time,reading"], {}
+    for unit, last in enumerate([*[256] * units, *16 * rng.integers(2, 12, young)]):
+        for index in range(16, last + 1, 16):
+            reading = fleet.wear[unit, index] + fleet.errors[unit, index]
+            rows.append(f"u{unit},{TIMES[index]:.4f},{reading:.6f}")
+            if reading >= 1:
+                break
+        if TIMES[index] < fleet.lives[unit] and reading < 1:
+            left[f"u{unit}"] = fleet.lives[unit] - TIMES[index]
+    path.write_text("\n".join(rows))
+    return left
+
+
+def judged(result, left):
+    """For each unit: whether its interval holds its life; its risk; and whether it did fail within the horizon."""
+    units = [unit for unit in result.plan.units if unit.unit in left] if result.plan else []
+    spans = [(*unit.remaining_life_interval, left[unit.unit], unit.risk) for unit in units]
+    return [(low <= life <= (high or np.inf), risk, life <= result.inputs.horizon) for low, high, life, risk in spans]

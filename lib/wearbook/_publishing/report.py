@@ -4,7 +4,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 from wearbook._installation import current_workbook
 from wearbook._publishing.kernel import CELL_TIMEOUT
 from wearbook._publishing.storage import check_writable, replace_files
+from wearbook._studies.common.keys import known
 from wearbook._studies.common.result import RESULT_TYPE, Result, as_json
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.solving import Handover, solved
 from wearbook._tables.files.opening import HeldFile
+from wearbook._text.records import frozen
 from wearbook.errors import InputError, NotebookError
 
 if TYPE_CHECKING:
@@ -78,6 +80,7 @@ def report_files(
     from wearbook._publishing.formats.docx import docx
     from wearbook._publishing.formats.html import notebook_body, whole_page
     from wearbook._publishing.formats.pdf import pdf
+    from wearbook._publishing.formats.plan_book import plan_book
 
     (study, source), parameters = handover.checked, handover.checked.parameters
     # The kernel works in another folder.
@@ -106,8 +109,20 @@ def report_files(
         "report.ipynb": f"{nbformat.writes(notebook)}\n".encode(),
         "result.json": f"{as_json(result)}\n".encode(),
     }
+    if "plan" in result:
+        files["plan.xlsx"] = plan_book(result, _all_units(result, handover))
     writers = {"pdf": pdf, "docx": docx}
     return files | {f"report.{kind}": writers[kind](notebook, result["name"]) for kind in formats if kind in writers}
+
+
+def _all_units(stored: Mapping[str, Any], handover: Handover) -> Sequence[Mapping[str, Any]]:
+    """A stored result lists only the most urgent."""
+    if not stored["plan"]["unlisted"]:
+        return stored["plan"]["units"]
+    result = handover.result
+    if result is None or result.to_dict()["inputs"] != stored["inputs"]:
+        result = solved(Checked.of(Source(stored["inputs"], table_files=handover.checked.source.table_files)))
+    return frozen(list(known(result._plan).units()))
 
 
 def template_path(model: str) -> Path:

@@ -14,6 +14,7 @@ from wearbook._studies.common.result import FORMAT, Result
 from wearbook._studies.common.uncertainty import decision_intervals
 from wearbook._studies.common.wording import doubts
 from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.planning.wording import plan_warnings
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text.records import frozen
 from wearbook.errors import InputError
@@ -25,6 +26,7 @@ def solved(checked: Checked) -> Result:
         basis = question.basis(study, checked.read)
         answer = Answer(study, basis.law, basis.fitted, *question.answer(study, basis))
         spread = decision_intervals(question, answer, basis)
+        plan = question.plan(answer, spread.laws or [basis.law])
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True)
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}
@@ -49,8 +51,11 @@ def solved(checked: Checked) -> Result:
                 *(text for fit in fits for text in pooling_warnings(fit)),
                 *question.warnings(answer),
                 *doubts(question, answer, spread),
+                *plan_warnings(study, plan),
             ),
             _answer=answer,
+            plan=frozen(plan and plan.stored()),
+            _plan=plan,
         )
 
 

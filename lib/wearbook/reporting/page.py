@@ -4,7 +4,7 @@ import io
 import platform
 import warnings
 from base64 import b64encode
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -18,12 +18,14 @@ from wearbook._evidence.kinds import account_of
 from wearbook._studies.common.result import RESULT_TYPE, Result
 from wearbook._studies.common.sensitivity import sensitivity
 from wearbook._studies.common.wording import how_sure, input_rows, sensitivity_sentence
+from wearbook._studies.planning.wording import urgent_units, work_ahead
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text import markdown
-from wearbook._text.markdown import Exhibit, Heading
+from wearbook._text.markdown import Block, Exhibit, Heading
 from wearbook._text.words import number, percent, shown
 from wearbook.errors import InputError
 from wearbook.figures._data import PLOTS
+from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
 from wearbook.reporting._parameters import result_in
@@ -76,19 +78,28 @@ class Page:
         for name in names:
             if name not in passages:
                 raise InputError(f"the {self.result.model} report has no passage {name!r}: write {', '.join(passages)}")
-            for block in passages[name](self._answer):
-                if isinstance(block, Heading):
-                    self.heading(block.text)
-                elif isinstance(block, Exhibit):
-                    self.table(*block)
-                else:
-                    self.say(block)
+            self._blocks(passages[name](self._answer))
 
     def figure(self, draw: Callable[[Axes, Result], None], caption: str) -> None:
         with mpl.rc_context(STYLE):
             figure = Figure()
             draw(figure.add_subplot(), self.result)
             self._show_figure(figure, caption)
+
+    def plan(self) -> None:
+        """The most urgent units in service, and the work over time. Nothing if no table shows any."""
+        if not (plan := self.result._plan):
+            return
+        study = self._answer.study
+        self.heading("What to do next")
+        self._blocks(urgent_units(study, plan))
+        if plan.forecast:
+            self.say(work_ahead(study, plan.forecast))
+            self.figure(
+                work_over_time, "The work to expect in each twelfth of the horizon, with what is overdue first."
+            )
+        elif np.unique(plan.fleet.due_in).size > 2:
+            self.figure(work_over_time, "When the units' next jobs fall due, if none fails first.")
 
     def sensitivity(self) -> None:
         """The decision and its cost, worked out again with each input 20% lower and 20% higher."""
@@ -127,6 +138,15 @@ class Page:
             self._show(f"Data: {markdown.escape(table.file)}, with SHA-256 checksum\n\n```\n{table.sha256}\n```")
         made_with = ", ".join(f"{name} {version}" for name, version in versions.items())
         self.say(f"Random seed: {record.seed}. Made with {made_with}. Result format {shown(self.result.format)}.")
+
+    def _blocks(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            if isinstance(block, Heading):
+                self.heading(block.text)
+            elif isinstance(block, Exhibit):
+                self.table(*block)
+            else:
+                self.say(block)
 
     def _show(self, text: str) -> None:
         display({"text/markdown": text}, raw=True)

@@ -12,6 +12,7 @@ QUESTION = Question(
     basis=answer.basis,
     decide=answer.decide,
     answer=answer.answer,
+    plan=answer.plan,
     quantities=wording.quantities,
     summary=wording.summary,
     warnings=wording.warnings,

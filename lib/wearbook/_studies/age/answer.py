@@ -1,18 +1,21 @@
 """The age model's numbers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
 
 from wearbook._evidence.events.columns import EVENTS
-from wearbook._evidence.events.fit import fit_events
+from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.lives.columns import LIVES
-from wearbook._evidence.lives.fit import fit_life_table
+from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
+from wearbook._studies.common.plan import Plan
+from wearbook._studies.planning.replacing import Rule, plan_replacements
 from wearbook.errors import InputError
 from wearbook.models import age as model
 from wearbook.models._laws import NamedLaw, keys_of, named_law, title
@@ -159,3 +162,12 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
             for policy, (age, cost) in optima.items()
         ],
     }
+
+
+def plan(answer: AgeAnswer, laws: Sequence[NamedLaw]) -> Plan | None:
+    study, age = answer.study, answer.recommended["replace_at"] or math.inf
+    rule = Rule(
+        age, study.preventive_cost, study.failure_cost, study.policy == "minimal_repair", study.policy == "block"
+    )
+    fit = answer.fit(LivesFit) or answer.fit(EventsFit)
+    return plan_replacements(study, fit, [law.cumulative_hazard for law in laws], rule)

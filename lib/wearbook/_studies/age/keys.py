@@ -10,8 +10,8 @@ from wearbook._studies.common.keys import (
     LawOfLife,
     NonNegative,
     OpenProbability,
+    Planned,
     Positive,
-    Study,
     described,
 )
 from wearbook.models._compound import COMPOUNDS
@@ -19,7 +19,7 @@ from wearbook.models._compound import COMPOUNDS
 _FURTHER = ("threshold", "second_shape", "second_scale", "second_share")
 
 
-class Age(Study):
+class Age(Planned):
     """The textbook policies: replace by age, by the calendar, or repair minimally in between."""
 
     STANDS_IN_FOR: ClassVar = dict.fromkeys(("lives", "events"), ("shape", "scale", *_FURTHER))

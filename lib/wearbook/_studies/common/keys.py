@@ -156,6 +156,13 @@ class Study(TableKeys):
         return self
 
 
+class Planned(Study):
+    """A study whose table may have units in service."""
+
+    horizon: Positive | None = described("Span of the plan: each unit's risk, and the fleet's work and spares", "time")
+    confidence: OpenProbability = described("Chance that the plan's spares and budget suffice", "probability", 0.95)
+
+
 LawOfLife = Annotated[
     Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "weibull3", "mixture", "competing", "best"],
     CHOICE,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
 from wearbook._studies.common.answer import Advice, Answer, Basis, Keys, Kind, Paper, Parameters, Read
+from wearbook._studies.common.plan import Plan
 from wearbook._studies.common.result import Result
 from wearbook._text.markdown import Block
 from wearbook._text.words import Units
@@ -40,6 +41,8 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     reconsider: Callable[[Keys, Parameters, Advice], Mapping[str, Any]]
     answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]  # `paper` and `recommended`
     sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
+    # For the units in service, from the laws that the data allow.
+    plan: Callable[[Answer[Keys, Parameters, Paper, Advice], Sequence[Parameters]], Plan | None] = lambda *_: None
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
     # For a sweep: what the advice of another study would cost in this one; None if this one does not allow it.
     cost_if_kept: Callable[[Answer[Keys, Parameters, Paper, Advice], Any], float | None] = lambda *_: None

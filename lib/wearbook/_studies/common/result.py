@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from wearbook._studies.common.answer import AnyAnswer
+from wearbook._studies.common.plan import Plan
 from wearbook._text import markdown
 from wearbook._text.records import Record
 from wearbook._text.words import Units
@@ -30,6 +31,8 @@ class Result:
     uncertainty: Record | None
     provenance: Record
     _answer: AnyAnswer = field(compare=False)  # not stored; see `Question.answer_in`
+    plan: Record | None = None
+    _plan: Plan | None = field(default=None, compare=False)  # with every unit
 
     @property
     def units(self) -> Units:

@@ -1,6 +1,7 @@
 """Carry a fit's uncertainty through to the decision, by deciding again for every resample."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -15,16 +16,18 @@ from wearbook.errors import InputError
 class Spread(NamedTuple):
     intervals: dict[str, object] | None  # the result's `uncertainty`
     lost: float = 0.0  # the share of the resamples that gave no answer
+    laws: Sequence[Any] = ()  # of those that gave one
 
 
 def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[Any]) -> Spread:
     study, advice = answer.study, answer.recommended
     if not study.resamples or not (basis.resample or basis.outcomes):
         return Spread(None)
-    outcomes = list(basis.outcomes()) if basis.outcomes else []
+    outcomes, laws = list(basis.outcomes()) if basis.outcomes else [], []
     for law in basis.resample(np.random.default_rng([study.seed, 1]), study.resamples) if basis.resample else ():
         with suppress(InputError):  # counted as lost, like a resample that could not be fitted
             outcomes.append(question.reconsider(study, law, advice))
+            laws.append(law)
     lost = 1 - len(outcomes) / study.resamples if basis.resample else 0.0
     if lost > 0.5:
         return Spread(None, lost)
@@ -37,4 +40,4 @@ def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[An
         intervals[key] = [min(low, advised), max(high, advised)]
     if question.may_be_never:
         intervals["probability_never"] = np.mean([outcome[keys[0]] is None for outcome in outcomes])
-    return Spread(intervals, lost)
+    return Spread(intervals, lost, laws)

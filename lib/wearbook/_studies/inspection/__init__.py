@@ -4,7 +4,7 @@ from dataclasses import fields
 from functools import partial
 
 from wearbook._studies.common.question import Question, rank_against
-from wearbook._studies.inspection import answer, wording
+from wearbook._studies.inspection import answer, plan, wording
 from wearbook._studies.inspection.keys import Inspection
 from wearbook.models.inspection import Machine
 
@@ -16,6 +16,7 @@ QUESTION = Question(
     reconsider=answer.reconsider,
     cost_if_kept=answer.cost_if_kept,
     answer=answer.answer,
+    plan=plan.plan,
     quantities=wording.quantities,
     summary=wording.summary,
     warnings=wording.warnings,

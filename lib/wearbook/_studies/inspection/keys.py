@@ -12,14 +12,14 @@ from wearbook._studies.common.keys import (
     NonNegative,
     Number,
     OpenProbability,
+    Planned,
     Positive,
     Probability,
-    Study,
     described,
 )
 
 
-class Inspection(Study):
+class Inspection(Planned):
     """How often to diagnose, and with what tolerance."""
 
     STANDS_IN_FOR: ClassVar = {"lives": ("failure_rate",)}

@@ -12,6 +12,7 @@ QUESTION = Question(
     reconsider=answer.reconsider,
     cost_if_kept=answer.cost_if_kept,
     answer=answer.answer,
+    plan=answer.plan,
     quantities=wording.quantities,
     summary=wording.summary,
     warnings=wording.warnings,

@@ -1,6 +1,7 @@
 """The replacement model's numbers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TypedDict
 
@@ -10,6 +11,8 @@ from wearbook._evidence.rates.columns import RATES
 from wearbook._evidence.rates.fit import fit_rates
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
+from wearbook._studies.common.plan import Plan
+from wearbook._studies.planning.replacing import Rule, plan_replacements
 from wearbook._studies.replacement.keys import Replacement
 from wearbook.models import replacement as model
 
@@ -108,3 +111,9 @@ def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Rec
     cost = model.cost_rates(basis.law, *costs_of(study), max(round(age / study.check_interval, 0), 1))[1][-1]
     best["saving_over_paper"] = saving(best["cost_rate"], cost)["saving"]
     return Published(delta_c=delta_c, payback_time=payback, replace_at=age, cost_rate=cost), best
+
+
+def plan(answer: ReplacementAnswer, rates: Sequence[model.Rate]) -> Plan | None:
+    (interval, cost, repair, damage), age = costs_of(answer.study), answer.recommended["replace_at"] or math.inf
+    rule = Rule(age, cost, repair, repaired=True, check_interval=interval, damage=damage)
+    return plan_replacements(answer.study, answer.fit(EventsFit), [rate.integral for rate in rates], rule)

@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from wearbook._studies.common.keys import CHOICE, Count, Exponent, FileName, NonNegative, Positive, Study, described
+from wearbook._studies.common.keys import CHOICE, Count, Exponent, FileName, NonNegative, Planned, Positive, described
 
 
-class Replacement(Study):
+class Replacement(Planned):
     """When a preventive replacement pays for itself."""
 
     STANDS_IN_FOR: ClassVar = {

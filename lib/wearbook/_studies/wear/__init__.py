@@ -3,7 +3,7 @@
 from functools import partial
 
 from wearbook._studies.common.question import Question, rank_against
-from wearbook._studies.wear import answer, passages, wording
+from wearbook._studies.wear import answer, passages, plan, wording
 from wearbook._studies.wear.keys import Wear
 
 QUESTION = Question(
@@ -12,6 +12,7 @@ QUESTION = Question(
     basis=answer.basis,
     decide=answer.decide,
     answer=answer.answer,
+    plan=plan.plan,
     quantities=wording.quantities,
     summary=wording.summary,
     warnings=wording.warnings,

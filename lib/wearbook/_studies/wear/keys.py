@@ -13,15 +13,15 @@ from wearbook._studies.common.keys import (
     NonNegative,
     Number,
     OpenProbability,
+    Planned,
     Positive,
-    Study,
     described,
 )
 
 MAX_RUNS = 100_000_000
 
 
-class Wear(Study):
+class Wear(Planned):
     """At what reading to replace a wearing part."""
 
     STANDS_IN_FOR: ClassVar = {"readings": ("wear_exponent", "speed_mean", "speed_cv", "wear_variance")}
@@ -57,7 +57,7 @@ class Wear(Study):
     reading_error: NonNegative = described(
         "Standard deviation of one reading; with readings, 0 has it estimated", "reading", 0.0
     )
-    horizon: Positive | None = described("Span over which to count replacements and failures", "time")
+    horizon: Positive | None = described("Span of the plan, and over which to count one machine's replacements", "time")
     runs: Annotated[int, Field(ge=100, le=MAX_RUNS), WHOLE] = described(
         "Parts simulated for the paper's method, from 100 to 100 000 000", "parts", 100_000
     )
@@ -65,7 +65,11 @@ class Wear(Study):
     machines_required: Annotated[int, Field(ge=1, le=10**6), WHOLE] | None = described(
         "Machines that must be up at once, to size a fleet", "machines"
     )
-    confidence: OpenProbability = described("Share of the time that this many must be up", "probability", 0.95)
+    confidence: OpenProbability = described(
+        "Share of the time that this many must be up; also the chance that the plan's spares suffice",
+        "probability",
+        0.95,
+    )
     failure_downtime: NonNegative | None = described("Stop after a failure", "time")
     preventive_downtime: NonNegative | None = described("Stop for a preventive replacement", "time")
     reading_unit: Label | None = described("Label for readings")
@@ -82,8 +86,8 @@ class Wear(Study):
             self._need("readings", reason="for `wear_law: curve`")
         if self.readings is not None:
             self._need("failure_limit", reason="for `readings`")
-        if any(map(self._changed, ("machines_required", "confidence", "failure_downtime", "preventive_downtime"))):
+        if any(map(self._changed, ("machines_required", "failure_downtime", "preventive_downtime"))):
             self._need("failure_downtime", "preventive_downtime", reason="for the availability")
-        if self._changed("confidence"):
+        if self._changed("confidence") and not (self.horizon and self.readings):
             self._need("machines_required", reason="for `confidence`")
         return self

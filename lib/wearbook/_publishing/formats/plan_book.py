@@ -1,0 +1,55 @@
+"""A plan as a spreadsheet: every unit on one sheet, and the work in each period on another."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import xlsxwriter
+
+from wearbook._text.words import Units, percent
+
+_MOST_ROWS = 1_000_000  # on one sheet
+
+
+def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> bytes:
+    """`result` is as it is stored, and `units` are all those of its plan."""
+    inputs, work, packed = result["inputs"], result["plan"].get("forecast"), io.BytesIO()
+    labels, level = Units.of(inputs), percent(inputs["uncertainty_level"])
+    time = f"({labels.time_label})"
+    headings = ["Unit", "Count", f"Age {time}", "Action", f"Due in {time}", f"Life left {time}"]
+    headings += [f"{level} interval: from", f"{level} interval: to"]
+    headings += [f"Risk in {labels.time(inputs['horizon'])}"] if "horizon" in inputs else []
+    with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
+        figure, share = book.add_format({"num_format": "#,##0.0##"}), book.add_format({"num_format": "0.0%"})
+        for start in range(0, len(units), _MOST_ROWS):
+            rows = (
+                [
+                    *map(unit.get, ("unit", "count", "age", "action", "due_in", "remaining_life")),
+                    *unit["remaining_life_interval"],
+                    unit["risk"],
+                ]
+                for unit in units[start : start + _MOST_ROWS]
+            )
+            name = f"Units from {start + 1}" if start else "Units"
+            _sheet(book, name, headings, [None, None, *[figure] * 6, share], rows)
+        if work:
+            headings = [f"Until {time}", "Failures", "Planned jobs", f"Cost ({labels.money_label})"]
+            enough = f"Enough, with {percent(inputs['confidence'])} confidence"
+            totals = [["Total", work["failures"], work["planned"], work["cost"]], [], [enough]]
+            totals += [["Spares", work["spares"]], [f"Budget ({labels.money_label})", work["budget"]]]
+            _sheet(book, "Forecast", headings, [figure] * 4, [*(each.values() for each in work["periods"]), *totals])
+    return packed.getvalue()
+
+
+def _sheet(
+    book: Any, name: str, headings: Sequence[str], formats: Sequence[Any], rows: Iterable[Iterable[Any]]
+) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    sheet.freeze_panes(1, 1)
+    for column, heading in enumerate(headings):
+        sheet.set_column(column, column, max(len(heading) + 4, 12 if column else 28), formats[column])
+        sheet.write_string(0, column, heading, bold)
+    for index, row in enumerate(rows, 1):
+        for column, value in enumerate(row):
+            if value is not None:  # a name that looks like a formula or a link stays text
+                (sheet.write_string if isinstance(value, str) else sheet.write_number)(index, column, value)

@@ -1,0 +1,65 @@
+"""What to do with each unit that is in service, and what the fleet will need."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from wearbook.models._numerics import Array
+
+MOST_LISTED = 1000  # in a result
+
+
+class Period(TypedDict):
+    until: float
+    failures: float
+    planned: float
+    cost: float
+
+
+class Forecast(TypedDict):
+    failures: float
+    planned: float
+    inspections: float
+    cost: float
+    spares: int
+    budget: float
+    periods: list[Period]
+
+
+class Fleet(NamedTuple):
+    """An entry for each unit, or for each row of like units."""
+
+    unit: Array
+    number: Array
+    age: Array
+    action: Array
+    due_in: Array  # inf for never
+    risk: Array  # inf without a horizon
+    remaining_life: Array  # the lower end of its interval, the median and the upper end, side by side
+
+
+class Plan(NamedTuple):
+    fleet: Fleet
+    forecast: Forecast | None
+
+    @classmethod
+    def of(cls, fleet: Fleet, forecast: Forecast | None) -> "Plan":
+        """With the most urgent first."""
+        order = np.lexsort((fleet.remaining_life[:, 1], -fleet.risk, fleet.action != "replace", fleet.due_in))
+        return cls(Fleet(*(column[order] for column in fleet)), forecast)
+
+    def units(self, most: int | None = None) -> Iterator[dict[str, object]]:
+        columns = (column[:most].tolist() for column in self.fleet)
+        for unit, number, age, action, due_in, risk, (low, median, high) in zip(*columns, strict=True):
+            found = {"unit": unit, "count": int(number), "age": age, "action": action, "due_in": due_in, "risk": risk}
+            yield found | {"remaining_life": median, "remaining_life_interval": [low, high]}
+
+    def stored(self) -> dict[str, object]:
+        sizes = {"in_service": int(self.fleet.number.sum()), "unlisted": max(self.fleet.unit.size - MOST_LISTED, 0)}
+        return sizes | {"units": list(self.units(MOST_LISTED))} | ({"forecast": self.forecast} if self.forecast else {})
+
+
+def shares_of(level: float) -> Array:
+    """The quantiles that `remaining_life` holds."""
+    return np.array([(1 - level) / 2, 0.5, (1 + level) / 2])

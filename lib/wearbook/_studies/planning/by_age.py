@@ -1,0 +1,98 @@
+"""Units of which only the age is known: their risk and remaining life."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wearbook._studies.common.keys import Planned
+from wearbook._studies.common.plan import Fleet, shares_of
+from wearbook._tables.table import Table
+from wearbook.models._numerics import Array
+
+_MOST_LAWS, _MOST_AGES = 100, 200
+_GRID = np.union1d(np.geomspace(1e-8, 1e7, 1400), np.linspace(0, 2, 1000))  # in the greatest age of the table
+_SURE = 1e12  # a cumulative hazard that still leaves room for a small one to be added
+
+
+class Serving(NamedTuple):
+    unit: Array
+    number: Array
+    age: Array
+
+    @classmethod
+    def of(cls, table: Table) -> "Serving":
+        """From lives, or from events, in which a unit's last row has its age."""
+        columns, serving = table.columns, table.columns["serving"]
+        if table.kind == "events":
+            serving = serving & np.append(np.diff(columns["history"]) != 0, True)
+            return cls(columns["unit"][serving], np.ones(serving.sum()), columns["time"][serving])
+        rows = np.char.mod("row %d", table.rows[serving]).astype(str)
+        names = columns["name"][serving] if "name" in columns else rows
+        return cls(np.where(names == "", rows, names), columns["count"][serving], columns["lower"][serving])
+
+
+@dataclass(frozen=True)
+class Hazards:
+    """The failures to be expected by each age, with a row for each law that the data allow."""
+
+    ages: Array
+    values: Array
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def of(cls, cumulatives: Sequence[Callable[[Array], Array]], oldest: float) -> "Hazards":
+        ages = oldest * _GRID
+        values = np.array([each(ages[1:]) for each in cumulatives[:: -(-len(cumulatives) // _MOST_LAWS)]])
+        values = np.clip(np.nan_to_num(values, nan=_SURE), 0, _SURE)
+        return cls(ages, np.maximum.accumulate(np.pad(values, ((0, 0), (1, 0))), axis=1))
+
+    def at(self, ages: Array) -> Array:
+        """For every law."""
+        above = np.clip(np.searchsorted(self.ages, ages), 1, self.ages.size - 1)
+        share = np.minimum((ages - self.ages[above - 1]) / (self.ages[above] - self.ages[above - 1]), 1)
+        return self.values[:, above - 1] * (1 - share) + self.values[:, above] * share
+
+    def next_failure(self, law: int, ages: Array, rng: np.random.Generator) -> Array:
+        """The age at which each unit fails; inf if it never does."""
+        reached = np.interp(ages, self.ages, self.values[law]) + rng.exponential(size=ages.size)
+        return np.where(
+            reached > _SURE, ages, np.maximum(np.interp(reached, self.values[law], self.ages, right=np.inf), ages)
+        )
+
+    def rounds(self, oldest: float, horizon: float, replace_at: float, repaired: bool) -> float:
+        """About how many jobs one unit needs."""
+        mean = Hazards(self.ages, np.median(self.values, axis=0, keepdims=True))
+        if not repaired:
+            lived = np.trapezoid(np.exp(-mean.values[0]), np.minimum(self.ages, replace_at))
+            return 2 * horizon / lived
+        cycles, span = horizon / replace_at, min(horizon, replace_at)
+        end = min(oldest + horizon, replace_at)
+        return cycles + max(cycles, 1) * float(np.ptp(mean.at(np.array([end - span, end]))))
+
+
+def fleet_of(study: Planned, serving: Serving, hazards: Hazards, action: str, due_in: Array) -> Fleet:
+    """The chances are the mean of the laws'. Many different ages are interpolated between a few hundred."""
+    ages = np.unique(serving.age)
+    if ages.size > _MOST_AGES:
+        ages = np.union1d(ages[:: ages.size * 2 // _MOST_AGES], np.linspace(ages[0], ages[-1], _MOST_AGES // 2))
+    so_far = hazards.at(ages[:, None])
+
+    def failed_within(times: Array) -> Array:
+        return np.where(so_far < _SURE, -np.expm1(so_far - hazards.at(ages[:, None] + times)), 1).mean(axis=0)
+
+    shares, logs = shares_of(study.uncertainty_level), np.log(hazards.ages[[1, -1]])
+    low, width = np.full((ages.size, 3), logs[0]), np.ptp(logs)
+    while width > 1e-4:
+        width /= 2
+        low += width * (failed_within(np.exp(low + width)) < shares)
+    lives = np.exp([np.interp(serving.age, ages, each) for each in low.T + width / 2]).T
+    risk = np.interp(serving.age, ages, failed_within(study.horizon or 0)[:, 0])
+    return Fleet(
+        *serving,
+        action=np.where(np.isinf(due_in), "leave", action),
+        due_in=due_in,
+        risk=risk if study.horizon else np.full(risk.size, np.inf),
+        remaining_life=np.where(lives < hazards.ages[-1] / 2, lives, np.inf),
+    )

@@ -1,0 +1,79 @@
+"""The work of a fleet over a horizon, by simulating it many times under each law that the data allow."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from wearbook._studies.common.keys import Planned, known
+from wearbook._studies.common.plan import Forecast, Period
+from wearbook.models._numerics import Array
+
+PERIODS = 12
+MOST_ROUNDS = 3000  # of jobs on one unit, beyond which the long-run cost says all
+_STEPS, _MOST_STEPS = 1e6, 5e6  # simulated in all: as a rule, and for a large fleet
+_FEWEST_RUNS = 200  # of the whole fleet, under all laws together
+_MANY_SPARES = 100  # from which their number is normal
+
+
+class Jobs(NamedTuple):
+    """One round of work. The last four are for each owner, or for all alike."""
+
+    owner: Array  # places among the units that are simulated
+    time: Array  # from now
+    cost: Array
+    failures: Array = 0
+    replacements: Array = 0  # planned
+    inspections: Array = 0
+
+
+Simulation = Callable[[int, Array, np.random.Generator], Iterable[Jobs]]  # under that law, for those units
+
+
+def forecast(study: Planned, simulate: Simulation, laws: int, counts: Array, rounds: float) -> Forecast | None:
+    """`rounds` is about how many the simulation takes. A large fleet is simulated by a sample of its units."""
+    if rounds > MOST_ROUNDS:
+        return None
+    horizon, rng, total, rounds = known(study.horizon), np.random.default_rng([study.seed, 9]), counts.sum(), rounds + 1
+    chosen = np.unique(np.linspace(0, laws - 1, int(np.clip(5000 / rounds, 10, 100))).round().astype(int))
+    fewest = math.ceil(_FEWEST_RUNS / chosen.size)
+    size = int(min(total, max(_MOST_STEPS / (fewest * chosen.size * rounds), 20)))
+    runs, weight = int(np.clip(_STEPS / (chosen.size * size * rounds), fewest, 40_000 / chosen.size)), total / size
+    work, totals = np.zeros((4, PERIODS)), np.zeros((2, chosen.size, runs))
+    for row, law in enumerate(chosen):
+        units = np.searchsorted(np.cumsum(counts), (np.arange(size) + rng.uniform(0.01, 0.99)) * weight)
+        for jobs in simulate(law, np.tile(units, runs), rng):
+            within = jobs.time <= horizon * (1 + 1e-12)
+            owner, time, *amounts = (np.broadcast_to(each, within.shape)[within] for each in jobs)
+            period = np.clip(np.ceil(time / horizon * PERIODS - 1e-9) - 1, 0, PERIODS - 1).astype(int)
+            work += [np.bincount(period, each, PERIODS) for each in amounts]
+            totals[:, row] += [
+                np.bincount(owner // size, each, runs) for each in (amounts[0], 1.0 * amounts[1] + amounts[2])
+            ]
+    cost, failures, replacements, inspections = work * weight / (chosen.size * runs)
+    planned = inspections if study.model == "inspection" else replacements
+    budget, spares = (_enough(each, weight, study.confidence, totals[1].mean()) for each in totals)
+    ends = horizon * np.arange(1, PERIODS + 1) / PERIODS
+    return Forecast(
+        failures=failures.sum(),
+        planned=planned.sum(),
+        inspections=inspections.sum(),
+        cost=cost.sum(),
+        spares=max(math.ceil(spares - 1e-9), 0),
+        budget=budget,
+        periods=[
+            Period(until=a, failures=b, planned=c, cost=d)
+            for a, b, c, d in zip(ends, failures, planned, cost, strict=True)
+        ],
+    )
+
+
+def _enough(totals: Array, weight: float, confidence: float, spares: float) -> float:
+    """From a row of runs for each law. Doubt about the law grows with the fleet, and chance only as its root."""
+    if weight == 1 and (spares < _MANY_SPARES or totals.size > 2000):
+        return float(np.quantile(totals, confidence, method="inverted_cdf"))
+    chance = totals.var(axis=1, ddof=1).mean()
+    doubt = max(totals.mean(axis=1).var() - chance / totals.shape[1], 0)
+    return float(weight * totals.mean() + ndtri(confidence) * math.sqrt(weight**2 * doubt + weight * chance))

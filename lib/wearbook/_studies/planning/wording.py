@@ -1,0 +1,87 @@
+"""What a report says of a plan."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wearbook._studies.common.keys import Planned, Study
+from wearbook._studies.common.plan import Forecast, Plan
+from wearbook._text.markdown import Block, Exhibit, exhibit
+from wearbook._text.words import counted, number, percent
+
+_SHOWN = 10
+_TAKEN_AS_SERVING = {
+    "lives": "Every part that has not failed, and that the table does not show to have been taken out, is taken to be "
+    "in service.",
+    "events": "Each unit is taken to be as old as at the end of its record, and its life is the time to its next "
+    "failure.",
+    "readings": "Each part is judged by its own readings. One whose last reading has reached the failure limit is "
+    "taken to have failed, and is left out.",
+}
+
+
+def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
+    if not isinstance(study, Planned) or not study.horizon or (plan and plan.forecast):
+        return
+    if plan and study.model != "wear":
+        yield "`horizon` spans thousands of jobs on each unit, so there is no forecast: go by the long-run cost."
+    elif study.model != "wear":  # which has another use for it
+        yield "`horizon` has no effect, since no table shows units that are still in service."
+
+
+def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
+    fleet, units = plan.fleet, study.units
+    said = [f"The table shows {counted(fleet.number.sum(), 'unit')} in service."]
+    for action in ("replace", "inspect"):
+        if due := fleet.number[(fleet.action == action) & (fleet.due_in == 0)].sum():
+            said.append(f"{action.capitalize()} {number(due, 12)} now.")
+    if (coming := fleet.due_in[(fleet.due_in > 0) & (fleet.due_in < np.inf)]).size:
+        job = "replacement" if fleet.action[fleet.due_in == coming[0]][0] == "replace" else "inspection"
+        said.append(f"The next {job} {'after that ' * (len(said) > 1)}is due in {units.time(coming[0])}.")
+    elif len(said) == 1:
+        said.append("None needs planned work.")
+    yield " ".join([*said, *(_TAKEN_AS_SERVING[kind] for kind in study.tables)])
+    yield _table(study, plan)
+    if not study.horizon:
+        yield "Give `horizon`, a span of time, to get each unit's risk and the fleet's work, spares and budget."
+
+
+def _table(study: Planned, plan: Plan) -> Exhibit:
+    time, fleet, rows = study.units.time_label, plan.fleet, []
+    headings = ["Unit", f"Age ({time})", "Action", f"Due in ({time})", f"Life left ({time})"]
+    headings += [f"{percent(study.uncertainty_level)} interval"]
+    headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
+    for unit, count, age, action, due_in, risk, lives in zip(*(each[:_SHOWN].tolist() for each in fleet), strict=True):
+        name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
+        due = "" if math.isinf(due_in) else due_in or "now"
+        row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
+        rows.append(row[: len(headings)])
+    which = (
+        f"The {_SHOWN} most urgent; plan.xlsx lists them all." if fleet.unit.size > _SHOWN else "The most urgent first."
+    )
+    return exhibit(
+        headings, rows, f"{which} Life left{' and risk are' if study.horizon else ' is'} for a unit that is left alone."
+    )
+
+
+def _chance(risk: float) -> str:
+    return "over 99%" if risk > 0.99 else "under 0.1%" if risk < 0.001 else f"{number(100 * risk, 2)}%"
+
+
+def work_ahead(study: Planned, work: Forecast) -> str:
+    units = study.units
+
+    def about(count: float, noun: str) -> str:
+        return counted(float(f"{round(count, 2):.{2 if count < 100 else 3}g}"), noun)
+
+    jobs = [about(work["failures"], "failure")]
+    jobs += [about(work["planned"], "planned replacement")] * (study.model != "inspection")
+    jobs += [about(work["inspections"], "inspection")] * bool(work["inspections"])
+    listing = " and ".join(filter(None, [", ".join(jobs[:-1]), jobs[-1]]))
+    return (
+        f"Under this advice, over the next {units.time(study.horizon or 0)}, expect {listing}, at a cost of "
+        f"{units.money(work['cost'])}. With {percent(study.confidence)} confidence, {counted(work['spares'], 'spare')} "
+        f"and a budget of {units.money(work['budget'])} will do. That counts a part or a repair kit for each failure "
+        "and each replacement, and allows for chance and for doubt about the fit."
+    )
