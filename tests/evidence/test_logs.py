@@ -211,7 +211,8 @@ EVENTS = {
         OVERHAULED,
     ),
     "ages that start again": (
-        "unit,time,event / A,400,1 / A,700,1 / A,800,2 / A,550,1 / A,800,0 / B,600,1 / B,750,2 / B,650,1 / B,750,1 / B,800,0",
+        "unit,time,event / A,400,1 / A,700,1 / A,800,2 / A,550,1 / A,800,0 / B,600,1 / B,750,2"
+        " / B,650,1 / B,750,1 / B,800,0",
         {"renewed_value": 2},
         OVERHAULED,
     ),

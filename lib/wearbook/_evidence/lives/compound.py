@@ -97,4 +97,6 @@ def compound_draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count:
     errors = 1.2 * scores / np.sqrt(np.maximum(bends, 0.05)) @ axes.T
     weights = _heights(name, lives, few, centre + errors) + (4 + size) / 2 * np.log1p((scores**2).sum(axis=1) / 4)
     chosen = np.searchsorted(np.cumsum(softmax(weights))[:-1], (np.arange(count) + rng.random()) / count)
-    return [_law_at(name, lives, fit.point + error) for error in errors[chosen]]
+    # Errors carry over from the thinned lives' peak only if it is the same one, and not another point of a ridge.
+    centre = fit.point if np.abs(fit.point - centre).max() < 0.2 else centre
+    return [_law_at(name, lives, centre + error) for error in errors[chosen]]

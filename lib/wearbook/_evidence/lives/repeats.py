@@ -43,6 +43,7 @@ def is_log(cells: Cells[EventOptions]) -> bool:
         return True
     if "lasted" in cells:
         cells.candidates["time"] = cells.candidates.pop("lasted")
+        cells.used |= dict.fromkeys(cells.candidates.get("unit", ()), "name")
         return False
     if "lower" in cells and "upper" in cells:
         return False
