@@ -24,6 +24,7 @@ dependencies:
   - scipy>=1.15
   - sympy>=1.13
   - typer>=0.16
+  - xlrd>=2.0
   - xlsxwriter>=3.2
   - pip
   - pip:

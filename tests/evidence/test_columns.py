@@ -67,6 +67,26 @@ def test_readings_of_one_unit(values):
     assert values("readings", "time,wear / 0,1 / 5,2") == [("1", 0, 1), ("1", 5, 2)]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "1,5,0.1 / 1,10,0.2 / 2,5,0.12 / 2,10,0.24",
+        "1,5,0.1 / 1,10,0.2 / 2,6,0.12 / 2,11,0.24",
+        "1,5,0.1 / 2,6,0.08 / 1,10,0.2 / 2,11,0.16",
+        "left,5,0.1 / right,6,0.12 / left,10,0.2 / right,11,0.24",
+    ],
+)
+def test_long_table_is_not_read_as_a_wide_one(read, refusal, rows):
+    text = f"tool,time,VB / {rows}"
+    assert "no unit or reading column is recognised" in refusal("readings", text)
+    assert len(set(read("readings", text, columns={"unit": "tool", "reading": "VB"}).columns["unit"])) == 2
+
+
+def test_one_name_spelt_in_several_ways_is_one_unit(read):
+    assert set(read("events", "unit,time / P-1,5 / p 1,7 / P1,9 / P-11,3").columns["unit"]) == {"P-1", "P-11"}
+    assert len(set(read("events", "unit,time / 1-11,5 / 11-1,7 / a,8 / A,9").columns["unit"])) == 4
+
+
 def test_row_numbers_do_not_name_units(values, refusal):
     assert values("events", "№;Наработка / 1;5 / 2;9") == [("1", 5, 1), ("1", 9, 1)]
     assert "no unit column" in refusal("events", "No,Pump,time,event / 1,A,5,1 / 2,B,9,1")
@@ -171,6 +191,11 @@ def test_nevada_ages(read, text, time_unit, ages):
         ("readings", "unit,time,reading / A,1,1 / A,2,2 / ,3,3", "row 4: column 'unit' is empty"),
         ("readings", "pump,time,gap / 1,0,1 / 2,0,2", "columns: {unit: YOUR HEADER, reading: YOUR HEADER}"),
         ("readings", "pump,time,wear / A,0,1 / B,5,2", "no unit column"),
+        ("readings", "unit,0,5OO,1000 / A,1,2,3", "column '5OO' holds numbers, but its header is unlike"),
+        ("readings", "unit,250,500,1.000 / A,1,2,3", "could be 1 or 1000"),
+        ("readings", "time,A,B, / 0,1,2,7 / 5,2,3,8", "column no. 4 holds numbers"),
+        ("returns", "cohort,shipped,2024-02,2O24-03 / 2024-01,9,1,1", "'2O24-03' holds numbers"),
+        ("returns", "cohort,shipped,1,2,3 / A,90,1,2,4 / B,80,1,3,0 / C,70,2,0,0", "or periods still to come"),
         ("readings", "unit,wear / A,1", "no time column"),
         ("readings", "unit,5 h,2 days / A,1,2", "Use one unit"),
         ("readings", "Hours,S,T / 0,1,1", "could each be the time"),
@@ -207,12 +232,11 @@ def test_impossible_rows_are_named(refusal, kind, text, words):
 @pytest.mark.parametrize(
     ("kind", "text", "words"),
     [
-        ("readings", "unit,0,5OO,1000 / A,1,2,3", "column '5OO' holds numbers, but was not read"),
-        ("readings", "unit,250,500,1.000 / A,1,2,3", "not in order"),
+        ("readings", "Line,unit,0,1000 / 7,A,1,3", "column 'Line' holds numbers, but was not read"),
+        ("readings", "unit,250,1000,500 / A,1,3,2", "not in order"),
         ("readings", "unit,time,reading / A-1,0,1 / a 1,5,2", "differ only in capitals or punctuation"),
         ("events", "id,time / 7,5 / 8,6 / 9,8", "names machines, not records"),
         ("events", "unit,time / A,120 / A,45 / A,300", "If the times are between failures"),
-        ("returns", "cohort,shipped,2024-02,2O24-03 / 2024-01,9,1,1", "'2O24-03' holds numbers, but was not read"),
         ("returns", "cohort,shipped,1,2 / A,9,1,1 / B,9,1,0", "count as periods watched"),
     ],
 )

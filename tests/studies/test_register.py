@@ -24,6 +24,7 @@ def register(saved):
         "Name;MODEL;Shape;Scale (h);Preventive cost;FailureCost\nНасос;Age;2,5;1 200;1;5".encode("cp1251"),
         "Plant A /  / name;model;shape;scale;preventive_cost;failure_cost / Насос;age;2,5;1.200;1;5 / Total;;;;1;5",
         "No,name,model,shape,scale,preventive_cost,failure_cost,Remarks,# seed / 1,Насос,age,2.5,1200,1,5,old,7",
+        "name,model,shape,scale,preventive_cost,failure_cost,failure_rate,lives / Насос,age,2.5,1200,1,5,n/a,-",
     ],
 )
 def test_register_as_people_save_it(register, content):
@@ -68,6 +69,20 @@ def test_bad_row_carries_its_reason_and_spares_the_rest(register, text, words):
     assert (row, bad["name"], type(bad["model"])) == (2, "Bad", InputError)
     assert words in str(bad["model"])
     assert good == (3, {"name": "Good", "model": "age", "scale": "2"})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("model\tscale / age\t1.200", "could be 1.2 or 1200"),
+        ("model,scale / age,1.200 / age,850", "could be 1.2 or 1200"),
+        ("model,time_unit,Scale (days) / age,h,50", "but time_unit is 'h'"),
+        ("model,Failure cost (k€) / age,5", "remove the multiplier"),
+        ("model,Failure rate (10^-6/h) / inspection,5", "remove the multiplier"),
+    ],
+)
+def test_number_on_another_scale_is_refused(register, text, words):
+    assert words in str(register(text)[0][1]["model"])
 
 
 def test_decimal_mark_from_an_option_or_a_column(register):

@@ -22,6 +22,31 @@ def test_study_as_people_save_it(saved, content):
     assert load_study_file(saved(content)) == {"model": "age", "name": "Насос", "columns": {"time": "Hours"}}
 
 
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        ("name: Pump #3", "Pump #3"),
+        ("name: Pump #A, north  # as on its plate", "Pump #A, north"),
+        ("name: Pump # 3", "Pump # 3"),
+        ("name: #3 pump", "#3 pump"),
+        ("name: Pump # the old one", "Pump"),
+        ("name: 'Pump' #3", "Pump"),
+        ("sheet: Line #2", "Line #2"),
+        ("lives: log #2.csv", "log #2.csv"),
+        ("lives: log.csv #2024 only", "log.csv"),
+        ("where: /   Pump: P #3", {"Pump": "P #3"}),
+        ("shape: 2.5 #3 at first", "2.5"),
+        ("time_unit: h #24 a day", "h"),
+    ],
+)
+def test_hash_in_a_name_is_no_comment(saved, line, value):
+    assert list(load_study_file(saved(line)).values()) == [value]
+
+
+def test_study_in_an_east_asian_encoding(saved):
+    assert load_study_file(saved("name: 圧縮機の表\n".encode("cp932"))) == {"name": "圧縮機の表"}
+
+
 def test_yaml_guesses_no_types(saved):
     study = load_study_file(saved("a: no / b: 010 / c: 1:30 / d: 2024-03-04 / e: / f: 'null' / g: [12, 24]"))
     assert study == {"a": "no", "b": "010", "c": "1:30", "d": "2024-03-04", "e": None, "f": "null", "g": ["12", "24"]}

@@ -48,16 +48,63 @@ def test_two_headers_for_one_column(read, refusal):
     ("kind", "text", "words"),
     [
         ("lives", "Time,Operating hours,event / 2,500,1", "'Operating hours' could also be the time"),
-        ("events", "Unit,Machine,time,event / h,A,5,1 / h,B,6,1", "'Machine' could also be the unit"),
+        ("events", "Unit,Machine,time,event / h,A,5,1 / h,A,7,1 / h,B,6,1", "'Machine' could also be the unit"),
         ("lives", "time,event,Units affected / 5,1,3", "If it is the count"),
+        ("lives", "time,number,event / 150,1,1 / 410,2,1 / 300,40,0", "If it is the count"),
+        ("lives", "time,event,# of parts / 150,1,3 / 300,0,4", "If it is the count"),
+        ("lives", "time,event,Anzahl / 150,1,3 / 300,0,4", "If it is the count"),
+        ("lives", "time,event,kpl / 150,1,1 / 200,1,1 / 300,0,40", "If it is the count"),
         ("lives", "start,time,event / 2,5,1", "If it is the entry"),
+        ("lives", "Hours at purchase,time,event / 200,500,1 / 0,700,1", "If it is the entry"),
         ("lives", "Last inspected,State F or S,State end time / 5,F,10", "If it is the lower"),
         ("lives", "time,failed,suspended / 5,1,20 / 9,0,14", "If it is the number of survivors"),
-        ("lives", "time,event,Frequency (Hz) / 5,1,50", "read as the number of units"),
+        ("lives", "time,event,Frequency (Hz) / 5,1,50", "may not be the number of units"),
+        ("lives", "N,time / 3,10 / 1,20 / 4,35 / 2,45", "may not be the number of units"),
+        ("events", "unit,time,event,Number of failures / A,5,1,2", "If it is the count"),
     ],
 )
-def test_column_that_would_change_the_answer_gives_a_warning(read, kind, text, words):
-    assert words in " ".join(read(kind, text).warnings)
+def test_column_that_would_change_the_answer_is_refused(refusal, kind, text, words):
+    assert words in refusal(kind, text)
+
+
+def test_columns_key_settles_a_doubtful_column(values):
+    text = "time,number,event / 150,2,1 / 300,40,0"
+    assert values("lives", text, columns={"count": "number"}) == [(150, 150, 0, 2), (300, inf, 0, 40)]
+    assert values("lives", text, columns={"count": "none"}) == [(150, 150, 0, 1), (300, inf, 0, 1)]
+    assert values("lives", "time,Frequency (Hz),event / 5,50,1", columns={"count": "None"}) == [(5, 5, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Number", "101 102 103 105"),
+        ("Part number", "4711 4711 20 20"),
+        ("Cycle count", "5000 7100 9000 8000"),
+        ("Weight (kg)", "12 14 12 14"),
+        ("Starts", "3 7 2 9"),
+        ("Start date", "2020-01-05 2020-02-05 2020-03-05 2020-04-05"),
+        ("Line", "1 1 2 3"),
+        ("Censored", "0 0 1 1"),
+        ("Mileage", "7100 8300 9900 12000"),
+        ("Side", "Left Right Left Left"),
+    ],
+)
+def test_column_that_changes_nothing_is_passed_over(values, header, cells):
+    rows = (f"{time},{event},{cell}" for time, event, cell in zip((15, 22, 31, 47), "1100", cells.split(), strict=True))
+    lives = values("lives", " / ".join([f"time,event,{header}", *rows]), time_unit="h")
+    assert lives == [(15, 15, 0, 1), (22, 22, 0, 1), (31, inf, 0, 1), (47, inf, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "columns"),
+    [
+        ("readings", "unit,time,reading,k / A,0,1,3 / A,5,2,3", {"count": "k"}),
+        ("rates", "time,rate,since / 5,1,2", {"entry": "since"}),
+        ("lives", "time,event,seen / 5,1,2", {"lower": "seen"}),
+    ],
+)
+def test_named_column_that_cannot_be_used_is_refused(refusal, kind, text, columns):
+    assert "has no use for it" in refusal(kind, text, columns=columns)
 
 
 @pytest.mark.parametrize("header", ["N", "Entry"])
@@ -66,7 +113,7 @@ def test_row_numbers_are_neither_counts_nor_entry_ages(values, header):
 
 
 def test_time_units_must_agree(read, refusal):
-    assert "time_unit is 'days'" in read("lives", "Time (h) / 5", time_unit="days").warnings[0]
+    assert "time_unit is 'days'" in refusal("lives", "Time (h) / 5", time_unit="days")
     assert not read("lives", "Наработка, тыс. ч / 5", time_unit="1000 h").warnings
     assert "Use one unit" in refusal("lives", "Time (h),Entry (years) / 500,2")
     assert "row 3: '2 days'" in refusal("lives", "time / 5 h / 2 days")
@@ -114,8 +161,59 @@ def test_doubtful_numbers_are_refused(refusal, kind, text, words):
     assert words in refusal(kind, text)
 
 
-def test_point_that_may_group_thousands_gives_a_warning(read):
-    assert 'set decimal: ","' in read("lives", "time\tevent / 850\t1 / 1.200\t1").warnings[0]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time\tevent / 450\t1 / 1.150\t1",
+        "time\tevent / 6.700\t1 / 12.215\t1",
+        "time,event / 450,1 / 1.155,1",
+        "time,event / 85,1 / 1.150,1",
+        "time / 1.150 / 2.030",
+    ],
+)
+def test_point_that_may_group_thousands_is_refused(read, refusal, text):
+    assert "Set decimal" in refusal("lives", text)
+    grouped, decimal = (read("lives", text, decimal=mark).columns["lower"][1] for mark in ",.")
+    assert grouped == pytest.approx(1000 * decimal)
+
+
+def test_three_decimals_that_plainly_are_decimals(values):
+    assert values("lives", "Age (years)\tevent / 1.382\t1") == [(1.382, 1.382, 0, 1)]
+    assert values("readings", "time\twear / 100\t1.250 / 200\t1.375") == [("1", 100, 1.25), ("1", 200, 1.375)]
+
+
+def test_spellings_of_one_unit(read):
+    assert read("lives", "time / 450 h / 460h / 1150 hrs / 1200 Hours / 1560").columns["lower"][-3] == 1150
+    assert read("readings", "time,wear / 0,5 um / 9,7 µm").columns["reading"].tolist() == [5, 7]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "words"),
+    [
+        ("lives", "time / 450 / 460 / 2 days", "has '2 days' beside the bare '450'"),
+        ("rates", "time,rate / 0,2% / 5,0.03", "has '2%' beside the bare '0.03'"),
+        ("readings", "time,Wear (mm) / 0,0.5 / 9,800 µm", "row 3: '800 µm'"),
+        ("readings", "time,A (mm),B (µm) / 0,0.5,400", "are in different units"),
+        ("readings", "time,wear / 0,0.5 / 5,-999 / 9,0.7", "row 3: -999 seems to stand for no value"),
+        ("returns", "cohort,Shipped (thousands),1,2 / A,9,1,1", "has a multiplier"),
+        ("quotes", "reliability,Cost (k€) / 0.9,1.2", "has a multiplier"),
+    ],
+)
+def test_numbers_on_another_scale_are_refused(refusal, kind, text, words):
+    assert words in refusal(kind, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "time_unit", "times"),
+    [
+        ("time / 450:30 / 12:15", None, [450.5, 12.25]),
+        ("time / 36:00:00 / 12:00:00", "days", [1.5, 0.5]),
+        ("Time (min) / 45:30 / 12:15", None, [45.5, 12.25]),
+        ("time / 18 days 18:00:00", "h", [450]),
+    ],
+)
+def test_durations_as_text(read, text, time_unit, times):
+    assert read("lives", text, time_unit).columns["lower"].tolist() == times
 
 
 @pytest.mark.parametrize(
@@ -167,7 +265,7 @@ def test_header_that_means_the_opposite_is_not_read_as_failed(read, refusal):
 def test_failed_value_that_misses(read, refusal):
     text = "time,status / 10,leak / 20,leaks / 30,fine"
     assert "holds only 'leak', 'leaks', 'fine'" in refusal("lives", text, failed_value="worn")
-    assert "'leaks' in column 'status' was read as not failed" in read("lives", text, failed_value="leak").warnings[0]
+    assert "'leaks' in column 'status', which seems" in refusal("lives", text, failed_value="leak")
     assert read("lives", text, failed_value="leak, leaks").columns["upper"].tolist() == [10, 20, inf]
 
 
@@ -179,7 +277,60 @@ def test_unknown_column_that_could_hold_events(read, refusal):
     text = "time,code / 10,1 / 20,0 / 30,1"
     assert "column 'code' could be one" in refusal("lives", text)
     assert read("lives", text, all_failed=True).columns["upper"].tolist() == [10, 20, 30]
-    assert read("lives", text, columns={"event": "code"}).columns["upper"].tolist() == [10, inf, 30]
+    assert read("lives", text, columns={"event": "code"}, failed_value=1).columns["upper"].tolist() == [10, inf, 30]
+
+
+@pytest.mark.parametrize("header", ["c", "Status", "flag", "No defect"])
+def test_naming_the_event_column_does_not_say_what_1_means(read, refusal, header):
+    text, columns = f"x,{header} / 310,1 / 420,0", {"time": "x", "event": header}
+    assert "Set failed_value" in refusal("lives", text, columns=columns)
+    assert read("lives", text, columns=columns, failed_value=0).columns["upper"].tolist() == [inf, 420]
+
+
+@pytest.mark.parametrize(("failed", "other"), [("mode 1", "mode 2"), ("unplanned", "planned"), ("Seal A", "Seal B")])
+def test_failed_value_may_leave_out_a_like_code(read, failed, other):
+    assert read("lives", f"time,status / 5,{failed} / 9,{other}", failed_value=failed).columns["upper"][1] == inf
+
+
+@pytest.mark.parametrize("failed_value", [None, ["Left", "Interval"]])
+@pytest.mark.parametrize("left", ["1,1", ",1", "1,", "0,1"])
+def test_kinds_of_censoring_as_codes(values, left, failed_value):
+    text = f"lower,upper,event,count / {left},Left,6 / 1,2,Interval,7 / 3,3,Right,179"
+    assert values("lives", text, failed_value=failed_value) == [(0, 1, 0, 6), (1, 2, 0, 7), (3, inf, 0, 179)]
+
+
+@pytest.mark.parametrize("codes", ["Exact,Left,Right", "F,left-censored,S", "E,L,R"])
+def test_failure_before_a_time(values, codes):
+    text = "time,status / 5,{} / 7,{} / 9,{}".format(*codes.split(","))
+    assert values("lives", text) == [(5, 5, 0, 1), (0, 7, 0, 1), (9, inf, 0, 1)]
+
+
+def test_left_and_right_may_be_sides(values):
+    text = "time,event / 5,Left / 7,Right / 9,neither"
+    assert values("lives", text, failed_value=["Left", "Right"]) == [(5, 5, 0, 1), (7, 7, 0, 1), (9, inf, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "options", "words"),
+    [
+        ("lives", "time,event / 5,Interval", {"failed_value": "Interval"}, "needs both its ends"),
+        ("lives", "time,event / 5,F / 7,Left", {"failed_value": "F"}, "does not list 'Left'"),
+        ("lives", "time,event / 5,F / 7,Failed / 9,S", {"failed_value": "F"}, "does not list 'Failed'"),
+        ("lives", "time,event / 5,0 / 7,-1 / 9,1", {"failed_value": [0, -1]}, "Write Failed, Running or Left"),
+        ("lives", "time,failed / 5,0 / 7,2 / 9,5", {}, "if they are numbers of units"),
+        ("lives", "lower,upper,Kind / 1,1,Left / 1,2,Interval / 3,3,Right", {}, "column 'Kind' says"),
+        ("lives", "lower,upper,Kind / 1,1,F / 3,3,S", {}, "row 3: column 'Kind' says"),
+        ("events", "unit,time,event / A,5,Left", {"failed_value": "Left"}, "the time of failure is not known"),
+    ],
+)
+def test_censored_rows_never_pass_for_exact_failures(refusal, kind, text, options, words):
+    assert words in refusal(kind, text, **options)
+
+
+@pytest.mark.parametrize("none", ["-1", "-999", "99999"])
+def test_placeholder_for_no_upper_bound(values, none):
+    text = f"left,right,qty / 120,120,1 / -1,400,2 / 500,{none},4"
+    assert values("lives", text) == [(120, 120, 0, 1), (0, 400, 0, 2), (500, inf, 0, 4)]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 import zipfile
 from datetime import date
 from math import inf
@@ -55,10 +56,23 @@ def test_text_as_people_save_it(values, text):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [(each, "Насос") for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1251")]
-    + [("cp1252", "Müller"), ("cp1252", "Pompe à eau")],
+    + [("cp1252", name) for name in ("Müller", "Pompe à eau", "Søren", "Bomba nº 3", "Città", "Ø12 µm")]
+    + [("cp1251", "НАСОС"), ("cp1251", "ЦНС-1"), ("koi8_r", "Насос"), ("koi8_r", "подшипник насоса")]
+    + [("cp1250", name) for name in ("Pompa główna", "Čerpadlo", "Těsnění", "Wał", "Csapágy hűtő")]
+    + [("cp932", "コンプレッサー"), ("gbk", "轴承寿命"), ("big5", "壓縮機")],
 )
 def test_encodings_are_detected(values, encoding, name):
     assert values("events", f"unit;time;event\n{name};5;1\n".encode(encoding)) == [(name, 5, 1)]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("koi8_r", "насос"), ("cp1250", "pompă"), ("gbk", "水泵"), ("cp949", "펌프"), ("cp866", "Насос")],
+)
+def test_unclear_encoding_is_refused_with_its_readings(values, refusal, encoding, name):
+    data = f"unit;time;event\n{name};5;1\n".encode(encoding)
+    offered = re.search(rf"([\w-]+) if it reads '{name}'", refusal("events", data))[1]
+    assert values("events", data, encoding=offered) == [(name, 5, 1)]
 
 
 def test_another_encoding_needs_its_key(values, refusal):
@@ -119,6 +133,7 @@ def test_half_a_spreadsheet_is_called_damaged(refusal, workbook, form):
     ("content", "words"),
     [
         ("", "is empty"),
+        ("Age,Failed / at removal,yes/no / 5,1", "If this is the second row of the header"),
         ("time,event", "no data under its header"),
         ("10,1 / 20,0", "columns: {time: YOUR HEADER}"),
         ("<html><table><tr><td>time", "web page"),
@@ -132,7 +147,9 @@ def test_half_a_spreadsheet_is_called_damaged(refusal, workbook, form):
             "time,event / ,1 / 5,1 / ,0",
             "row 2: column 'time' has no value. Fill it in, or delete the row. Check also row 4",
         ),
-        ("load,time,event / Low,10,1 / Average,20,1 / High,30,0", "row 3: 'Average' could begin a summary or data"),
+        ("load,time,event / Low,10,1 / Average,20,1 / High,30,0", "row 3: 'Average' could be a summary or data"),
+        ("5,1 / time,event / 10,1", "row 1: there are data above the header in row 2"),
+        ("serial,time / A,5 / B,6 / serial,time,event / C,10,1", "row 2: there are data above the header"),
     ],
 )
 def test_refusal_names_the_file_and_the_cause(refusal, content, words):
@@ -162,17 +179,56 @@ def test_notes_account_for_every_row_and_column(read):
     }
 
 
+def test_numbers_in_a_title_give_a_warning(read):
+    assert "which were not read: row 1" in read("lives", "2024 / time,event / 10,1").warnings[0]
+
+
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("kind", "text", "key"),
     [
-        ("5,1 / time,event / 10,1", "numbers above its header, which were not read: row 1"),
-        ("serial,time / A,5 / B,6 / serial,time,event / C,10,1", "were not read: rows 2, 3"),
-        ("load,time,event / Low,10,1 / Average,20,1", "row 3 ('Average') was left out"),
-        ("time / 1 / 2 / 3 / 4 / 10", "row 6 is the sum of those above"),
+        ("events", "Asset,Zeit / A,100", "columns: {time: YOUR HEADER}"),
+        ("returns", "Batch,Menge,1,2 / A,100,1,1", "columns: {shipped: YOUR HEADER}"),
+        ("readings", "Asset,Zeit,VB / A,100,1", "columns: {time: YOUR HEADER}"),
     ],
 )
-def test_doubtful_rows_give_a_warning(read, text, words):
-    assert words in " ".join(read("lives", text).warnings)
+def test_message_asks_for_the_column_that_is_missing(refusal, kind, text, key):
+    message = refusal(kind, text)
+    assert key in message
+    assert "{unit:" not in message and "{cohort:" not in message
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Hours,Result, / ,Failed,Comment",
+        "Operating,Failure / hours,flag",
+        "Life,Outcome,Outcome / ,Event,Remark",
+        "Log of pumps,, / time,event,note",
+        "time,event,note / 1,2,3",
+    ],
+)
+def test_header_of_two_rows(values, header):
+    end = ",x" * (header.split(" / ")[0].count(",") - 1)
+    assert values("lives", f"{header} / 1250.5,1{end} / 2300,0{end}") == LIVES
+
+
+@pytest.mark.parametrize(
+    ("kind", "two_rows", "one_row", "rows"),
+    [
+        ("returns", "Month,Shipments,Returns,, / ,,Feb,Mar,Apr", "Month,Shipments,Feb,Mar,Apr", "Jan,200,2,4,5"),
+        ("returns", "Lot,Sold,Months in service / ,,1,2", "Lot,Sold,1,2", "A,200,2,4 / B,90,1,"),
+        (
+            "returns",
+            "Lot,Sold,2023,,2024, / ,,Nov,Dec,Jan,Feb",
+            "Lot,Sold,2023-11,2023-12,2024-01,2024-02",
+            "2023-10,90,2,4,1,1",
+        ),
+        ("readings", "Hours,Wear,, / ,A,B,C", "Hours,A,B,C", "0,0,0,0 / 5,1,3,7"),
+        ("readings", "Unit,Wear, / ,0,500", "Unit,0,500", "A,0,1 / B,0,3"),
+    ],
+)
+def test_title_over_a_group_of_columns(values, kind, two_rows, one_row, rows):
+    assert values(kind, f"{two_rows} / {rows}") == values(kind, f"{one_row} / {rows}")
 
 
 def test_file_over_the_size_limit_is_refused(tmp_path):
@@ -188,12 +244,10 @@ def test_too_many_rows_or_cells_are_refused(refusal):
     assert "50,000,000 cells" in refusal("lives", b"time" + b",x" * 99 + b"\n1" * 600_000)
 
 
-def test_one_far_off_cell_is_refused_before_the_sheet_is_built(refusal, workbook):
-    xlsx = repacked(workbook("xlsx", Log=ROWS), "xl/worksheets/sheet1.xml", b'r="B3"', b'r="BZ1000000"')
+def test_vast_sheet_is_refused_by_name(refusal, workbook):
     tall = b'<table:table-row table:number-rows-repeated="2000000">'
     ods = repacked(workbook("ods", Log=ROWS), "content.xml", b"<table:table-row>", tall)
-    for data in (xlsx, ods):
-        assert "Delete stray cells" in refusal("lives", data)
+    assert "sheet 'Log', spans about" in refusal("lives", ods)
 
 
 def test_unpacked_size_has_a_limit(refusal, workbook, monkeypatch):

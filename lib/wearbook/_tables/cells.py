@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text, row_list
+from wearbook._tables.files.sheets.markup import UNCALCULATED
 from wearbook._tables.headers import Column
 from wearbook._tables.labels import names_above
 from wearbook._tables.options import TableOptions
+from wearbook._tables.values.numbers import likely_mark, rough_number
 from wearbook._tables.values.units import plain, split_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
@@ -23,6 +25,17 @@ Options = TypeVar("Options", bound=TableOptions)
 
 MISSING = {"", "-", "–", "—", "--", "na", "n/a", "n.a.", "nan", "null", "none", "\\n", "н/д", "нет данных"}
 ERROR_CELL = re.compile(r"#[^\W\d][\w/]*[!?]|#N/A|#Н/Д|#{3,}|Err:\d+")
+_GLANCE = 5_000
+_NAME_GAP = re.compile(r"(?<=[^\W\d_])[-_ ]+(?=[^\W_])|(?<=\d)[-_ ]+(?=[^\W\d_])")
+
+
+def why_an_error(text: str, what: str) -> str:
+    if text == UNCALCULATED:
+        return (
+            f"{what} is a formula that was never calculated. Open the file in a spreadsheet, recalculate it "
+            "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it."
+        )
+    return f"{what} is the spreadsheet error {text}. Mend the formula, or type the value."
 
 
 @dataclass
@@ -44,6 +57,10 @@ class Cells(Generic[Options]):
     def is_given(self, name: str) -> bool:
         """Whether the study's columns key names this one."""
         return name in (self.options.columns or {})
+
+    def is_declined(self, name: str) -> bool:
+        """Whether the columns key says that there is no such column, as in {count: none}."""
+        return name not in self and (self.options.columns or {}).get(name, "").casefold() == "none"
 
     def note(self, sentence: str) -> None:
         self.grid.notes.append(sentence)
@@ -100,7 +117,17 @@ class Cells(Generic[Options]):
         return [clean[cell] for cell in cells]
 
     def holds_numbers(self, place: int) -> bool:
-        return any(re.match(r"[-−+]?[.,]?\d", cell_text(cell)) for cell in self.grid.columns[place])
+        """Or formulas that should have given them."""
+        texts = map(cell_text, self.grid.columns[place])
+        return any(re.match(r"[-−+]?[.,]?\d", text) or ERROR_CELL.fullmatch(text) for text in texts)
+
+    def glance(self, place: int) -> Array:
+        """The first numbers of a column that is not read, with NaN for all else: enough to judge what it is."""
+        return np.array([rough_number(cell, self._likely_mark) for cell in self.grid.columns[place][:_GLANCE]])
+
+    @cached_property
+    def _likely_mark(self) -> str:
+        return self.options.decimal or likely_mark(cell for cells in self.grid.columns for cell in cells[:50])
 
     def numbers_the_rows(self, place: int) -> bool:
         """Whether a column has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
@@ -125,9 +152,9 @@ class Cells(Generic[Options]):
         if theirs != time_unit_of(first):
             raise self.error(f"{where} is in {quoted(written)}, but {there} is in {quoted(first)}. Use one unit.")
         if ours and theirs != ours:
-            self.warn(
-                f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. "
-                "Nothing was converted: correct one of them."
+            raise self.error(
+                f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. Convert the table; or "
+                f"set time_unit: {written}, and give the study's other times and rates in that unit."
             )
 
     def labels(self, place: int) -> Array:
@@ -138,15 +165,26 @@ class Cells(Generic[Options]):
             self.refuse(lost, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
         if bad := {text for text in set(texts) if len(text) > 100 or ERROR_CELL.fullmatch(text)}:
             self.refuse(np.array([text in bad for text in texts]), f"column {title} needs a short name. Correct it.")
-        names = np.array(texts)
+        names = np.array(self._spelt_alike(texts, title))
         filled = names != ""
-        distinct = set(texts) - {""}
-        if not (filled[0] and len(distinct) == filled.sum()):
+        if not (filled[0] and len(set(texts) - {""}) == filled.sum()):
             self.refuse(~filled, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
         self.note_rows(f"An empty cell in column {title} repeats the name above it", ~filled)
-        if len(set(map(plain, distinct))) < len(distinct):
-            self.warn(f"names in column {title} that differ only in capitals or punctuation were kept apart.")
         return names[filled][np.cumsum(filled) - 1]
+
+    def _spelt_alike(self, texts: list[str], title: str) -> list[str]:
+        """P-1, p 1 and P1 are one name, as first spelt. But a is not A, nor 1.1 the same as 1-1."""
+        first: dict[str, str] = {}
+        names = {text: first.setdefault(_name_key(text), text) for text in dict.fromkeys(texts)}
+        if len(first) == len(names):
+            return texts
+        pairs = (f"{quoted(text)} as {quoted(name)}" for text, name in names.items() if text != name)
+        self.warn(f"names in column {title} that differ only in capitals or punctuation were joined: {listed(pairs)}.")
+        return [names[text] for text in texts]
+
+
+def _name_key(name: str) -> str:
+    return name if len(name) < 2 else _NAME_GAP.sub("", name.casefold())
 
 
 def grouped(names: Array, *keys: Array) -> tuple[Array, Array]:

@@ -1,16 +1,27 @@
 """Columns of dates, and the order of day and month that they share."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
-from wearbook._tables.cells import MISSING, Array, Cells
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, why_an_error
 from wearbook._tables.files.grid import cell_text
-from wearbook._tables.values.dates import ORDERS, YEARS, date_readings, day_number, is_dotted, usual_orders
+from wearbook._tables.half_dates import swapped_dates
+from wearbook._tables.values.dates import (
+    ORDERS,
+    YEARS,
+    date_readings,
+    day_number,
+    is_day_number,
+    is_dotted,
+    usual_orders,
+)
 from wearbook._tables.values.units import days_in
 from wearbook._text.words import quoted
+
+_FROM_1900_TO_1904 = timedelta(days=1462)
 
 
 def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
@@ -23,9 +34,13 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
             continue
         found = date_readings(text)
         if not found:
+            if ERROR_CELL.fullmatch(text):
+                raise cells.error(why_an_error(text, "a date"), row)
             raise cells.error(
                 f"{quoted(text)} is not a date from {YEARS[0]} to {YEARS[-1]}. Write it as 2024-03-31.", row
             )
+        if cells.grid.counts_from_1904 and is_day_number(text):
+            found = {order: moment + _FROM_1900_TO_1904 for order, moment in found.items()}
         if len(found) < 3 or len(set(found.values())) > 1:
             orders &= found.keys() & set(ORDERS if cells.options.date_order else usual_orders(text))
             if not orders:
@@ -48,7 +63,11 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
         text = next((text for text, found in readings.items() if len(set(found.values())) > 1), min(readings))
         cells.note(f"Dates such as {quoted(text)} were read as {readings[text][order]:%d %B %Y}.")
     days = {text: day_number(found[order]) for text, found in readings.items()}
-    return np.array([days.get(text, np.nan) for text in texts])
+    values = np.array([days.get(text, np.nan) for text in texts])
+    for at in swapped_dates(cells, written, texts, rows, readings):
+        moment = readings[texts[at]][order]
+        values[at] = day_number(moment.replace(month=moment.day, day=moment.month))
+    return values
 
 
 def days_per_unit(cells: Cells) -> float:

@@ -17,7 +17,7 @@ class Column:
 
     name: str
     words: str  # other headers for it, with commas between; those after a bar are vague, and give way to the rest
-    holds: Literal["number", "time", "text"] = "number"
+    holds: Literal["number", "count", "time", "text"] = "number"
     named_by_unit: bool = False  # whether a bare unit of time, such as Hours, may head it
 
     @cached_property

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, why_an_error
 from wearbook._tables.date_like import refuse_dates
+from wearbook._tables.durations import read_durations
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.values.dates import date_readings
-from wearbook._tables.values.numbers import decimal_marks, number_readings
-from wearbook._tables.values.units import is_unit, split_unit, time_unit_of
+from wearbook._tables.values.numbers import WITH_UNIT, decimal_marks, number_readings
+from wearbook._tables.values.units import MULTIPLIER, is_unit, same_unit, split_unit, time_unit_of
 from wearbook._text.words import quoted
 
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
-_WITH_UNIT = re.compile(r"([$€£¥₽]?)\s*(.*?\d)\s*(\D*)")
 _MARK_NAMES = {".": "point", ",": "comma"}
+_PLACEHOLDERS = (-9999, -999, -99, 9999, 99999, 999999, 9999999, 99999999, 999999999)
 
 
 def read_numbers(
@@ -26,16 +27,30 @@ def read_numbers(
 ) -> Array:
     """One of our columns. Empty cells are NaN if `blank`."""
     place = cells.place(name)
-    values = read_block(cells, [place], infinite)[:, 0]
-    title = cells.grid.title(place)
+    title, holds = cells.grid.title(place), cells.columns[name].holds
+    values = read_durations(cells, place) if holds == "time" else None
+    values = read_block(cells, [place], infinite)[:, 0] if values is None else values
+    if holds == "count":
+        require_own_counts(cells, [place])
     if not blank:
         cells.refuse(np.isnan(values), f"column {title} has no value. Fill it in, or delete the row.")
     if not signed:
         cells.refuse(values < 0, lambda at: f"column {title} is negative ({values[at]:g}). Correct it.")
-    if cells.columns[name].holds == "time":
+    if holds == "time":
         refuse_dates(cells, place, values)
         cells.check_time_unit(cells.unit(place) or cells.grid.headers[place], f"column {title}")
     return values
+
+
+def require_own_counts(cells: Cells, places: Sequence[int]) -> None:
+    for place in places:
+        title = cells.grid.title(place)
+        cells.refuse(
+            np.isin(cells.rows, list(cells.grid.shared.get(place, ()))),
+            f"a merged cell in column {title} could count for each cell or for all. Give each its own number.",
+        )
+        if MULTIPLIER.search(split_unit(cells.grid.headers[place])[1]):
+            raise cells.error(f"column {title} has a multiplier. Give whole numbers of units, and take it out.")
 
 
 def require_whole(cells: Cells, values: Array, what: str, rows: Array | None = None) -> None:
@@ -62,9 +77,8 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
     if doubts:
         index, column, readings = doubts[0]
         what = f"{quoted(cells.grid.columns[places[column]][index])} in column {cells.grid.title(places[column])}"
-        mark = settle_mark(cells, marks, readings, what, cells.grid.rows[index])
-        if not mark and ((values >= 100) & (values == np.floor(values))).any() and abs(readings["."]) < 100:
-            cells.warn(f'{what} was read as {readings["."]:g}. If it means thousands, set decimal: ",".')
+        is_suspect = _may_group_thousands(cells, places[column], values, [each["."] for *_, each in doubts])
+        mark = settle_mark(cells, marks, readings, what, cells.grid.rows[index], is_suspect)
         for index, column, readings in doubts:
             values[index, column] = readings[mark or "."]
         marks.add(mark or ".")
@@ -72,19 +86,70 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
         cells.note("Numbers were read with a decimal comma.")
     huge = np.abs(values) > 1e100
     cells.refuse((huge & ~(infinite & (values > 0))).any(axis=1), "a number is too large. Check its exponent.")
+    _check_units(cells, places, values)
+    return _without_placeholders(cells, values, infinite)
+
+
+def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[float]) -> bool:
+    """Whether anything speaks for 1.150 being 1150."""
+    whole = values[(values == np.floor(values)) & (values > 0) & ~np.isin(values, doubts)]
+    # A writer of decimals who leaves 85 bare does not pad 1.15 with a zero.
+    is_padded = any(round(value * 1000) % 10 == 0 for value in doubts)
+    if whole.size and (is_padded or (whole.max() >= 100 and abs(doubts[0]) < 100)):
+        return True
+    column = cells.columns.get(cells.used.get(place, ""))
+    if not column or (column.holds not in ("time", "count") and column.name != "cost") or cells.grid.separator == ",":
+        return False
+    unit = time_unit_of(cells.unit(place) or cells.grid.headers[place]) or time_unit_of(cells.time_unit or "")
+    return column.holds != "time" or not unit or (unit[0] == 1 and unit[1] not in ("months", "quarters", "years"))
+
+
+def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
+    """Columns that are read as one must be in one unit, and a unit on a few cells must be that of the bare ones."""
+    units = {unit: place for place in places if (unit := same_unit(cells.unit(place)))}
+    if len(units) > 1:
+        first, second, *_ = map(cells.grid.title, units.values())
+        raise cells.error(f"columns {first} and {second} are in different units. Use one unit.")
+    for column, place in enumerate(places):
+        unit = same_unit(cells.units.get(place, ""))
+        stated = (split_unit(cells.grid.headers[place])[1], cells.grid.headers[place], cells.time_unit or "")
+        if not unit or unit in map(same_unit, stated) or cells.used.get(place) == "reliability":
+            continue
+        texts = [text for text, value in zip(cells.texts(place), values[:, column], strict=True) if abs(value) > 0]
+        bare = [bool(number_readings(text)) for text in texts]
+        if any(bare) and (unit[1] == "%" or (bare[0] and sum(bare) >= len(bare) / 2)):
+            raise cells.error(
+                f"column {cells.grid.title(place)} has {quoted(texts[bare.index(False)])} beside the bare "
+                f"{quoted(texts[bare.index(True)])}. Give all its numbers in one unit, and name that in the header."
+            )
+
+
+def _without_placeholders(cells: Cells, values: Array, infinite: bool) -> Array:
+    """Programs that have no empty cell write -999 or 99999 for one."""
+    odd = np.isin(values, _PLACEHOLDERS)
+    if odd.any() and (rest := np.abs(values[~odd & np.isfinite(values)])).size:
+        if infinite:
+            return np.where(odd & ((values < 0) | (values > 2 * rest.max())), np.inf, values)
+        odd &= np.abs(values) > 10 * rest.max()
+        cells.refuse(
+            odd.any(axis=1),
+            lambda at: f"{values[at][odd[at]][0]:.0f} seems to stand for no value. Give the true one, or leave it out.",
+        )
     return values
 
 
 def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, float]]:
     known: dict[str, dict[str, float]] = {}
     for index, cell in enumerate(cells.grid.columns[place]):
-        if type(cell) in (float, int):
+        if isinstance(cell, float) or type(cell) is int:
             yield {".": cell, ",": cell}
             continue
         text = cell_text(cell)
         readings = known.get(text) or number_readings(text) or _decorated(cells, text, place, infinite)
         if not readings:
-            raise cells.error(_why_no_number(cell, cells.grid.title(place)), cells.grid.rows[index])
+            is_wordy = not index and not any(re.search(r"\d", str(each[0])) for each in cells.grid.columns)
+            hint = " If this is the second row of the header, join the two into one." * is_wordy
+            raise cells.error(_why_no_number(cell, cells.grid.title(place)) + hint, cells.grid.rows[index])
         if len(known) < 10_000:
             known[text] = readings
         yield readings
@@ -96,20 +161,22 @@ def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str,
         return dict.fromkeys(".,", np.nan)
     if infinite and text.casefold() in _INFINITE:
         return dict.fromkeys(".,", np.inf)
-    found = _WITH_UNIT.fullmatch(text[:100].removeprefix('="').rstrip('"'))
+    found = WITH_UNIT.fullmatch(text[:100].removeprefix('="').rstrip('"'))
     unit = (found[1] + found[3]).casefold() if found else ""
     if not found or unit in ("-", "s") or (unit and not is_unit(unit)):  # 10 S is as likely a suspension
         return {}
     if unit and place not in cells.units:
         cells.units[place] = unit
         cells.note(f"The numbers in column {cells.grid.title(place)} are marked {quoted(unit)}.")
-        header_unit = time_unit_of(split_unit(cells.grid.headers[place])[1])
-        if header_unit and header_unit != time_unit_of(unit):
+        if same_unit(split_unit(cells.grid.headers[place])[1]) not in (None, same_unit(unit)):
             return {}
-    return number_readings(found[2]) if unit in ("", cells.units.get(place)) else {}
+    first = cells.units.get(place, "")
+    return number_readings(found[2]) if unit in ("", first) or (same_unit(unit) or unit) == same_unit(first) else {}
 
 
-def settle_mark(cells: Cells, marks: set[str], readings: dict[str, float], what: str, row: int) -> str | None:
+def settle_mark(
+    cells: Cells, marks: set[str], readings: dict[str, float], what: str, row: int, is_suspect: bool
+) -> str | None:
     """The decimal mark for 1,234 or 1.234: the study's and its neighbours' `marks`, else that of the other columns.
 
     None if nothing speaks against the usual reading of 1.234.
@@ -125,7 +192,7 @@ def settle_mark(cells: Cells, marks: set[str], readings: dict[str, float], what:
         mark = next(iter(marks))
         cells.note(f"With a decimal {_MARK_NAMES[mark]}, {what} is {readings[mark]:g}.")
         return mark
-    if not marks and abs(readings["."]) < abs(readings[","]) and cells.grid.separator != ";":
+    if not marks and abs(readings["."]) < abs(readings[","]) and cells.grid.separator != ";" and not is_suspect:
         return None
     remedy = 'Set decimal: "." or decimal: "," to name the decimal mark.'
     if marks:
@@ -153,7 +220,10 @@ def _why_no_number(cell: Any, title: str) -> str:
     text = cell_text(cell)
     start = f"{quoted(text)} in column {title}"
     if ERROR_CELL.fullmatch(text):
-        return f"{start} is a spreadsheet error. Mend the formula, recalculate and save, or type the value."
+        return why_an_error(text, f"the cell in column {title}")
     if isinstance(cell, date | time | timedelta) or date_readings(text) or re.fullmatch(r"\d+(:\d\d)+", text):
-        return f"{start} is a date or a clock time. Give a plain number, or name another in the columns key."
+        return (
+            f"{start} is a date or a clock time. Type a plain number, or name another column in the columns key; "
+            "format a duration as [h]:mm."
+        )
     return f"{start} is not a number. Write digits alone, such as 1200 or 0.5, in one unit throughout."

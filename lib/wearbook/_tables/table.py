@@ -1,28 +1,22 @@
 """A user's table, as checked columns."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple
+from typing import Generic
 
 import numpy as np
 
 from wearbook._tables.cells import Array, Cells, Columns, Options
 from wearbook._tables.files.grid import Grid
+from wearbook._tables.files.header_rows import NoHeaderError
 from wearbook._tables.files.opening import HeldFile, TableFile, read_grid
-from wearbook._tables.headers import VAGUE, Column, match, rank
+from wearbook._tables.headers import Column, match
 from wearbook._tables.labels import SpareColumn, spare_columns
-from wearbook._tables.values.units import plain
+from wearbook._tables.summaries.rows import leave_out_summaries
+from wearbook._tables.unused import Hint, account_for_columns
 from wearbook._tables.where import Whole, mark_as_used, remembered
-from wearbook._text.words import counted, listed, quoted
-
-
-class Hint(NamedTuple):
-    """A column of numbers that would change the answer, and must not be passed over in silence."""
-
-    pattern: str  # of its header
-    name: str
-    remedy: str
+from wearbook._text.words import listed, quoted
+from wearbook.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -60,18 +54,26 @@ def _names(layout: Layout[Options], options: Options) -> tuple[dict[str, Column]
 
 def _open(layout: Layout[Options], path: TableFile, options: Options) -> Grid:
     known, given = _names(layout, options)
-    expected = (
-        f"A table of {layout.name} needs a header row with {layout.needs or ', '.join(known)}. "
-        f"Add one, or name yours with columns: {{{layout.columns[0].name}: YOUR HEADER}}."
-    )
-    if given:
-        expected += f" The columns key asks for {listed(map(quoted, given.values()))}."
+    nearest: tuple[list[str], list[str]] = [], []  # of the rows that were tried, the one that names most columns
 
     def score(headers: Sequence[str]) -> int:
-        found = match(layout.columns, headers, given)
-        return len(found) * layout.is_header(found, list(filter(None, headers)))
+        nonlocal nearest
+        found, filled = match(layout.columns, headers, given), list(filter(None, headers))
+        nearest = max(nearest, (list(found), filled), key=lambda row: (len(row[0]), len(row[1])))
+        return len(found) * layout.is_header(found, filled)
 
-    return read_grid(path, options, layout.name, score, expected)
+    try:
+        grid = read_grid(path, options, layout.name, score, "")
+    except NoHeaderError as error:
+        found, filled = nearest
+        missing = [name for name in known if name not in found and layout.is_header([*found, name], filled)]
+        keys = " or ".join(f"columns: {{{name}: YOUR HEADER}}" for name in (missing or list(known))[: 1 + bool(found)])
+        needs = f"A table of {layout.name} needs a header row with {layout.needs or ', '.join(known)}"
+        has = f", and this has only {listed(found)}" if found else ""
+        asked = f" The columns key asks for {listed(map(quoted, given.values()))}." if given else ""
+        raise InputError(f"{error.problem} {needs}{has}. Add one, or name yours with {keys}.{asked}") from None
+    leave_out_summaries(grid, options.decimal)
+    return grid
 
 
 def whole_table(layout: Layout[Options], path: TableFile, options: Options) -> Whole:
@@ -91,6 +93,8 @@ def read_table(layout: Layout[Options], path: TableFile, options: Options, time_
     cells = Cells(grid, known, match(layout.columns, grid.headers, given), options, time_unit)
     mark_as_used(cells)
     for name in given:
+        if cells.is_declined(name):
+            continue
         if name not in cells:
             raise cells.error(
                 f"the columns key gives {quoted(given[name])} for {name}, but the headers are "
@@ -101,25 +105,9 @@ def read_table(layout: Layout[Options], path: TableFile, options: Options, time_
     if grid.overlong:
         cells.refuse(np.isin(cells.rows, list(grid.overlong)), lambda at: grid.overlong[grid.rows[at]])
     columns = layout.read(cells)
-    _account_for_columns(cells, layout.hints)
+    account_for_columns(cells, layout.hints, columns)
     rows = columns.pop("row")
     notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
     return Table(
         layout.name, path.name, grid.sha256, columns, rows, notes, warnings, tuple(spare_columns(grid, cells.spare()))
     )
-
-
-def _account_for_columns(cells: Cells, hints: Sequence[Hint]) -> None:
-    grid = cells.grid
-    used = ", ".join(f"{grid.title(place)} as {name}" for place, name in sorted(cells.used.items()) if name)
-    grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
-    if spare := cells.spare():
-        grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
-    for place in (place for place in spare if not cells.numbers_the_rows(place)):
-        header, title = grid.headers[place], grid.title(place)
-        for name in sorted(set(cells.used.values()) & cells.columns.keys()):
-            if (rank(header, cells.columns[name]) or VAGUE) < VAGUE and not cells.is_given(name):
-                cells.warn(f"column {title} could also be the {name}. Choose with columns: {{{name}: YOUR HEADER}}.")
-        for pattern, name, remedy in hints:
-            if name not in cells.used.values() and re.search(pattern, plain(header)) and cells.holds_numbers(place):
-                cells.warn(f"column {title} was not used. If it is the {name}, {remedy}.")

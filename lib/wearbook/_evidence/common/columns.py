@@ -47,6 +47,7 @@ COUNT = Column(
     "count",
     "quantity, qty, frequency, freq, counts, number of units, no of units, number in state, количество, кол во, "
     "число изделий, количество изделий, частота | n, число",
+    holds="count",
 )
 ENTRY = Column(
     "entry",
@@ -61,7 +62,6 @@ INSTALLED = Column(
     "установлено, дата начала | start, установка, начало",
     holds="text",
 )
-COUNT_HEADERS = r"\b(counts?|qty|quantity|weights?|units|failures|^number$|number of|кол|количество|число)\b"
 
 
 def unit_names(cells: Cells) -> Array:

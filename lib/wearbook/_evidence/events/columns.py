@@ -6,7 +6,6 @@ import numpy as np
 
 from wearbook._evidence.common.columns import (
     COUNT,
-    COUNT_HEADERS,
     DATE,
     ENTRY,
     EVENT,
@@ -16,6 +15,7 @@ from wearbook._evidence.common.columns import (
     unit_names,
 )
 from wearbook._evidence.common.event_codes import confirm_no_event_column
+from wearbook._evidence.common.hints import COUNT_HINT, ENTRY_HINT, confirm_counts
 from wearbook._evidence.common.log import Clock, Log, falls_with_date, is_dated, read_ages, read_calendar, with_places
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.roles import Role, find_event_column, read_roles
@@ -23,7 +23,7 @@ from wearbook._evidence.events.spells import spells_of
 from wearbook._tables.cells import Array, Cells, Columns, grouped
 from wearbook._tables.files.grid import MOST_ROWS
 from wearbook._tables.number_columns import read_numbers, require_whole
-from wearbook._tables.table import Hint, Layout
+from wearbook._tables.table import Layout
 from wearbook._tables.values.units import plain
 from wearbook._text.words import counted
 
@@ -63,6 +63,7 @@ def _counts(cells: Cells) -> Array:
     if not cells.has("count"):
         return np.ones(len(cells.rows))
     count = read_numbers(cells, "count", blank=True)
+    confirm_counts(cells, count)
     require_whole(cells, count, "the count")
     cells.refuse(np.nancumsum(count) > MOST_ROWS, f"the counts add up to over {MOST_ROWS:,} failures. Check them.")
     return count
@@ -101,15 +102,11 @@ def _from_new(cells: Cells, unit: Array, time: Array, role: Array) -> Array:
     return time
 
 
-_HINTS = [
-    Hint(COUNT_HEADERS, "count", "set columns: {count: YOUR HEADER}"),
-    Hint(r"entry|trunc|^start|^начал", "entry", "set columns: {entry: YOUR HEADER}"),
-]
 EVENTS = Layout(
     "events",
     (UNIT, TIME, EVENT, DATE, INSTALLED, COUNT, ENTRY),
     _read,
     lambda found, _: "time" in found or ("date" in found and len(found) > 1),
     "unit, time or date, and event",
-    _HINTS,
+    (COUNT_HINT, ENTRY_HINT),
 )

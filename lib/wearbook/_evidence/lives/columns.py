@@ -1,13 +1,18 @@
 """Lives, given as ages, as intervals or as dates."""
 
-import re
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
 import numpy as np
 
-from wearbook._evidence.common.columns import COUNT, COUNT_HEADERS, DATE, ENTRY, EVENT, INSTALLED, TIME, UNIT
-from wearbook._evidence.common.event_codes import confirm_no_event_column, read_failures
+from wearbook._evidence.common.columns import COUNT, DATE, ENTRY, EVENT, INSTALLED, TIME, UNIT
+from wearbook._evidence.common.event_codes import (
+    confirm_no_event_column,
+    confirm_no_other_codes,
+    found_late,
+    read_failures,
+)
+from wearbook._evidence.common.hints import COUNT_HINT, ENTRY_HINT, LOWER_HINT, SURVIVORS_HINT, confirm_counts
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.lives.log import read_log
 from wearbook._evidence.lives.repeats import is_log, names_of
@@ -16,10 +21,9 @@ from wearbook._tables.cells import Array, Cells, Columns
 from wearbook._tables.date_columns import days_per_unit, read_dates
 from wearbook._tables.headers import VAGUE, Column, rank
 from wearbook._tables.number_columns import read_numbers, require_whole
-from wearbook._tables.table import Hint, Layout
+from wearbook._tables.table import Layout
 from wearbook._tables.values.dates import day_number
 from wearbook._tables.values.numbers import number_readings
-from wearbook._tables.values.units import plain
 from wearbook._text.words import counted, quoted
 
 _COLUMNS = (
@@ -53,12 +57,7 @@ _COLUMNS = (
     Column("meter", "", holds="time"),
     Column("lasted", "", holds="time"),
 )
-_HINTS = (
-    Hint(COUNT_HEADERS, "count", "set columns: {count: YOUR HEADER}"),
-    Hint(r"entry|trunc|^start|^начал", "entry", "set columns: {entry: YOUR HEADER}"),
-    Hint(r"^lower|^last (good|insp)|^нижн", "lower", "set columns: {lower: YOUR HEADER, upper: YOUR HEADER}"),
-    Hint(r"susp|cens|surviv|приостан|ценз", "number of survivors", "give them rows of their own, with event 0"),
-)
+_HINTS = (COUNT_HINT, ENTRY_HINT, LOWER_HINT, SURVIVORS_HINT)
 _FORMS = (("time",), ("lower", "upper"), ("installed", "removed"))
 _LOGS = (("date", "unit"), ("date", "event"), ("date", "installed"), ("removed", "unit"), ("meter",), ("lasted",))
 
@@ -80,6 +79,7 @@ def _row_per_part(cells: Cells[EventOptions]) -> Columns:
         cells.note_rows("No entry age, so watched from new", np.isnan(entry))
         entry = np.nan_to_num(entry)
     lower, upper = {"time": _by_age, "lower": _by_interval, "installed": _by_date}[_form(cells)](cells, entry)
+    confirm_no_other_codes(cells, upper == lower)
     cells.refuse(
         (upper == 0) & (count > 0),
         "a failure at age 0 fits no law of life. Give its true age, or delete the row if it was dead on arrival.",
@@ -128,25 +128,36 @@ def _counts(cells: Cells) -> Array:
         if "count" in cells:
             cells.warn("column 'N' seems only to number the rows. If it is the count, set columns: {count: N}.")
         return np.ones(len(cells.rows))
-    count, place = read_numbers(cells, "count"), cells.place("count")
-    if not cells.is_given("count") and not re.fullmatch(r"|pcs|units|n|шт|ед", plain(cells.unit(place))):
-        cells.warn(f"column {cells.grid.title(place)} was read as the number of units. If it is not, rename it.")
+    count = read_numbers(cells, "count")
+    confirm_counts(cells, count)
     require_whole(cells, count, "the count")
     return count
 
 
 def _by_age(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
     time = read_numbers(cells, "time")
-    if len(time) > 4 and np.isclose(time[-1], time[:-1].sum(), rtol=1e-9, atol=0):
-        cells.warn(f"the time in row {cells.rows[-1]} is the sum of those above. If it is a total, delete the row.")
     if "event" in cells:
-        return time, np.where(read_failures(cells), time, np.inf)
+        failed, (left, interval) = read_failures(cells, bounded=True), found_late(cells)
+        cells.refuse(interval, "a failure in an interval needs both its ends. Give columns lower and upper for time.")
+        cells.note_rows("Failed at some time before the one given", left)
+        return np.where(left, np.minimum(entry, time), time), np.where(failed, time, np.inf)
     confirm_no_event_column(cells, "every row is a failure")
     return time, time
 
 
 def _by_interval(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
-    lower, upper = read_numbers(cells, "lower", blank=True), read_numbers(cells, "upper", blank=True, infinite=True)
+    lower = read_numbers(cells, "lower", blank=True, signed=True)
+    upper = read_numbers(cells, "upper", blank=True, signed=True, infinite=True)
+    # Programs that have no empty cell write -1 for an open end.
+    lower, upper = np.where(np.isin(lower, (-1, -np.inf)), np.nan, lower), np.where(upper == -1, np.nan, upper)
+    cells.refuse((lower < 0) | (upper < 0), "a bound is negative. Correct it, or leave it empty if there is none.")
+    if "event" in cells:
+        failed, (left, interval) = read_failures(cells, bounded=True), found_late(cells)
+        cells.refuse(interval & (lower == upper), "the bounds of an interval are equal. Correct one of them.")
+        cells.refuse(left & (lower > entry) & (lower < upper), "a failure before a time has two bounds. Keep one.")
+        # One time may stand in either column, or in both.
+        upper = np.where(left & np.isnan(upper), lower, upper)
+        lower = np.where(left & (lower == upper), np.nan, np.where(~failed & np.isnan(lower), upper, lower))
     cells.refuse(np.isnan(lower) & ~np.isfinite(upper), "both bounds are empty. Give one, or delete the row.")
     cells.note_rows("No lower bound, so failed at some time before the upper", np.isnan(lower))
     cells.note_rows("No upper bound, so still running", ~np.isfinite(upper))
@@ -159,7 +170,6 @@ def _by_interval(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array
         ),
     )
     if "event" in cells:
-        failed = read_failures(cells)
         cells.refuse(
             np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower)),
             "the event and the bounds disagree. Give a failure its upper bound, and a running unit none.",

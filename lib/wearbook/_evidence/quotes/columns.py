@@ -6,6 +6,7 @@ from wearbook._tables.cells import Cells, Columns
 from wearbook._tables.headers import Column
 from wearbook._tables.number_columns import read_numbers
 from wearbook._tables.table import Layout
+from wearbook._tables.values.units import MULTIPLIER
 
 _RELIABILITY = Column(
     "reliability", "r, p, survival probability, надежность, вероятность безотказной работы, вбр, безотказность"
@@ -25,6 +26,12 @@ def _read(cells: Cells) -> Columns:
         (reliability <= 0) | (reliability > 1),
         lambda at: f"reliability is {written[at]:g}. Give a fraction above 0 and at most 1, such as 0.95, or 95%.",
     )
+    currency = (getattr(cells.options, "currency", None) or "").casefold()
+    if MULTIPLIER.search(cells.unit(cells.place("cost"))) and not MULTIPLIER.search(currency):
+        raise cells.error(
+            f"column {cells.grid.title(cells.place('cost'))} has a multiplier. Give whole amounts; or, if all the "
+            "study's costs have it too, say so as in currency: thousand EUR."
+        )
     cells.refuse(cost == 0, "the cost is 0. Give the quoted cost, or delete the row.")
     return {"reliability": reliability, "cost": cost, "row": cells.rows}
 

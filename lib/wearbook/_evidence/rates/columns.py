@@ -6,6 +6,7 @@ import numpy as np
 
 from wearbook._evidence.common.columns import TIME
 from wearbook._tables.cells import Cells, Columns
+from wearbook._tables.files.grid import Percentage
 from wearbook._tables.headers import Column
 from wearbook._tables.number_columns import read_numbers
 from wearbook._tables.table import Layout
@@ -16,17 +17,22 @@ _RATE = Column(
     "rates, failure rate, hazard, hazard rate, intensity, failure intensity, rocof, omega, ω, λ, интенсивность, "
     "интенсивность отказов, параметр потока отказов, поток отказов",
 )
-_MULTIPLIER = re.compile(r"[02-9⁻]|\bfit\b|ppm|million|thousand|млн|тыс")
+_MULTIPLIER = re.compile(r"[02-9⁻‰]|\bfit\b|ppm|million|thousand|млн|тыс")
 
 
 def _read(cells: Cells) -> Columns:
     time, rate, place = read_numbers(cells, "time"), read_numbers(cells, "rate"), cells.place("rate")
     unit, title = cells.unit(place), cells.grid.title(place)
-    if "%" in unit:
-        rate = rate / 100
+    if re.search(r"%|percent|pct|проц", unit):
+        # A spreadsheet keeps 2% as 0.02 already.
+        is_fraction = np.array([isinstance(cell, Percentage) for cell in cells.grid.columns[place]])
+        rate = np.where(is_fraction, rate, rate / 100)
         cells.note(f"Column {title} was read as percentages.")
-        if not cells.grid.separator and place not in cells.units:
-            cells.warn(f"column {title} was divided by 100. If its cells show a % sign, take that out of the header.")
+        is_bare = np.array([isinstance(cell, float | int) for cell in cells.grid.columns[place]]) & ~is_fraction
+        cells.refuse(
+            is_bare & (rate > 0) & is_fraction.any(),
+            f"column {title} has no % sign here, though it has elsewhere. Format all its cells alike, and check them.",
+        )
     per = re.split(r"/|\b(?:per|на|в) ", unit)[-1]
     time_unit = cells.first_time_unit[0] if cells.first_time_unit else cells.time_unit or ""
     matches = time_unit_of(per) and time_unit_of(per) == time_unit_of(time_unit)

@@ -9,12 +9,13 @@ from wearbook._evidence.common.columns import DATE, INSTALLED, TIME, UNIT, unit_
 from wearbook._evidence.common.log import Clock, is_dated, read_ages, read_calendar, with_places
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.readings.dated import are_dates, header_clock, with_ages
+from wearbook._evidence.readings.units import in_study_unit, unit_columns, without_summary_units
 from wearbook._tables.cells import Array, Cells, Columns, grouped
 from wearbook._tables.headers import Column
 from wearbook._tables.number_columns import read_block, read_numbers
 from wearbook._tables.table import Layout
 from wearbook._tables.values.dates import date_readings
-from wearbook._tables.wide import header_number, header_times, is_aside, warn_of_unread
+from wearbook._tables.wide import header_number, header_times, settle_unread
 from wearbook._text.words import counted, listed, quoted
 
 _READING = Column(
@@ -40,8 +41,11 @@ def _read(cells: Cells[EventOptions]) -> Columns:
         raise cells.error("there is no reading below this header. Add the readings.")
     cells.refuse(taken & np.isnan(clock.time), "the date is empty. Fill it in, or delete the row.", columns["row"])
     columns = {name: values[taken] for name, values in columns.items()}
+    columns |= {"installed": clock.installed[taken]} if clock.day else {}
+    if "reading" in cells.used.values():
+        columns = without_summary_units(cells, columns)
     if clock.day:
-        columns = with_ages(cells, columns | {"installed": clock.installed[taken]}, clock)
+        columns = with_ages(cells, columns, clock)
     order, begins = grouped(columns["unit"], columns["time"])
     columns = {name: values[order] for name, values in columns.items()}
     unit, time, rows = columns["unit"], columns["time"], columns["row"]
@@ -67,15 +71,15 @@ def _clock(cells: Cells[EventOptions]) -> Clock:
 def _row_per_reading(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
     clock, reading = _clock(cells), read_numbers(cells, "reading", blank=True, signed=True)
     unit = with_places(cells, unit_names(cells))
+    reading = in_study_unit(cells, [cells.place("reading")], reading)
     return {"unit": unit, "time": clock.time, "reading": reading, "row": cells.rows}, clock
 
 
 def _row_per_time(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
-    cells.place("date" if is_dated(cells) else "time")
+    moment = cells.place("date" if is_dated(cells) else "time")
     ours = {place for name in ("time", "date", "installed") for place in cells.candidates.get(name, ())}
-    spare = [place for place in cells.spare() if place not in ours]
-    places = [place for place in spare if cells.grid.headers[place] and not is_aside(cells, place)]
     cells.used |= dict.fromkeys(ours - cells.used.keys(), "")
+    places = unit_columns(cells, moment)
     reading, clock = _block(cells, places, "unit").T.ravel(), _clock(cells)
     unit = np.repeat([cells.grid.headers[place][:100] for place in places], len(cells.rows))
     time, installed, rows = (np.tile(each, len(places)) for each in (clock.time, clock.installed, cells.rows))
@@ -99,8 +103,8 @@ def _block(cells: Cells, places: list[int], each: str) -> Array:
         raise cells.error("no column holds readings. Add one, or name it with columns: {reading: YOUR HEADER}.")
     cells.used |= dict.fromkeys(places, "")
     cells.note(f"Each of these columns holds the readings of one {each}: {listed(map(cells.grid.title, places), 20)}.")
-    warn_of_unread(cells)
-    return read_block(cells, places)
+    settle_unread(cells, places)
+    return in_study_unit(cells, places, read_block(cells, places))
 
 
 def _is_header(found: Collection[str], filled: Sequence[str]) -> bool:

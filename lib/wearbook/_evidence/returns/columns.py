@@ -7,6 +7,7 @@ from wearbook._tables.cells import Cells, Columns, grouped
 from wearbook._tables.headers import Column
 from wearbook._tables.number_columns import read_numbers, require_whole
 from wearbook._tables.table import Layout
+from wearbook._tables.values.units import MULTIPLIER
 from wearbook._text.words import counted, quoted
 
 _COLUMNS = (
@@ -33,12 +34,15 @@ _COLUMNS = (
         "returns",
         "returned, claims, failures, failed, units returned, quantity returned, number returned, возвраты, возврат, "
         "возвращено, рекламации, отказы, число отказов",
+        holds="count",
     ),
 )
 
 
 def _read(cells: Cells) -> Columns:
     """A cohort's greatest age is how long it was watched."""
+    if MULTIPLIER.search(cells.unit(cells.place("shipped"))):
+        raise cells.error("the number shipped has a multiplier. Give whole numbers of units, and take it out.")
     long = "age" in cells and "returns" in cells
     columns = _long(cells) if long else read_chart(cells)
     order, begins = grouped(columns["cohort"], columns["age"])

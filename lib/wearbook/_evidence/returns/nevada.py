@@ -5,9 +5,9 @@ import numpy as np
 from wearbook._evidence.returns.periods import calendar, is_period, with_years
 from wearbook._tables.cells import Array, Cells, Columns
 from wearbook._tables.date_columns import days_per_unit
-from wearbook._tables.number_columns import read_block, read_numbers
+from wearbook._tables.number_columns import read_block, read_numbers, require_own_counts
 from wearbook._tables.values.units import DAYS
-from wearbook._tables.wide import header_number, header_times, is_aside, warn_of_unread
+from wearbook._tables.wide import header_number, header_times, is_aside, settle_unread, without_summaries
 from wearbook._text.words import listed
 
 
@@ -21,7 +21,7 @@ def read_chart(cells: Cells) -> Columns:
         cells.place("age"), cells.place("returns")  # a long table, of which one of these is not recognised
     filled = cells.spare()
     dated = [place for place in range(len(headers)) if place not in cells.used and is_period(headers[place])]
-    periods = dated or [place for place in filled if headers[place] and not is_aside(cells, place)]
+    periods = dated or without_summaries(cells, [at for at in filled if headers[at] and not is_aside(cells, at)])
     last = max(set(filled) & set(periods), default=-1)
     places = [place for place in periods if place <= last]  # empty columns at the end are periods still to come
     if not places or (not dated and ("age" in cells or "returns" in cells)):
@@ -29,7 +29,8 @@ def read_chart(cells: Cells) -> Columns:
         raise cells.error("no column of returns follows the number shipped. Add one for each period.")
     cells.note(f"Read as a Nevada chart, with the returns in columns {listed(map(cells.grid.title, places), 20)}.")
     cells.used |= dict.fromkeys(places, "")
-    warn_of_unread(cells)
+    settle_unread(cells, places)
+    require_own_counts(cells, places)
     counts = read_block(cells, places)
     cells.refuse((counts < 0).any(axis=1), "a number of returns is negative. Correct it.")
     age = _ages_in_header(cells, places, counts)
@@ -68,7 +69,13 @@ def _ages_in_header(cells: Cells, places: list[int], counts: Array) -> Array | N
             "the columns could be ages or calendar periods. Empty the cells in which a cohort was not watched."
         )
     cells.note("Its columns are ages, and each cohort was watched up to its last filled cell.")
-    if filled.all() and len(counts) > 1 and not counts[column + step >= len(places)].any():
+    unreached = column + step >= max(counts.shape)
+    if filled.all() and unreached.any() and not counts[unreached].any():
+        if unreached.sum() > 1:
+            raise cells.error(
+                "the zeros that end the later cohorts could be periods watched, or periods still to come. Empty those "
+                "not yet reached; if all were watched, give a row for each cohort and age."
+            )
         cells.warn("the zeros that end the later cohorts count as periods watched. Empty any not yet reached.")
     return np.where(np.cumsum(filled[:, ::-1], axis=1)[:, ::-1] > 0, ages, 0.0)
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
-from wearbook._tables.cells import ERROR_CELL
-from wearbook._tables.files.grid import cell_text
+from wearbook._tables.cells import ERROR_CELL, MISSING, why_an_error
+from wearbook._tables.files.grid import Percentage, cell_text
 from wearbook._tables.files.opening import read_grid
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import decimal_marks, number_readings
-from wearbook._tables.values.units import plain, split_unit
+from wearbook._tables.values.units import MULTIPLIER, plain, split_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
@@ -52,19 +52,20 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
     numeric = set(known_keys) - _TEXT_KEYS
     columns = (cells for key, cells in zip(keys, grid.columns, strict=True) if key in numeric)
     marks = {options.decimal} if options.decimal else decimal_marks(cell for cells in columns for cell in cells)
+    grouping = {key for key, cells in zip(keys, grid.columns, strict=True) if _may_group(cells, grid.separator)}
     studies = []
     for row, cells in zip(grid.rows, zip(*grid.columns, strict=True), strict=True):
         study = {key: _value(cell) for key, cell in zip(keys, cells, strict=True) if cell_text(cell)}
-        study = {key: value for key, value in study.items() if key not in remarks}
+        study = {key: value for key, value in study.items() if key not in remarks and not _is_gap(key, value)}
         row_marks = {study["decimal"]} if study.get("decimal") in (".", ",") else marks
         try:
             if row in grid.overlong:
                 raise InputError(grid.overlong[row])
             for key, header in zip(keys, grid.headers, strict=True):
                 if key in study and key in known_keys:
-                    _check(key, header, study[key])
+                    _check(key, header, study[key], study)
                     if key in numeric and isinstance(study[key], str):
-                        study[key] = _normalised(key, study[key], row_marks, grid.separator)
+                        study[key] = _normalised(key, study[key], row_marks, key in grouping)
         except InputError as error:
             study = {"model": error} | ({"name": study["name"]} if "name" in study else {})
         studies.append((row, study))
@@ -72,28 +73,47 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
     return Register(studies, [*grid.notes, *unused, *grid.warnings])
 
 
+def _is_gap(key: str, value: Any) -> bool:
+    return key != "name" and isinstance(value, str) and value.casefold() in MISSING
+
+
+def _may_group(cells: Sequence[Any], separator: str) -> bool:
+    """Whether the point of 1.200 may group thousands: anywhere but between commas, and there beside a bare 850."""
+    return separator != "," or any(re.fullmatch(r"\d{3}", cell) for cell in cells)
+
+
 def _value(cell: Any) -> Any:
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+    if type(cell) is float and cell.is_integer() and abs(cell) < 2**53:
         return int(cell)
     if isinstance(cell, str):
         return cell.strip()
     return cell if isinstance(cell, int | float) else cell_text(cell)
 
 
-def _check(key: str, header: str, value: Any) -> None:
+def _check(key: str, header: str, value: Any, study: dict[str, Any]) -> None:
+    """Only a header's words name its key, so a unit there must be the one that the study takes for granted."""
     if key != "name" and ERROR_CELL.fullmatch(str(value)):
-        raise InputError(f"{key} is the spreadsheet error {value}. Mend the formula, or type the value.")
-    if "%" in header and re.search("_(rate|cv)$", key):
+        raise InputError(why_an_error(value, key))
+    if "%" in header and re.search("_(rate|cv|probability)$", key) and not isinstance(value, Percentage):
         raise InputError(f"{key} is headed {quoted(header)}. Give it as a fraction, such as 0.05, and remove the %.")
+    unit, labels = split_unit(header)[1], [str(study.get(label, "")) for label in ("time_unit", "currency")]
+    per = re.split(r"/|\bper ", unit)[-1]
+    theirs, ours = time_unit_of(per), time_unit_of(labels[0])
+    if theirs and ours and theirs != ours:
+        raise InputError(f"{key} is headed {quoted(header)}, but time_unit is {quoted(labels[0])}. Use one unit.")
+    if MULTIPLIER.search(unit.removesuffix(per) if theirs else unit) and not any(
+        MULTIPLIER.search(label.casefold()) for label in labels
+    ):
+        raise InputError(f"{key} is headed {quoted(header)}. Give the whole number, and remove the multiplier.")
 
 
-def _normalised(key: str, text: str, marks: Collection[str | None], separator: str) -> str:
+def _normalised(key: str, text: str, marks: Collection[str | None], may_group: bool) -> str:
     """A number with a decimal point and no grouping, if the register settles how to read it."""
     readings = number_readings(text)
     both_ways = len(set(readings.values())) > 1
     if len(marks) == 1 and (mark := next(iter(marks))) in readings and not text.isdigit():
         return repr(readings[mark]).removesuffix(".0")
-    if both_ways and "." in text and (marks or separator == ";"):
+    if both_ways and "." in text and (marks or may_group):
         raise InputError(
             f"{key} is {quoted(text)}, which could be {readings['.']:g} or {readings[',']:g}. "
             "Write it without grouping, or give the decimal mark in a column named decimal."

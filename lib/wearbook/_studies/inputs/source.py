@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wearbook._evidence.kinds import LAYOUTS
 from wearbook._tables.files.opening import TableFile
 from wearbook._tables.files.spreadsheets import SIGNATURES
 from wearbook._tables.files.text import decode, read_bytes
@@ -17,6 +18,7 @@ from wearbook.errors import InputError
 
 _LIMIT_MB = 1
 _STRUCTURED_KEYS = ("other_terms", "columns", "sheet", "failed_value")
+_WORDED_KEYS = ("name", "columns", "sheet", "where", "failed_value", "renewed_value", *LAYOUTS)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def load_study_file(path: Path) -> dict[str, Any]:
     if data.startswith(SIGNATURES):
         raise InputError(f"{path.name} is not a YAML study. Name a table inside a study, as in `lives: {path.name}`.")
     try:
-        study = parse_yaml(decode(data, path.name)[0])
+        study = parse_yaml(decode(data, path.name)[0], worded=_WORDED_KEYS)
     except LineError as error:
         raise InputError(f"{path.name}, line {error.line}: {error}") from None
     if not isinstance(study, dict):

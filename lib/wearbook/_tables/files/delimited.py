@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from wearbook._tables.files.grid import SEPARATORS, Grid, check_size
-from wearbook._tables.files.rows import HEADER_WITHIN, Records, Score, find_header, no_header
+from wearbook._tables.files.header_rows import HEADER_WITHIN, Score, find_header, no_header
+from wearbook._tables.files.rows import Records
 from wearbook._tables.files.text import decode
 from wearbook._tables.values.units import is_unit, split_unit
 from wearbook.errors import InputError

@@ -1,10 +1,11 @@
 """Any table file as a header and columns of raw cells."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
@@ -13,6 +14,19 @@ MOST_MB = 200
 MOST_ROWS = 5_000_000
 MOST_CELLS = 50_000_000
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+
+
+class Percentage(float):
+    """A spreadsheet's number that is shown with a % sign: 0.05 for 5%."""
+
+
+class Span(NamedTuple):
+    """A block of merged cells. Rows and columns count from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass
@@ -27,11 +41,17 @@ class Grid:
     columns: list[list[Any]] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
     overlong: dict[int, str] = field(default_factory=dict)  # row -> why its cells cannot be trusted
+    shared: dict[int, set[int]] = field(default_factory=dict)  # column -> rows that repeat a merged cell's value
+    counts_from_1904: bool = False  # whether the spreadsheet's day numbers do
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     whole: "Grid | None" = None  # if `where` picked these rows, the table that they came from
     kept: list[int] = field(default_factory=list)  # and their places in it
     picked_by: list[int] = field(default_factory=list)  # the columns that it went by
+
+    def keep(self, which: Sequence[bool]) -> None:
+        """Leave out the other rows."""
+        self.rows, *self.columns = (list(compress(cells, which)) for cells in (self.rows, *self.columns))
 
     def title(self, place: int) -> str:
         """A column's name in a message."""

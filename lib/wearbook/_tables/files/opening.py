@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from wearbook._tables.files.delimited import open_text
 from wearbook._tables.files.grid import MOST_MB, Grid
-from wearbook._tables.files.rows import HEADER_WITHIN, Records, Score, collect, find_header, no_header
-from wearbook._tables.files.spreadsheets import SIGNATURES, sheets
+from wearbook._tables.files.header_rows import HEADER_WITHIN, Score, find_header, no_header
+from wearbook._tables.files.rows import collect, fill_merged
+from wearbook._tables.files.spreadsheets import SIGNATURES, Sheet, sheets
 from wearbook._tables.files.text import read_bytes
 from wearbook._tables.options import TableOptions
 from wearbook._text.words import listed, quoted
@@ -47,10 +48,11 @@ def read_grid(
     grid = Grid(path.name, hashlib.sha256(data).hexdigest())
     if data.startswith(SIGNATURES):
         wanted = options.sheet.get(key) if isinstance(options.sheet, dict) else options.sheet
-        records, index = _open_spreadsheet(grid, data, wanted, score, expected)
+        sheet, index = _open_spreadsheet(grid, data, wanted, score, expected)
+        collect(grid, iter(sheet.rows), index, score, anchor)
+        fill_merged(grid, sheet.merged)
     else:
-        records, index = open_text(grid, data, options.encoding, score, expected)
-    collect(grid, records, index, score, anchor)
+        collect(grid, *open_text(grid, data, options.encoding, score, expected), score, anchor)
     if not grid.rows:
         raise InputError(f"{grid.source} has no data under its header in row {grid.header_row}. Add the rows.")
     return grid
@@ -58,13 +60,13 @@ def read_grid(
 
 def _open_spreadsheet(
     grid: Grid, data: bytes, wanted: int | str | None, score: Score, expected: str
-) -> tuple[Records, int]:
+) -> tuple[Sheet, int]:
     fitting, top = {}, []
-    for name, rows in sheets(data, grid.source, wanted):
-        top += rows[:HEADER_WITHIN]
-        points, index = find_header(rows[:HEADER_WITHIN], score)
+    for sheet in sheets(data, grid.source, wanted):
+        top += sheet.rows[:HEADER_WITHIN]
+        points, index = find_header(sheet.rows[:HEADER_WITHIN], score)
         if points:
-            fitting[name] = rows, index
+            fitting[sheet.name] = sheet, index
     if not fitting:
         raise no_header(grid.source, top, expected)
     if len(fitting) > 1:
@@ -72,7 +74,8 @@ def _open_spreadsheet(
             f"{grid.source} has such a table on several sheets: {listed(map(quoted, fitting))}. "
             "Set sheet to the one to read."
         )
-    name, (rows, index) = fitting.popitem()
+    name, (sheet, index) = fitting.popitem()
+    grid.counts_from_1904 = sheet.counts_from_1904
     grid.source += f", sheet {quoted(name)}"
     grid.notes.append(f"Read {grid.source}, with the header in row {index + 1}.")
-    return iter(rows), index
+    return sheet, index

@@ -1,66 +1,46 @@
-"""Which row is the header, and which of the rest are data."""
+"""Which of the rows under a header are data."""
 
 import itertools
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from wearbook._tables.files.grid import SEPARATORS, Grid, cell_text, row_list
+from wearbook._tables.files.grid import SEPARATORS, Grid, Span, cell_text, row_list
+from wearbook._tables.files.header_rows import Score, is_numbers, joined
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import is_unit, plain
-from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
-HEADER_WITHIN = 100
 # A load can be Average and a failure Total, so these words alone do not make a row a summary.
 _ALSO_DATA = ("total", "average", "mean", "median", "среднее")
-SUMMARY = re.compile(
+_SUMMARY = re.compile(
     r"(?:(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее)"
     r"(?: (?:по|за|for|of) .*| rows| records| returns)?"
 )
 
-# How many known columns a row names, or 0 if it cannot be the header.
-Score = Callable[[Sequence[str]], int]
 Records = Iterator[Sequence[Any]]
-
-
-def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
-    """The score and index of the row that names most columns, before the numbers begin."""
-    best, index = (0, 0), 0
-    for place, row in enumerate(top):
-        if best[0] and _is_numbers(row):
-            break
-        texts = [cell_text(cell) for cell in row]
-        rating = score(texts), sum(map(bool, texts))
-        if rating[0] and rating > best:
-            best, index = rating, place
-    return best[0], index
-
-
-def _is_numbers(row: Sequence[Any]) -> bool:
-    filled = [text for text in map(cell_text, row) if text]
-    return bool(filled) and all(map(number_readings, filled))
-
-
-def no_header(source: str, top: Sequence[Sequence[Any]], expected: str) -> InputError:
-    filled = [[text for text in map(cell_text, row) if text] for row in top]
-    if not any(filled):
-        return InputError(f"{source} is empty. {expected}")
-    seen = listed(map(quoted, sorted(filled, key=len, reverse=True)[0]))
-    return InputError(f"{source} has no header that is recognised (its fullest row reads {seen}). {expected}")
 
 
 def collect(
     grid: Grid, records: Records, header_index: int, score: Score, anchor: Callable[[str], bool] | None
 ) -> None:
     """Fill the grid's columns, and note every row that is left out."""
-    left_out = {"titles": _titles(grid, list(itertools.islice(records, header_index)), score)}
+    above = list(itertools.islice(records, header_index))
     header = [cell_text(cell) for cell in next(records)]
-    grid.header_row, grid.headers, width = header_index + 1, list(header), len(header)
+    grid.header_row, grid.headers, start = header_index + 1, list(header), header_index + 2
+    left_out = {"titles": _titles(grid, above, score)}
+    below = [cell_text(cell) for cell in second] if (second := next(records, [])) else []
+    if both := joined(header, below, score):
+        grid.headers, start = both, start + 1
+        grid.notes.append(f"Rows {header_index + 1} and {header_index + 2} were read together as the header.")
+    else:
+        records, below = itertools.chain([second], records), []
+    width, named = len(grid.headers), max(place for place, text in enumerate(grid.headers, 1) if text)
     cells: list[Any] = []  # one flat list: a million small ones would keep the garbage collector busy
-    short, doubtful = [], {}
-    anchors = [place for place, text in enumerate(header) if anchor and anchor(text)]
-    for number, row in enumerate(records, header_index + 2):
+    short = []
+    anchors = [place for place, text in enumerate(grid.headers) if anchor and anchor(text)]
+    for number, row in enumerate(records, start):
         if not row:
             continue
         if isinstance(row[0], str) and not row[0][:1].isdigit():
@@ -68,23 +48,25 @@ def collect(
             if not first:
                 continue
             anchored = anchors and any(cell_text(row[place]).isalpha() for place in anchors if place < len(row))
-            if first in header and list(map(cell_text, row)) == header:
+            if (first in header or first in below) and list(map(cell_text, row)) in (header, below):
                 reason: str | None = "a repeat of the header"
+            elif not any(map(cell_text, row[:named])):
+                reason = "cells beside the table"
             else:
                 reason = None if anchored else _why_not_data(first, row, is_first=not grid.rows)
             if reason == "units":
                 for place, unit in enumerate(cell_text(cell).strip("()[]-") for cell in row[:width]):
                     grid.headers[place] += f" ({unit})" * bool(unit)
+            if reason == "totals" and first.casefold() in _ALSO_DATA and _is_like(row, cells[-width:]) and not anchors:
+                reason = None  # its numbers will tell
             if reason:
                 left_out.setdefault(reason, []).append(number)
-                if first.casefold() in _ALSO_DATA and not anchors and _is_like(row, cells[-width:]):
-                    doubtful[number] = first
                 continue
         if len(row) < width:
             short.append(number)
             row = [*row, *[""] * (width - len(row))]
         elif len(row) > width:
-            if any(map(cell_text, row[width:])):
+            if grid.separator and any(map(cell_text, row[width:])):
                 grid.overlong[number] = (
                     f"there are {len(row)} cells under a header of {width}. Put quotes round any cell that holds "
                     f"{SEPARATORS[grid.separator]}, or give the extra column a header."
@@ -92,34 +74,62 @@ def collect(
             row = row[:width]
         cells += row
         grid.rows.append(number)
+    if _numbers_the_columns(cells[:named], cells[width : width + named]):
+        left_out["the numbers of the columns"] = [grid.rows.pop(0)]
+        del cells[:width]
     if footer := _footer_length(cells, grid.rows, width):
         left_out["footnotes"] = grid.rows[-footer:]
         del grid.rows[-footer:], cells[-footer * width :]
     last = grid.rows[-1] if grid.rows else 0
-    for number, label in doubtful.items():
-        remedy = "Delete the row if it sums up others; if it is data, reword that cell."
-        if number < last:
-            raise InputError(f"{grid.source}, row {number}: {quoted(label)} could begin a summary or data. {remedy}")
-        if label.casefold() != "total":
-            grid.warnings.append(f"In {grid.source}, row {number} ({quoted(label)}) was left out. {remedy}")
     grid.columns = [cells[place::width] for place in range(width)]
     grid.notes += [f"Left out as {reason}: {row_list(rows)}." for reason, rows in left_out.items() if rows]
     if short := [number for number in short if number <= last]:
         grid.notes.append(f"Fewer cells than the header, so the rest were read as empty: {row_list(short)}.")
 
 
+def fill_merged(grid: Grid, merged: Sequence[Span]) -> None:
+    """A merged cell's value holds in every row and column that it covers. Rows with nothing of their own stay out."""
+    for span in merged:
+        first, end = bisect_left(grid.rows, span.top + 1), bisect_right(grid.rows, span.bottom + 1)
+        if first == end or grid.rows[first] != span.top + 1 or span.left >= len(grid.columns):
+            continue
+        value = grid.columns[span.left][first]
+        for place in range(span.left, min(span.right + 1, len(grid.columns))):
+            # A column that is only there to widen its neighbour has no header.
+            if value != "" and (place == span.left or grid.headers[place]):
+                start = first + (place == span.left)
+                grid.columns[place][start:end] = [value] * (end - start)
+                grid.shared.setdefault(place, set()).update(grid.rows[start:end])
+    for place, rows in grid.shared.items():
+        if rows:
+            grid.notes.append(f"A merged cell gives column {grid.title(place)} its value in {row_list(sorted(rows))}.")
+
+
 def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
-    """The filled rows above the header, with a warning for those that look like data."""
-    titles, data, under_header = [], [], False
+    """The filled rows above the header. Rows of the table itself are refused there."""
+    titles, data, under_header, under_ours = [], [], False, False
+    ours = set(grid.headers) - {""}
     for number, row in enumerate(above, 1):
         texts = [cell_text(cell) for cell in row]
         titles += [number] * any(texts)
-        if _is_numbers(row) or (under_header and any(map(number_readings, texts))):
+        if is_numbers(row) or (under_header and any(map(number_readings, texts))):
             data.append(number)
+            if under_ours or (is_numbers(row) and 1 < score(grid.headers) == len(ours) == sum(map(bool, texts))):
+                raise InputError(
+                    f"{grid.source}, row {number}: there are data above the header in row {grid.header_row}. "
+                    "Put all rows under one header, or delete those that do not belong."
+                )
         under_header = under_header or bool(score(texts))
+        under_ours = under_ours or (bool(score(texts)) and len(ours.intersection(texts)) > 1)
     if data:
         grid.warnings.append(f"{grid.source} has numbers above its header, which were not read: {row_list(data)}.")
     return titles
+
+
+def _numbers_the_columns(first: Sequence[Any], second: Sequence[Any]) -> bool:
+    """Printed forms have 1, 2, 3 under the header. The next row shows that it is not data, unless it is long."""
+    is_counting = len(first) > 2 and all(cell_text(cell) == str(number) for number, cell in enumerate(first, 1))
+    return is_counting and bool(second) and (cell_text(second[0]) == "1" or not is_numbers(second) or len(first) > 5)
 
 
 def _is_like(row: Sequence[Any], before: Sequence[Any]) -> bool:
@@ -129,7 +139,7 @@ def _is_like(row: Sequence[Any], before: Sequence[Any]) -> bool:
 
 
 def _why_not_data(first: str, row: Sequence[Any], is_first: bool) -> str | None:
-    if len(first) < 60 and SUMMARY.fullmatch(first.casefold().rstrip(":. ")):
+    if len(first) < 60 and _SUMMARY.fullmatch(first.casefold().rstrip(":. ")):
         return "totals"
     if first[0] == "#" and re.match(r"#+ [^\W\d]|#+$", first):
         return "comments"

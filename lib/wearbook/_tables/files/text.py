@@ -1,9 +1,10 @@
 """A user's file as bytes, and its bytes as text."""
 
 import codecs
-import re
 from pathlib import Path
 
+from wearbook._tables.files.code_pages import code_page
+from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
 _MARKS = (
@@ -13,12 +14,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
-_SYMBOLS = set("\xa0°µ±§©®«»–—‘’“”„…€£¥№·×²³½¼¾™•‰")
-# Russian words are wholly outside ASCII; western words only have an accent here and there.
-_WORDS = {
-    "Windows-1251": re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}"),
-    "Windows-1252": re.compile(r"(?=.*[A-Za-zµ])(?!.*[^A-Za-z]{4})(?!.*[a-z][À-Þ]).*|[àéèÀØø]"),
-}
 
 
 def read_bytes(path: Path, limit_mb: int, remedy: str) -> bytes:
@@ -67,26 +62,14 @@ def _detect(data: bytes, file: str, remedy: str) -> str:
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        start = max(error.start - 100, 0)
+        start = max(data.rfind(b"\n", 0, error.start), data.rfind(b"\r", 0, error.start)) + 1
     else:
         return "UTF-8"
     sample = data[start : start + 100_000]
-    scores = {name: _plausibility(sample.decode(name, "replace"), word) for name, word in _WORDS.items()}
-    # A tie goes to the western page: a lone à is a word, and the symbols are shared.
-    best = max(reversed(scores), key=scores.__getitem__)
-    if scores[best] >= 0.7:
-        return best
-    # Statistical detection is too often wrong on a few words to be trusted, but it makes a useful hint.
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(sample).best()
-    hint = f" (it may be {guess.encoding})" if guess else ""
-    line = data[: start + 100].count(b"\n") + 1
-    raise InputError(f"{file}, line {line}: the text is not UTF-8, UTF-16, Windows-1251 or -1252{hint}. {remedy}")
-
-
-def _plausibility(text: str, word: re.Pattern[str]) -> float:
-    """The share of the characters outside ASCII that are common symbols or stand in likely words."""
-    pieces = [piece for piece in re.findall(r"[^\W\d_²³½¼¾]{1,40}|[^\x00-\x7f]", text) if not piece.isascii()]
-    likely = "".join(piece for piece in pieces if piece in _SYMBOLS or (piece.isalpha() and word.fullmatch(piece)))
-    return sum(char > "\x7f" for char in likely) / max(sum(char > "\x7f" for char in text), 1)
+    name, readings = code_page(sample.rpartition(b"\n")[0] if len(sample) == 100_000 and b"\n" in sample else sample)
+    if name:
+        return name
+    line = data[:start].count(b"\n") + 1
+    hints = ", or ".join(f"{each} if it reads {quoted(words)}" for each, words in readings.items())
+    hint = f" It is {hints}." if hints else ""
+    raise InputError(f"{file}, line {line}: the text is not UTF-8, and its encoding is not clear.{hint} {remedy}")

@@ -33,6 +33,7 @@ _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
 )
+_DAY_NUMBER = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 _DECORATION = re.compile(r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b| ?г(?:ода|\.)?$")
 
 
@@ -42,6 +43,11 @@ def day_number(moment: datetime) -> float:
 
 def day_date(number: float) -> datetime:
     return _DAY_ZERO + timedelta(days=number)
+
+
+def is_day_number(text: str) -> bool:
+    """A date cell that has lost its format is a count of days; this range is 1954 to 2091."""
+    return bool(_DAY_NUMBER.fullmatch(text))
 
 
 def date_parts(text: str) -> list[str]:
@@ -59,8 +65,7 @@ def full_year(text: str) -> int:
 def date_readings(text: str) -> dict[str, datetime]:
     """The date under each order of day, month and year that can read the text; empty if it is no date."""
     text = " ".join(text.casefold().split())
-    # A date cell that has lost its format is a count of days; this range is 1954 to 2091.
-    if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", text):
+    if is_day_number(text):
         return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
     clock = timedelta()
     if found := _CLOCK.search(text):

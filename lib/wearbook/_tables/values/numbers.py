@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from wearbook._tables.values.units import is_unit
 from wearbook._text.words import quoted
 
 _LOOK_ALIKES = str.maketrans(
@@ -19,6 +20,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+WITH_UNIT = re.compile(r"([$€£¥₽]?)\s*(.*?\d)\s*(\D*)")
 
 
 def number_readings(text: str) -> dict[str, float]:
@@ -44,6 +46,21 @@ def read_number(text: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{quoted(text)} is too large a number. Check its exponent.")
     return value
+
+
+def rough_number(cell: Any, mark: str = ".") -> float:
+    """A cell's number whatever its unit, or NaN: enough to judge what a row or a column is."""
+    if isinstance(cell, float | int):
+        readings = {mark: float(cell)}
+    elif not (readings := number_readings(text := str(cell))):
+        found = WITH_UNIT.fullmatch(text[:40].strip())
+        readings = number_readings(found[2]) if found and (not found[3] or is_unit(found[3])) else {}
+    value = readings.get(mark, next(iter(readings.values()), math.nan))
+    return value if abs(value) < 1e100 else math.nan
+
+
+def likely_mark(cells: Iterable[Any]) -> str:
+    return "," if decimal_marks(cells) == {","} else "."
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import yaml
@@ -13,6 +13,7 @@ _MOST_VALUES = 10_000
 NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map", "int", "float", "bool", "timestamp")}
 _STRAY_SPACES = re.compile(r"(?m)(?:^|(?<=[:, -]))[\xa0\u202f]+|[\xa0\u202f](?=[#:])")
+_HASHED = re.compile(r"(?m) #(?:[^\s#]| \d+\b(?= *$| +#)).*?(?= +# |  +#|$)")
 _REMEDY = "Write one `key: value` a line, and put quotes round a value that has a colon or begins with punctuation."
 
 
@@ -30,12 +31,16 @@ def read_structure(text: str) -> Any:
         raise ValueError(f"{quoted(text)}: {error}") from None
 
 
-def parse_yaml(text: str, remedy: str = _REMEDY) -> Any:
+def parse_yaml(text: str, remedy: str = _REMEDY, worded: Collection[str] = ()) -> Any:
+    """Under the `worded` keys, the # of `Pump #3` belongs to the value."""
     text = _STRAY_SPACES.sub(lambda run: " " * len(run[0]), text.replace("\t", "  ").replace("\u200b", ""))
     try:
         nodes = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value != ""]
         if len(nodes) > 1:
             raise LineError(nodes[1].start_mark.line, "a second study begins here. Keep one study in a file.")
+        for key, node in nodes[0].value if nodes and isinstance(nodes[0], yaml.MappingNode) else ():
+            if isinstance(key.value, str) and key.value in worded:
+                _keep_hashes(node, text, is_title=key.value == "name")
         return _value(nodes[0], text, itertools.count()) if nodes else None
     except yaml.MarkedYAMLError as error:
         # An unclosed quote or bracket, or a missing colon, is only noticed lines later.
@@ -49,6 +54,16 @@ def parse_yaml(text: str, remedy: str = _REMEDY) -> Any:
         raise LineError(line, "there is an invisible control character. Type the line again.") from None
     except RecursionError:
         raise LineError(0, f"the values are nested too deeply, or refer to themselves. {remedy}") from None
+
+
+def _keep_hashes(node: yaml.Node, text: str, is_title: bool, depth: int = 2) -> None:
+    if not isinstance(node, yaml.ScalarNode):
+        for item in node.value if depth else ():
+            _keep_hashes(item[1] if isinstance(item, tuple) else item, text, False, depth - 1)
+    elif not node.style and (rest := _HASHED.match(text, node.end_mark.index)):
+        is_complete = re.fullmatch(r"\d+|.*\.[A-Za-z]{3,4}|", node.value)  # a number, or a file's name
+        if is_title or (rest[0].lstrip(" #")[0].isdigit() and not is_complete):
+            node.value += rest[0]
 
 
 def _value(node: yaml.Node, text: str, seen: Iterator[int]) -> Any:

@@ -17,7 +17,25 @@ _SPELLINGS = {
     "miles": "mi|miles?|миль",
     "cycles": "cycles?|цикл(?:а|ы|ов)?",
 }
-_OTHER = re.compile(r"[%$€£¥₽-]|mm|[µμu]m|мм|мкм|га|ha|pcs|units|шт|ед|usd|eur|gbp|rub|руб|р|[01]/[01]")
+_OTHER_SPELLINGS = {
+    "mm": "mm|мм",
+    "µm": "[µμu]m|мкм|microns?",
+    "cm": "cm|см",
+    "inches": "inch(?:es)?",
+    "ha": "ha|га",
+    "pieces": "pcs|units|шт|ед",
+    "%": "%|percent|pct",
+    "$": r"\$|usd",
+    "€": "€|eur",
+    "£": "£|gbp",
+    "₽": "₽|rub|руб|р",
+    "¥": "¥",
+}
+LENGTHS = ("mm", "µm", "cm", "inches")
+_OTHER = re.compile("|".join(_OTHER_SPELLINGS.values()) + "|-|[01]/[01]")
+MULTIPLIER = re.compile(
+    r"\b(?:thousands?|millions?|тыс|млн|k(?:eur|usd|gbp|rub))\b|\b[km][$€£]|[$€£][km]\b|000|10\^|\de-?\d"
+)
 
 
 def time_unit_of(text: str) -> tuple[float, str] | None:
@@ -27,6 +45,17 @@ def time_unit_of(text: str) -> tuple[float, str] | None:
     scale, word = re.findall(r"(?s)^[x×]?(\d{0,9})\s*(.*)", text)[0]
     names = [name for name, spellings in _SPELLINGS.items() if re.fullmatch(spellings, word)]
     return (float(scale or 1), names[0]) if names and float(scale or 1) else None
+
+
+def same_unit(text: str) -> tuple[float, str] | None:
+    """One form for all the spellings of any unit that we know."""
+    text = text.strip(" ()[].").casefold()
+    names = [
+        name
+        for name, spellings in _OTHER_SPELLINGS.items()
+        if re.fullmatch(spellings, "inch" if text == "in" else text)
+    ]
+    return (1, names[0]) if names else time_unit_of(text)
 
 
 def days_in(text: str) -> float | None:

@@ -1,0 +1,140 @@
+"""The code page of text that is not Unicode, told by which one spells its words as some language would.
+
+A table may have only a word or two outside ASCII, and statistical detectors are too often wrong on so few.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+
+_SYMBOLS = "\xa0°µ±§©®«»–—‘’“”„…€£¥№·×²³½¼¾™•‰ºª¿¡´"
+_PIECE = re.compile(r"[A-Za-z\x80-\U0010ffff]{1,60}")
+# A symbol within a word, or in a heap of others, is some other alphabet's letter.
+_MISPLACED = re.compile(
+    r"[^\W\d][±§©£¥¼¾¿¡®º]+[^\W\d]|(?<![mм])(?<!in|ft)(?<=[^\W\d])³|[£¥¿][a-zó]|[^\W\d][¿¹]|[°µ±§©®£¥½¼¾¿¡·×]{3}"
+)
+_WESTERN = ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòùíóúïç", "æøåéäö", "áðéíóúýþæö", "äöõüšž")
+_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "äöüß")
+# Where each page's letters never stand; and where western ones seldom do.
+_NOT_WESTERN = re.compile(
+    r"ì.|.ù.|è[aeiouáí]|õ[^e]*[áéíóú]|[áéíóú].*[õû]|ø[íá]|^øe|ñ(?![aeiouáéíóú])|ê[kd]|œ[^uildsbn]|.þ"
+)
+_SELDOM_WESTERN = re.compile(r"[ãæ]$|[ðý]|^è.|^[^aeiouy]*[ptvb]øe|[^io]ù$|û[^tlrn]|õ(?!e)|ê[pt]?$|[òï]u")
+_NOT_CENTRAL = re.compile(r"[ŕĺ]$|^[ŕĺ]|[aeiou][ŕĺ]|[ŕĺ][aeiou]|ń[aeiou]|^[ěůąę]|^ř$")
+_RUSSIAN = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}")
+# The share of each letter in Russian text, in thousandths.
+_SHARES = (
+    {"о": 110, "е": 85, "а": 80, "и": 74, "н": 67, "т": 63, "с": 55, "р": 47, "в": 45, "л": 44, "к": 35}
+    | {"м": 32, "д": 30, "п": 28, "у": 26, "я": 20, "ы": 19, "ь": 17, "г": 17, "з": 16, "б": 16, "ч": 14}
+    | {"й": 12, "х": 10, "ж": 9, "ш": 7, "ю": 6, "ц": 5, "щ": 4, "э": 3, "ф": 3, "ъ": 1}
+)
+# The two-byte codes of each language's everyday characters.
+_EAST_ASIAN = {
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gbk": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "big5": rb"[\xa1\xa4-\xc6].",
+    "euc_jp": rb"[\xa1\xa3-\xa5\xb0-\xcf][\xa1-\xfe]",
+}
+_OTHERS = ("cp866", "cp850", "cp874", "mac_roman", "mac_cyrillic", "iso8859_2", "iso8859_5")
+_OTHERS_OF_WINDOWS = tuple(f"cp{number}" for number in range(1253, 1258))
+
+
+def code_page(sample: bytes) -> tuple[str | None, dict[str, str]]:
+    """The code page, if it is clear; else some that it may be, with the first words as each of them reads."""
+    pages: dict[str, Callable[[str], float]] = {
+        "Windows-1252": lambda word: _latin_fault(word, _WESTERN, _NOT_WESTERN),
+        "Windows-1251": _russian_fault,
+        "Windows-1250": lambda word: _latin_fault(word, _CENTRAL, _NOT_CENTRAL),
+        "KOI8-R": _russian_fault,
+    }
+    words = {name: _words(sample.decode(name, "replace")) for name in pages}
+    faults = {name: _faults(words[name], fault) for name, fault in pages.items()}
+    likely = [name for name in pages if faults[name] <= min(0.3, *faults.values())]
+    eastern = {name: count for name in _EAST_ASIAN if (count := _everyday_characters(sample, name))}
+    best = likely[0] if likely else None
+    if best == "Windows-1252":
+        odd = any(_SELDOM_WESTERN.search(word.lower()) for word in words[best])
+        if (odd and "Windows-1250" in likely) or (eastern and not any(map(_has_ascii, words[best])) and faults[best]):
+            best = None
+    elif best in ("Windows-1251", "KOI8-R"):
+        best = _cyrillic_page({name: words[name] for name in likely if pages[name] is _russian_fault}, bool(eastern))
+    elif best and (eastern and not any(len(re.findall("[a-z]", word)) > 1 for word in words[best])):
+        best = None
+    # Korean codes lie among the Chinese ones, but Chinese would not keep to them for long.
+    if not best and eastern and (len(eastern) == 1 or eastern.get("cp949", 0) >= 10):
+        name = next(iter(eastern))
+        best = name if eastern[name] >= 3 else None
+    return best, {} if best else _readings(sample, [*likely, *eastern])
+
+
+def _words(text: str) -> list[str]:
+    return [piece for piece in dict.fromkeys(_PIECE.findall(text)) if not piece.isascii()][:500]
+
+
+def _has_ascii(word: str) -> bool:
+    return min(word) < "\x80"
+
+
+def _faults(pieces: list[str], fault: Callable[[str], float]) -> float:
+    """The share of the characters outside ASCII that stand in unlikely words."""
+    total = unlikely = 0.0
+    for piece in pieces:
+        words = [word for word in re.split(f"[{_SYMBOLS}]", piece) if not word.isascii()]
+        size = sum(char > "\x7f" for char in piece)
+        total += size
+        unlikely += size * (1 if _MISPLACED.search(piece) else max(map(fault, words), default=0))
+    return unlikely / max(total, 1)
+
+
+def _latin_fault(word: str, alphabets: tuple[str, ...], never: re.Pattern[str]) -> float:
+    if word in ("à", "é", "è", "À", "Ø", "ø", "å", "É", "È") or re.fullmatch("Ø(mm|x)?", word):
+        return 0
+    accents = {char for char in word.lower() if char > "\x7f"}
+    is_spelt = any(accents <= set(alphabet) for alphabet in alphabets) and not never.search(word.lower())
+    is_cased = not any(a.islower() and b.isupper() and b > "\x7f" for a, b in pairwise(word))
+    return float(not (is_spelt and is_cased and _has_ascii(word)) or bool(re.search("[^A-Za-z]{5}", word)))
+
+
+def _russian_fault(word: str) -> float:
+    if re.fullmatch(r"[а-я][А-Я]{3,}", word):  # a capitalised word in the other page
+        return 1
+    return float(not _RUSSIAN.fullmatch(word))
+
+
+def _cyrillic_page(words: dict[str, list[str]], may_be_eastern: bool) -> str | None:
+    """Both pages have letters where the other has, so the one that gives the commoner letters is taken."""
+    letters = {name: [char for char in "".join(each).lower() if char in _SHARES] for name, each in words.items()}
+    odds = {name: sum(math.log(_SHARES[char] * len(_SHARES) / 1000) for char in each) for name, each in letters.items()}
+    best = next(iter(words))
+    count, lead = len(letters[best]), odds.get("KOI8-R", -math.inf) - odds[best]
+    if count >= 5 and lead > 2:
+        return "KOI8-R" if lead > 6 and odds["KOI8-R"] > 0 else None
+    is_capitalised = any(len(word) > 3 and word.istitle() for word in words[best])
+    if best == "KOI8-R" and (odds[best] < 0 or not (is_capitalised or odds[best] > 4)):
+        return None
+    is_foreign = odds[best] < -5 or (may_be_eastern and count > 3 and odds[best] < 0)
+    return None if is_foreign and not is_capitalised else best
+
+
+def _everyday_characters(sample: bytes, page: str) -> int:
+    """How many different ones there are, or 0 if the text is not mostly made of them."""
+    with suppress(UnicodeError):
+        characters = {char for char in sample.decode(page) if char > "\x7f"}
+        everyday = sum(bool(re.fullmatch(_EAST_ASIAN[page], char.encode(page), re.DOTALL)) for char in characters)
+        return everyday if everyday >= 0.85 * len(characters) else 0
+    return 0
+
+
+def _readings(sample: bytes, likely: list[str]) -> dict[str, str]:
+    from charset_normalizer import from_bytes
+
+    guesses = [
+        guess.encoding for guess in from_bytes(sample, cp_isolation=[*_OTHERS, *_OTHERS_OF_WINDOWS, *_EAST_ASIAN])
+    ]
+    names: dict[str, str] = {}
+    for name in [*likely, *guesses]:
+        names.setdefault(" ".join(_words(sample.decode(name, "replace"))[:3]), name)
+    return {name: words for words, name in list(names.items())[:4]}

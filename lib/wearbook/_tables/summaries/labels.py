@@ -1,0 +1,46 @@
+"""What a label says of its row or column."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from wearbook._tables.values.units import plain
+
+_STATISTIC = re.compile(
+    r"(?:grand |sub ?)?totals?|sum|overall|averages?|avg|ave|mean|median|mtbf|mttf|counts?|min(?:imum)?|max(?:imum)?"
+    r"|range|variance|var|sd|std|st(?:d|andard)? ?(?:dev(?:iation)?|err(?:or)?)[ps]?|deviation|sigma|σ|sem|cv"
+    r"|итого?|всего|сумма|средн\w+|ср знач|срзнач|медиана|ско|отклонение|дисперсия|мин(?:имум)?|макс(?:имум)?"
+    r"|summe|gesamt|ergebnis|mittelwert|durchschnitt|stabw|standardabweichung|anzahl|moyenne|somme|écart type"
+    r"|promedio|media|média|suma|totale|totaal|gemiddelde|razem|średnia|celkem|průměr|合計|合计|平均|합계|평균"
+)
+_TOTAL = re.compile(r"(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее")
+_MOST_WORDS = 6
+
+
+def is_total(label: str) -> bool:
+    """Whether it is one of the few words that seldom name anything else."""
+    return bool(_TOTAL.fullmatch(plain(label[:60])))
+
+
+def is_statistic(label: str) -> bool:
+    """'Avg' and 'Std. dev.' are."""
+    return bool(_STATISTIC.fullmatch(plain(label[:60])))
+
+
+def mentions_statistic(label: str) -> bool:
+    """'Line 2 total' and 'Mean life' do, but a sentence does not."""
+    words = plain(label[:100]).split()
+    return 0 < len(words) <= _MOST_WORDS and any(map(is_statistic, (label, words[0], words[-1])))
+
+
+def pattern(label: str) -> str:
+    """What names in a series have in common: '9' for 17, 'a9' for P-17 and Pump 3, 'A' for B, 'a' for a word."""
+    if not re.search(r"\d", label):
+        return "A" if len(label) == 1 and label.isascii() and label.isalpha() else "a" * bool(label)
+    return "a9" if re.search(r"[^\W\d]", label) else "9"
+
+
+def usual_pattern(labels: Collection[str]) -> str | None:
+    """That of most of the labels, if there is one."""
+    common = Counter(map(pattern, labels)).most_common(1)
+    return common[0][0] if common and common[0][1] > len(labels) / 2 else None

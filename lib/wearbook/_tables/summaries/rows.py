@@ -1,0 +1,120 @@
+"""Rows that sum up other rows."""
+
+import re
+from collections import Counter
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from wearbook._tables.files.grid import Grid, cell_text, row_list
+from wearbook._tables.summaries.labels import is_statistic, mentions_statistic, pattern, usual_pattern
+from wearbook._tables.summaries.search import LONGEST_RUN, DoubtError, Looks, Search
+from wearbook._tables.summaries.statistics import Array
+from wearbook._tables.values.numbers import likely_mark, rough_number
+from wearbook.errors import InputError
+
+_SAMPLE = 200
+_SEARCHED_IN_FULL = 5_000  # a longer table is searched at its ends, and wherever a label says total
+_MOST_LEADS = 100
+_TOTAL = re.compile(r"total|итог|всего|average|mean|средн")
+
+
+def leave_out_summaries(grid: Grid, decimal: str | None) -> None:
+    """Refuses a row that could as well be data."""
+    rows = _Rows(grid, decimal)
+    if not rows.numeric:
+        return
+    try:
+        found = Search(len(grid.rows), cache(rows.values), cache(rows.looks)).summaries(rows.leads())
+    except DoubtError as doubt:
+        raise InputError(
+            f"{grid.source}, row {grid.rows[doubt.line]}: {doubt}. Delete the row if it sums up others. "
+            "If it is data, label it as they are, and move it in among them."
+        ) from None
+    if found:
+        grid.notes.append(f"Left out as totals: {row_list(grid.rows[at] for at in sorted(found))}.")
+        grid.keep([at not in found for at in range(len(grid.rows))])
+
+
+def _is_mostly_filled(texts: list[str]) -> bool:
+    return texts.count("") <= len(texts) / 5 or all(texts[1 : len(texts) * 2 // 3])
+
+
+class _Rows:
+    """A grid's rows, by their index, and what is usual among them."""
+
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        self.grid, self.size = grid, len(grid.rows)
+        picked = np.unique(np.linspace(0, self.size - 1, _SAMPLE).astype(int)).tolist()
+        samples = [[cell_text(cells[at]) for at in picked] for cells in grid.columns]
+        self.mark = decimal or likely_mark(text for texts in samples for text in texts)
+        self.numeric = [place for place, texts in enumerate(samples) if self._holds_amounts(texts)]
+        self.tallies = list(map(Counter, samples))
+        self.patterns = [usual_pattern([text for text in texts if not is_statistic(text)]) for texts in samples]
+        self.full = [place for place, texts in enumerate(samples) if _is_mostly_filled(texts)]
+        self.gaps = np.diff(grid.rows, prepend=grid.rows[0]) > 1
+        self.gaps &= self.gaps.sum() <= self.size / 3
+
+    def _number(self, cell: Any) -> float:
+        return rough_number(cell, self.mark)
+
+    def _holds_amounts(self, texts: list[str]) -> bool:
+        numbers = [self._number(text) for text in texts if text]
+        return np.isfinite(numbers).sum() > len(numbers) / 2
+
+    def values(self) -> Array:
+        columns = []
+        for cells in (self.grid.columns[place] for place in self.numeric):
+            numbers = {cell: self._number(cell) for cell in set(cells)}
+            columns.append(np.fromiter(map(numbers.__getitem__, cells), float, self.size))
+        return np.column_stack(columns)
+
+    def looks(self, at: int) -> Looks:
+        """A label is the first of the row's words, if it stands before the numbers or in their place."""
+        label, usual, odd, holed, is_after_numbers = "", False, False, False, False
+        for place, cells in enumerate(self.grid.columns):
+            text, series = cell_text(cells[at]), self.patterns[place]
+            if not text:
+                holed |= place in self.full
+            elif place in self.numeric and not np.isnan(self._number(cells[at])):
+                is_after_numbers = True
+            elif place not in self.numeric and series in ("a9", "9", "A") and pattern(text) == series:
+                usual |= not mentions_statistic(text) and (not label or self.tallies[place][text] < 2)
+                label = label or text
+            elif not label and (not is_after_numbers or (is_statistic(text) and series != "a")):
+                label, recurs = text, self.tallies[place][text] > 1 and series in ("a", None)
+                usual |= recurs and not mentions_statistic(text)
+                usual |= recurs and self.tallies[place][text] > 0.25 * self.tallies[place].total()
+                # A column of remarks is mostly empty too.
+                odd = series not in ("a", None) and (series != "" or len(text.split()) < 3)
+        return Looks(label, usual and not (odd and mentions_statistic(label)), odd, holed, bool(self.gaps[at]))
+
+    def leads(self) -> set[int]:
+        """The rows worth a look at the numbers."""
+        is_short = self.size <= _SEARCHED_IN_FULL
+        last = range(max(self.size - LONGEST_RUN, 0), self.size)
+        leads = {at for at in last if is_short or self.looks(at).marked or self.gaps[at] or self._is_outsize(at)}
+        for place, cells in enumerate(self.grid.columns):
+            if is_short:
+                series = self.patterns[place]
+                odd = {cell for cell in set(cells) if series is not None and pattern(cell_text(cell)) != series}
+                rows = [at for at, cell in enumerate(cells) if cell in odd]
+                leads.update(rows if len(rows) <= min(_MOST_LEADS, self.size / 2) else ())
+            if is_short or (place not in self.numeric and self.patterns[place] != "9"):
+                labels = {cell for cell in set(cells) if isinstance(cell, str) and not cell.isdigit()}
+                if is_short or _TOTAL.search("\n".join(labels).casefold()):
+                    named = set(filter(mentions_statistic, labels))
+                    leads.update(
+                        at for at, cell in enumerate(cells) if cell in named and (is_short or self.looks(at).named)
+                    )
+        if is_short:
+            gaps = np.flatnonzero(self.gaps)[:_MOST_LEADS].tolist()
+            leads.update(gaps, (at - 1 for at in gaps))
+        return leads
+
+    def _is_outsize(self, at: int) -> bool:
+        """Whether a number is so far above those before it that it could be their sum."""
+        columns = (self.grid.columns[place][at - 50 : at + 1] for place in self.numeric)
+        numbers = (np.nan_to_num([self._number(cell) for cell in cells]) for cells in columns)
+        return any(each[-1] > 10 * each[:-1].sum() > 0 for each in numbers)
