@@ -50,5 +50,7 @@ if __name__ == "__main__":
 
     print("wearbook solve, against twice the import of NumPy and scipy.optimize plus a second:")
     for study in sorted((Path(__file__).parents[2] / "data" / "studies").glob("*.yaml")):
+        if "readings:" in study.read_text("utf-8"):
+            continue  # bench_readings.py has those
         imports, ours = command_times(["-c", "import numpy, scipy.optimize"], ["-m", "wearbook", "solve", study])
         print(f"  {study.name}: {ours:.2f} s of {2 * imports + 1:.2f} s{', MISSED' * int(ours > 2 * imports + 1)}")

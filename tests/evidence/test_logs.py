@@ -295,9 +295,11 @@ def test_a_log_that_began_late_is_not_read_as_years_without_trouble(saved):
 @pytest.mark.parametrize("units", [5, 200])
 def test_late_entry_leaves_the_rate_and_its_intervals_right(saved, tmp_path, process, units):
     rng, rows = np.random.default_rng(1), []
-    by = worlds.REPAIRS["flat, then rising" if process == "change_point" else "power law"]
+    by = worlds.REPAIRS[
+        {"change_point": "flat, then rising", "power_law": "power law"}.get(process, "a late, steep rise")
+    ]
     ages, many = np.linspace(0, 2, 2001), 200 / units
-    for unit, entry in enumerate(np.linspace(0, 1.2, units)):
+    for unit, entry in enumerate(np.linspace(-0.4, 1.2, units).clip(0)):
         levels = rng.uniform(by(entry), by(entry + 0.8), rng.poisson(many * (by(entry + 0.8) - by(entry))))
         rows += [*((unit, entry, age, 1) for age in np.interp(levels, by(ages), ages)), (unit, entry, entry + 0.8, 0)]
     study = {"model": "replacement", "check_interval": 1e-4, "new_cost": many, "repair_cost": 0.5, "damage": 0}
