@@ -1,7 +1,13 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= py
+BIN := .venv/Scripts
+EXE := .exe
+else
 PYTHON ?= python3
-STUDY ?= data/studies/fatigue.yaml
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraints constraints.txt --editable
+endif
+STUDY ?= data/studies/fatigue.yaml
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python$(EXE) --compile-bytecode --constraints constraints.txt --editable
 
 .PHONY: report lab verify book test lint pytest bench notebooks docs
 
@@ -37,15 +43,15 @@ notebooks: .venv/.base
 docs: .venv/.base
 	$(BIN)/python tools/generate_docs.py
 
-$(BIN)/uv:
+$(BIN)/uv$(EXE):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv==0.13.15
 
-.venv/.base: pyproject.toml constraints.txt | $(BIN)/uv
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/uv$(EXE)
 	$(INSTALL) .
 	@touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/uv$(EXE)
 	$(INSTALL) ".[$*]"
 	@touch $@ .venv/.base

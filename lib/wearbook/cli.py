@@ -6,6 +6,7 @@ import json
 import os
 import signal
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -194,10 +195,14 @@ def main() -> None:
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
         os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package for one
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and drafts are cleared away
+    warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
     try:
         _app()
     except (InputError, NotebookError) as error:
         _say(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:  # such as a full temporary folder
+        _say(f"Error: {error}. Check that the disk has space, and that you may use that place.")
+        sys.exit(2)
     finally:
         gc.freeze()  # or Python spends a tenth of a second on its way out, sweeping SciPy's objects

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -143,7 +144,9 @@ def folder_name(name: str) -> str:
     """Letters, digits and hyphens, short enough and legal on any file system."""
     encoding = sys.getfilesystemencoding()  # an old locale may not hold every letter
     name = name.encode(encoding, "replace").decode(encoding)
-    safe = re.sub(r"\W+", "-", name).strip("-")[:48].rstrip("-") or "study"
+    # In Hindi or Thai a vowel is a mark on its letter.
+    words = "".join(char if char == "_" or unicodedata.category(char)[0] in "LMN" else " " for char in name).split()
+    safe = "-".join(words)[:48].rstrip("-") or "study"
     return f"{safe}-study" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", safe) else safe
 
 

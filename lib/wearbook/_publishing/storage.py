@@ -1,24 +1,48 @@
 """Write files so that a failure or an interruption leaves the old ones whole."""
 
+import errno
 import os
 import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
 _LOCK_NAME = ".lock"
+_ROOM_FOR_FILES = 40  # the longest name of a draft
 
 
 def check_writable(folder: Path) -> None:
     """Refuse a hopeless folder before the work is done, and without creating it."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    whole = folder.absolute()
+    existing = next(path for path in (whole, *whole.parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder: choose another place for the output")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"{existing} may not be written to: choose another place for the output")
+    # The system tells of a name that is too long only once the folders above it exist.
+    for path in (whole / ("x" * _ROOM_FOR_FILES), *(existing / part for part in whole.relative_to(existing).parts)):
+        try:
+            path.lstat()
+        except OSError as error:
+            if error.errno == errno.ENAMETOOLONG:
+                raise InputError(
+                    f"the path {quoted(folder)} is too long: choose a shorter one for the output"
+                ) from None
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """A full disk, or a file that may not be written, is the user's to mend."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder} could not be written to ({error.strerror}): close its files, free some space or choose another"
+        ) from None
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -29,23 +53,36 @@ def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
         if (folder / name).is_dir():
             raise InputError(f"{folder / name} is a folder: move it, or choose another place for the output")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, draft in drafts.items():
-            with draft.open("wb") as file:
-                file.write(files[name])
-                file.flush()
-                os.fsync(file.fileno())
-        with _uninterrupted():
+        with writing_to(folder):
+            folder.mkdir(parents=True, exist_ok=True)
             for name, draft in drafts.items():
-                draft.replace(folder / name)
-    except OSError as error:
-        raise InputError(
-            f"{folder} could not be written to ({error.strerror}): close its files, free some space or choose another"
-        ) from None
+                with draft.open("wb") as file:
+                    file.write(files[name])
+                    file.flush()
+                    os.fsync(file.fileno())
+            with _uninterrupted():
+                _move_in({folder / name: draft for name, draft in drafts.items()})
     finally:
         for draft in drafts.values():
-            if os.path.lexists(draft):
+            with suppress(OSError):
                 draft.unlink()
+
+
+def _move_in(drafts: Mapping[Path, Path]) -> None:
+    """All or none: Windows lets nothing replace a file that is open in Word."""
+    # If the last file cannot be moved in, its old one is still in place.
+    spares = {place: drafts[place].with_suffix(".old.part") for place in list(drafts)[:-1] if os.path.lexists(place)}
+    moves, done = [*spares.items(), *((draft, place) for place, draft in drafts.items())], []
+    try:
+        for origin, goal in moves:
+            origin.replace(goal)
+            done.append((origin, goal))
+    except OSError:
+        for origin, goal in reversed(done):
+            goal.replace(origin)
+        raise
+    for spare in spares.values():
+        spare.unlink()
 
 
 @contextmanager
@@ -54,11 +91,16 @@ def sole_writer(folder: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout  # slow to import, and only batches need it
 
     check_writable(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        held = FileLock(folder / _LOCK_NAME).acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"another run is writing to {folder}: wait for it, or choose another folder") from None
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            held = FileLock(folder / _LOCK_NAME).acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"another run is writing to {folder}: wait for it, or choose another folder") from None
+        except OSError as error:
+            raise InputError(
+                f"{folder / _LOCK_NAME} cannot be opened ({error.strerror}): delete it, or choose another folder"
+            ) from None
     with held:
         yield
 

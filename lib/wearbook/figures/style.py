@@ -1,6 +1,7 @@
 """The workbook's one look: colour-blind-safe colours (Okabe and Ito's) and plain axes."""
 
 from collections.abc import Sequence
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
@@ -49,6 +50,8 @@ def literal(text: str) -> str:
 
 
 def label_axes(ax: Axes, x: str, y: str) -> None:
+    """A label that is longer than its side of the figure is folded."""
+    x, y = (text if len(text) <= most else fill(text, most, max_lines=3) for text, most in ((x, 90), (y, 48)))
     ax.set(xlabel=literal(x), ylabel=literal(y))
 
 

@@ -2,13 +2,15 @@
 
 import ast
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
 import yaml
 
+from wearbook._evidence.kinds import LAYOUTS
 from wearbook._installation import workbook_root
 from wearbook._studies.common.result import Result
 from wearbook._studies.inputs.checking import Checked
@@ -31,13 +33,14 @@ def result_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[R
         study_file = workbook_root() / "data" / "studies" / example
     if study_file is not None:
         source = Source.of(study_file, keys)
-    elif (given_file := _papermill_parameters_file()) is not None:
-        source = Source(_as_written(keys, given_file), given_file.parent, given_file.name)
+    elif files := _papermill_files():
+        source = _as_written(keys, files)
     else:
         source = Source(keys)
     if str(source.keys.get("model", model)).strip().lower() != model:
         raise InputError(f"`model` is {source.keys['model']}, but this template is for {model}: use the one that fits")
-    folder, tables = Path(study_folder or source.folder), given.checked.source.table_files if given else {}
+    folder = Path(study_folder or source.folder)
+    tables = given.checked.source.table_files if given else {} if study_folder else source.table_files
     return solved(Checked.of(Source({**source.keys, "model": model}, folder, source.origin, tables))), is_example
 
 
@@ -57,23 +60,33 @@ def _injected(namespace: Mapping[str, Any]) -> list[str]:
     return []
 
 
-def _papermill_parameters_file() -> Path | None:
-    """The FILE of `papermill -f FILE`, which only its command line shows. Table paths are relative to it."""
-    try:
-        command = psutil.Process(os.getppid()).cmdline()
-    except psutil.Error:
-        return None
+def _papermill_files() -> list[Path]:
+    """Each FILE of `papermill -f FILE`, which only its command line shows."""
+    command: list[str] = []
+    with suppress(psutil.Error):
+        # On Windows a launcher, with the kernel's own command line, stands between the two.
+        commands = (parent.cmdline() for parent in psutil.Process().parents())
+        command = next((words for words in commands if "ipykernel_launcher" not in " ".join(words)), [])
     if not any(Path(word).stem == "papermill" for word in command[:3]):
-        return None
+        return []
     words = [part for word in command for part in (word.split("=", 1) if word.startswith("--") else [word])]
     files = [words[i + 1] for i, word in enumerate(words[:-1]) if word in ("-f", "--parameters_file")]
     # With --cwd the kernel has left the folder in which the command was typed.
     folders = [Path(), Path(os.environ.get("PWD", ""))]
-    return next((folder / file for file in files[-1:] for folder in folders if (folder / file).is_file()), None)
+    found = (next((folder / file for folder in folders if (folder / file).is_file()), None) for file in files)
+    return list(filter(None, found))
 
 
-def _as_written(keys: Mapping[str, Any], file: Path) -> dict[str, Any]:
-    """Undo papermill's YAML, which reads `010` as 8 and `no` as false, wherever `-p` has not changed the key."""
-    written = load_study_file(file)
-    misread = yaml.safe_load(file.read_text(errors="replace"))
-    return {key: written[key] if key in written and misread.get(key) == value else value for key, value in keys.items()}
+def _as_written(keys: Mapping[str, Any], files: Sequence[Path]) -> Source:
+    """Undo papermill's YAML, which reads `010` as 8 and `no` as false, wherever `-p` has not changed the key.
+
+    A table lies beside the last file that names it.
+    """
+    meant, tables = dict(keys), {}
+    for file in files:
+        written, misread = load_study_file(file), yaml.safe_load(file.read_text(errors="replace"))
+        for key in (key for key in keys if key in written and misread.get(key) == keys[key]):
+            meant[key] = written[key]
+            if key in LAYOUTS and isinstance(written[key], str):
+                tables[written[key]] = Source({}, file.parent).table_path(written[key])
+    return Source(meant, files[-1].parent, files[-1].name, tables)

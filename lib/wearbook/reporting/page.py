@@ -25,6 +25,7 @@ from wearbook._text.markdown import Block, Exhibit, Heading
 from wearbook._text.words import number, percent, shown
 from wearbook.errors import InputError
 from wearbook.figures._data import PLOTS
+from wearbook.figures._fonts import set_fonts
 from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
@@ -152,7 +153,7 @@ class Page:
         display({"text/markdown": text}, raw=True)
 
     def _show_figure(self, figure: Figure, caption: str, top: float = 1) -> None:
-        picture = io.BytesIO()
+        picture, caption = io.BytesIO(), f"{caption} {set_fonts(figure).warning}".strip()
         with warnings.catch_warnings():
             # A unit in a script that the font lacks, or one too long for the margin, is no reason to stop.
             warnings.filterwarnings("ignore", "Glyph|Tight layout", UserWarning)

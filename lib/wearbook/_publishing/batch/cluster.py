@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from queue import Empty, Queue
 from typing import Any
 
 from wearbook._installation import VERSION
@@ -18,10 +19,9 @@ _JOBS_IN_FLIGHT_PER_THREAD = 3
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
     with _connect(address) as client:
-        from distributed import as_completed
-
-        waiting, running = list(reversed(jobs)), as_completed(loop=client.loop)
-        rows: dict[str, int] = {}
+        waiting = list(reversed(jobs))
+        finished: Queue[Any] = Queue()
+        rows: dict[Any, int] = {}  # of each future
         while waiting or rows:
             if not (threads := _threads(client, address)):
                 raise NotebookError(f"the cluster at {address} has no workers left: start some and run the batch again")
@@ -32,10 +32,10 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
                 except InputError as error:
                     yield Outcome(job.row, fault=str(error))
                     continue
-                rows[future.key] = job.row
-                running.add(future)
-            for future in _finished(running) if rows else ():
-                row = rows.pop(future.key)
+                rows[future] = job.row
+                future.add_done_callback(finished.put)
+            for future in _next(finished) if rows else ():
+                row = rows.pop(future)
                 try:
                     outcome = future.result()
                 except Exception as error:  # such as a row that has killed every worker that tried it
@@ -70,11 +70,12 @@ def _threads(client: Any, address: str) -> int:
         raise NotebookError(f"the scheduler at {address} has gone: start it and run the batch again") from None
 
 
-def _finished(running: Any) -> list[Any]:
+def _next(finished: Queue[Any]) -> list[Any]:
     """Comes back now and then with nothing, so that a cluster that has lost its workers is noticed."""
-    with running.thread_condition:
-        running.thread_condition.wait_for(running.has_ready, timeout=2)
-    return running.next_batch(block=False) if running.has_ready() else []
+    try:
+        return [finished.get(timeout=2)]
+    except Empty:
+        return []
 
 
 def _packed(job: Job) -> Job:

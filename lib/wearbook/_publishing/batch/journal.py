@@ -8,9 +8,9 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
-from wearbook._publishing.storage import replace_files
+from wearbook._publishing.storage import replace_files, writing_to
 
 FILE_NAME = ".journal.jsonl"
 _FORMAT = 1
@@ -30,22 +30,22 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    def __init__(self, entries: dict[str, Entry], file: TextIO) -> None:
-        self.entries, self._file = entries, file
+    def __init__(self, entries: dict[str, Entry], path: Path) -> None:
+        self.entries, self._path = entries, path
 
     def record(self, entry: Entry) -> None:
         self.entries[entry.folder] = entry
-        self._file.write(entry.line())
-        self._file.flush()
+        with writing_to(self._path.parent), self._path.open("a", encoding="utf-8") as file:
+            file.write(entry.line())
 
 
 @contextmanager
 def open_journal(out: Path) -> Iterator[Journal]:
-    entries = {entry.folder: entry for entry in _read(out / FILE_NAME)}
+    with writing_to(out):
+        entries = {entry.folder: entry for entry in _read(out / FILE_NAME)}
     # Rewriting it drops what is outdated, and any torn end that would spoil the next line.
     replace_files(out, {FILE_NAME: "".join(entry.line() for entry in entries.values()).encode()})
-    with (out / FILE_NAME).open("a", encoding="utf-8") as file:
-        yield Journal(entries, file)
+    yield Journal(entries, out / FILE_NAME)
 
 
 def _read(path: Path) -> Iterator[Entry]:

@@ -18,6 +18,7 @@ from wearbook._publishing.batch.lines import Figures, Line, Today
 from wearbook._studies.common.question import Quantity
 from wearbook._tables.values.numbers import read_number
 from wearbook._text.words import number, percent
+from wearbook.figures._fonts import set_fonts
 from wearbook.figures.style import STYLE, label_axes, literal, plain_log_ticks
 
 NEAR = 0.05  # of the best cost
@@ -138,7 +139,8 @@ def _chart(key: str, series: Series, quantity: Quantity, is_cost: bool) -> str:
         if 1 < len(series) <= _MOST_SERIES:
             figure.legend(loc="outside lower left", fontsize=8)
             figure.set_figheight(3.2 + 0.17 * len(series))
-        picture = io.BytesIO()
+        picture, lacking = io.BytesIO(), set_fonts(figure).warning
         figure.savefig(picture, format="png", dpi=170, metadata={"Software": None})
     source = f"data:image/png;base64,{b64encode(picture.getvalue()).decode()}"
-    return f'<img src="{source}" alt="{escape(f"The {quantity.name} against {key}")}">'
+    image = f'<img src="{source}" alt="{escape(f"The {quantity.name} against {key}")}">'
+    return f"<div>{image}<small>{lacking}</small></div>"

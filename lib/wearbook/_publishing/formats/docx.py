@@ -21,6 +21,7 @@ def docx(notebook: Any, title: str) -> bytes:
 
 
 def _style(document: Any) -> None:
+    from docx.drawing import Drawing
     from docx.shared import Pt, RGBColor
 
     for name, size in (("Normal", 10.5), ("Compact", 9), ("Verbatim Char", 8.5), ("Heading 1", 18), ("Heading 2", 13)):
@@ -32,7 +33,7 @@ def _style(document: Any) -> None:
         font.attrib.clear()
         font.ascii = font.hAnsi = "Calibri"
     for paragraph in document.paragraphs:
-        if paragraph._p.xpath(".//w:drawing"):
+        if any(isinstance(part, Drawing) for run in paragraph.runs for part in run.iter_inner_content()):
             paragraph.paragraph_format.keep_with_next = True  # its caption
     for table in document.tables:
         for cell in table.rows[0].cells:
@@ -54,4 +55,5 @@ def _set_pages(document: Any) -> None:
     section.gutter = Cm(0)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
+    number = parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>')
+    section.footer.part.element[0].append(number)  # python-docx has no call for a field

@@ -8,13 +8,16 @@ from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from wearbook._text.markdown import escape
+
+PICTURES = {"png": "image/png", "jpg": "image/jpeg", "gif": "image/gif", "svg": "image/svg+xml"}
 
 
 class Flat(NamedTuple):
     markdown: str
-    pictures: dict[str, bytes]  # PNG files, under the names that the Markdown uses
+    pictures: dict[str, bytes]  # under the names that the Markdown uses
 
 
 def flatten(notebook: Any, show_code: bool) -> Flat:
@@ -30,7 +33,7 @@ def flatten(notebook: Any, show_code: bool) -> Flat:
 
 def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[str]:
     if cell.cell_type == "markdown":
-        yield _numbered(cell.source)
+        yield _numbered(_attached(cell, pictures))
     elif cell.cell_type == "code":
         if show_code and cell.source.strip():
             code = [_fenced(cell.source, "python")]
@@ -43,6 +46,18 @@ def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[st
                 yield _fenced("".join(output.text for output in run), "output")
             else:
                 yield from (_shown(output, pictures) for output in run)
+
+
+def _attached(cell: Any, pictures: dict[str, bytes]) -> str:
+    """A Markdown cell, with the pictures that were pasted into it."""
+    source = cell.source
+    for key, data in cell.get("attachments", {}).items():
+        for suffix, kind in PICTURES.items():
+            if kind in data:
+                name, content = f"figure-{len(pictures) + 1}.{suffix}", data[kind]
+                pictures[name] = content.encode() if content.lstrip().startswith("<") else b64decode(content)
+                source = re.sub(rf"attachment:(?:{re.escape(key)}|{re.escape(quote(key))})(?=[\s)>]|$)", name, source)
+    return source
 
 
 def _shown(output: Any, pictures: dict[str, bytes]) -> str:

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from wearbook._publishing.formats.flatten import flatten
+from wearbook._publishing.formats.flatten import PICTURES, flatten
 from wearbook._publishing.formats.pandoc import pandoc
 
 # Browsers turn a lone letter into its italic twin, and draw roots and bars with characters that the page never names.
@@ -24,7 +24,8 @@ def notebook_body(notebook: Any, show_code: bool) -> str:
     markdown, pictures = flatten(notebook, show_code)
     body = pandoc(markdown, "--to=html5", "--mathml").decode()
     for name, picture in pictures.items():
-        body = body.replace(f'<img src="{name}"', f'<img src="data:image/png;base64,{b64encode(picture).decode()}"')
+        kind = PICTURES[name.rpartition(".")[2]]
+        body = body.replace(f'<img src="{name}"', f'<img src="data:{kind};base64,{b64encode(picture).decode()}"')
     # A paragraph that is all italic is a caption, and one all bold under the title is the decision.
     body = re.sub(r"<p>(?=<em>(?:(?!</em>).)*</em></p>)", '<p class="caption">', body)
     body = re.sub(r"(?<=</h1>\n)<p>(?=<strong>(?:(?!</strong>).)*</strong></p>)", '<p class="decision">', body)

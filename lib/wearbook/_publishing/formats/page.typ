@@ -8,6 +8,8 @@
 #show quote.where(block: true): it => block(
   width: 100%, inset: 8pt, fill: rgb("#fff8e8"), stroke: (left: 3pt + rgb("#e69f00")), it.body,
 )
+// A word that is longer than any real one may break anywhere, and so stays on the page.
+#show regex("[\\p{Latin}\\p{Cyrillic}\\p{Greek}\\d_]{28,}"): it => it.text.clusters().map(box).join()
 #set image(width: 92%)
 // A picture stays on the page of its caption.
 #show box: it => if it.body != none and it.body.func() == image {

@@ -18,11 +18,13 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())
 class _WarmEngine(Engine):
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
-        runner = PapermillNotebookClient(
-            nb_man, options["manager"], timeout=options["timeout"], record_timing=False, log=_QUIET
-        )
+        # Output gets as long as a cell does: the usual 4 seconds run out on a busy machine.
+        waits = dict.fromkeys(("timeout", "iopub_timeout"), options["timeout"])
+        runner = PapermillNotebookClient(nb_man, options["manager"], record_timing=False, log=_QUIET, **waits)
         runner.kc = options["client"]
-        options["executed"].append(runner.execute())
+        notebook = runner.execute()
+        # papermill goes on to put cells of its own into a notebook that has an error.
+        options["executed"].append(NotebookNode(notebook, cells=list(notebook.cells)))
 
 
 papermill_engines.register("wearbook", _WarmEngine)
@@ -48,7 +50,6 @@ def execute(
             executed=executed,
         )
     notebook = executed[0]
-    notebook.cells = [cell for cell in notebook.cells if "papermill-error-cell-tag" not in cell.metadata.tags]
     notebook.metadata.pop("papermill")
     if parameters:
         notebook.metadata["papermill"] = {"parameters": parameters}

@@ -17,7 +17,7 @@ def start_afresh(folder: str, variables: str) -> None:
 
     shell = get_ipython()
     assert shell is not None
-    os.chdir(folder)  # first, because the last folder may be gone
+    os.chdir(folder)
     shell.reset(new_session=True)
     shell.execution_count = 1
     shell.user_ns.update(pickle.loads(Path(variables).read_bytes()))

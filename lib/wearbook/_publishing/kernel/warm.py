@@ -61,13 +61,15 @@ class Kernel:
         try:
             run_sync(self._prepare)(path.parent.resolve(), dict(variables or {}))
             notebook = execute(template, dict(parameters or {}), self._manager, self._client, timeout)
+            # Windows cannot delete a folder in which a process stands.
+            run_sync(self._do)(f"__import__('os').chdir({self._sockets.name!r})")
         except (CellTimeoutError, DeadKernelError, TimeoutError) as error:
             self.close()
             what = "died" if isinstance(error, DeadKernelError) else f"gave no answer in {timeout} seconds"
             raise NotebookError(f"{path.name}: the kernel {what}") from None
         for number, cell in enumerate(notebook.cells, 1):
             for output in cell.get("outputs", ()):
-                if output.output_type == "error":
+                if output.output_type == "error" and "raises-exception" not in cell.metadata.get("tags", ()):
                     raise NotebookError(f"{path.name}, cell {number}: {output.ename}: {output.evalue}", notebook)
         return notebook
 
@@ -110,7 +112,9 @@ class Kernel:
                 raise NotebookError(f"the kernel did not start: {error}") from None
         pickled = Path(self._sockets.name, "variables.pickle")  # that folder is private
         pickled.write_bytes(pickle.dumps(variables))
-        code = f"from {fresh.__name__} import start_afresh; start_afresh({str(folder)!r}, {str(pickled)!r})"
+        await self._do(f"from {fresh.__name__} import start_afresh; start_afresh({str(folder)!r}, {str(pickled)!r})")
+
+    async def _do(self, code: str) -> None:
         reply = await asyncio.wait_for(self._client.execute(code, silent=True, reply=True), _START_TIMEOUT)
         if reply["content"]["status"] != "ok":
             raise NotebookError(f"the kernel could not be prepared: {reply['content'].get('evalue')}")
