@@ -1,6 +1,7 @@
 """A checked study -> its numbers -> their words -> the result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ def solved(checked: Checked) -> Result:
         basis = question.basis(study, checked.read)
         answer = Answer(study, basis.law, basis.fitted, *question.answer(study, basis))
         spread = decision_intervals(question, answer, basis)
+        answer = replace(answer, intervals=spread.intervals)
         plan = question.plan(answer, spread.laws or [basis.law])
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True)

@@ -22,6 +22,7 @@ Block = str | Heading | Exhibit  # a piece of a report; text is one paragraph
 
 # Backslashes will not do: JupyterLab reads \( and \[ as mathematics.
 _MARKUP = re.compile(r"""[\\`*_{}\[\]<>#$&|~^@!"]|^[-+:(%=]|(?<=^\w)[.)]|(?<=\d)[.)](?= )|:(?=\S)|(?<=-)-""")
+_FIGURE = re.compile(r"now|never|(over |under )?−?\d[\d.\xa0]*(%| to [\d.\xa0∞]+)?")
 
 
 def escape(text: str) -> str:
@@ -45,7 +46,11 @@ def table(rows: Rows) -> str:
     for index, header in enumerate(headers):
         longest = max(len(line[index]) for line in cells)
         width = min(max(longest, *map(len, header.split() or [""]), min(len(header), 16)), 34) + 5
-        numeric = any(isinstance(row[header], int | float) for row in rows) and longest < 16
+        numeric = longest < 24 and any(
+            isinstance(row[header], int | float) or _FIGURE.fullmatch(line[index])
+            for row, line in zip(rows, cells, strict=True)
+        )
+        numeric &= index > 0 or not isinstance(rows[0][header], str)  # the first column may hold names such as 13
         rules.append("-" * width + ":" if numeric else ":" + "-" * width)
     lines = [[*map(escape, headers)], rules, *([*map(sentence, line)] for line in cells)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,5 +1,6 @@
 """Numbers as a reader wants them in a sentence: three significant figures, with units."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -22,12 +23,18 @@ def number(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def percent(fraction: float) -> str:
+def percent(fraction: float, digits: int = 3) -> str:
     """0.1234 -> '12.3%'. Only 1 itself is shown as 100%."""
-    digits = 3
     while digits < 8 and fraction < 1 and number(100 * fraction, digits) == "100":
         digits += 1
     return f"{number(100 * fraction, digits)}%"
+
+
+def digits_apart(*values: float | None) -> int:
+    """Enough significant figures to show how these differ: three as a rule, and six at most."""
+    known = sorted({value for value in values if value is not None and math.isfinite(value)})
+    ratios = [max(abs(low), abs(high)) / (high - low) for low, high in itertools.pairwise(known)]
+    return max([3, *(min(math.floor(math.log10(ratio)) + 2, 6) for ratio in ratios if ratio < 1e6)])
 
 
 def counted(count: float, noun: str) -> str:
@@ -48,6 +55,15 @@ def shown(value: Any, digits: int = 3) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(shown(item, digits) for item in value)
     return str(value)
+
+
+def with_unit(value: float, label: str, digits: int = 3) -> str:
+    """1500 thousand cycles are 1.5 million cycles, and a label such as 1000 h multiplies."""
+    scaled = re.match(r"(?i)(thousand|million)s? (of )?", label)
+    if scaled and 999.5 <= abs(value) < math.inf:
+        larger = "million" if scaled[1].lower() == "thousand" else "billion"
+        return with_unit(value / 1000, f"{larger} {label[scaled.end() :]}", digits)
+    return f"{number(value, digits)} {'× ' * bool(re.match(r'10+ ', label))}{label}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -80,14 +96,14 @@ class Units:
         plural = re.fullmatch(r"(?i)(second|minute|hour|day|week|month|year|cycle|mile|start)s", self.time_unit)
         return plural[1] if plural else self.time_unit or "time unit"
 
-    def time(self, value: float) -> str:
-        return f"{number(value)} {self.time_label}"
+    def time(self, value: float, digits: int = 3) -> str:
+        return with_unit(value, self.time_label, digits)
 
-    def money(self, value: float) -> str:
-        return f"{number(value)} {self.money_label}"
+    def money(self, value: float, digits: int = 3) -> str:
+        return with_unit(value, self.money_label, digits)
 
-    def rate(self, value: float) -> str:
-        return f"{number(value)} {self.rate_label}"
+    def rate(self, value: float, digits: int = 3) -> str:
+        return with_unit(value, self.rate_label, digits)
 
     def reading(self, value: float) -> str:
         return f"{number(value)} {self.reading_unit}".rstrip()

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 from wearbook._evidence.quotes.fit import QuotesFit
 from wearbook._studies.common.question import fit_in
@@ -23,4 +24,5 @@ def cost_law(ax: Axes, result: Result) -> None:
             ax.plot(reliabilities, build_cost * reliabilities**exponent, style, color=BLUE, label=label)
     ax.axvline(best, color=GREEN, linewidth=1.2, label="recommended")
     label_axes(ax, "Reliability over the warranty term", f"Cost of one unit ({result.units.money_label})")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.legend()

@@ -31,4 +31,6 @@ def _tornado(ax: Axes, cases: Sequence[Case], quantity: Quantity, base: float | 
     ax.set_yticks(rows, [case.input.replace("_", " ") for case in cases])
     ax.set(xlabel=literal(label), ylim=(len(cases) - 0.5, -0.5))
     ax.xaxis.set_major_locator(MaxNLocator(3))
+    if quantity.is_share:
+        ax.xaxis.set_major_formatter(lambda value, _: percent(value, 4))
     ax.grid(False, axis="y")

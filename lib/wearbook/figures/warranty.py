@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 from wearbook._studies.common.result import Result
 from wearbook._studies.warranty import QUESTION
@@ -28,4 +29,5 @@ def cost_curve(ax: Axes, result: Result) -> None:
     if ax.get_ylim()[1] > 5 * best.cost:
         ax.set_ylim(0, 3 * best.cost)
     label_axes(ax, "Reliability over the warranty term", f"Cost of the batch ({result.units.money_label})")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.legend()

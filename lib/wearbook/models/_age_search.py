@@ -134,11 +134,12 @@ def lowest_dip(cycle: Cycle, planned: Array, failure: Array, ages: Array) -> tup
 def _roots(function: Callable[[Array, Any], Array], low: Array, high: Array) -> Array:
     from scipy.optimize import brentq, elementwise  # `import wearbook` should not wait for it
 
-    if low.size > 4:  # quick for many roots, but slow to start
-        found = elementwise.find_root(function, (low, high), args=(np.arange(low.size),), tolerances={"xrtol": 1e-13})
-        return found.x
-
     def one(age: float, dip: int) -> float:
         return function(np.array([age]), slice(dip, dip + 1)).item()
 
-    return np.array([brentq(one, low[i], high[i], (i,), 1e-300, 1e-13, 3000) for i in range(low.size)])
+    ages, left = np.empty(low.size), np.arange(low.size)
+    if low.size > 4:  # quick for many roots, but slow to start
+        found = elementwise.find_root(function, (low, high), args=(left,), tolerances={"xrtol": 1e-13})
+        ages, left = found.x, left[~found.success]
+    ages[left] = [brentq(one, low[i], high[i], (i,), 1e-300, 1e-13, 3000) for i in left]  # which raises if it fails
+    return ages

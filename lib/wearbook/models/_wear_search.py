@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from wearbook.errors import InputError
 from wearbook.models._numerics import Array
 from wearbook.models._wear_cycle import Costs, cycle
 from wearbook.models._wear_life import Life
@@ -173,7 +174,14 @@ def _search_with_error(
     for index in np.argsort(floors, kind="stable"):
         if floors[index] < lowest and (value := cost(grid[index])) < lowest:
             start, lowest = grid[index], value
-    simplex = np.vstack([start, start - np.diag([0.15] * (not interval) + [0.03] * (not ratio))])
-    options = {"initial_simplex": simplex, "xatol": math.sqrt(tolerance), "fatol": tolerance}
-    found = scipy.optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
-    return Policy(*policy(found.x), float(found.fun) * exact.cost_rate)
+    for _ in range(3):
+        simplex = np.vstack([start, start - np.diag([0.15] * (not interval) + [0.03] * (not ratio))])
+        options = {"initial_simplex": simplex, "xatol": math.sqrt(tolerance), "fatol": tolerance}
+        found = scipy.optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
+        if found.success:
+            return Policy(*policy(found.x), float(found.fun) * exact.cost_rate)
+        start = found.x
+    raise InputError(
+        "the search for the best policy did not settle at this `reading_error`: give `inspection_interval` or "
+        "`control_limit`"
+    )

@@ -152,13 +152,19 @@ def break_even(
 
 
 def cost_rates(
-    rate: Rate, check_interval: float, replacement_cost: float, repair_cost: float, damage: float, intervals: float
+    rate: Rate,
+    check_interval: float,
+    replacement_cost: float,
+    repair_cost: float,
+    damage: float,
+    intervals: float,
+    terms: int = _MOST_TERMS,
 ) -> tuple[Array, Array]:
     """Ages jT for j up to `intervals`, and one machine's cost per unit time if replaced at each.
 
-    Past 2¹⁸ intervals they are summed in equal blocks by the midpoint rule, and the ages are the blocks' ends.
+    Past `terms` intervals they are summed in equal blocks by the midpoint rule, and the ages are the blocks' ends.
     """
-    block = np.ceil(intervals / _MOST_TERMS)
+    block = np.ceil(intervals / terms)
     edges = np.arange(np.ceil(intervals / block) + 1) * block * check_interval
     ages = edges[1:]
     with np.errstate(over="ignore"):
@@ -176,14 +182,20 @@ def never_replacing(rate: Rate, check_interval: float, repair_cost: float, damag
 
 
 def cheapest_replacement(
-    rate: Rate, check_interval: float, replacement_cost: float, repair_cost: float, damage: float
+    rate: Rate,
+    check_interval: float,
+    replacement_cost: float,
+    repair_cost: float,
+    damage: float,
+    terms: int = _MOST_TERMS,
 ) -> Cheapest:
     """Ours: the whole number of intervals that minimises [c_z + ΣQᵢ(c_p + uQᵢ)]/(jT) for one machine."""
     limit = never_replacing(rate, check_interval, repair_cost, damage)
     best = Cheapest(np.inf, limit)
-    intervals = 64.0
+    # Coarse blocks are for an answer in haste, which also skips the search among the first few checks.
+    intervals = 64.0 if terms == _MOST_TERMS else max(64.0, np.ceil(rate.monotone_from / check_interval))
     while intervals * check_interval < 1e300 and intervals < 1e60:
-        ages, costs = cost_rates(rate, check_interval, replacement_cost, repair_cost, damage, intervals)
+        ages, costs = cost_rates(rate, check_interval, replacement_cost, repair_cost, damage, intervals, terms)
         lowest = int(np.argmin(costs))
         if costs[lowest] < best.cost_rate * (1 - 1e-13):
             best = Cheapest(float(ages[lowest]), float(costs[lowest]))

@@ -1,10 +1,12 @@
 """What a report template writes on. Every text given to a `Page` is plain text: it is escaped here."""
 
 import io
+import os
 import platform
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import UTC, date, datetime
 from typing import Any
 
 import matplotlib as mpl
@@ -17,12 +19,12 @@ from matplotlib.figure import Figure
 from wearbook._evidence.kinds import account_of
 from wearbook._studies.common.result import RESULT_TYPE, Result
 from wearbook._studies.common.sensitivity import sensitivity
-from wearbook._studies.common.wording import how_sure, input_rows, sensitivity_sentence
+from wearbook._studies.common.wording import by_the_year, how_sure, input_rows, sensitivity_sentence
 from wearbook._studies.planning.wording import urgent_units, work_ahead
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text import markdown
 from wearbook._text.markdown import Block, Exhibit, Heading
-from wearbook._text.words import number, percent, shown
+from wearbook._text.words import number, percent, quoted, shown
 from wearbook.errors import InputError
 from wearbook.figures._data import PLOTS
 from wearbook.figures._fonts import set_fonts
@@ -30,6 +32,7 @@ from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
 from wearbook.reporting._parameters import result_in
+from wearbook.reporting._plain import without_keys
 
 __all__ = ["Page", "number", "percent"]
 
@@ -44,6 +47,7 @@ class Page:
         self.result, self._is_example = result_in(namespace, model, example)
         self._question = QUESTIONS[self.result.model]
         self._answer = self._question.answer_in(self.result)
+        self._with_keys: list[str] = []  # what the body says in other words, or leaves out
 
     def decision(self) -> None:
         """The first screen: title, decision, saving, how sure it is, and every warning."""
@@ -51,7 +55,11 @@ class Page:
         blocks = [f"# {markdown.escape(result.name)}", f"**{markdown.escape(result.summary)}**"]
         if self._is_example:
             blocks.append("*No study was given, so this is the example that comes with the workbook.*")
-        blocks += [markdown.sentence(how_sure(self._question, result)), *map(markdown.warning, result.warnings)]
+        blocks += map(
+            markdown.escape, filter(None, [by_the_year(self._question, result), how_sure(self._question, result)])
+        )
+        blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
+        blocks.append(f"*{markdown.escape(', '.join(filter(None, [self._answer.study.author, _today()])))}*")
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
 
     def heading(self, text: str) -> None:
@@ -105,7 +113,11 @@ class Page:
     def sensitivity(self) -> None:
         """The decision and its cost, worked out again with each input 20% lower and 20% higher."""
         free, cases = sensitivity(self._question, self._answer)
-        self.say(sensitivity_sentence(self._question, self._answer, free, cases))
+        self.say(
+            without_keys(
+                sensitivity_sentence(self._question, self._answer, free, cases), self._question.keys.model_fields
+            )
+        )
         with mpl.rc_context(STYLE):
             figure = Figure(figsize=(7, 1.3 + 0.3 * len(cases)))
             panels = figure.subplots(1, len(free), sharey=True, squeeze=False)[0]
@@ -116,20 +128,26 @@ class Page:
             self._show_figure(figure, caption, top=1 - 0.25 / figure.get_figheight())
 
     def data_and_fit(self) -> None:
-        """For each table: what was read, what was fitted, and the data against the fit. Nothing without a table."""
+        """For each table: what was fitted, and the data against the fit. Nothing without a table."""
         for fit in (each.fit for each in self._answer.fitted):
             account = account_of(fit, self.result.units)
             self.heading(f"Data and fit: {fit.table.kind}")
-            self.say(*fit.table.notes)
             for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
-                self.say(paragraph)
+                self._blocks([paragraph])
             for draw, caption in PLOTS[fit.table.kind]:
                 self.figure(draw, caption)
             for caption, rows in account.exhibits.items():
                 self.table(rows, caption)
 
     def inputs(self) -> None:
+        """The appendix: every key, how each table was read, and the remarks that name keys."""
         self.table(input_rows(self._answer))
+        for fit in (each.fit for each in self._answer.fitted):
+            self.heading(f"Appendix: How the {fit.table.kind} were read")
+            self.say(*fit.table.notes)
+        if self._with_keys:
+            self.heading("Appendix: Remarks for whoever writes the study")
+            self._show("\n".join(f"- {markdown.sentence(text)}" for text in dict.fromkeys(self._with_keys)))
 
     def provenance(self) -> None:
         record = self.result.provenance
@@ -146,8 +164,13 @@ class Page:
                 self.heading(block.text)
             elif isinstance(block, Exhibit):
                 self.table(*block)
-            else:
-                self.say(block)
+            elif text := self._plain(block):
+                self.say(text)
+
+    def _plain(self, text: str) -> str:
+        plain = without_keys(text, self._question.keys.model_fields)
+        self._with_keys += [text] * (plain != text)
+        return plain
 
     def _show(self, text: str) -> None:
         display({"text/markdown": text}, raw=True)
@@ -164,3 +187,13 @@ class Page:
         metadata = {"image/png": {"width": 700}, "caption": caption}
         display({"image/png": b64encode(picture.getvalue()).decode()}, raw=True, metadata=metadata)
         self._show(f"*{markdown.escape(caption)}*")
+
+
+def _today() -> str:
+    """SOURCE_DATE_EPOCH fixes it, for reports that must come out the same every time."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
+    try:
+        day = datetime.fromtimestamp(int(epoch), UTC).date() if epoch else date.today()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}: write the seconds since 1970, or unset it") from None
+    return f"{day.day} {day:%B %Y}"

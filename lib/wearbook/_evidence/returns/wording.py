@@ -8,7 +8,7 @@ from wearbook._evidence.common.account import Account
 from wearbook._evidence.lives.wording import law_in_words
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._text.markdown import Rows
-from wearbook._text.words import Units, counted, number, percent
+from wearbook._text.words import Units, counted, digits_apart, number, percent
 from wearbook.models._compound import Compound
 
 _FEW_RETURNS = 10
@@ -39,7 +39,8 @@ def outlook(fit: ReturnsFit, units: Units) -> str:
     else:
         text += f", and reserve {units.money(found.reserve)} for them"
         bounds, unit = found.reserve_interval, f" {units.money_label}"
-    return text + (f" ({level} interval: {number(bounds[0])} to {number(bounds[1])}{unit})." if bounds else ".")
+    ends = " to ".join(number(end, digits_apart(*bounds)) for end in bounds) if bounds else ""
+    return text + (f" ({level} interval: {ends}{unit})." if ends else ".")
 
 
 def _description(fit: ReturnsFit, units: Units) -> str:
@@ -65,20 +66,32 @@ def _exhibits(fit: ReturnsFit, units: Units) -> dict[str, Rows]:
     found, cost = fit.outlook, fit.terms.cost_per_claim
 
     def row(label: str, covered: int, claims: float, bounds: list[float] | None) -> dict[str, Any]:
-        cells = {f"From now ({units.time_label})": label, "Under warranty": covered, "Expected claims": claims}
+        cells = {"Period from now": label, "Under warranty": covered, "Expected claims": claims}
         if found.claims_interval:
-            cells["Interval"] = f"{number(bounds[0])} to {number(bounds[1])}" if bounds else ""
+            cells[f"{percent(fit.terms.level)} interval"] = (
+                f"{number(bounds[0])} to {number(bounds[1])}" if bounds else ""
+            )
         return cells | ({} if cost is None else {f"Cost ({units.money_label})": cost * claims})
 
     periods = found.forecast
+    ends = [0, *(each.until for each in periods)]
+
+    def span(first: int, last: int) -> str:
+        if ends[1] == 1 and ends[last] == last and units.one_time_unit != units.time_label:
+            many = f"{units.time_label} {first} to {last}"
+            return (many if last > first else f"{units.one_time_unit} {first}").capitalize()
+        return f"{number(ends[first - 1], 4)} to {units.time(ends[last], 4)}"
+
     shown = len(periods) if len(periods) <= _MOST_ROWS_SHOWN + 1 else _MOST_ROWS_SHOWN
     rows = [
-        row(f"up to {number(each.until, 4)}", each.under_warranty, each.claims, each.claims_interval)
-        for each in periods[:shown]
+        row(span(place, place), each.under_warranty, each.claims, each.claims_interval)
+        for place, each in enumerate(periods[:shown], 1)
     ]
     if later := periods[shown:]:
-        rows.append(row("later", later[0].under_warranty, sum(each.claims for each in later), None))
-    rows.append(row("in all", found.under_warranty, found.claims, found.claims_interval))
+        rows.append(
+            row(span(shown + 1, len(periods)), later[0].under_warranty, sum(each.claims for each in later), None)
+        )
+    rows.append(row("In all", found.under_warranty, found.claims, found.claims_interval))
     return {"The forecast, period by period.": rows} if periods else {}
 
 

@@ -31,13 +31,14 @@ def quantities(study: Age) -> list[Quantity]:
 
 def summary(answer: AgeAnswer) -> str:
     study, recommended, units, policy = answer.study, answer.recommended, answer.study.units, answer.study.policy
-    cost = units.rate(recommended["cost_rate"]) + (" (a discounted average)" if study.discount_rate else "")
+    digits = answer.digits("cost_rate", recommended["baseline_cost_rate"])
+    cost = units.rate(recommended["cost_rate"], digits) + (" (a discounted average)" if study.discount_rate else "")
     if recommended["replace_at"] is None:
         action = "Keep repairing, with no planned replacement" if policy == "minimal_repair" else "Run to failure"
         fading = recommended["cost_rate"] == 0 < study.failure_cost
         outlay = "Repairs grow rarer, so in the long run their cost tends to 0" if fading else f"That costs {cost}"
         return f"{action}: {_why_never(study, answer.law)}. {outlay}."
-    age = units.time(recommended["replace_at"])
+    age = units.time(recommended["replace_at"], answer.digits("replace_at"))
     action = {
         "age": f"Replace each part at an age of {age}, or when it fails",
         "block": f"Replace every {age}, whatever the part's age, and at each failure",
@@ -46,7 +47,9 @@ def summary(answer: AgeAnswer) -> str:
     other = "replacing at every failure" if policy == "minimal_repair" else "running to failure"
     share = recommended["saving_fraction"] or 0
     gain = f"{percent(share)} less than" if share > 0 else "against"
-    return f"{action}. That costs {cost}, {gain} the {units.rate(recommended['baseline_cost_rate'])} of {other}."
+    return (
+        f"{action}. That costs {cost}, {gain} the {units.rate(recommended['baseline_cost_rate'], digits)} of {other}."
+    )
 
 
 def _why_never(study: Age, law: NamedLaw) -> str:
@@ -101,14 +104,15 @@ def life(answer: AgeAnswer) -> Iterator[Block]:
 
 def policies(answer: AgeAnswer) -> Iterator[Block]:
     study, units, rows = answer.study, answer.study.units, answer.recommended["policies"]
+    digits = answer.digits("cost_rate", answer.recommended["baseline_cost_rate"])
     yield exhibit(
-        ("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving (%)"),
+        ("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving"),
         (
             (
                 _POLICIES[row["policy"]] + " (this study)" * (row["policy"] == study.policy),
                 "never" if math.isinf(row["replace_at"]) else row["replace_at"],
-                row["cost_rate"],
-                round(100 * (row["saving_fraction"] or 0.0), 1),
+                number(row["cost_rate"], digits),
+                percent(row["saving_fraction"] or 0.0),
             )
             for row in rows
         ),

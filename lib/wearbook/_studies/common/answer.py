@@ -9,6 +9,7 @@ import numpy as np
 from wearbook._evidence.kinds import Fit
 from wearbook._studies.common.keys import Study
 from wearbook._tables.table import Layout, Table
+from wearbook._text.words import digits_apart
 
 Keys = TypeVar("Keys", bound=Study)
 Parameters = TypeVar("Parameters")
@@ -40,6 +41,12 @@ class Answer(Generic[Keys, Parameters, Paper, Advice]):
     fitted: Sequence[Fitted]
     paper: Paper
     recommended: Advice
+    intervals: Mapping[str, Any] | None = None
+
+    def digits(self, key: str, *others: float | None) -> int:
+        """For a key of `recommended`: enough figures to tell the ends of its interval apart, and it from the others."""
+        ends = (self.intervals or {}).get(key, ())
+        return max([digits_apart(*ends), *(digits_apart(self.recommended[key], other) for other in others)])
 
     def value(self, key: str) -> Any:
         """Of a study key: fitted, given or by default."""

@@ -95,6 +95,7 @@ class Study(TableKeys):
 
     model: Annotated[str, CHOICE] = described("The model's name, such as age or wear", "", ...)
     name: Label | None = described("Title of the report")
+    author: Label | None = described("Who made the report, shown under its decision")
     time_unit: Label | None = described("Label for time or use, such as h or km; nothing is converted but dates")
     currency: Label | None = described("Label for money")
     use_per_year: Positive | None = described(

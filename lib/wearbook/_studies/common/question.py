@@ -8,7 +8,7 @@ from wearbook._studies.common.answer import Advice, Answer, Basis, Keys, Kind, P
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.common.result import Result
 from wearbook._text.markdown import Block
-from wearbook._text.words import Units
+from wearbook._text.words import Units, percent, with_unit
 from wearbook.errors import InputError
 
 
@@ -19,6 +19,13 @@ class Quantity(NamedTuple):
     name: str
     unit: str = ""
     is_age: bool = False  # and so can lie beyond the ages in the data
+
+    @property
+    def is_share(self) -> bool:
+        return self.key.endswith("reliability")
+
+    def text(self, value: float, digits: int = 3) -> str:
+        return percent(value, digits) if self.is_share else with_unit(value, self.unit, digits)
 
 
 class Rank(NamedTuple):

@@ -8,7 +8,7 @@ from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._studies.common.result import Result
 from wearbook._studies.common.sensitivity import CHANGE, Case
 from wearbook._studies.common.uncertainty import Spread
-from wearbook._text.words import number, percent, shown
+from wearbook._text.words import number, percent, shown, with_unit
 
 # A decision this many times the greatest age in the data rests on the fitted law alone.
 FAR_BEYOND = 1.5
@@ -36,22 +36,33 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
         basis = "The fitted values are" if result.fit else "No field data were given, so the inputs are"
         return f"{basis} taken as exact. The sensitivity chart shows what an error in each would change."
     answer, ranges = question.answer_in(result), []
-    for key, name, unit, _ in question.quantities(answer.study):
-        low, high = result.uncertainty.get(key, (None, None))
-        if key in result.inputs or low is None:
+    for quantity in question.quantities(answer.study):
+        low, high = result.uncertainty.get(quantity.key, (None, None))
+        if quantity.key in result.inputs or low is None:
             continue
+        first, last = (quantity.text(end or low, answer.digits(quantity.key)) for end in (low, high))
         if high is None:
-            ranges.append(f"the {name} is anything from {number(low)} {unit}".rstrip() + " to never")
-            continue
-        digits = 3 if number(low) != number(high) or low == high else 5
-        span = number(low) if low == high else f"between {number(low, digits)} and {number(high, digits)}"
-        ranges.append(f"the {name} is {span} {unit}".rstrip())
+            span = f"anything from {first} to never"
+        else:
+            same_unit = f" {quantity.unit}" * last.endswith(f" {quantity.unit}")
+            span = first if first == last else f"between {first.removesuffix(same_unit)} and {last}"
+        ranges.append(f"the {quantity.name} is {span}")
     text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
         extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}
         text += f" The chance that prevention does not pay at all is {extremes.get(never, percent(never))}."
     return text + " These figures allow for scatter in the data, not for wrong costs or a wrong model."
+
+
+def by_the_year(question: AnyQuestion, result: Result) -> str:
+    best, units = result.recommended, result.units
+    if not best.get("cost_per_year"):
+        return ""
+    saving, text = question.rank(vars(result)), f"That is {units.money(best.cost_per_year)} a year for each unit"
+    if not saving.amount or saving.amount < 0:
+        return f"{text}."
+    return f"{text}, and saves {units.money(saving.amount * best.cost_per_year / best.cost_rate)} a year against {saving.against}."
 
 
 def sensitivity_sentence(
@@ -61,11 +72,13 @@ def sensitivity_sentence(
     text = f"Each input was changed by {percent(CHANGE)} either way, and the decision made again."
     if cost:
         swing = percent(cases[0].swing(free[-1].key, cost) / cost)
-        text += f" The cost depends most on `{cases[0].input}`, which moves it by up to {swing}."
+        text += f" The cost depends most on the `{cases[0].input}`, which moves it by up to {swing}."
     never = answer.recommended[decision] is None
     turning = [f"`{case.input}`" for case in cases if any((each[decision] is None) != never for each in case.outcomes)]
     if turning:
-        text += f" Such a change in {' or '.join(turning)} makes prevention {'start' if never else 'stop'} paying."
+        text += (
+            f" Such a change in the {' or the '.join(turning)} makes prevention {'start' if never else 'stop'} paying."
+        )
     if len(free) > 2:
         both = " and ".join(each.name.split()[-1] for each in free[:-1]).capitalize()
         text += f" {both} go together: several pairs cost nearly the same, so both can jump at once."
@@ -83,15 +96,18 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
     labels = {"time": units.time_unit, "money": units.currency, "reading": units.reading_unit}
     for key, field in type(study).model_fields.items():
         value = files.get(key, answer.value(key))  # not a table's path: a report travels, and the folder may be private
-        if value is None or key in ("model", "name", "time_unit", "currency", "reading_unit", *_RANDOM_KEYS):
+        if value is None or key in ("model", "name", "author", "time_unit", "currency", "reading_unit", *_RANDOM_KEYS):
             continue
         given = study.gives(key) and (key not in fitted or getattr(study, key) == value)
         origin = "given" if given else "fitted" if key in fitted else "default"
         if origin == "default" and (not value or isinstance(value, str) or key in ("confidence", "spare_machines")):
             continue  # it plays no part
         unit = str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
-        unit = _labelled(unit, labels)
-        text = f"{shown(value, 4 if origin == 'fitted' else 12)} {unit}".strip()
+        digits, label = 3 if origin == "fitted" else 12, _labelled(unit, labels, units.one_time_unit)
+        if isinstance(value, float):
+            text = percent(value, digits) if unit == "probability" else with_unit(value, label, digits)
+        else:
+            text = f"{shown(value, digits)} {label}".strip()
         meaning = re.split(r"; |, (?:from|in place of|as) ", field.description or "")[0]  # the rest is how to write it
         rows.append(
             {"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin + ", for the paper" * (key in idle)}
@@ -99,9 +115,10 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
     return rows
 
 
-def _labelled(unit: str, labels: Mapping[str, str]) -> str:
-    """money/time as EUR/h. Nothing for a pure number, or where the study gives no label."""
+def _labelled(unit: str, labels: Mapping[str, str], one_time_unit: str) -> str:
+    """money/time as EUR per h. Nothing for a pure number, or where the study gives no label."""
     quantities = re.findall("|".join(labels), unit)
     if not quantities or not all(labels[quantity] for quantity in quantities):
         return ""
-    return re.sub("|".join(labels), lambda quantity: labels[quantity[0]], unit)
+    words = {"1/time": f"per {one_time_unit}", "/time": f" per {one_time_unit}", **labels}
+    return re.sub("|".join(words), lambda quantity: words[quantity[0]], unit)

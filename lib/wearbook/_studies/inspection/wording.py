@@ -29,10 +29,10 @@ def summary(answer: InspectionAnswer) -> str:
             f"{units.money(study.overhaul_cost)} that an overhaul costs. Leaving the machine to fail and stand "
             f"costs {baseline}."
         )
-    text = f"Inspect every {units.time(recommended['interval'])}"
+    text = f"Inspect every {units.time(recommended['interval'], answer.digits('interval'))}"
     if recommended["capped"] and (cap := study.max_failure_probability):
         text += f", the longest interval that holds the chance of failure to {percent(cap)}"
-    text += f". That costs {units.rate(recommended['cost_rate'])}"
+    text += f". That costs {units.rate(recommended['cost_rate'], answer.digits('cost_rate', study.downtime_cost))}"
     if (share := recommended["saving_fraction"] or 0) > 0:
         return f"{text}, {percent(share)} less than the {baseline} lost by never inspecting."
     return f"{text}, against the {baseline} lost by never inspecting."
@@ -93,6 +93,8 @@ def comparison(answer: InspectionAnswer) -> Iterator[Block]:
         verdict = "For these costs the paper's formula has no real value."
     elif cost < best["cost_rate"]:
         verdict = f"The paper's interval would cost {units.rate(cost)}, but makes a failure too likely."
+    elif cost < best["cost_rate"] * 1.005:
+        verdict = "The paper's interval would cost much the same as our answer."
     else:
         extra = percent(cost / best["cost_rate"] - 1) if best["cost_rate"] else "much"
         verdict = f"The paper's interval would cost {units.rate(cost)}, {extra} more than our answer."

@@ -16,6 +16,7 @@ from wearbook._studies.planning.replacing import Rule, plan_replacements
 from wearbook._studies.replacement.keys import Replacement
 from wearbook.models import replacement as model
 
+_QUICK_TERMS = 1024  # blocks of checks that a resample sums
 _RATE_KEYS = ("base_rate", "wearout_start", "rate_growth")
 SENSITIVE = ("new_cost", "repair_cost", "damage", "machine_cost", "check_interval", *_RATE_KEYS)
 
@@ -71,9 +72,9 @@ def costs_of(study: Replacement) -> tuple[float, float, float, float]:
     return study.check_interval, cost, study.repair_cost, damage
 
 
-def decide(study: Replacement, rate: model.Rate) -> Recommended:
+def decide(study: Replacement, rate: model.Rate, **precision: int) -> Recommended:
     interval, cost, repair, damage = costs_of(study)
-    best = model.cheapest_replacement(rate, interval, cost, repair, damage)
+    best = model.cheapest_replacement(rate, interval, cost, repair, damage, **precision)
     baseline = model.never_replacing(rate, interval, repair, damage)
     age = None if math.isinf(best.replace_at) else best.replace_at
     return {
@@ -94,10 +95,12 @@ def cost_if_kept(answer: ReplacementAnswer, today: Recommended) -> float:
 
 
 def reconsider(study: Replacement, rate: model.Rate, advice: Recommended) -> Recommended:
-    found = decide(study, rate)
+    many = max(advice["checks"] or 0, rate.monotone_from / study.check_interval) > _QUICK_TERMS
+    precision = {"terms": _QUICK_TERMS} if many else {}
+    found = decide(study, rate, **precision)
     if advice["checks"] is None:
         return {**found, "cost_rate": found["baseline_cost_rate"]}
-    return {**found, "cost_rate": float(model.cost_rates(rate, *costs_of(study), advice["checks"])[1][-1])}
+    return {**found, "cost_rate": float(model.cost_rates(rate, *costs_of(study), advice["checks"], **precision)[1][-1])}
 
 
 def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Recommended]:

@@ -25,9 +25,13 @@ def rank(result: Mapping[str, Any]) -> Rank:
     return plain
 
 
+def _digits(answer: ReplacementAnswer) -> int:
+    return answer.digits("cost_rate", answer.paper["cost_rate"])
+
+
 def summary(answer: ReplacementAnswer) -> str:
     study, rate, paper, recommended = answer.study, answer.law, answer.paper, answer.recommended
-    units, cost = study.units, study.units.rate(recommended["cost_rate"])
+    units, cost = study.units, study.units.rate(recommended["cost_rate"], _digits(answer))
     if recommended["replace_at"] is None:
         flat = "the data show no clear rise in its failure rate" if study.events else "its failure rate never rises"
         reason = (
@@ -37,7 +41,7 @@ def summary(answer: ReplacementAnswer) -> str:
         )
         return f"Do not replace the element preventively: {reason}. Repairing it costs {cost} for each machine."
     text = (
-        f"Replace the element at an age of {units.time(recommended['replace_at'])}, after "
+        f"Replace the element at an age of {units.time(recommended['replace_at'], answer.digits('replace_at'))}, after "
         f"{counted(known(recommended['checks']), 'check')}. Each machine then costs {cost}"
     )
     if gain := recommended["saving_over_paper"]:
@@ -71,7 +75,7 @@ def _beyond_the_table(rate: model.TabulatedRate, age: float | None, paper_age: f
     else:
         return []
     per = units.one_time_unit
-    how = f"rising by {number(rate.final_slope)} per {per}" if rate.final_slope else "staying level"
+    how = f"rising by {number(rate.final_slope)} per {per} in each {per}" if rate.final_slope else "staying level"
     return [
         f"The table of rates ends at {units.time(rate.times[-1])}, and {subject} rests on extrapolation: "
         f"beyond that age the rate is taken as {how}."
@@ -92,7 +96,11 @@ def comparison(answer: ReplacementAnswer) -> Iterator[Block]:
     yield exhibit(
         ("Method", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})"),
         (
-            (method, side["replace_at"] or "never", side["cost_rate"] or best["baseline_cost_rate"])
+            (
+                method,
+                side["replace_at"] or "never",
+                number(side["cost_rate"] or best["baseline_cost_rate"], _digits(answer)),
+            )
             for method, side in (("Recommended: lowest cost", best), ("Paper: break-even", paper))
         ),
     )

@@ -84,6 +84,16 @@ def batch_cost(study: Warranty, product: Product, reliability: Array) -> Array:
     return study.batch_size * model.replace_total(reliability, product.build_cost, product.gamma, study.claim_cost)
 
 
+def claim_price(study: Warranty, product: Product, today: float, advised: float) -> float:
+    """What the cost law saves for each claim that is avoided between these two reliabilities."""
+    if product.gamma is not None:
+        return study.claim_cost + product.build_cost * advised**product.gamma
+    advised = advised if abs(advised - today) > 1e-6 else today * (1 - 1e-6)
+    _, alpha, repair_cost, beta = _repair_law(study, product)
+    before, after = model.repair_total(np.array([today, advised]), 0, alpha, repair_cost, beta)
+    return float(before - after) / (advised - today)
+
+
 def decide(study: Warranty, product: Product) -> Recommended:
     low, high, current = study.min_reliability, study.max_reliability, product.current_reliability
     if product.gamma is None:

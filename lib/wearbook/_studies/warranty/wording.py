@@ -9,11 +9,13 @@ from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._evidence.returns.wording import outlook
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.question import Quantity, Rank, rank_against
-from wearbook._studies.warranty.answer import Recommended, WarrantyAnswer
+from wearbook._studies.warranty.answer import WarrantyAnswer, claim_price
 from wearbook._studies.warranty.keys import Warranty
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.records import frozen
 from wearbook._text.words import Units, counted, number, percent
+
+_SAME_PRICE = 1.2  # two prices within this factor agree
 
 
 def quantities(study: Warranty) -> list[Quantity]:
@@ -28,16 +30,21 @@ def rank(result: Mapping[str, Any]) -> Rank:
 
 def summary(answer: WarrantyAnswer) -> str:
     returns = answer.fit(ReturnsFit)
-    return _decision(answer.study, answer.recommended) + (f" {outlook(returns, answer.study.units)}" if returns else "")
+    return _decision(answer) + (f" {outlook(returns, answer.study.units)}" if returns else "")
 
 
-def _decision(study: Warranty, recommended: Recommended) -> str:
+def _cost_digits(answer: WarrantyAnswer) -> int:
+    return answer.digits("cost", answer.recommended["baseline_cost"], answer.paper["cost"])
+
+
+def _decision(answer: WarrantyAnswer) -> str:
+    study, recommended = answer.study, answer.recommended
     units, current = study.units, recommended.get("current_reliability")
     where = {"max_reliability": ", the highest allowed", "min_reliability": ", the lowest allowed", None: ""}
     text = (
-        f"Build for a reliability of {percent(recommended['reliability'])} over the warranty term"
+        f"Build for a reliability of {percent(recommended['reliability'], answer.digits('reliability'))} over the warranty term"
         f"{where[recommended['at_bound']]}. Building and servicing {counted(study.batch_size, 'unit')} "
-        f"then costs {units.money(recommended['cost'])}"
+        f"then costs {units.money(recommended['cost'], _cost_digits(answer))}"
     )
     if not recommended["saving"]:
         return f"{text}."
@@ -47,13 +54,13 @@ def _decision(study: Warranty, recommended: Recommended) -> str:
 
 
 def warnings(answer: WarrantyAnswer) -> Iterator[str]:
-    paper, recommended, published = answer.paper, answer.recommended, number(answer.paper["reliability"])
+    paper, recommended, published = answer.paper, answer.recommended, percent(answer.paper["reliability"])
     if paper["kind"] == "maximum":
         yield (
             f"The paper's optimum, 2γ/(γ + 1) = {published}, is where its cost is highest, not lowest. Do not use it."
         )
     if 1 < paper["reliability"] < math.inf:
-        yield (f"The paper's formula gives {published}, which is above 1 and so is not a probability.")
+        yield (f"The paper's formula gives {published}, which is above 100% and so is not a probability.")
     if recommended["at_bound"] == "min_reliability":
         yield (
             "The cheapest choice is the lower end of the allowed range, so `min_reliability` decides it, not a balance "
@@ -64,6 +71,7 @@ def warnings(answer: WarrantyAnswer) -> Iterator[str]:
             "The cheapest choice is the upper end of the range, a product that never fails. The cost law prices that "
             "at a finite sum: set `max_reliability` to the best that can really be built."
         )
+    yield from _two_prices(answer)
     low, high = quotes.quoted_range if (quotes := answer.fit(QuotesFit)) else (0, 1)
     today = recommended.get("current_reliability", low)
     for name, value in (("The recommended reliability", recommended["reliability"]), ("Today's reliability", today)):
@@ -74,13 +82,36 @@ def warnings(answer: WarrantyAnswer) -> Iterator[str]:
             )
 
 
+def _two_prices(answer: WarrantyAnswer) -> Iterator[str]:
+    """The decision and the reserve each put a price on a claim."""
+    study, best, stated = answer.study, answer.recommended, answer.study.cost_per_claim
+    today = best.get("current_reliability")
+    if stated is None or today is None:
+        return
+    implied, units = claim_price(study, answer.law, today, best["reliability"]), study.units
+    saving = known(best["saving"]) + study.batch_size * (best["reliability"] - today) * (stated - implied)
+    if max(implied, stated) > _SAME_PRICE * min(implied, stated) or saving * known(best["saving"]) < 0:
+        source = "`repair_cost` and `beta`" if study.remedy == "repair" else "a new unit and `claim_cost`"
+        outcome = f"{'save' if saving > 0 else 'lose'} {units.money(abs(saving))}"
+        yield (
+            f"Two inputs disagree on what a claim costs: the decision counts about {units.money(implied)}, through "
+            f"{source}, and the reserve {units.money(stated)}, the `cost_per_claim`. "
+            + f"At {units.money(stated)} the advised change would {outcome}. " * (best["reliability"] != today)
+            + "Correct one of them before you act."
+        )
+
+
 def comparison(answer: WarrantyAnswer) -> Iterator[Block]:
     best, paper, study = answer.recommended, answer.paper, answer.study
     sides = ("Recommended: lowest cost allowed", frozen(best)), (f"Paper: a {paper['kind']} of its cost", frozen(paper))
     yield exhibit(
         ("Method", "Reliability", f"Cost of the batch ({study.units.money_label})"),
         (
-            (method, None if side.reliability is None else percent(side.reliability), side.cost)
+            (
+                method,
+                side.reliability and percent(side.reliability, answer.digits("reliability")),
+                side.cost and number(side.cost, _cost_digits(answer)),
+            )
             for method, side in sides
         ),
     )
@@ -103,7 +134,8 @@ def terms(answer: WarrantyAnswer) -> Iterator[Block]:
     if (rate := best.get("failure_rate")) is not None:
         yield Heading("Other warranty terms" if best["other_terms"] else "The failure rate to design for")
         meaning = f"one failure in {units.time(1 / rate)} of use" if rate else "no failure at all"
-        yield f"If failures come at a constant rate, this reliability needs that rate to be {number(rate)}: {meaning}."
+        needed = f"{number(rate)} per {units.one_time_unit}"
+        yield f"If failures come at a constant rate, this reliability needs that rate to be {needed}: {meaning}."
         if others := {row["term"]: row["reliability"] for row in best["other_terms"] or ()}:
             rows = sorted(({known(answer.study.warranty_term): best["reliability"]} | others).items())
             yield exhibit((f"Term ({units.time_label})", "Reliability"), ((term, percent(p)) for term, p in rows))

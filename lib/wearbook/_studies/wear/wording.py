@@ -32,25 +32,25 @@ def summary(answer: WearAnswer) -> str:
         tried = "no limit at this interval" if study.inspection_interval else "no schedule of inspections"
         return f"Run each part to failure, without inspecting: {tried} saves what it costs. That costs {cost}."
     limit = _limit(study, law, known(recommended["control_limit"]))
+    outlay = _against_failure(units, recommended, answer.digits("cost_rate", recommended["baseline_cost_rate"]))
     if policy == "monitor_continuously":
         when = f"just short of {units.reading(study.failure_limit)}" if answer.law is law else f"at {limit}"
         price = "next to nothing" if study.inspection_cost else "nothing"
         return (
             f"There is no best interval: inspections cost {price} here, so more are always better. Watching without "
-            f"a break and replacing {when} would cost "
-            f"{_against_failure(units, recommended)}."
+            f"a break and replacing {when} would cost {outlay}."
         )
     direction = "more" if study.failure_limit > law.initial_value else "less"
     return (
         f"Inspect every {units.time(known(recommended['inspection_interval']))}, and replace a part that reads {limit} "
-        f"or {direction}. That costs {_against_failure(units, recommended)}."
+        f"or {direction}. That costs {outlay}."
     )
 
 
-def _against_failure(units: Units, recommended: Recommended) -> str:
+def _against_failure(units: Units, recommended: Recommended, digits: int) -> str:
     cost, baseline = recommended["cost_rate"], recommended["baseline_cost_rate"]
     change = f"{percent(abs(1 - cost / baseline))} {'less' if cost <= baseline else 'more'}"
-    return f"{units.rate(cost)}, {change} than running to failure ({units.rate(baseline)})"
+    return f"{units.rate(cost, digits)}, {change} than running to failure ({units.rate(baseline, digits)})"
 
 
 def _limit(study: Wear, law: PowerWear, reading: float, digits: int = 3) -> str:
