@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -232,3 +233,12 @@ def test_minimal_repair_without_ageing_goes_on_for_ever(life, rate, cost):
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         optimal_age(*arguments)
+
+
+def test_a_root_that_the_quick_search_misses_is_sought_again(monkeypatch):
+    from scipy.optimize import elementwise
+
+    life, costs = stats.lognorm(0.3), np.linspace(3, 9, 12)
+    expected = optimal_age(life, 1, costs).replace_at
+    monkeypatch.setattr(elementwise, "find_root", partial(elementwise.find_root, maxiter=1))
+    assert optimal_age(life, 1, costs).replace_at == pytest.approx(expected, rel=1e-9)

@@ -56,3 +56,8 @@ def test_a_replacement_dearer_than_all_it_avoids_is_never_made():
 def test_delta_c_broadcasts():
     saved = model.delta_c(0.0, np.log([[2], [4]]), 1, np.array([1, 2]), 0)
     np.testing.assert_allclose(saved, [[0.5, 1], [0.75, 1.5]])
+
+
+def test_coarse_blocks_give_nearly_the_same_age():
+    case = model.RisingRate(0.0015, 520, 3.6e-5), 1e-4, 900, 1100, 6000
+    assert model.cheapest_replacement(*case, terms=1024) == pytest.approx(model.cheapest_replacement(*case), rel=0.002)

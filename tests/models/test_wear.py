@@ -2,7 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import wearbook
 from wearbook.models import wear as model
@@ -123,3 +123,12 @@ def test_the_papers_grid_gets_more_cautious_as_failure_gets_dearer():
 def test_a_limit_at_failure_costs_what_running_to_failure_does_in_any_unit():
     life = model.Life(1.5, 0.3, scale=1e12)
     assert model.cycle(life, 1e11, 1.0).cost_rate(model.Costs(1, 4)) * life.mean == pytest.approx(5, rel=1e-6)
+
+
+def test_a_search_that_does_not_settle_is_refused(monkeypatch):
+    def hasty(*given, options, search=optimize.minimize, **named):
+        return search(*given, options=options | {"maxiter": 1}, **named)
+
+    monkeypatch.setattr(optimize, "minimize", hasty)
+    with pytest.raises(ValueError, match="did not settle"):
+        model.best_policy(model.Life(1.5, 0.3), model.Costs(1, 4, 0.02), None, None, 0.03)

@@ -59,6 +59,9 @@ def test_a_shipped_studys_report_is_whole_and_agrees_with_solve(kernel, root, na
     files = make(kernel, name)
     assert json.loads(files["result.json"]) == wearbook.solve(STUDIES / f"{name}.yaml").to_dict()
     assert not re.search(r"\bnan\b|\bNone\b|\binf\b|\$|\\[a-z]|`", words_of(files))
+    body = words_of(files).partition("Appendix")[0]
+    keys = QUESTIONS[json.loads(files["result.json"])["model"]].keys.model_fields
+    assert [key for key in keys if "_" in key and key in body] == [] and "UTF-8" not in body
     assert files["report.html"].count(b'<img src="data:image/png') >= 2
     assert b"<math" in files["report.html"]
     assert not any(str(root).encode() in content for content in files.values())
@@ -119,3 +122,43 @@ def test_a_browser_shows_the_report_with_no_network(hostile, browser, tmp_path):
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
     assert page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))") == ["loaded"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_first_screen_has_the_year_the_author_and_the_date(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    with Kernel() as kernel:
+        files = make(kernel, "drive-belt", author="Plant *B*", use_per_year=8000)
+        replacing = make(kernel, "scanner-tube", use_per_year=1000)
+    first = " ".join(words_of(files).partition("What each")[0].split())
+    assert "Plant *B*, 14 November 2023" in first
+    assert "1170 EUR a year for each unit, and saves 1430 EUR a year against running to failure" in first
+    assert "saves 137 EUR a year against the paper" in " ".join(words_of(replacing).split())
+
+
+def test_advice_on_keys_moves_to_the_appendix(kernel):
+    body, _, appendix = " ".join(words_of(make(kernel, "ploughshare")).split()).partition("Appendix")
+    assert "The limit leaves little room for error" in body and "to get a limit" not in body
+    assert "Give reading_error to get a limit that allows for it" in appendix
+
+
+def test_two_prices_of_a_claim_are_compared():
+    study = STUDIES / "heater-warranty.yaml"
+    result = wearbook.solve(study, cost_per_claim=160, resamples=0)
+    best, today, fit = result.recommended.reliability, result.fit.current_reliability, result.fit
+    loss = 5000 * (fit.build_cost * (best**fit.alpha - today**fit.alpha) - 160 * (best - today))
+    assert f"would lose {result.units.money(loss)}" in result.warnings[0]
+    assert wearbook.solve(study, resamples=0).warnings == ()
+    kettles = {"remedy": "replace", "repair_cost": None, "beta": None, "resamples": 0}
+    assert "a new unit and `claim_cost`" in " ".join(wearbook.solve(study, **kettles).warnings)
+
+
+def test_figures_are_rounded_so_that_a_difference_shows(kernel):
+    words = " ".join(words_of(make(kernel, "heater-warranty")).split())
+    cost, low, high = (
+        float(each.replace(" ", ""))
+        for each in re.search(
+            r"then costs ([\d ]+) EUR.*?the cost is between ([\d ]+) and ([\d ]+) EUR", words
+        ).groups()
+    )
+    assert low < cost < high
+    assert not re.search(r"\b0\.9\d", words) and "Month 2" in words and "per month" in words

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -226,3 +227,11 @@ def test_the_spreadsheet_has_every_unit_and_keeps_names_as_text(tmp_path):
     assert ["Spares", result.plan.forecast.spares] in [row[:2] for row in work]
     page = (tmp_path / "out" / "report.html").read_text()
     assert "What to do next" in page and "<b>x</b>" not in page
+
+
+def test_a_dated_log_gives_each_job_its_date(root, tmp_path):
+    result = wearbook.report(root / "data/studies/work-orders.yaml", tmp_path, where={"Component": "Seal"})
+    last = result.plan.units[-1]
+    due = date(2024, 12, 31) + timedelta(int(result.recommended.replace_at - last.age))
+    assert (result.plan.as_of, last.due_on) == ("2024-12-31", str(due))
+    assert CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("Units").to_python()[-1][-2] == due

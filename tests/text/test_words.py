@@ -18,3 +18,9 @@ def test_only_certainty_is_a_hundred_per_cent():
 @pytest.mark.parametrize(("unit", "label"), [("days", "EUR per day"), ("s", "EUR per s"), ("ms", "EUR per ms")])
 def test_a_rate_is_per_one_unit(unit, label):
     assert Units(unit, "EUR").rate_label == label
+
+
+def test_a_unit_that_is_itself_a_number_of_units():
+    assert Units("thousand cycles").time(1000) == "1 million cycles"
+    assert Units("thousand cycles").time(31.9) == "31.9 thousand cycles"
+    assert Units("1000 h").time(5) == "5 × 1000 h"

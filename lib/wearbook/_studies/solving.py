@@ -17,6 +17,7 @@ from wearbook._studies.common.wording import doubts
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.planning.wording import plan_warnings
 from wearbook._studies.questions import QUESTIONS
+from wearbook._tables.values.units import days_in
 from wearbook._text.records import frozen
 from wearbook.errors import InputError
 
@@ -29,6 +30,8 @@ def solved(checked: Checked) -> Result:
         spread = decision_intervals(question, answer, basis)
         answer = replace(answer, intervals=spread.intervals)
         plan = question.plan(answer, spread.laws or [basis.law])
+        if plan:
+            plan = plan._replace(today=basis.fitted[0].fit.table.ends_on, days=days_in(study.time_unit or "") or 1)
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True)
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}

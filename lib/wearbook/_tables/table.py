@@ -44,6 +44,7 @@ class Table:
     notes: tuple[str, ...]  # sentences that say what was read, and how
     warnings: tuple[str, ...]  # sentences on anything that may make the numbers wrong
     spare: tuple[SpareColumn, ...] = ()
+    ends_on: float | None = None  # as a day number, if its ages come from dates
 
 
 def _names(layout: Layout[Options], options: Options) -> tuple[dict[str, Column], dict[str, str]]:
@@ -108,6 +109,5 @@ def read_table(layout: Layout[Options], path: TableFile, options: Options, time_
     account_for_columns(cells, layout.hints, columns)
     rows = columns.pop("row")
     notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
-    return Table(
-        layout.name, path.name, grid.sha256, columns, rows, notes, warnings, tuple(spare_columns(grid, cells.spare()))
-    )
+    spare = tuple(spare_columns(grid, cells.spare()))
+    return Table(layout.name, path.name, grid.sha256, columns, rows, notes, warnings, spare, cells.ends_on)

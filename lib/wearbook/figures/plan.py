@@ -13,7 +13,7 @@ def work_over_time(ax: Axes, result: Result) -> None:
     """The jobs to expect in each period of the horizon. Without a forecast, when each unit's next job is due."""
     if result._plan is None:
         raise InputError("this needs a table with units in service, and the study gives none")
-    fleet, work = result._plan
+    fleet, work = result._plan.fleet, result._plan.forecast
     planned = "inspections" if result.model == "inspection" else "planned replacements"
     if work:
         ends, jobs, failures = np.transpose(

@@ -130,6 +130,7 @@ def calendar_of(cells: Cells[EventOptions], dates: list[Any], installations: lis
     if since:
         opened = day_number(datetime.fromisoformat(since))
         cells.refuse(date < opened, f"the date is before observed_from ({since}). Correct one of them.", rows)
+    cells.ends_on = float(now)
     cells.note(f"Ages are calendar time, in {cells.time_unit or 'days'}.")
     same_day = np.floor(date) == np.floor(installed)  # of which only one may have its hour
     return Clock(

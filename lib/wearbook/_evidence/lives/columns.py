@@ -198,7 +198,7 @@ def _by_date(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
         confirm_no_event_column(cells, "every removal is a failure")
         failed = ~in_place
     if until := cells.options.observed_until:
-        end = day_number(datetime.fromisoformat(until))
+        end = cells.ends_on = day_number(datetime.fromisoformat(until))
         late = np.floor(np.fmax(installed, removed)) > end
         cells.refuse(late, f"a date is after observed_until ({until}). Correct one of them.")
         cells.note_rows(f"No date of removal, so still running on {until}", in_place)

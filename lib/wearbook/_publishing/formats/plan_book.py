@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import xlsxwriter
@@ -18,20 +19,27 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
     time = f"({labels.time_label})"
     headings = ["Unit", "Count", f"Age {time}", "Action", f"Due in {time}", f"Life left {time}"]
     headings += [f"{level} interval: from", f"{level} interval: to"]
-    headings += [f"Risk in {labels.time(inputs['horizon'])}"] if "horizon" in inputs else []
+    extras = {"due_on": "Due on"} if "as_of" in result["plan"] else {}
+    extras |= {"risk": f"Risk in {labels.time(inputs['horizon'])}"} if "horizon" in inputs else {}
     with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
-        figure, share = book.add_format({"num_format": "#,##0.0##"}), book.add_format({"num_format": "0.0%"})
+        figure = book.add_format({"num_format": "#,##0.0##"})
+        formats = {
+            "due_on": book.add_format({"num_format": "yyyy-mm-dd"}),
+            "risk": book.add_format({"num_format": "0.0%"}),
+        }
         for start in range(0, len(units), _MOST_ROWS):
             rows = (
                 [
                     *map(unit.get, ("unit", "count", "age", "action", "due_in", "remaining_life")),
                     *unit["remaining_life_interval"],
-                    unit["risk"],
+                    *(unit[key] and date.fromisoformat(unit[key]) if key == "due_on" else unit[key] for key in extras),
                 ]
                 for unit in units[start : start + _MOST_ROWS]
             )
             name = f"Units from {start + 1}" if start else "Units"
-            _sheet(book, name, headings, [None, None, *[figure] * 6, share], rows)
+            _sheet(
+                book, name, [*headings, *extras.values()], [None, None, *[figure] * 6, *map(formats.get, extras)], rows
+            )
         if work:
             headings = [f"Until {time}", "Failures", "Planned jobs", f"Cost ({labels.money_label})"]
             enough = f"Enough, with {percent(inputs['confidence'])} confidence"
@@ -52,4 +60,4 @@ def _sheet(
     for index, row in enumerate(rows, 1):
         for column, value in enumerate(row):
             if value is not None:  # a name that looks like a formula or a link stays text
-                (sheet.write_string if isinstance(value, str) else sheet.write_number)(index, column, value)
+                (sheet.write_string if isinstance(value, str) else sheet.write)(index, column, value)

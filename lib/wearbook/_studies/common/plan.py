@@ -5,9 +5,11 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from wearbook._tables.values.dates import day_date
 from wearbook.models._numerics import Array
 
 MOST_LISTED = 1000  # in a result
+_FURTHEST_DAYS = 1e6
 
 
 class Period(TypedDict):
@@ -42,6 +44,13 @@ class Fleet(NamedTuple):
 class Plan(NamedTuple):
     fleet: Fleet
     forecast: Forecast | None
+    today: float | None = None  # as a day number, if the table has dates
+    days: float = 1.0  # in a unit of time
+
+    def date_in(self, time: float) -> str | None:
+        if self.today is None or time * self.days > _FURTHEST_DAYS:
+            return None
+        return f"{day_date(self.today + time * self.days):%Y-%m-%d}"
 
     @classmethod
     def of(cls, fleet: Fleet, forecast: Forecast | None) -> "Plan":
@@ -53,10 +62,12 @@ class Plan(NamedTuple):
         columns = (column[:most].tolist() for column in self.fleet)
         for unit, number, age, action, due_in, risk, (low, median, high) in zip(*columns, strict=True):
             found = {"unit": unit, "count": int(number), "age": age, "action": action, "due_in": due_in, "risk": risk}
-            yield found | {"remaining_life": median, "remaining_life_interval": [low, high]}
+            found |= {"remaining_life": median, "remaining_life_interval": [low, high]}
+            yield found | ({"due_on": self.date_in(due_in)} if self.today else {})
 
     def stored(self) -> dict[str, object]:
-        sizes = {"in_service": int(self.fleet.number.sum()), "unlisted": max(self.fleet.unit.size - MOST_LISTED, 0)}
+        sizes: dict[str, object] = {"as_of": self.date_in(0)} if self.today else {}
+        sizes |= {"in_service": int(self.fleet.number.sum()), "unlisted": max(self.fleet.unit.size - MOST_LISTED, 0)}
         return sizes | {"units": list(self.units(MOST_LISTED))} | ({"forecast": self.forecast} if self.forecast else {})
 
 

@@ -62,7 +62,8 @@ def by_the_year(question: AnyQuestion, result: Result) -> str:
     saving, text = question.rank(vars(result)), f"That is {units.money(best.cost_per_year)} a year for each unit"
     if not saving.amount or saving.amount < 0:
         return f"{text}."
-    return f"{text}, and saves {units.money(saving.amount * best.cost_per_year / best.cost_rate)} a year against {saving.against}."
+    saved = units.money(saving.amount * best.cost_per_year / best.cost_rate)
+    return f"{text}, and saves {saved} a year against {saving.against}."
 
 
 def sensitivity_sentence(

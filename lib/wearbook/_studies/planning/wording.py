@@ -32,7 +32,8 @@ def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
 
 def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
     fleet, units = plan.fleet, study.units
-    said = [f"The table shows {counted(fleet.number.sum(), 'unit')} in service."]
+    when = f" on {plan.date_in(0)}" * bool(plan.today)
+    said = [f"The table shows {counted(fleet.number.sum(), 'unit')} in service{when}."]
     for action in ("replace", "inspect"):
         if due := fleet.number[(fleet.action == action) & (fleet.due_in == 0)].sum():
             said.append(f"{action.capitalize()} {number(due, 12)} now.")
@@ -49,12 +50,18 @@ def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
 
 def _table(study: Planned, plan: Plan) -> Exhibit:
     time, fleet, rows = study.units.time_label, plan.fleet, []
-    headings = ["Unit", f"Age ({time})", "Action", f"Due in ({time})", f"Life left ({time})"]
+    headings = [
+        "Unit",
+        f"Age ({time})",
+        "Action",
+        "Due on" if plan.today else f"Due in ({time})",
+        f"Life left ({time})",
+    ]
     headings += [f"{percent(study.uncertainty_level)} interval"]
     headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
     for unit, count, age, action, due_in, risk, lives in zip(*(each[:_SHOWN].tolist() for each in fleet), strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
-        due = "" if math.isinf(due_in) else due_in or "now"
+        due = "" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
         row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
     which = (

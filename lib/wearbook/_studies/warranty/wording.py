@@ -42,8 +42,8 @@ def _decision(answer: WarrantyAnswer) -> str:
     units, current = study.units, recommended.get("current_reliability")
     where = {"max_reliability": ", the highest allowed", "min_reliability": ", the lowest allowed", None: ""}
     text = (
-        f"Build for a reliability of {percent(recommended['reliability'], answer.digits('reliability'))} over the warranty term"
-        f"{where[recommended['at_bound']]}. Building and servicing {counted(study.batch_size, 'unit')} "
+        f"Build for a reliability of {percent(recommended['reliability'], answer.digits('reliability'))} over the "
+        f"warranty term{where[recommended['at_bound']]}. Building and servicing {counted(study.batch_size, 'unit')} "
         f"then costs {units.money(recommended['cost'], _cost_digits(answer))}"
     )
     if not recommended["saving"]:

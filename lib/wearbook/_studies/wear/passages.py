@@ -97,8 +97,8 @@ def comparison(answer: WearAnswer) -> Iterator[Block]:
     if not recosted:
         yield (
             f"{method} standard error of {units.rate(paper['standard_error'], 2)}. We work out the same cost "
-            "without simulation, so the answer does not depend on a seed, and the interval can be searched together with the "
-            "limit."
+            "without simulation, so the answer does not depend on a seed, and the interval can be searched "
+            "together with the limit."
         )
         return
     excess = recosted / best["cost_rate"] - 1
