@@ -20,7 +20,7 @@ FITS = {
 
 
 def warning(kind, columns, **keys):
-    table = read_table(LAYOUTS[kind], as_file(columns, kind, ""), TableKeys(**keys))
+    table = read_table(LAYOUTS[kind], as_file(columns, kind), TableKeys(**keys))
     return " ".join(pooling_warnings(FITS[kind](table)))
 
 
@@ -103,3 +103,9 @@ def test_the_result_says_what_to_do_and_where_silences_it():
     study["lives"] = lives(np.random.default_rng(0), 3)[1]
     assert any("`where`" in text and "--by 'hall'" in text for text in solve(study).warnings)
     assert not any("pools" in text for text in solve(study, where={"hall": ["B", "C"]}).warnings)
+
+
+def test_of_the_shipped_studies_only_the_log_of_several_components_is_warned_of(root):
+    names = "work-orders", "generator-fans", "valve-seats", "gearbox"
+    results = [solve(root / "data" / "studies" / f"{name}.yaml", resamples=0) for name in names]
+    assert ["by column 'Component'" in " ".join(each.warnings) for each in results] == [True, False, False, False]

@@ -188,7 +188,7 @@ def test_the_index_totals_sorts_and_filters_at_any_width(browser, tmp_path):
     for width in (1280, 390):
         page = opened(browser, tmp_path / "out" / "index.html", width)
         headline = page.inner_text("p.decision")
-        assert f"{number(plain * (4000 + 365.25) + dear * 1000)} EUR a year, for one of each in 3 rows" in headline
+        assert f"{number(plain * (4000 + 365.25) + dear * 1000)} EUR a year, over 3 rows" in headline
         assert f"{number(plain * 365.25)} USD a year" in headline
         assert page.get_by_text("is below").is_visible() and page.locator("img").count() == 0
 

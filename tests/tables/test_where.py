@@ -1,9 +1,11 @@
 """`where` gives what a file of those rows alone would give, and keeps the rows' own numbers."""
 
 import csv
+import io
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 import wearbook
 from wearbook._studies.inputs.checking import check_study
@@ -103,6 +105,25 @@ def test_several_picked_values_still_tell_parts_and_units_apart(read, refusal):
     for wanted, ages in [("pump", [10, 0]), (["pump", "fan"], [10, 0, 8])]:
         assert read("lives", log, where={"component": wanted}).columns["lower"].tolist() == ages
     assert "no unit column" in refusal("events", "lorry,time,event / 1,5,1 / 2,6,1", where={"lorry": [1, 2]})
+
+
+def test_the_rows_left_out_still_show_how_numbers_and_dates_are_written(read):
+    lives = read("lives", 'part,time / a,1.234 / b,"2.000,5"', where={"part": "a"})
+    assert lives.columns["lower"].tolist() == [1234]
+    dated = "part,installed,removed / a,01.02.2024,01.03.2024 / b,01.25.2024,never"
+    assert read("lives", dated, where={"part": "a"}).columns["lower"].tolist() == [1]
+
+
+def test_merged_cells_and_a_group_named_like_a_summary(read):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["load", "time", "event"])
+        for row, load in zip((1, 3, 5, 7), ("Low", "Average", "High", "Average"), strict=True):
+            sheet.merge_range(row, 0, row + 1, 0, load)
+        sheet.write_column(1, 1, [910, 730, 410, 655, 120, 275, 530, 380])
+        sheet.write_column(1, 2, [1, 0, 1, 1, 1, 1, 0, 1])
+    assert read("lives", stream.getvalue(), where={"load": "average"}).rows.tolist() == [4, 5, 8, 9]
 
 
 def test_picking_by_the_outcome_is_warned_of(read):

@@ -1,6 +1,7 @@
 """Columns of dates, and the order of day and month that they share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -50,6 +51,9 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
                     row,
                 )
         readings[text] = found
+    could_be_swapped = all(found.get("dmy", datetime.max).day <= 12 for found in readings.values())
+    if readings and could_be_swapped and (settled := _among_all_rows(cells, written)) is not None:
+        return settled
     doubtful = [text for text, found in readings.items() if len({found[order] for order in orders}) > 1]
     if doubtful and not ("dmy" in orders and all(map(is_dotted, doubtful))):
         one, *_, other = sorted({readings[doubtful[0]][order] for order in orders})
@@ -68,6 +72,21 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
         moment = readings[texts[at]][order]
         values[at] = day_number(moment.replace(month=moment.day, day=moment.month))
     return values
+
+
+def _among_all_rows(cells: Cells, written: Sequence[Any]) -> Array | None:
+    """The rows that `where` left out may show which is the day and which the month. None if they cannot."""
+    grid, size = cells.grid, len(cells.grid.rows)
+    picked = [list(written[at : at + size]) for at in range(0, len(written), size)]
+    if grid.whole is None or any(column not in grid.columns for column in picked):
+        return None
+    columns = [grid.whole.columns[grid.columns.index(column)] for column in picked]
+    dates = {cell for cell in set().union(*columns) if date_readings(cell_text(cell))}
+    if all(cell_text(cell)[:4].isdigit() for cell in dates):
+        return None
+    every = [cell if cell in dates else "" for column in columns for cell in column]
+    days = read_dates(replace(cells, grid=replace(grid, whole=None)), every, grid.whole.rows * len(columns))
+    return days.reshape(len(columns), -1)[:, grid.kept].ravel()
 
 
 def days_per_unit(cells: Cells) -> float:

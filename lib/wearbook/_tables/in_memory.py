@@ -13,7 +13,6 @@ from typing import Any
 
 from wearbook._tables.files.opening import HeldFile
 from wearbook._tables.values.scalars import plain_value
-from wearbook._tables.values.units import DAYS, time_unit_of
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
@@ -22,14 +21,14 @@ def is_table(value: object) -> bool:
     return isinstance(value, Mapping) or hasattr(value, "itertuples") or hasattr(value, "iter_columns")
 
 
-def as_file(table: Any, key: str, time_unit: str) -> HeldFile:
+def as_file(table: Any, key: str) -> HeldFile:
     """Named for its contents, so that it is never taken for another file, and overwrites none."""
     headers, columns = [], []
     for header, cells in _columns(table):
         if not isinstance(cells, Iterable) or isinstance(cells, str | bytes | Mapping | Set):
             raise InputError(f"`{key}`: column {quoted(header)} is not a list of values. Give one value for each row.")
-        headers.append(" ".join(_text(part, time_unit) for part in (header if isinstance(header, tuple) else [header])))
-        columns.append([_text(cell, time_unit) for cell in cells])
+        headers.append(" ".join(_text(part) for part in (header if isinstance(header, tuple) else [header])))
+        columns.append([_text(cell) for cell in cells])
     if len(set(map(len, columns))) != 1:
         sizes = listed(f"{quoted(header)} has {len(cells)}" for header, cells in zip(headers, columns, strict=True))
         raise InputError(f"`{key}` needs columns with the same number of values: {sizes or 'it has none'}.")
@@ -57,7 +56,7 @@ def _columns(table: Any) -> list[tuple[Any, Any]]:
     return [(header, own.to_numpy() if str(getattr(own, "dtype", "")) == "float32" else own) for header, own in columns]
 
 
-def _text(cell: Any, time_unit: str) -> str:
+def _text(cell: Any) -> str:
     if type(cell) is str:
         return cell
     value = cell if type(cell) is float and cell == cell else plain_value(cell)
@@ -65,10 +64,8 @@ def _text(cell: Any, time_unit: str) -> str:
         # With three decimals, 1.250 could be taken for thousands.
         return re.sub(r"\.\d{3}$", r"\g<0>0", repr(value).removesuffix(".0"))
     if isinstance(value, timedelta):
-        count, unit = time_unit_of(time_unit) or (0, "")
-        if count != 1 or unit not in DAYS:
-            return str(value)  # which no column of numbers takes
-        return f"{_text(value / timedelta(days=DAYS[unit]), time_unit)} {unit}"
+        rest = timedelta(seconds=value.seconds, microseconds=value.microseconds)
+        return f"{value.days} days, {rest}"  # with its days, it is no time of day
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else str(value)

@@ -186,7 +186,7 @@ def settle_mark(
     elif not marks:
         named = {places[0]: name for name, places in cells.candidates.items()} | cells.used
         texts = {column.name for column in cells.columns.values() if column.holds == "text"}
-        others = (cells.grid.columns[place] for place, name in named.items() if name not in texts)
+        others = ((cells.grid.whole or cells.grid).columns[place] for place, name in named.items() if name not in texts)
         marks = decimal_marks(cell for column in others for cell in column)
     if len(marks) == 1:
         mark = next(iter(marks))

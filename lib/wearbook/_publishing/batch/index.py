@@ -61,7 +61,7 @@ def _totals(answers: Sequence[Figures]) -> Iterator[str]:
         currencies[each.currency.casefold()].append(each)
     for rows in currencies.values():
         total = f"{number(sum(each.saving_per_year or 0 for each in rows))} {escape(rows[0].currency)}"
-        yield f"Total saving: {total} a year, for one of each in {counted(len(rows), 'row')}."
+        yield f"Total saving: {total} a year, over {counted(len(rows), 'row')} at one part or machine each."
 
 
 def _has_total(answer: Figures) -> bool:
@@ -72,7 +72,7 @@ def _untotalled(answers: Sequence[Figures]) -> str:
     if not (count := len(answers) - sum(map(_has_total, answers))):
         return ""
     return _sentence(
-        f" {counted(count, 'row')} could go into no yearly total, which takes a saving for each unit of time, a "
+        f" The yearly totals leave out {counted(count, 'row')}: they need a saving for each unit of time, a "
         "`currency`, and `use_per_year` or a `time_unit` of days, weeks, months or years."
     )
 

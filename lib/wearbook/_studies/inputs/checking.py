@@ -33,11 +33,8 @@ class Checked(NamedTuple):
     @classmethod
     def of(cls, source: Source) -> "Checked":
         with source.named_in_errors():
-            unit = str(source.keys.get("time_unit"))
             held = {
-                key: as_file(value, key, unit)
-                for key, value in source.keys.items()
-                if key in LAYOUTS and is_table(value)
+                key: as_file(value, key) for key, value in source.keys.items() if key in LAYOUTS and is_table(value)
             }
             keys = {**source.keys, **{key: file.name for key, file in held.items()}}
             files = {**source.table_files, **{file.name: file for file in held.values()}}

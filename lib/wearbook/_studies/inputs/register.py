@@ -98,7 +98,8 @@ def _check(key: str, header: str, value: Any, study: dict[str, Any]) -> None:
         raise InputError(f"{key} is headed {quoted(header)}. Give it as a fraction, such as 0.05, and remove the %.")
     unit, labels = split_unit(header)[1], [str(study.get(label, "")) for label in ("time_unit", "currency")]
     per = re.split(r"/|\bper ", unit)[-1]
-    theirs, ours = time_unit_of(per), time_unit_of(labels[0])
+    # In use_per_year the year is part of the key.
+    theirs, ours = None if key.endswith(f"_per_{per}") else time_unit_of(per), time_unit_of(labels[0])
     if theirs and ours and theirs != ours:
         raise InputError(f"{key} is headed {quoted(header)}, but time_unit is {quoted(labels[0])}. Use one unit.")
     if MULTIPLIER.search(unit.removesuffix(per) if theirs else unit) and not any(
