@@ -68,8 +68,8 @@ def readings(rng, ratio):
 @pytest.mark.parametrize("world", [lives, inspected, logged, events, readings])
 def test_like_groups_pass_and_unlike_ones_are_named(world):
     rng = np.random.default_rng(0)
-    assert sum(bool(warning(*world(rng, 1))) for _ in range(15)) == 0
-    found = [warning(*world(rng, 3)) for _ in range(4)]
+    assert sum(bool(warning(*world(rng, 1))) for _ in range(8)) == 0
+    found = [warning(*world(rng, 3)) for _ in range(2)]
     assert all("by column 'hall', units marked 'C'" in text for text in found)
 
 

@@ -46,3 +46,10 @@ def test_yaml_is_read_as_people_mean_it(tmp_path):
     path.write_text("model: Warranty\nname: no\nremedy: replace\nbuild_cost: 010\ngamma: 5e-1\nmin_reliability: 1e-3")
     result = wearbook.solve(path)
     assert (result.name, result.inputs.build_cost, result.inputs.min_reliability) == ("no", 10, 0.001)
+
+
+@pytest.mark.parametrize("path", [r"D:\U20240101", r"D:\UFFFFFFFF"])
+def test_a_windows_path_that_reads_as_no_character_is_refused(tmp_path, path):
+    (tmp_path / "study.yaml").write_text(f'model: age\nname: "{path}"')
+    with pytest.raises(wearbook.InputError, match=r"line 2: .* single quotes"):
+        wearbook.solve(tmp_path / "study.yaml")

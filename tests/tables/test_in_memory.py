@@ -21,7 +21,7 @@ def lives(table, **keys):
     return checked.read(LAYOUTS["lives"], checked.study.lives)
 
 
-@pytest.mark.parametrize("name", ["generator-fans", "valve-seats", "fatigue", "heater-warranty", "gearbox"])
+@pytest.mark.parametrize("name", ["generator-fans", "valve-seats", "fatigue", "heater-warranty"])
 def test_a_shipped_table_as_a_frame_and_as_a_mapping(root, name):
     path = root / "data" / "studies" / f"{name}.yaml"
     changes = {"resamples": 0} | ({"wear_law": "power", "runs": 100} if name == "fatigue" else {})

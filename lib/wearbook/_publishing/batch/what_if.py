@@ -77,7 +77,8 @@ def _verdict(
     today: Today, quantities: Sequence[Quantity], series: Mapping[str, Series], cases: Sequence[Figures]
 ) -> str:
     advice, key = today.recommended, next(iter(series))
-    parts = [f"{name} {number(advice[at])} {unit}".strip() for at, name, unit, _ in quantities[:-1] if advice.get(at)]
+    decided = [each for each in quantities[:-1] if advice.get(each.key) and not each.key.startswith("current_")]
+    parts = [f"{each.name} {number(advice[each.key])} {each.unit}".strip() for each in decided]
     where = f"in {sum(map(_is_near, cases))} of the {len(cases)} cases answered"
     if len(series) == 1:
         # Today's own value belongs to the range, unless another key was moved as well.

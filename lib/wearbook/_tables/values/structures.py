@@ -52,6 +52,11 @@ def parse_yaml(text: str, remedy: str = _REMEDY, worded: Collection[str] = ()) -
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position)
         raise LineError(line, "there is an invisible control character. Type the line again.") from None
+    except LineError:
+        raise
+    except (ValueError, OverflowError):  # PyYAML lets through that "D:\U20240101" names no character
+        line = text.count("\n", 0, max(text.find("\\U"), 0))
+        raise LineError(line, "this is not valid YAML. Write paths with / or in single quotes.") from None
     except RecursionError:
         raise LineError(0, f"the values are nested too deeply, or refer to themselves. {remedy}") from None
 
