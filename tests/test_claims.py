@@ -3,7 +3,7 @@ import pytest
 import sympy as sp
 
 from wearbook import claims
-from wearbook.claims import RECORD, Claim, ClaimError, Estimate, estimate, same, sign
+from wearbook.claims import RECORD, Claim, ClaimError, Estimate, estimate, inline, same, show_formula, show_table, sign
 
 x, y = sp.symbols("x y", positive=True)
 claim = Claim("paper.claim", "A statement.")
@@ -132,3 +132,35 @@ def test_a_simulation_must_agree_and_must_be_fine_enough_to_disagree(shown):
     for rough in (Estimate(1, 0.5), Estimate(1, np.nan)):
         with pytest.raises(ClaimError, match="too rough"):
             claim.against_simulation("A mean", rough, 1)
+
+
+def test_a_formula_is_shown_with_its_number_and_given_back(shown):
+    formula = y * (1 - sp.exp(-x))
+    assert show_formula("Q", formula, 8) is formula
+    assert shown == [
+        {"text/plain": "Q = y (1 − e^(−x))", "text/markdown": r"$$Q = y \left(1 - e^{- x}\right) \tag{8}$$"}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "plain"),
+    [
+        (inline(x, y / (1 + y / x)), "x = y/(1 + y/x)"),
+        (inline(sp.sqrt(x + y) / (2 * x)), "(√(x + y))/(2 x)"),
+        (inline((x / y) ** (1 / (x + 1))), "(x/y)^(1/(x + 1))"),
+        (inline(2 - sp.log(x)), "2 − ln(x)"),
+        (r"$\eta_{\text{кр}} \le \lambda\tau_1$ and $\Delta C$", "η_кр ≤ λτ_1 and Δ C"),
+        ("from $5 to $6, or a-b", "from $5 to $6, or a-b"),
+        (r"$\frac{1}{$", r"\frac{1}{"),
+    ],
+)
+def test_mathematics_is_spelt_out_for_a_terminal(shown, sentence, plain):
+    claim.check(True, sentence)
+    assert shown[0]["text/plain"] == f"✓ {plain}"
+
+
+def test_only_markup_is_escaped(shown):
+    claim.check(True, "By (15) and (16), t_z is 2. So $a_1 > b^2$, but *not* <b>.")
+    show_table([{"$x_1$": 0.51234, "Law": "a|b"}])
+    assert shown[0]["text/markdown"] == r"✓ By (15) and (16), t_z is 2. So $a_1 > b^2$, but \*not\* \<b>."
+    assert shown[1]["text/markdown"].splitlines()[::2] == ["| $x_1$ | Law |", r"| 0.512 | a\|b |"]

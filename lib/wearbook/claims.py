@@ -171,23 +171,16 @@ class _Printer(LatexPrinter):
         return sorted(super()._as_ordered_terms(expr, order), key=lambda term: term.could_extract_minus_sign())
 
 
-def _tex(formula: Any) -> str:
-    return formula if isinstance(formula, str) else _Printer({"ln_notation": True}).doprint(formula)
-
-
-def inline(formula: Any) -> str:
-    """A SymPy formula, for use within a sentence."""
-    return f"${_tex(formula)}$"
+def inline(*sides: Any) -> str:
+    """A SymPy formula, or the sides of an equation, for use within a sentence. Text is taken as TeX."""
+    printer = _Printer({"ln_notation": True})
+    return f"${' = '.join(side if isinstance(side, str) else printer.doprint(side) for side in sides)}$"
 
 
 def show_formula(name: Any, formula: Any, number: int | None = None) -> Any:
-    """Display `name = formula` with the paper's number, and give the formula back, so that what is seen is checked.
-
-    `name` is a symbol, or TeX.
-    """
-    equation = f"{_tex(name)} = {_tex(formula)}"
-    tag = rf" \tag{{{number}}}" if number else ""
-    display({"text/plain": as_plain(f"${equation}$"), "text/markdown": f"$${equation}{tag}$$"}, raw=True)
+    """Display `name = formula` with the paper's number, and give the formula back, so that what is seen is checked."""
+    equation, tag = inline(name, formula), rf" \tag{{{number}}}" if number else ""
+    display({"text/plain": as_plain(equation), "text/markdown": f"$${equation[1:-1]}{tag}$$"}, raw=True)
     return formula
 
 

@@ -22,6 +22,49 @@ VERDICTS = {
     "refuted": "warranty.optimum-is-minimum inspection.service-probability inspection.downtime",
 }
 
+# Put before a derivation: it notes each public function of `models` that is called by a cell that checks a claim.
+WATCH = """
+def watch(log):
+    import functools, importlib, inspect, pkgutil
+    import wearbook.models
+
+    def note(name):
+        with open(log, "a") as file:
+            print(name, file=file)
+
+    def watched(function, name):
+        note(f"public {name}")
+        seen = []
+
+        @functools.wraps(function)
+        def calling(*arguments, **keywords):
+            if not seen and "claim." in In[-1]:
+                seen.append(note(f"checked {name}"))
+            return function(*arguments, **keywords)
+
+        return calling
+
+    for found in pkgutil.iter_modules(wearbook.models.__path__):
+        if found.name.startswith("_"):
+            continue
+        module = importlib.import_module(f"wearbook.models.{found.name}")
+        own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+        for name in (name for name in getattr(module, "__all__", own) if not name.startswith("_")):
+            value, path = getattr(module, name), f"{found.name}.{name}"
+            if inspect.isfunction(value):
+                setattr(module, name, watched(value, path))
+            for key, member in list(vars(value).items()) if inspect.isclass(value) else ():
+                if key.startswith("_") and key != "__call__":
+                    continue
+                if inspect.isfunction(member):
+                    setattr(value, key, watched(member, f"{path}.{key}"))
+                elif isinstance(member, property | classmethod):
+                    inner = member.fget if isinstance(member, property) else member.__func__
+                    setattr(value, key, type(member)(watched(inner, f"{path}.{key}")))
+                elif isinstance(member, functools.cached_property):
+                    member.func = watched(member.func, f"{path}.{key}")
+"""
+
 
 def derivations(root):
     folder = root / "notebooks" / "derivations"
@@ -34,19 +77,39 @@ def stored_verdict(name):
     return new_code_cell("pass", outputs=[new_output("display_data", {RECORD: record})])
 
 
-def test_the_derivations_rerun_elsewhere_and_reach_the_stored_verdicts(root, tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def rerun(root, tmp_path_factory):
+    """A folder of derivations with no outputs, the ledger of verifying it, and what was noted on the way."""
+    folder = tmp_path_factory.mktemp("verify")
+    log = folder / "functions.txt"
     for path in derivations(root).glob("*.ipynb"):
         notebook = nbformat.read(path, as_version=4)
         for cell in notebook.cells:
             cell.get("outputs", []).clear()
-        nbformat.write(notebook, derivations(tmp_path) / path.name)
-    monkeypatch.chdir(tmp_path)
-    ledger = verify(tmp_path)
+        notebook.cells.insert(0, new_code_cell(f"{WATCH}\nwatch({str(log)!r})"))
+        nbformat.write(notebook, derivations(folder) / path.name)
+    return folder, verify(folder), log.read_text().splitlines()
+
+
+@pytest.mark.xdist_group("verify")
+def test_the_derivations_rerun_elsewhere_and_reach_the_stored_verdicts(root, rerun):
+    folder, ledger, _ = rerun
     assert ledger.failures == []
     expected = [(name, verdict) for verdict, names in VERDICTS.items() for name in names.split()]
     assert sorted((claim["id"], claim["verdict"]) for claim in ledger.claims) == sorted(expected)
     assert ledger == stored_claims(root).in_plain_text(), "store fresh outputs with tools/refresh_notebooks.py"
-    assert stored_claims(tmp_path).claims == [], "verifying must not write to the notebooks"
+    assert stored_claims(folder).claims == [], "verifying must not write to the notebooks"
+    sentences = [claim[key] for claim in ledger.claims + ledger.additions for key in ("statement", "evidence")]
+    assert [sentence for sentence in sentences if re.search(r"[$\\{}]", sentence)] == []
+
+
+@pytest.mark.xdist_group("verify")
+def test_every_public_function_of_the_models_is_checked_in_a_derivation(rerun):
+    public, checked = (
+        {line.split()[1] for line in rerun[2] if line.startswith(kind)} for kind in ("public", "checked")
+    )
+    assert {"age.optimal_age", "replacement.TabulatedRate.integral", "wear.Life.mean"} <= public
+    assert sorted(public - checked) == []
 
 
 @pytest.mark.parametrize(
@@ -147,6 +210,17 @@ def test_a_derivation_is_stored_as_a_clean_run_that_renders(root, name):
     page = notebook_body(notebook, show_code=False)
     assert "<img" in page
     assert "$" not in page
+    assert "&#" not in str([output.data.get("text/markdown") for cell in code for output in cell.outputs])
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_numbered_formula_is_typed_into_the_prose(root, name):
+    """It comes from `show_formula`, so that the formula which is seen is the one which is checked."""
+    cells = nbformat.read(derivations(root) / f"{name}.ipynb", as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    formulas = re.findall(r"\$\$?([^$]+)\$\$?( ?\(\d+\))?", prose)
+    assert len(formulas) > 20
+    assert [text for text, number in formulas if r"\tag" in text or (number and re.search("[-+=/^]", text))] == []
 
 
 def test_the_map_runs_and_every_link_leads_somewhere(root):
