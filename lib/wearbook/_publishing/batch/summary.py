@@ -20,6 +20,7 @@ _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
 _LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report", "saving_per_year")
 _BATCH_SECTIONS = ("by", "vary", "today")
 _WIDTHS = {"name": 34, "status": 8, "reason": 30, "model": 12, "summary": 70, "warnings": 70}
+_NUMBERS = ("#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, 7)), "0.00E+00")
 _SHORT = {"Name": 26, "Decision": 58, "Cost": 11, "Saving": 11, "Unit": 14, "Against": 18}
 _SHORT |= {"Saving a year": 15, "Currency": 11, "Warnings": 62}
 
@@ -42,17 +43,16 @@ def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
             )
             short = _sheet(book, "Decisions", _SHORT, len(lines))
             short.activate()
-            looks = {
-                places: book.add_format({"valign": "top", "text_wrap": True, "num_format": form})
-                for places, form in enumerate(["#,##0", *(f"0.{'0' * digits}" for digits in range(1, 7)), "0.00E+00"])
-            }
+            words = book.add_format({"valign": "top", "text_wrap": True})
+            figures = [book.add_format({"valign": "top", "align": "left", "num_format": form}) for form in _NUMBERS]
             for index, line in enumerate(lines, 1):
                 cells, brief = _cells(line)
                 table.writerow(_inert(cells.get(key)) for key in columns)
                 for column, key in enumerate(columns):
                     _write(full, index, column, cells.get(key))
+                short.set_row(index, _height(brief))
                 for column, value in enumerate(brief):
-                    _write(short, index, column, value, looks[_decimals(value)])
+                    _write(short, index, column, value, words if isinstance(value, str) else figures[_decimals(value)])
     except (OSError, FileCreateError) as error:
         raise InputError(f"summary.xlsx could not be made ({error}): free some space in the temporary folder") from None
     return {"summary.csv": text.getvalue().encode(errors="replace"), "summary.xlsx": packed.getvalue()}
@@ -97,6 +97,13 @@ def _inert(value: Any) -> Any:
 def _decimals(value: Any) -> int:
     """Enough for three figures, or 7 where that takes an exponent."""
     return min(max(2 - math.floor(math.log10(abs(value))), 0), 7) if isinstance(value, float) and value else 0
+
+
+def _height(values: Sequence[Any]) -> float:
+    """In points. Not every spreadsheet fits a row to its folded text."""
+    texts = [(value, width) for value, width in zip(values, _SHORT.values(), strict=False) if isinstance(value, str)]
+    lines = max(sum(1 + len(part) // (width - 4) for part in text.split("\n")) for text, width in texts)
+    return min(15 * lines + 4, 409)
 
 
 def _write(sheet: Any, row: int, column: int, value: Any, look: Any = None) -> None:
