@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from wearbook._tables.files.grid import Grid, cell_text, row_list
+from wearbook._tables.files.grid import Grid, cell_text, cell_texts, row_list
 from wearbook._tables.files.sheets.markup import UNCALCULATED
 from wearbook._tables.headers import Column
 from wearbook._tables.labels import names_above
@@ -51,6 +51,8 @@ class Cells(Generic[Options]):
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
     ends_on: float | None = None  # the day number up to which a dated table counts its ages
     first_time_unit: tuple[str, str] | None = None  # and where it stands
+    last_dates: tuple[list[Any], Array] | None = None  # as written and as read, since several steps ask for the same
+    _texts: dict[int, list[str]] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         return name in self.candidates
@@ -111,11 +113,9 @@ class Cells(Generic[Options]):
         return [place for place, cells in columns if place not in self.used and any(map(cell_text, cells))]
 
     def texts(self, place: int) -> list[str]:
-        cells = self.grid.columns[place]
-        if not self.grid.separator:
-            return list(map(cell_text, cells))
-        clean = {cell: cell_text(cell) for cell in set(cells)}
-        return [clean[cell] for cell in cells]
+        if place not in self._texts:
+            self._texts[place] = cell_texts(self.grid.columns[place])
+        return self._texts[place]
 
     def holds_numbers(self, place: int) -> bool:
         """Or formulas that should have given them."""

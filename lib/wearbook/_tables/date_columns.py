@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, why_an_error
-from wearbook._tables.files.grid import cell_text
+from wearbook._tables.files.grid import cell_texts
 from wearbook._tables.half_dates import swapped_dates
 from wearbook._tables.values.dates import (
     ORDERS,
@@ -27,7 +27,13 @@ _FROM_1900_TO_1904 = timedelta(days=1462)
 
 def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
     """Days since a spreadsheet's day zero, with NaN for empty cells. All the cells share one order."""
-    texts = [cell_text(cell) for cell in written]
+    if not cells.last_dates or cells.last_dates[0] != written:
+        cells.last_dates = list(written), _read_dates(cells, written, rows)
+    return cells.last_dates[1].copy()
+
+
+def _read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
+    texts = cell_texts(written)
     orders = {cells.options.date_order} if cells.options.date_order else set(ORDERS)
     readings: dict[str, dict[str, datetime]] = {}
     for text, row in zip(texts, rows, strict=True):

@@ -49,7 +49,7 @@ def match(columns: Sequence[Column], headers: Sequence[str], given: Mapping[str,
                 found[name] = places
                 break
     words = {place: header for place, header in enumerate(headers) if header and not header[0].isdigit()}
-    for level in (EXACT, CLEAR, VAGUE):
+    for level in (EXACT, CLEAR, VAGUE) if words else ():
         for column in columns:
             if column.name not in found and column.name not in given:
                 taken = {place for places in found.values() for place in places}

@@ -18,6 +18,7 @@ from wearbook._tables.values.units import MULTIPLIER, is_unit, same_unit, split_
 from wearbook._text.words import quoted
 
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+_BADLY_GROUPED = re.compile(r" (?:(?<!\d )|(?<=\d{4} )|(?<=[.,]\d )|(?<=[.,]\d\d )|(?<=[.,]\d{3} )|(?!\d{3}(?!\d)))")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _PLACEHOLDERS = (-9999, -999, -99, 9999, 99999, 999999, 9999999, 99999999, 999999999)
 
@@ -206,6 +207,8 @@ def _plain_numbers(cells: list[Any]) -> tuple[Array, set[str]] | None:
     if kinds <= {float, int}:
         return np.array(cells, float), set()
     text = "\n".join(cells) if kinds == {str} else "?"
+    if (" " in text or "\xa0" in text) and not _BADLY_GROUPED.search(text := text.replace("\xa0", " ")):
+        cells = (text := text.replace(" ", "")).split("\n") if text.count("\n") == len(cells) - 1 else ["?"]
     marks = {mark for mark in ".," if mark in text}
     if re.search(r"[^0-9.,eE+\n-]", text) or len(marks) > 1:
         return None

@@ -18,9 +18,10 @@ def still_serving(cells: Cells[EventOptions]) -> Array:
     if len(places := cells.candidates.get("removed", [])) != 1:
         return serving
     texts = cells.texts(places[0])
-    dates = {text for text in set(texts) if text.casefold() not in MISSING and date_readings(text)}
+    were_read = cells.used.get(places[0]) == "removed"
+    dates = {text for text in set(texts) if text.casefold() not in MISSING and (were_read or date_readings(text))}
     in_place = np.array([text not in dates for text in texts])
-    if cells.used.get(places[0]) == "removed" and not in_place.any():  # the day of the export stands in for them
+    if were_read and not in_place.any():  # the day of the export stands in for them
         until, starts = cells.options.observed_until, cells.grid.columns[cells.place("installed")]
         days = read_dates(cells, starts + cells.grid.columns[places[0]], cells.grid.rows * 2)[len(texts) :]
         in_place = days >= np.floor(day_number(datetime.fromisoformat(until)) if until else days.max())

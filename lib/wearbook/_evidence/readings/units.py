@@ -49,8 +49,7 @@ def _is_long(cells: Cells, places: list[int], moment: int) -> bool:
 def without_summary_units(cells: Cells, columns: Columns) -> Columns:
     """A table with a row for each reading may list the mean at each time as though it were a unit."""
     names = list(dict.fromkeys(columns["unit"].tolist()))
-    is_regular = len(names) > 1000 or len(set(map(pattern, names))) == 1
-    if len(names) < 3 or (is_regular and not any(map(mentions_statistic, names[-1000:]))):
+    if not 2 < len(names) <= 1000 or (set(map(pattern, names)) == {"a9"} and not any(map(mentions_statistic, names))):
         return columns
     times, at = np.unique(columns["time"], return_inverse=True)
     if len(names) * len(times) > _MOST_CELLS:

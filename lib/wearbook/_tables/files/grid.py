@@ -67,6 +67,13 @@ def cell_text(cell: Any) -> str:
     return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
 
 
+def cell_texts(cells: Sequence[Any]) -> list[str]:
+    if bool in set(map(type, cells)):  # True and 1 would share a key
+        return list(map(cell_text, cells))
+    texts = {cell: cell_text(cell) for cell in set(cells)}
+    return list(map(texts.__getitem__, cells))
+
+
 def row_list(rows: Iterable[Any]) -> str:
     rows = list(dict.fromkeys(rows))
     return f"row{'s' * (len(rows) > 1)} {listed(rows)}"

@@ -31,7 +31,7 @@ def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
     for place, (texts, below) in enumerate(itertools.pairwise(rows)):
         if best[0] and is_numbers(texts):
             break
-        headers = (texts, joined(texts, below, score) or [])
+        headers = [texts, both] if (both := joined(texts, below, score)) else [texts]
         rating = max((score(header), sum(map(bool, header))) for header in headers)
         if rating[0] and rating > best:
             best, index = rating, place
@@ -47,6 +47,8 @@ def joined(upper: list[str], lower: list[str], score: Score) -> list[str] | None
     alone = [place for place, text in enumerate(lower) if text and place not in titles]
     if any(map(_is_value, lower)) and (alone or min(titles) == 0):
         return None
+    if len(alone) > _MOST_SPLIT_NAMES or any(re.search(r"\d\d|\d$", lower[place]) for place in alone):
+        return None
     names = [above or below for above, below in zip(upper, lower, strict=True)]
     repeats = len({lower[place] for place in titles}) < len(titles)
     for place, title in titles.items():
@@ -54,8 +56,6 @@ def joined(upper: list[str], lower: list[str], score: Score) -> list[str] | None
     split = [place for place in alone if upper[place]]
     for place in split:
         names[place] = f"{upper[place]} ({lower[place].strip('()[]')})"
-    if len(alone) > _MOST_SPLIT_NAMES:
-        return None
     for place in [*split, *titles][:_MOST_SPLIT_NAMES]:
         title = titles.get(place, upper[place])
         options = [names[place], f"{title} {lower[place]}", lower[place]]

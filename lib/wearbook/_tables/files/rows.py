@@ -38,19 +38,19 @@ def collect(
         records, below = itertools.chain([second], records), []
     width, named = len(grid.headers), max(place for place, text in enumerate(grid.headers, 1) if text)
     cells: list[Any] = []  # one flat list: a million small ones would keep the garbage collector busy
-    short = []
+    short, name = [], None  # the name that began the last row of data needs no second look
     anchors = [place for place, text in enumerate(grid.headers) if anchor and anchor(text)]
     for number, row in enumerate(records, start):
         if not row:
             continue
-        if isinstance(row[0], str) and not row[0][:1].isdigit():
+        if isinstance(row[0], str) and not row[0][:1].isdigit() and row[0] != name:
             first = next(filter(None, map(cell_text, row)), "")
             if not first:
                 continue
             anchored = anchors and any(cell_text(row[place]).isalpha() for place in anchors if place < len(row))
             if (first in header or first in below) and list(map(cell_text, row)) in (header, below):
                 reason: str | None = "a repeat of the header"
-            elif not any(map(cell_text, row[:named])):
+            elif row[0] != first and not any(map(cell_text, row[:named])):
                 reason = "cells beside the table"
             else:
                 reason = None if anchored else _why_not_data(first, row, is_first=not grid.rows)
@@ -62,6 +62,14 @@ def collect(
             if reason:
                 left_out.setdefault(reason, []).append(number)
                 continue
+            name = (
+                row[0]
+                if row[0] == first
+                and first not in header
+                and first not in below
+                and not (anchored or first.casefold() in _ALSO_DATA)
+                else None
+            )
         if len(row) < width:
             short.append(number)
             row = [*row, *[""] * (width - len(row))]

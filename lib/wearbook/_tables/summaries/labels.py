@@ -24,13 +24,13 @@ def is_total(label: str) -> bool:
 
 def is_statistic(label: str) -> bool:
     """'Avg' and 'Std. dev.' are."""
-    return bool(_STATISTIC.fullmatch(plain(label[:60])))
+    return label == "n" or bool(_STATISTIC.fullmatch(plain(label[:60])))
 
 
 def mentions_statistic(label: str) -> bool:
     """'Line 2 total' and 'Mean life' do, but a sentence does not."""
     words = plain(label[:100]).split()
-    return 0 < len(words) <= _MOST_WORDS and any(map(is_statistic, (label, words[0], words[-1])))
+    return 0 < len(words) <= _MOST_WORDS and any(map(is_statistic, (label, words[0].upper(), words[-1].upper())))
 
 
 def pattern(label: str) -> str:

@@ -14,8 +14,9 @@ from wearbook._tables.summaries.statistics import Array
 from wearbook._tables.values.numbers import likely_mark, rough_number
 from wearbook.errors import InputError
 
-_SAMPLE = 200
+_SAMPLE = 60
 _SEARCHED_IN_FULL = 5_000  # a longer table is searched at its ends, and wherever a label says total
+_LONGEST_BARE_RUN = 5
 _MOST_LEADS = 100
 _TOTAL = re.compile(r"total|итог|всего|average|mean|средн")
 
@@ -72,29 +73,37 @@ class _Rows:
 
     def looks(self, at: int) -> Looks:
         """A label is the first of the row's words, if it stands before the numbers or in their place."""
-        label, usual, odd, holed, is_after_numbers = "", False, False, False, False
+        label, usual, odd, is_after_numbers = "", False, False, False
+        holed, apart = any(not cell_text(self.grid.columns[place][at]) for place in self.full), bool(self.gaps[at])
         for place, cells in enumerate(self.grid.columns):
             text, series = cell_text(cells[at]), self.patterns[place]
             if not text:
-                holed |= place in self.full
-            elif place in self.numeric and not np.isnan(self._number(cells[at])):
+                continue
+            if place in self.numeric and not np.isnan(self._number(cells[at])):
                 is_after_numbers = True
-            elif place not in self.numeric and series in ("a9", "9", "A") and pattern(text) == series:
-                usual |= not mentions_statistic(text) and (not label or self.tallies[place][text] < 2)
-                label = label or text
+            elif series in ("a9", "9", "A") and pattern(text) == series and not mentions_statistic(text):
+                usual |= place not in self.numeric
+            elif series in ("a9", "9", "A") and mentions_statistic(text):
+                return Looks(text, False, True, holed, apart)
             elif not label and (not is_after_numbers or (is_statistic(text) and series != "a")):
-                label, recurs = text, self.tallies[place][text] > 1 and series in ("a", None)
-                usual |= recurs and not mentions_statistic(text)
-                usual |= recurs and self.tallies[place][text] > 0.25 * self.tallies[place].total()
                 # A column of remarks is mostly empty too.
-                odd = series not in ("a", None) and (series != "" or len(text.split()) < 3)
-        return Looks(label, usual and not (odd and mentions_statistic(label)), odd, holed, bool(self.gaps[at]))
+                label, odd = text, series not in ("a", None) and (series != "" or " " not in text or is_statistic(text))
+                usual |= self._is_a_class(place, at)
+        return Looks(label, usual and not (odd and is_statistic(label)), odd, holed, apart)
+
+    def _is_a_class(self, place: int, at: int) -> bool:
+        """Whether the label recurs as a name or a class does, rather than as Subtotal does."""
+        cells, tally = self.grid.columns[place], self.tallies[place]
+        text = cell_text(cells[at])
+        if is_statistic(text) or "total" in text.casefold():
+            return tally[text] > max(1, tally.total() / 4)
+        return tally[text] > 1 or cells[max(at - 1, 0) : at + 2].count(cells[at]) > 1
 
     def leads(self) -> set[int]:
         """The rows worth a look at the numbers."""
         is_short = self.size <= _SEARCHED_IN_FULL
         last = range(max(self.size - LONGEST_RUN, 0), self.size)
-        leads = {at for at in last if is_short or self.looks(at).marked or self.gaps[at] or self._is_outsize(at)}
+        leads = {at for at in last if self.looks(at).marked or self.gaps[at] or self._may_be_bare(at)}
         for place, cells in enumerate(self.grid.columns):
             if is_short:
                 series = self.patterns[place]
@@ -113,8 +122,10 @@ class _Rows:
             leads.update(gaps, (at - 1 for at in gaps))
         return leads
 
-    def _is_outsize(self, at: int) -> bool:
-        """Whether a number is so far above those before it that it could be their sum."""
+    def _may_be_bare(self, at: int) -> bool:
+        """Whether a summary with nothing to mark it could begin here. In a long table only a sum would matter."""
+        if self.size <= _SEARCHED_IN_FULL:
+            return at >= self.size - _LONGEST_BARE_RUN
         columns = (self.grid.columns[place][at - 50 : at + 1] for place in self.numeric)
         numbers = (np.nan_to_num([self._number(cell) for cell in cells]) for cells in columns)
         return any(each[-1] > 10 * each[:-1].sum() > 0 for each in numbers)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._tables.summaries.labels import is_statistic, is_total, mentions_statistic
-from wearbook._tables.summaries.statistics import Array, Block, Match
+from wearbook._tables.summaries.statistics import COPIES, Array, Block, Match
 from wearbook._text.words import quoted
 
 LONGEST_RUN = 12  # of summaries, one after another
@@ -63,6 +63,8 @@ class Search:
 
     def _judge(self, at: int) -> None:
         looks = self.looks(at)
+        if looks.usual and at < self.size - 1 and not mentions_statistic(looks.label):
+            return
         runs = [(run, block.size) for block in self._blocks(at, looks) if (run := self._run(at, block))]
         run, others = min(runs, key=lambda each: prod(match.chance for match in each[0]), default=([], 0))
         end = at + len(run)
@@ -148,16 +150,22 @@ def _limits(looks: Looks, run: list[Match], others: int, closes: bool) -> tuple[
     """Below the first chance a run is a summary, and below the second it may be one."""
     is_sum = run[0].name == "sum"
     if looks.named:
-        return (2, 2) if is_statistic(looks.label) or run[0].chance < 1 or is_sum else (0, 0)
+        return (
+            (2, 2)
+            if is_statistic(looks.label) or is_sum or (run[0].chance < 1 and run[0].name not in COPIES)
+            else (0, 0)
+        )
+    if len(run) == 1 and run[0].name in COPIES:
+        return 0, 0
     if looks.usual:
         return 0, 0.02 if mentions_statistic(looks.label) else 1e-6
     if looks.odd:
-        return 0.02 if closes or is_sum else 1e-4, 0.2
+        return 0.02 if is_sum else 0.005 if closes else 1e-4, 0.2
     if looks.holed or looks.apart:
         return 0.01, 0.06
     if len(run) > 1:
         return 1e-4, 0.01
     if is_sum:
         return 1e-4, 0.06
-    is_mean = run[0].name == "mean" and closes
-    return 1e-5 if not is_mean else 1e-4, 0.01 if is_mean and others >= _LEAST_FOR_A_BARE_MEAN else 0
+    is_common = closes and run[0].name in ("mean", "standard deviation", "count")
+    return 1e-4 if is_common else 1e-5, 0.01 if is_common and others >= _LEAST_FOR_A_BARE_MEAN else 0

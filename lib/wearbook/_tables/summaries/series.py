@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from wearbook._tables.cells import Array, Cells
 from wearbook._tables.summaries.labels import is_statistic, mentions_statistic, pattern, usual_pattern
-from wearbook._tables.summaries.search import LONGEST_RUN, DoubtError, Looks, Search
+from wearbook._tables.summaries.search import DoubtError, Looks, Search
 from wearbook._text.words import quoted
 
 
@@ -16,7 +16,7 @@ def summary_series(cells: Cells, names: Sequence[str], values: Array) -> set[int
         is_alike = pattern(names[at]) == series and not mentions_statistic(names[at])
         return Looks(names[at], is_alike and series != "a", not names[at] or not (is_alike or series in ("a", None)))
 
-    leads = [at for at in range(len(names)) if at >= len(names) - LONGEST_RUN or looks(at).marked]
+    leads = [at for at in range(len(names)) if at >= len(names) - 5 or looks(at).marked]
     try:
         return Search(len(names), lambda: values, looks).summaries(leads[-200:])
     except DoubtError as doubt:

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-_COPIES = ("minimum", "maximum", "median")  # these repeat a value of the data, as any tie does
+_POWERS = 10.0 ** np.arange(13)
+COPIES = ("minimum", "maximum", "median")  # these repeat a value of the data, as any tie does
+_TIE = 0.065  # the least chance of one, since units are often inspected or stopped together
 _EXACT = ("sum", "count", "minimum", "maximum", "range")  # of whole numbers, these are not rounded
 
 
@@ -21,15 +23,15 @@ class Block:
     def __init__(self, lines: Array) -> None:
         self.size, self.filled = len(lines), ~np.isnan(lines).all(axis=0)
         self.lines = lines = lines[:, self.filled]
-        count, least, most = (~np.isnan(lines)).sum(axis=0), np.nanmin(lines, axis=0), np.nanmax(lines, axis=0)
-        mean = np.nanmean(lines, axis=0)
-        squares = np.nansum((lines - mean) ** 2, axis=0)
+        count, ordered, places = (~np.isnan(lines)).sum(axis=0), np.sort(lines, axis=0), np.arange(lines.shape[1])
+        least, most, total = ordered[0], ordered[count - 1, places], np.nansum(lines, axis=0)
+        squares = np.nansum((lines - total / count) ** 2, axis=0)
         self.spread = np.sqrt(squares / np.maximum(count - 1, 1))
-        self.digit = np.maximum(np.nanmin(_last_digit(lines[-200:]), axis=0, initial=1), 1e-9 * np.abs(most))
+        self.digit = np.maximum(np.fmin.reduce(_last_digit(lines[-30:]), initial=1), 1e-9 * np.abs(most))
         self.is_flag = ((lines == 0) | (lines == 1) | np.isnan(lines)).all(axis=0)
         self.statistics = {
-            "sum": np.nansum(lines, axis=0),
-            "mean": mean,
+            "sum": total,
+            "mean": total / count,
             "standard deviation": self.spread,
             "deviation": np.sqrt(squares / count),
             "variance": self.spread**2,
@@ -37,7 +39,7 @@ class Block:
             "count": count,
             "minimum": least,
             "maximum": most,
-            "median": np.nanmedian(lines, axis=0),
+            "median": (ordered[(count - 1) // 2, places] + ordered[count // 2, places]) / 2,
             "range": most - least,
         }
 
@@ -48,42 +50,44 @@ class Block:
         # Flags prove nothing, though they can disprove.
         telling = filled & ~(self.is_flag & np.isin(line, (0, 1)))
         exact = np.minimum(shown, self.digit)
-        hits = {
-            name: _is_close(line, value, np.where(exact == 1, 0.5, 2 * exact) if name in _EXACT else shown)
-            for name, value in self.statistics.items()
-        }
-        name = max(hits, key=lambda name: (hits[name] & filled).sum() * (hits[name] & telling).any())
-        hit = hits[name] & telling
-        if not hit.any() or not (hit.sum() >= telling.sum() / 2 if mixed else hits[name][filled].all()):
+        names, values = list(self.statistics), np.array(list(self.statistics.values()))
+        tolerance = np.where([[name in _EXACT] for name in names], np.where(exact == 1, 0.5, 2 * exact), shown)
+        # Within the last digit that is shown, unless that is much of the whole.
+        most = np.maximum(0.06 * np.abs(line), np.where(self.digit < 1, self.digit, 0))
+        hits = np.abs(line - values) <= 1.001 * np.minimum(tolerance, most)
+        best = np.argmax(hits.sum(axis=1) * (hits & telling).any(axis=1))
+        name, hit = names[best], hits[best] & telling
+        if not hit.any() or not (hit.sum() >= telling.sum() / 2 if mixed else hits[best, filled].all()):
             return None
-        if name in _COPIES:
-            return Match(name, 1)
         # The cells of a line go together: one that is near the mean once is so throughout.
-        chance = min(self._chance(name, place, line[place]) for place in np.flatnonzero(hit)[-20:])
+        places = np.flatnonzero(hit)
+        chances = [self._chance(name, place, line[place]) for place in (*places[:10], *places[-10:])]
+        # Steady wear at time 600 is the sum of that at 100, 200 and 300, just because the time is.
+        growth = self.lines[-1, places] / np.where(line[places] == 0, np.nan, line[places])
+        is_steady = name == "sum" and places.size > 1 and np.ptp(growth) < 0.02
+        chance = max(chances) if is_steady else min(chances)
         return Match(name, chance * (0.01 if (hit & self.is_flag).any() else 1))  # no flag is 7, or 0.4
 
     def _chance(self, name: str, place: int, value: float) -> float:
         others = self.lines[:, place][~np.isnan(self.lines[:, place])][-200:]
         step, spread = _common_step(np.append(others, value)), self.spread[place]
         chance = step / spread if spread > step else 1.0
+        if name in COPIES:
+            return max(chance, _TIE) if (others == value).sum() < 2 else 1
         if name == "sum":  # the more lines, the less often one is as large as all the rest
-            chance *= 0.5 ** np.count_nonzero(others)
+            terms = np.count_nonzero(others)
+            chance = max(chance * 0.5**terms, 0.1 * (terms < 3))
         if len(others) > 2 and _last_digit(np.array(value)) < _last_digit(others).min() / 2:
             chance *= 0.01  # it has more decimals than any of the data
         return chance
 
 
-def _is_close(line: Array, value: Array, tolerance: Array) -> Array:
-    """Within the last digit that is shown, unless that is much of the whole."""
-    return np.abs(line - value) <= np.minimum(tolerance * 1.001, 0.06 * np.abs(line))
-
-
 def _last_digit(values: Array) -> Array:
     """0.01 for 2.35, and 1 for 1200. Digits past the ninth are rounding."""
-    size, digit = np.abs(values), np.zeros(values.shape)
-    for decimals in range(12, -1, -1):
-        digit = np.where(np.abs(np.round(values, decimals) - values) <= size * 1e-12, 10.0**-decimals, digit)
-    return np.maximum(digit, size * 1e-9)
+    size = np.abs(values)
+    scaled = size[..., None] * _POWERS
+    is_whole = np.abs(np.rint(scaled) - scaled) <= scaled * 1e-12
+    return np.maximum(np.where(is_whole, 1 / _POWERS, 0).max(axis=-1), size * 1e-9)
 
 
 def _common_step(values: Array) -> float:
