@@ -16,6 +16,7 @@ INTRODUCTION = """# Study keys
 
 A study is a flat YAML file, one `key: value` a line. The same keys are the parameters of a report template and the
 columns of a register. Use one unit of time and one of money throughout. Table paths are relative to the study file.
+A `#` begins a comment, except within a name such as `Pump #3`.
 
 A dash under Default means that the key may be left out, or is needed only with certain others; if it is needed, the
 error says so. This page is generated from the schemas by `make docs`."""

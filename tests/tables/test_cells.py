@@ -14,6 +14,7 @@ from wearbook._evidence.kinds import TableKeys
         "TIME;Event",
         "Time (h);Failed?",
         "time_h;is_failed",
+        "time （h）;event",
         "TimeToFailure;Failure",
         "Operating hours;F/S",
         "Hours;Event (1 = failed)",
@@ -54,6 +55,8 @@ def test_two_headers_for_one_column(read, refusal):
         ("lives", "time,event,# of parts / 150,1,3 / 300,0,4", "If it is the count"),
         ("lives", "time,event,Anzahl / 150,1,3 / 300,0,4", "If it is the count"),
         ("lives", "time,event,kpl / 150,1,1 / 200,1,1 / 300,0,40", "If it is the count"),
+        ("lives", "time,event,Number of bearings / 150,1,2 / 300,0,7", "If it is the count"),
+        ("lives", "time,event,Age when first observed / 150,1,20", "If it is the entry"),
         ("lives", "start,time,event / 2,5,1", "If it is the entry"),
         ("lives", "Hours at purchase,time,event / 200,500,1 / 0,700,1", "If it is the entry"),
         ("lives", "Last inspected,State F or S,State end time / 5,F,10", "If it is the lower"),
@@ -81,6 +84,7 @@ def test_columns_key_settles_a_doubtful_column(values):
         ("Part number", "4711 4711 20 20"),
         ("Cycle count", "5000 7100 9000 8000"),
         ("Weight (kg)", "12 14 12 14"),
+        ("Number of repairs", "1 3 2 2"),
         ("Starts", "3 7 2 9"),
         ("Start date", "2020-01-05 2020-02-05 2020-03-05 2020-04-05"),
         ("Line", "1 1 2 3"),
@@ -110,6 +114,26 @@ def test_named_column_that_cannot_be_used_is_refused(refusal, kind, text, column
 @pytest.mark.parametrize("header", ["N", "Entry"])
 def test_row_numbers_are_neither_counts_nor_entry_ages(values, header):
     assert values("lives", f"{header},time,event / 1,10,1 / 2,20,1") == [(10, 10, 0, 1), (20, 20, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cycles to failure,event / 12,1",
+        "Operating days,event / 12,1",
+        "Time ('000 h),event / 12,1",
+        "Time (thousands),event / 12,1",
+        "time,event,UoM / 12,1,days",
+    ],
+)
+def test_unit_that_is_not_the_studys_is_refused(read, refusal, text):
+    assert "but time_unit is 'h'" in refusal("lives", text, "h")
+    assert read("lives", text).columns["lower"].tolist() == [12]
+
+
+@pytest.mark.parametrize("text", ["# event: 1 = censored / time,event / 5,1", "time,event / 5,1 / Note: 0 = failed"])
+def test_key_in_a_remark_may_reverse_the_codes(refusal, text):
+    assert "Set failed_value" in refusal("lives", text)
 
 
 def test_time_units_must_agree(read, refusal):
@@ -196,6 +220,9 @@ def test_spellings_of_one_unit(read):
         ("readings", "time,A (mm),B (µm) / 0,0.5,400", "are in different units"),
         ("readings", "time,wear / 0,0.5 / 5,-999 / 9,0.7", "row 3: -999 seems to stand for no value"),
         ("returns", "cohort,Shipped (thousands),1,2 / A,9,1,1", "has a multiplier"),
+        ("lives", "time,UoM,event / 1150,h,1 / 48,days,0", "gives the units 'days', 'h'"),
+        ("readings", "unit,time,wear,Units / A,0,0.1,mm / A,5,200,um", "gives the units"),
+        ("returns", "cohort,shipped,Cumulative returns, / ,,1,2 / A,90,3,8", "are called cumulative"),
         ("quotes", "reliability,Cost (k€) / 0.9,1.2", "has a multiplier"),
     ],
 )

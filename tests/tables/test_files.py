@@ -38,6 +38,7 @@ def repacked(data, part, old, new):
         "time;event / 1.250,5;1 / 2.300;0",
         '"time","event" / "1,250.5","1" / "2,300","0"',
         "time, event, / 1.2505E+03, 1.0, / 2300, 0.0,",
+        "time,event / １２５０．５,１ / 2300,0",
         "time   event / 1250.5   1 / 2300   0",
         "| time | event | / |---|---| / | 1250.5 | 1 | / | 2300 | 0 |",
         "sep=; / time;event / 1250,5;1 / 2300;0",
@@ -134,6 +135,7 @@ def test_half_a_spreadsheet_is_called_damaged(refusal, workbook, form):
     [
         ("", "is empty"),
         ("Age,Failed / at removal,yes/no / 5,1", "If this is the second row of the header"),
+        ("time,note\n1,Größe Süd\n2,".encode() + b"\xe9", "line 3: this is not UTF-8 text"),
         ("time,event", "no data under its header"),
         ("10,1 / 20,0", "columns: {time: YOUR HEADER}"),
         ("<html><table><tr><td>time", "web page"),

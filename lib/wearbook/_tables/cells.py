@@ -51,8 +51,9 @@ class Cells(Generic[Options]):
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
     ends_on: float | None = None  # the day number up to which a dated table counts its ages
     first_time_unit: tuple[str, str] | None = None  # and where it stands
-    last_dates: tuple[list[Any], Array] | None = None  # as written and as read, since several steps ask for the same
-    _texts: dict[int, list[str]] = field(default_factory=dict)
+    # Several steps ask for the same dates, kept here as written and as read, and for the same texts.
+    last_dates: tuple[list[Any], Array] | None = field(default=None, init=False)
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     def __contains__(self, name: str) -> bool:
         return name in self.candidates

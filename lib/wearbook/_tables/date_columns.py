@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, why_an_error
-from wearbook._tables.files.grid import cell_texts
+from wearbook._tables.files.grid import cell_text, cell_texts
 from wearbook._tables.half_dates import swapped_dates
 from wearbook._tables.values.dates import (
     ORDERS,

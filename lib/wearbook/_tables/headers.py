@@ -36,7 +36,8 @@ def rank(header: str, column: Column) -> int | None:
 @lru_cache(maxsize=4096)
 def _spellings(header: str) -> tuple[tuple[str, ...], bool]:
     spaced, word = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header), split_unit(header)[0]
-    return (plain(header), word, plain(spaced), split_unit(spaced)[0]), len(word) > 1 and bool(time_unit_of(word))
+    is_unit = len(word) > 1 and bool(time_unit_of(word) or time_unit_of(plain(header)))
+    return (plain(header), word, plain(spaced), split_unit(spaced)[0]), is_unit
 
 
 def match(columns: Sequence[Column], headers: Sequence[str], given: Mapping[str, str]) -> dict[str, list[int]]:

@@ -14,7 +14,7 @@ from wearbook._tables.durations import read_durations
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import WITH_UNIT, decimal_marks, number_readings
-from wearbook._tables.values.units import MULTIPLIER, is_unit, same_unit, split_unit, time_unit_of
+from wearbook._tables.values.units import MULTIPLIER, is_unit, same_unit, split_unit, time_unit_of, unit_in_words
 from wearbook._text.words import quoted
 
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
@@ -39,8 +39,17 @@ def read_numbers(
         cells.refuse(values < 0, lambda at: f"column {title} is negative ({values[at]:g}). Correct it.")
     if holds == "time":
         refuse_dates(cells, place, values)
-        cells.check_time_unit(cells.unit(place) or cells.grid.headers[place], f"column {title}")
+        _check_time_header(cells, place)
     return values
+
+
+def _check_time_header(cells: Cells, place: int) -> None:
+    header, unit, title = cells.grid.headers[place], cells.unit(place), cells.grid.title(place)
+    written = next(filter(time_unit_of, (unit, header, unit_in_words(header))), "")
+    ours = time_unit_of(cells.time_unit or "")
+    if ours and ours[0] == 1 and not time_unit_of(unit) and MULTIPLIER.search(unit):
+        raise cells.error(f"column {title} has a multiplier, but time_unit is {quoted(cells.time_unit)}. Use one unit.")
+    cells.check_time_unit(written, f"column {title}")
 
 
 def require_own_counts(cells: Cells, places: Sequence[int]) -> None:
@@ -108,6 +117,10 @@ def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[f
 def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
     """Columns that are read as one must be in one unit, and a unit on a few cells must be that of the bare ones."""
     units = {unit: place for place in places if (unit := same_unit(cells.unit(place)))}
+    # A unit of time in these headers is that of the time which heads the column.
+    units = {
+        unit: place for unit, place in units.items() if place in cells.units or not time_unit_of(cells.unit(place))
+    }
     if len(units) > 1:
         first, second, *_ = map(cells.grid.title, units.values())
         raise cells.error(f"columns {first} and {second} are in different units. Use one unit.")

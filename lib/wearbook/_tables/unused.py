@@ -8,9 +8,10 @@ import numpy as np
 
 from wearbook._tables.cells import Cells, Columns
 from wearbook._tables.headers import VAGUE, rank
-from wearbook._tables.values.units import DAYS, plain, time_unit_of
+from wearbook._tables.values.units import DAYS, plain, same_unit, time_unit_of
 from wearbook._text.words import counted, listed, quoted
 
+_OF_UNITS = re.compile(r"((time|age|life|meter|reading) )?(units?|uom)( of \w+)?|u m|ед(иница)? изм\w*")
 _DISTANCE = re.compile(r"mileage|distance|odometer|пробег")
 
 
@@ -29,6 +30,9 @@ def account_for_columns(cells: Cells, hints: Sequence[Hint], columns: Columns) -
     grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
     if spare := cells.spare():
         grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
+    for place in range(len(grid.headers)):
+        if _OF_UNITS.fullmatch(plain(grid.headers[place])):
+            _check_units_by_row(cells, place)
     for place in spare:
         _check_not_asked_for(cells, place)
         if cells.numbers_the_rows(place):
@@ -46,6 +50,24 @@ def account_for_columns(cells: Cells, hints: Sequence[Hint], columns: Columns) -
                     f"column {grid.title(place)} was not used, and would change the answer. "
                     f"If it is the {name}, {remedy}; if not, {otherwise}."
                 )
+
+
+def _check_units_by_row(cells: Cells, place: int) -> None:
+    """An export may name each row's unit of measure in a column of its own."""
+    written, used = set(cells.texts(place)) - {""}, set(cells.used.values())
+    units = {same_unit(text): text for text in sorted(written)} if len(written) < 10 else {}
+    if not units or None in units:
+        return
+    is_time = all(map(time_unit_of, written))
+    if is_time and not any(cells.columns[name].holds == "time" for name in used & cells.columns.keys()):
+        return
+    if len(units) > 1 and (is_time or "reading" in used):
+        raise cells.error(
+            f"column {cells.grid.title(place)} gives the units {listed(map(quoted, units.values()))}. "
+            "Convert all the rows to one unit, or pick one unit's rows with where."
+        )
+    if is_time and "reading" not in used:
+        cells.check_time_unit(min(written), f"by column {cells.grid.title(place)}, the time")
 
 
 def _check_not_asked_for(cells: Cells, place: int) -> None:

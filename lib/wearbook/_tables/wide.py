@@ -15,8 +15,8 @@ from wearbook._text.words import listed, quoted
 
 _ASIDES = re.compile(
     r"№( п п)?|row|index|unnamed 0|date|operator|inspector|shift|notes?|comments?|remarks?|дата|примечани[ея]"
-    r"|temp(erature)?|humidity|load|speed|температура|нагрузка"
-    r"|(\w+ )?(limit|threshold|tolerance)|nominal|target|[ul][cs]l|предел|допуск"
+    r"|temp(erature)?|ambient|humidity|load|speed|температура|нагрузка"
+    r"|(\w+ )?(limit|threshold|tolerance)|fit|trend|nominal|target|[ul][cs]l|предел|допуск"
     r"|min|max|std|sd|(total|sum|average|mean|итого|всего) (по|за|for|of|returns)\b.*"
 )
 _IN_A_SERIES = re.compile(r"(?i)\d|^(new|initial|start|final|end)$")

@@ -35,6 +35,7 @@ _RUNNING = re.compile(
 _REASON = re.compile(r"\b(reason|причина)\b")
 _YES = {"yes", "y", "true", "t", "да", "д", "истина"}
 _NO = {"no", "n", "false", "нет", "н", "ложь"}
+_REVERSED_KEY = re.compile(r"(?i)\b0\s*[=:–—-]\s*(fail|отказ)|\b1\s*[=:–—-]\s*(cens|susp|run|ценз|приост|работ)")
 _FAILURE_HEADER = re.compile(
     r"^(?!event type)(?!.*\b(no|non|not|nicht|kein|sans|sin)\b).*(fail|fault|\bbroke|breakdown|dead|death|died|\bevent"
     r"|observed|uncens|worn|crack|leak|отказ|сломан|поломк|неисправ|defe[ck]t|ausf[aä]ll|ausgefallen|kaputt|panne|défaill"
@@ -245,8 +246,8 @@ def _meanings(cells: Cells[EventOptions], place: int, codes: set[str]) -> dict[s
     opposite = bool(_OPPOSITE_HEADER.search(plain(re.sub(r"[(\[].*", "", header))))
     # Naming a column in the study says where the codes are, not which of them means failed.
     vague = (rank(header, EVENT) or VAGUE) == VAGUE and not _FAILURE_HEADER.search(plain(header))
-    # A header may carry its own key, as in 'Event (0 = failed)'; and F beside T is false, not failed.
-    keyed = re.search(r"(?i)0\s*[=:–—-]\s*(fail|отказ)|1\s*[=:–—-]\s*(cens|susp|run|ценз|приост|работ)", header)
+    # A header or a footnote may carry a key, as in 'Event (0 = failed)'; and F beside T is false, not failed.
+    keyed = _REVERSED_KEY.search(" ".join([header, *cells.grid.remarks])) or re.search(r"0\s*[=:]\s*(yes|да)", header)
     if codes == {"t", "f"}:
         meanings = {}
     flags = codes & (_YES | _NO | {"0", "1", "f"}) - meanings.keys()

@@ -10,7 +10,7 @@ from wearbook._tables.unused import Hint
 from wearbook._tables.values.units import plain
 
 _COUNTS = (
-    r"counts?|qty|qnty?|quantity|freq(uency)?|number|num|n|units|pcs|pieces|items|parts|failures|weights?|wt|w"
+    r"counts?|qty|qnty?|quantity|freq(uency)?|number|num|n|units|pcs|pieces|population|items|parts|failures|weights?|wt|w"
     r"|multiplicity|кол|во|количество|число|шт|штук|anzahl|menge|stück(zahl)?|häufigkeit|nombre|quantité|cantidad"
     r"|quantidade|quantità|aantal|antal|liczba|ilość|počet|adet|数量|個数|台数|수량"
 )
@@ -18,10 +18,11 @@ _BESIDE_A_COUNT = (
     r"of|no|total|how|many|affected|failed|in|group|sample|size|case|unit|item|part|изделий|отказов|единиц"
 )
 _NAMES_A_THING = re.compile(r"\b(\w+ number|id|code|код)$")
+_OF_ONE_UNIT = re.compile(r"repair|start|stop|cycle|hour|day|week|month|year|insp|overhaul|service|shift|prev|prior")
 _TIMES = r"(age|time|hours|hrs|h|days|months|years|km|miles|mileage|cycles|наработка|возраст|пробег)"
-_AT_FIRST = r"(start\w*|initial|begin\w*|prior|previous|first seen|install\w*|purchase|начал\w*)"
+_AT_FIRST = r"(start\w*|initial|begin\w*|prior|previous|first (seen|observed)|install\w*|purchase|начал\w*)"
 _ENTRY = (
-    r"\b(entry|entered|enter|\w*trunc\w*)\b|^(start|begin|t0|начало)$|observed from"
+    r"\b(entry|entered|enter|\w*trunc\w*)\b|^(start|begin|t0|tl|начало)$|observed from"
     rf"|\b{_AT_FIRST} .*\b{_TIMES}\b|\b{_TIMES} .*\b{_AT_FIRST}\b"
 )
 _SURVIVORS = (
@@ -54,8 +55,12 @@ def _could_count(cells: Cells, place: int, columns: Columns) -> bool:
     given = values[~np.isnan(values)]
     if not given.size or (given < 0).any() or (given == 1).all() or (given % 1).any() or _are_serial_numbers(given):
         return False
-    if re.search(rf"\b({_COUNTS})\b", header):
+    if header in ("group size", "batch size") or (header == "no" and (given == 1).sum() > 1):
+        return True
+    if re.search(rf"\b({_COUNTS}|no of)\b", header):
         if re.fullmatch(rf"(({_COUNTS}|{_BESIDE_A_COUNT})( |$))+", header) and not _NAMES_A_THING.search(header):
+            return True
+        if re.match(r"(n|no|num|number|count|qty)( of | (?=obs))", header) and not _OF_ONE_UNIT.search(header):
             return True
         if given.min() == 1 and re.search(r"\b(count|qty|quantity|units|failures|количество)\b", header):
             return True
@@ -63,7 +68,7 @@ def _could_count(cells: Cells, place: int, columns: Columns) -> bool:
     survived = _survived(cells, columns)[: values.size]
     if given.size < values.size or survived.all() or not survived.any() or given.min() < 1:
         return False
-    return bool(np.median(values[~survived]) == 1 and np.median(values[survived]) >= 5)
+    return bool(np.median(values[~survived]) == 1 and np.median(values[survived]) >= 10)
 
 
 def _could_be_earlier_age(cells: Cells, place: int, _: Columns) -> bool:

@@ -1,5 +1,7 @@
 """Warranty returns, with a row for each cohort and age, or as a Nevada chart."""
 
+import re
+
 import numpy as np
 
 from wearbook._evidence.returns.nevada import read_chart
@@ -10,6 +12,7 @@ from wearbook._tables.table import Layout
 from wearbook._tables.values.units import MULTIPLIER
 from wearbook._text.words import counted, quoted
 
+_CUMULATIVE = re.compile(r"(?i)\b(cumul|cum\b|running total|накопл|нарастающ)")
 _COLUMNS = (
     Column(
         "cohort",
@@ -68,6 +71,9 @@ def _read(cells: Cells) -> Columns:
     cells.refuse(
         (age <= 0) & (returns > 0), "there are returns at age 0. Count the first period in service as age 1.", rows
     )
+    words = " ".join([*cells.grid.remarks, *(cells.grid.headers[at] for at in cells.used)])
+    if _CUMULATIVE.search(words) and not begins.all() and (np.diff(returns)[~begins[1:]] >= 0).all():
+        raise cells.error("the returns are called cumulative. Give each period's own, and take that word out.")
     total = np.cumsum(returns)
     total -= (total - returns)[starts][group]
     cells.refuse(

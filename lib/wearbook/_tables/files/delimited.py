@@ -54,13 +54,14 @@ def _rate_separator(separator: str, top: list[list[str]], score: Score) -> tuple
     header = top[index]
     if separator == " ":
         # Any title has spaces, so they part columns only where every word is a column's name.
-        return points if points == sum(map(bool, header)) > 1 else 0, -2, index
+        is_names = points == sum(map(bool, header)) > 1 and not re.search(r"[,;|]\w", " ".join(header))
+        return points * is_names, -2, index
     if len(header) > 1:
         return points, 1, index
     # One column: 'Наработка, ч' over 12,5 is not two.
     if "," in re.sub(r"[(\[].*[)\]]", "", header[0]):
         whole = is_unit(split_unit(header[0])[1]) and not re.search(r",[A-Za-z]", header[0])
-        return (points, 2, index) if whole else (points, -1, index)
+        return (points, 2, index) if whole else (points * (not re.search(r",\S", header[0])), -1, index)
     return points, 0, index
 
 

@@ -43,6 +43,7 @@ class Grid:
     overlong: dict[int, str] = field(default_factory=dict)  # row -> why its cells cannot be trusted
     shared: dict[int, set[int]] = field(default_factory=dict)  # column -> rows that repeat a merged cell's value
     counts_from_1904: bool = False  # whether the spreadsheet's day numbers do
+    remarks: list[str] = field(default_factory=list)  # titles, comments and footnotes, which may hold a key
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     whole: "Grid | None" = None  # if `where` picked these rows, the table that they came from

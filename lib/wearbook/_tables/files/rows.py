@@ -33,6 +33,7 @@ def collect(
     below = [cell_text(cell) for cell in second] if (second := next(records, [])) else []
     if both := joined(header, below, score):
         grid.headers, start = both, start + 1
+        grid.remarks += filter(None, header)
         grid.notes.append(f"Rows {header_index + 1} and {header_index + 2} were read together as the header.")
     else:
         records, below = itertools.chain([second], records), []
@@ -61,6 +62,7 @@ def collect(
                 reason = None  # its numbers will tell
             if reason:
                 left_out.setdefault(reason, []).append(number)
+                grid.remarks += [" ".join(map(cell_text, row))] * (reason == "comments")
                 continue
             name = (
                 row[0]
@@ -87,6 +89,7 @@ def collect(
         del cells[:width]
     if footer := _footer_length(cells, grid.rows, width):
         left_out["footnotes"] = grid.rows[-footer:]
+        grid.remarks += filter(None, map(cell_text, cells[-footer * width :]))
         del grid.rows[-footer:], cells[-footer * width :]
     last = grid.rows[-1] if grid.rows else 0
     grid.columns = [cells[place::width] for place in range(width)]
@@ -120,6 +123,7 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
     for number, row in enumerate(above, 1):
         texts = [cell_text(cell) for cell in row]
         titles += [number] * any(texts)
+        grid.remarks.append(" ".join(texts))
         if is_numbers(row) or (under_header and any(map(number_readings, texts))):
             data.append(number)
             if under_ours or (is_numbers(row) and 1 < score(grid.headers) == len(ours) == sum(map(bool, texts))):

@@ -65,6 +65,9 @@ def _detect(data: bytes, file: str, remedy: str) -> str:
         start = max(data.rfind(b"\n", 0, error.start), data.rfind(b"\r", 0, error.start)) + 1
     else:
         return "UTF-8"
+    nearby = data[max(start - 50_000, 0) : start + 50_000].decode(errors="replace")
+    if sum(char > "\x7f" for char in nearby) > 3 * nearby.count("\ufffd"):
+        return "UTF-8"  # with a stray byte, whose line the caller names
     sample = data[start : start + 100_000]
     name, readings = code_page(sample.rpartition(b"\n")[0] if len(sample) == 100_000 and b"\n" in sample else sample)
     if name:

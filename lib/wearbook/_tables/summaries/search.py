@@ -157,6 +157,8 @@ def _limits(looks: Looks, run: list[Match], others: int, closes: bool) -> tuple[
         )
     if len(run) == 1 and run[0].name in COPIES:
         return 0, 0
+    if others < 3 and not (looks.odd or looks.holed):
+        return 0, 0
     if looks.usual:
         return 0, 0.02 if mentions_statistic(looks.label) else 1e-6
     if looks.odd:

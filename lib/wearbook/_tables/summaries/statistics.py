@@ -9,7 +9,7 @@ Array = NDArray[Any]
 _POWERS = 10.0 ** np.arange(13)
 COPIES = ("minimum", "maximum", "median")  # these repeat a value of the data, as any tie does
 _TIE = 0.065  # the least chance of one, since units are often inspected or stopped together
-_EXACT = ("sum", "count", "minimum", "maximum", "range")  # of whole numbers, these are not rounded
+_EXACT = ("sum", "count", "range")  # of whole numbers, these are not rounded
 
 
 class Match(NamedTuple):
@@ -52,6 +52,7 @@ class Block:
         exact = np.minimum(shown, self.digit)
         names, values = list(self.statistics), np.array(list(self.statistics.values()))
         tolerance = np.where([[name in _EXACT] for name in names], np.where(exact == 1, 0.5, 2 * exact), shown)
+        tolerance[[names.index("minimum"), names.index("maximum")]] = shown / 2
         # Within the last digit that is shown, unless that is much of the whole.
         most = np.maximum(0.06 * np.abs(line), np.where(self.digit < 1, self.digit, 0))
         hits = np.abs(line - values) <= 1.001 * np.minimum(tolerance, most)
@@ -73,7 +74,7 @@ class Block:
         step, spread = _common_step(np.append(others, value)), self.spread[place]
         chance = step / spread if spread > step else 1.0
         if name in COPIES:
-            return max(chance, _TIE) if (others == value).sum() < 2 else 1
+            return max(chance, _TIE) if len(others) > 3 and (others == value).sum() < 2 else 1
         if name == "sum":  # the more lines, the less often one is as large as all the rest
             terms = np.count_nonzero(others)
             chance = max(chance * 0.5**terms, 0.1 * (terms < 3))

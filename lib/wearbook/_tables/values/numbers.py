@@ -8,7 +8,7 @@ from typing import Any
 from wearbook._tables.values.units import is_unit
 from wearbook._text.words import quoted
 
-_LOOK_ALIKES = str.maketrans(
+_LOOK_ALIKES = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-") | str.maketrans(
     dict.fromkeys("−–‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ") | dict.fromkeys("\u200b\u200e\ufeff")
 )
 _FORMS = {

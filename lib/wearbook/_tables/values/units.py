@@ -31,6 +31,7 @@ _OTHER_SPELLINGS = {
     "₽": "₽|rub|руб|р",
     "¥": "¥",
 }
+_PLAINER = str.maketrans("ё_（）［］，％", "е ()[],%")
 LENGTHS = ("mm", "µm", "cm", "inches")
 _OTHER = re.compile("|".join(_OTHER_SPELLINGS.values()) + "|-|[01]/[01]")
 MULTIPLIER = re.compile(
@@ -41,10 +42,16 @@ MULTIPLIER = re.compile(
 def time_unit_of(text: str) -> tuple[float, str] | None:
     """'тыс. ч' -> (1000, 'hours'); None for a unit that we do not know."""
     text = re.sub(r"^(?:in|в) |\b(?:operating|running|calendar|of) |\.$", "", text.strip().casefold())
-    text = re.sub(r"^(?:thousands?|тыс\.?|k(?=h|cyc)|1[ ,]000)", "1000", text)
+    text = re.sub(r"^(?:thousands?|тыс\.?|k(?=h|cyc)|1[ ,]000|['’]?000s?)", "1000", text)
     scale, word = re.findall(r"(?s)^[x×]?(\d{0,9})\s*(.*)", text)[0]
     names = [name for name, spellings in _SPELLINGS.items() if re.fullmatch(spellings, word)]
     return (float(scale or 1), names[0]) if names and float(scale or 1) else None
+
+
+def unit_in_words(header: str) -> str:
+    """'days' for 'Days to failure'; empty unless the header has exactly one such word."""
+    words = [word for word in plain(header).split() if len(word) > 3 and time_unit_of(word)]
+    return words[0] if len(words) == 1 and not MULTIPLIER.search(header.casefold()) else ""
 
 
 def same_unit(text: str) -> tuple[float, str] | None:
@@ -71,7 +78,7 @@ def is_unit(text: str) -> bool:
 
 def split_unit(header: str) -> tuple[str, str]:
     """'Time (h)', 'Time [h]', 'Time, h', 'time_h' and 'Time in h' all give ('time', 'h')."""
-    text = " ".join(header[:200].casefold().replace("ё", "е").replace("_", " ").split())
+    text = " ".join(header[:200].casefold().translate(_PLAINER).split())
     name, unit = text, ""
     if found := re.fullmatch(r"(.+?)[(\[](.*)[)\]][ :*]*", text) or re.fullmatch(r"(.+?),(.*)", text):
         name, unit = found.groups()
