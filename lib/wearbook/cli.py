@@ -77,6 +77,8 @@ def _report(
     for older in (written[0].with_suffix(f".{kind}") for kind in FORMATS):
         if older.exists() and older not in written:
             _say(f"{older} is from an earlier run. Add --format {older.suffix[1:]} to make it again.")
+    if (older := written[0].with_name("plan.xlsx")).exists() and older not in written:
+        _say(f"{older} is from an earlier run: this study has no units in service.")
 
 
 @_app.command("solve")

@@ -58,7 +58,7 @@ def steps_of(result):
             ["only 6 failures", "no clear ageing", "mean life", "far beyond"],
         ),  # survreg
         ("turbine-crack", 1.484768, 2182.004, ["fits poorly"]),  # as the tests of R's survival
-        ("transformer", 1.472616, 156.6233, ["mean life"]),  # as SciPy and lifelines
+        ("transformer", 1.472616, 156.6233, ["pools groups", "mean life"]),  # as SciPy and lifelines
     ],
 )
 def test_public_field_data(shared_data, name, shape, scale, warnings):

@@ -388,3 +388,12 @@ def test_parts_that_were_worn_when_first_read_need_their_dates(saved):
     ]
     with pytest.raises(wearbook.InputError, match="add a column `installed`"):
         wearbook.solve(WEAR, readings=saved(text("Asset,Date,Wear", rows)))
+
+
+@pytest.mark.parametrize("kind", ["lives", "events"])
+def test_a_machine_on_which_the_picked_part_never_failed_is_named(read, kind):
+    rows = [("A", "N", "seal", 10), ("A", "N", "belt", 20), ("B", "N", "belt", 30), ("C", "S", "belt", 40)]
+    log = text("Asset,Site,Component,Installed,Date", [(*row[:3], on(0), on(row[3])) for row in rows])
+    picked = {"where": {"Site": "N", "Component": "seal"}} | UNTIL
+    assert "1 more unit with no row for this part ('B')" in read(kind, log, **picked).warnings[0]
+    assert not read(kind, f"{log}\nB,N,seal,{on(0)},", **picked).warnings

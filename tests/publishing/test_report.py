@@ -44,7 +44,7 @@ def test_a_report_in_an_awkward_folder_can_be_run_again(wearbook_command, root, 
     environment = os.environ | {"JUPYTER_PATH": str(folder)}
     wearbook_command("report", "studies/fatigue.yaml", *settings, cwd=folder, env=environment)
     out = folder / "reports" / "fatigue"
-    assert contents(out).keys() == {"report.html", "report.ipynb", "result.json"}
+    assert contents(out).keys() == {"report.html", "report.ipynb", "result.json", "plan.xlsx"}
     solved = json.loads(wearbook_command("solve", "studies/fatigue.yaml", "--json", *settings, cwd=folder).stdout)
     assert json.loads((out / "result.json").read_bytes()) == solved
     assert papermill("report.ipynb", "again.ipynb", cwd=out).returncode == 0

@@ -173,6 +173,28 @@ def with_places(cells: Cells, unit: Array) -> Array:
     return [unit, *found.values()][-1]
 
 
+def warn_of_missing_units(cells: Cells) -> None:
+    """A machine on which the picked component never had a job has no row, though it holds the longest life."""
+    grid, units = cells.grid, cells.candidates.get("unit", [])
+    parts = [place for place in grid.picked_by if _PLACE_ON_A_UNIT.fullmatch(plain(grid.headers[place]))]
+    if grid.whole is None or not parts or len(units) != 1 or units[0] in grid.picked_by:
+        return
+    others = [place for place in grid.picked_by if place not in parts]
+    picked = [{text.casefold() for text in cells.texts(place)} for place in others]
+    rows = set(zip(*(grid.whole.columns[place] for place in (*units, *others)), strict=True))
+    like = {
+        cell_text(unit)
+        for unit, *rest in rows
+        if all(cell_text(cell).casefold() in kept for cell, kept in zip(rest, picked, strict=True))
+    }
+    if missing := sorted(like - {"", *cells.texts(units[0])}):
+        cells.warn(
+            f"the log has {counted(len(missing), 'more unit')} with no row for this part "
+            f"({listed(map(quoted, missing), 3)}). If they have the part, it never failed there, and lasts longer "
+            "than this says: give each a row with its date of installation and no other date."
+        )
+
+
 def warn_of_unknown_starts(cells: Cells, log: Log, unknown: Array, consequence: str) -> None:
     if unknown.any():
         units = list(dict.fromkeys(log.unit[unknown].tolist()))

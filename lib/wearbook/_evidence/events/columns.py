@@ -16,7 +16,16 @@ from wearbook._evidence.common.columns import (
 )
 from wearbook._evidence.common.event_codes import confirm_no_event_column
 from wearbook._evidence.common.hints import COUNT_HINT, ENTRY_HINT, confirm_counts
-from wearbook._evidence.common.log import Clock, Log, falls_with_date, is_dated, read_ages, read_calendar, with_places
+from wearbook._evidence.common.log import (
+    Clock,
+    Log,
+    falls_with_date,
+    is_dated,
+    read_ages,
+    read_calendar,
+    warn_of_missing_units,
+    with_places,
+)
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.roles import Role, find_event_column, read_roles
 from wearbook._evidence.events.spells import spells_of
@@ -52,6 +61,7 @@ def _read(cells: Cells[EventOptions]) -> Columns:
     role = np.where(listed_only | ((role == Role.FAILED) & (count == 0)), Role.SEEN, role)
     cells.refuse((role == Role.FAILED) & np.isnan(count), "the count of failures is empty. Fill it in.")
     log = Log.of(unit, clock, role)
+    warn_of_missing_units(cells)
     if len(unit) > 2 and log.begins.all():
         cells.warn("no unit has more than one row. Check that the unit column names machines, not records.")
     columns = spells_of(cells, log, role[log.order], entry[log.order], count[log.order])

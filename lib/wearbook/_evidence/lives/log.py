@@ -10,6 +10,7 @@ from wearbook._evidence.common.log import (
     is_dated,
     read_ages,
     read_calendar,
+    warn_of_missing_units,
     warn_of_no_end,
     warn_of_unknown_starts,
     with_places,
@@ -38,6 +39,7 @@ def read_log(cells: Cells[EventOptions]) -> Columns:
         confirm_no_event_column(cells, "every row is a failure")
     role = np.where(listed_only, Role.SEEN, role)
     log = Log.of(unit, clock, role)
+    warn_of_missing_units(cells)
     columns = _gaps(cells, log, _settled(cells, log, role[log.order]))
     if not columns["lower"].any():
         raise cells.error("the log holds no whole life: no unit has two rows. Add a column `installed`.")

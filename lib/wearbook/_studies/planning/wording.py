@@ -41,7 +41,7 @@ def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
         job = "replacement" if fleet.action[fleet.due_in == coming[0]][0] == "replace" else "inspection"
         said.append(f"The next {job} {'after that ' * (len(said) > 1)}is due in {units.time(coming[0])}.")
     elif len(said) == 1:
-        said.append("None needs planned work.")
+        said.append("No planned work is due.")
     yield " ".join([*said, *(_TAKEN_AS_SERVING[kind] for kind in study.tables)])
     yield _table(study, plan)
     if not study.horizon:
