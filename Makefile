@@ -9,7 +9,7 @@ endif
 STUDY ?= data/studies/fatigue.yaml
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python$(EXE) --compile-bytecode --constraints constraints.txt --editable
 
-.PHONY: report lab verify book test lint pytest bench notebooks docs
+.PHONY: report lab verify book test lint pytest bench mutate notebooks docs
 
 report: .venv/.base
 	$(BIN)/wearbook report "$(STUDY)"
@@ -36,6 +36,10 @@ pytest: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m compileall -q lib
 	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}
+
+# For example: make mutate MUTATE="--seed 7 --only warranty"
+mutate: .venv/.base
+	$(BIN)/python tools/mutate.py $(MUTATE)
 
 notebooks: .venv/.base
 	$(BIN)/python tools/refresh_notebooks.py notebooks/start_here.ipynb notebooks/derivations/*.ipynb notebooks/lessons/*.ipynb
