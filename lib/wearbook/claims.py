@@ -118,9 +118,9 @@ class Claim:
             formula if callable(formula) else sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
         )
         lows, highs = np.transpose(list(ranges.values()))
-        failure = f"{self.id}: {as_plain(what)}: the library"
+        failure, names = f"{self.id}: {as_plain(what)}: the library", [as_plain(f"${symbol}$") for symbol in ranges]
         for inputs in np.random.default_rng(0).uniform(lows, highs, (points, len(ranges))).tolist():
-            where = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in zip(ranges, inputs, strict=True))
+            where = ", ".join(f"{name} = {value:.4g}" for name, value in zip(names, inputs, strict=True))
             expected = np.asarray(derived(*inputs))
             try:
                 found = np.asarray(function(*inputs), float)
