@@ -28,8 +28,9 @@ def account_for_columns(cells: Cells, hints: Sequence[Hint], columns: Columns) -
     grid = cells.grid
     used = ", ".join(f"{grid.title(place)} as {name}" for place, name in sorted(cells.used.items()) if name)
     grid.notes.insert(1, f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.")
-    if spare := cells.spare():
-        grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, spare), 20)}.")
+    spare = cells.spare()
+    if unread := [place for place in spare if place not in cells.dividing]:
+        grid.notes.insert(2, f"Columns not used: {listed(map(grid.title, unread), 20)}.")
     for place in range(len(grid.headers)):
         if _OF_UNITS.fullmatch(plain(grid.headers[place])):
             _check_units_by_row(cells, place)

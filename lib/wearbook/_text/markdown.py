@@ -46,11 +46,8 @@ def table(rows: Rows) -> str:
     for index, header in enumerate(headers):
         longest = max(len(line[index]) for line in cells)
         width = min(max(longest, *map(len, header.split() or [""]), min(len(header), 16)), 34) + 5
-        numeric = longest < 24 and any(
-            isinstance(row[header], int | float) or _FIGURE.fullmatch(line[index])
-            for row, line in zip(rows, cells, strict=True)
-        )
-        numeric &= index > 0 or not isinstance(rows[0][header], str)  # the first column may hold names such as 13
+        figures = index > 0 and all(_FIGURE.fullmatch(line[index]) for line in cells if line[index])
+        numeric = figures or (any(isinstance(row[header], int | float) for row in rows) and longest < 16)
         rules.append("-" * width + ":" if numeric else ":" + "-" * width)
     lines = [[*map(escape, headers)], rules, *([*map(sentence, line)] for line in cells)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -166,6 +166,7 @@ def places_on(cells: Cells, unit: Array) -> dict[int, Array]:
 def with_places(cells: Cells, unit: Array) -> Array:
     """Each component of a machine has an age of its own, so it counts as a unit."""
     found = places_on(cells, unit)
+    cells.dividing |= found.keys()
     for place in found:
         title, empty = cells.grid.title(place), np.array(cells.texts(place)) == ""
         cells.refuse(empty, f"column {title} is empty. Name the row's part, or pick rows with `where`.")

@@ -14,6 +14,7 @@ from wearbook.models._laws import NamedLaw, title
 
 _FEW_FAILURES = 10
 _CLOSE_AIC = 2
+_WHY_FIRST = " A further parameter must earn more than AIC asks of it."
 _BY_LIKELIHOOD = "The intervals come from drawing other laws by how well they fit, and deciding anew each time."
 
 
@@ -27,7 +28,9 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
         (_BY_LIKELIHOOD if fit.known_shape or isinstance(fit.law, Compound) else BY_WHOLE_UNITS)
         + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1),
         list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units)))),
-        {"The laws tried, with the best first.": rows} if len(rows) > 1 else {},
+        {"The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best"): rows}
+        if len(rows) > 1
+        else {},
     )
 
 
@@ -72,7 +75,7 @@ def _description(fit: LivesFit, units: Units) -> str:
 
 
 def _ranking_rows(ranked: Sequence[Estimate], not_fitted: Mapping[str, str], units: Units) -> list[dict[str, Any]]:
-    headings = ("Law", "Shape", f"Scale ({units.time_label})", "AIC above the best")
+    headings = ("Law", "Shape", f"Scale ({units.time_label})", "AIC above the first")
     rows: list[tuple[Any, ...]] = [
         (
             title(law.name)[0].upper() + title(law.name)[1:],

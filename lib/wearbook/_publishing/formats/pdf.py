@@ -27,6 +27,7 @@ def pdf(notebook: Any, title: str) -> bytes:
             warnings.warn(f"report.pdf: {fonts.warning}", stacklevel=1)
             markdown += f"\n\n{warning(fonts.warning)}"
         style = Path(__file__).with_name("page.typ").read_text("utf-8")
+        markdown = markdown.replace(r"\!", "")  # pandoc makes this thin space so wide that letters overlap
         body = _FORMULA.sub(_with_symbols, pandoc(markdown, "--to=typst", folder=folder).decode())
         (folder / "report.typ").write_bytes((style + body).encode())
         folders = [str(Path(file).parent) for file in fonts.files]

@@ -61,7 +61,7 @@ def _table(study: Planned, plan: Plan) -> Exhibit:
     headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
     for unit, count, age, action, due_in, risk, lives in zip(*(each[:_SHOWN].tolist() for each in fleet), strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
-        due = "" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
+        due = "never" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
         row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
     which = (
