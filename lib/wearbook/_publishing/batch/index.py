@@ -12,7 +12,7 @@ from wearbook._publishing.batch.lines import Figures, Line
 from wearbook._publishing.batch.variants import group_names
 from wearbook._publishing.formats.html import whole_page
 from wearbook._studies.common.question import Quantity
-from wearbook._text.words import counted, number, percent
+from wearbook._text.words import counted, digits_apart, number, percent
 
 _BARS = 12
 _FILTER = (
@@ -133,9 +133,11 @@ def _compared(answers: Sequence[Figures]) -> Sequence[Quantity]:
 def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, _Cell]:
     warnings = "".join(f'<p class="warning"><b>Warning.</b> {_sentence(text)}</p>' for text in answer.warnings)
     cells = {"Name": _name(answer.line), "Decision": _Cell(escape(answer.summary) + warnings, "decision")}
-    for key, name, unit, _ in (*compared, *answer.line.quantities[-1:]):
-        cell, ends = _amount(answer.recommended.get(key), unit), answer.intervals.get(key, [None])
-        if len(set(span := ["never" if end is None else number(end) for end in ends])) > 1:
+    for quantity in (*compared, *answer.line.quantities[-1:]):
+        (key, name, unit, _), write = quantity, percent if quantity.is_share else number
+        cell, ends = _amount(value := answer.recommended.get(key), unit), answer.intervals.get(key, [None])
+        cell = cell._replace(html=percent(value)) if value and quantity.is_share else cell
+        if len(set(span := ["never" if end is None else write(end, digits_apart(*ends)) for end in ends])) > 1:
             cell = cell._replace(
                 html=f"{cell.html}<small>{percent(answer.intervals['level'])}: {' to '.join(span)}</small>"
             )

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from wearbook._publishing.batch.lines import Figures, Line, Today
 from wearbook._studies.common.question import Quantity
 from wearbook._tables.values.numbers import read_number
-from wearbook._text.words import number, percent
+from wearbook._text.words import percent
 from wearbook.figures._fonts import set_fonts
 from wearbook.figures.style import STYLE, label_axes, literal, plain_log_ticks
 
@@ -78,7 +78,7 @@ def _verdict(
 ) -> str:
     advice, key = today.recommended, next(iter(series))
     decided = [each for each in quantities[:-1] if advice.get(each.key) and not each.key.startswith("current_")]
-    parts = [f"{each.name} {number(advice[each.key])} {each.unit}".strip() for each in decided]
+    parts = [f"{each.name} {each.text(advice[each.key])}" for each in decided]
     where = f"in {sum(map(_is_near, cases))} of the {len(cases)} cases answered"
     if len(series) == 1:
         # Today's own value belongs to the range, unless another key was moved as well.
@@ -127,6 +127,8 @@ def _chart(key: str, series: Series, quantity: Quantity, is_cost: bool) -> str:
             if is_cost:
                 kept = [answer and answer.line.kept_cost for _, answer in points]
                 ax.plot(places, np.array(kept, float), "x--", markersize=4, color=curve.get_color(), linewidth=1.2)
+        if quantity.is_share:
+            ax.yaxis.set_major_formatter(lambda value, _: percent(value, 4))
         if not scale:
             ax.set_xticks(places, map(literal, values), rotation=25, ha="right")
         elif 0 < 30 * places[0] < places[-1]:
