@@ -57,7 +57,7 @@ def test_text_as_people_save_it(values, text):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [(each, "Насос") for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1251")]
-    + [("cp1252", name) for name in ("Müller", "Pompe à eau", "Søren", "Bomba nº 3", "Città", "Ø12 µm")]
+    + [("cp1252", name) for name in ("Müller", "Pompe à eau", "Søren", "Bomba nº 3", "Città", "Zoë Gîfîñá", "Ø12 µm")]
     + [("cp1251", "НАСОС"), ("cp1251", "ЦНС-1"), ("koi8_r", "Насос"), ("koi8_r", "подшипник насоса")]
     + [("cp1250", name) for name in ("Pompa główna", "Čerpadlo", "Těsnění", "Wał", "Csapágy hűtő")]
     + [("cp932", "コンプレッサー"), ("gbk", "轴承寿命"), ("big5", "壓縮機")],
@@ -179,6 +179,10 @@ def test_notes_account_for_every_row_and_column(read):
         "Left out as totals: row 6.",
         "The table holds 1 failure and 1 survivor.",
     }
+
+
+def test_first_row_that_happens_to_count_is_data(values):
+    assert values("lives", "lower,upper,count / 1,2,3 / 1,3,4 / 2,,5")[0] == (1, 2, 0, 3)
 
 
 def test_numbers_in_a_title_give_a_warning(read):

@@ -104,6 +104,8 @@ def _check_rival(cells: Cells, name: str, chosen: int, rival: int) -> None:
 
 def _is_other_measure(cells: Cells, chosen: int, rival: int) -> bool:
     """Whether the rival is in another unit than the study, as kilometres are beside hours."""
+    if plain(cells.grid.headers[rival]) == "duration":  # beside a time, that of the job
+        return True
     ours, header = time_unit_of(cells.unit(chosen)) or time_unit_of(cells.time_unit or ""), cells.grid.headers[rival]
     if ours and _DISTANCE.search(plain(header)):
         return ours[1] in DAYS

@@ -19,7 +19,7 @@ _ASIDES = re.compile(
     r"|(\w+ )?(limit|threshold|tolerance)|fit|trend|nominal|target|[ul][cs]l|предел|допуск"
     r"|min|max|std|sd|(total|sum|average|mean|итого|всего) (по|за|for|of|returns)\b.*"
 )
-_IN_A_SERIES = re.compile(r"(?i)\d|^(new|initial|start|final|end)$")
+_IN_A_SERIES = re.compile(r"(?i)^\d|^(new|initial|start|final|end)$")
 
 
 def header_number(header: str) -> tuple[str, str] | None:
@@ -84,9 +84,10 @@ def settle_unread(cells: Cells, block: list[int]) -> None:
     for place in unread:
         header, title = cells.grid.headers[place], cells.grid.title(place)
         is_beside = place - 1 in block or place + 1 in block
+        is_alike = not header or _IN_A_SERIES.search(header) or (place > max(block) and re.search(r"\d$", header))
         if is_statistic(header) or (is_beside and _sums_up(cells, place, block)):
             continue
-        if min(block) < place < max(block) or (is_beside and (not header or _IN_A_SERIES.search(header))):
+        if min(block) < place < max(block) or (is_beside and is_alike):
             raise cells.error(
                 f"column {title} holds numbers, but its header is unlike those beside it. "
                 "Correct the header, or delete the column."

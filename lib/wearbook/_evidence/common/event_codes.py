@@ -140,6 +140,10 @@ def confirm_no_other_codes(cells: Cells[EventOptions], exact: Array) -> None:
         kinds = censoring_kinds(set(codes.values()))
         if set(kinds) <= {"left", "right", "l", "r"} and not re.search("cens|ценз", plain(header)):
             kinds = {}  # the sides of a machine
+        if not all(
+            code in kinds or code in MISSING or is_failure(code) or _RUNNING.fullmatch(code) for code in codes.values()
+        ):
+            continue
         others = {code for code in kinds if kinds[code] != "exact"}
         if "event" not in cells and any(map(is_failure, codes.values())):
             others |= {code for code in codes.values() if _RUNNING.fullmatch(code)}

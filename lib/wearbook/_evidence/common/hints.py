@@ -22,7 +22,7 @@ _OF_ONE_UNIT = re.compile(r"repair|start|stop|cycle|hour|day|week|month|year|ins
 _TIMES = r"(age|time|hours|hrs|h|days|months|years|km|miles|mileage|cycles|наработка|возраст|пробег)"
 _AT_FIRST = r"(start\w*|initial|begin\w*|prior|previous|first (seen|observed)|install\w*|purchase|начал\w*)"
 _ENTRY = (
-    r"\b(entry|entered|enter|\w*trunc\w*)\b|^(start|begin|t0|tl|начало)$|observed from"
+    r"\b(entry|\w*trunc\w*)\b|^(start|begin|enter(ed)?|t0|tl|начало)$|observed from"
     rf"|\b{_AT_FIRST} .*\b{_TIMES}\b|\b{_TIMES} .*\b{_AT_FIRST}\b"
 )
 _SURVIVORS = (
@@ -58,6 +58,8 @@ def _could_count(cells: Cells, place: int, columns: Columns) -> bool:
     if header in ("group size", "batch size") or (header == "no" and (given == 1).sum() > 1):
         return True
     if re.search(rf"\b({_COUNTS}|no of)\b", header):
+        if re.fullmatch(r"parts|items|weights?|wt|w", header):  # as likely a cost or a mass
+            return bool(given.min() <= 2)
         if re.fullmatch(rf"(({_COUNTS}|{_BESIDE_A_COUNT})( |$))+", header) and not _NAMES_A_THING.search(header):
             return True
         if re.match(r"(n|no|num|number|count|qty)( of | (?=obs))", header) and not _OF_ONE_UNIT.search(header):

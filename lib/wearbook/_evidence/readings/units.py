@@ -41,7 +41,9 @@ def _is_long(cells: Cells, places: list[int], moment: int) -> bool:
                 return True
         elif not (cells.glance(place) % 1 > 0).any():
             wear = cells.glance(others[0])
-            if starts_again or (len(others) < 3 and (wear % 1 > 0).any() and (np.diff(wear) < 0).any()):
+            if starts_again or (
+                len(others) < 3 and (wear % 1 > 0).any() and (np.diff(wear) < -np.ptp(wear) / 10).any()
+            ):
                 return True
     return False
 

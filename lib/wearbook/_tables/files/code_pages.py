@@ -13,16 +13,19 @@ _SYMBOLS = "\xa0°µ±§©®«»–—‘’“”„…€£¥№·×²³½¼¾
 _PIECE = re.compile(r"[A-Za-z\x80-\U0010ffff]{1,60}")
 # A symbol within a word, or in a heap of others, is some other alphabet's letter.
 _MISPLACED = re.compile(
-    r"[^\W\d][±§©£¥¼¾¿¡®º]+[^\W\d]|(?<![mм])(?<!in|ft)(?<=[^\W\d])³|[£¥¿][a-zó]|[^\W\d][¿¹]|[°µ±§©®£¥½¼¾¿¡·×]{3}"
+    r"[^\W\d][±§©£¥¼¾¿¡®º]+[^\W\d]|(?<![mм])(?<!in|ft)(?<=[^\W\d])³|[£¥][a-zó]|[a-z]№|[^\W\d][¿¹]|[°µ±§©®£¥½¼¾¿¡·×]{3}"
 )
 _WESTERN = ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòùíóúïç", "æøåéäö", "áðéíóúýþæö", "äöõüšž")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "äöüß")
 # Where each page's letters never stand; and where western ones seldom do.
 _NOT_WESTERN = re.compile(
-    r"ì.|.ù.|è[aeiouáí]|õ[^e]*[áéíóú]|[áéíóú].*[õû]|ø[íá]|^øe|ñ(?![aeiouáéíóú])|ê[kd]|œ[^uildsbn]|.þ"
+    r"ì.|.ù.|è[aeiouáí]|õ[^e]*[áéíóú]|[áéíóú].*[õû]|ø[íá]|^øe|ñ(?![aeiouáéíóú])|ê[kd]|êc[^h]|œ[^uidsbn]|.þ"
 )
-_SELDOM_WESTERN = re.compile(r"[ãæ]$|[ðý]|^è.|^[^aeiouy]*[ptvb]øe|[^io]ù$|û[^tlrn]|õ(?!e)|ê[pt]?$|[òï]u")
+_SELDOM_WESTERN = re.compile(
+    r"[ãæ]$|[ðý]|^è.|^[^aeiouy]*[ptvb]øe|[^iont]ù$|û[^tlrn]|õ(?!e)|êp?$|[^r]êt$|^[^ae]*[dt]êp|[òï]u"
+)
 _NOT_CENTRAL = re.compile(r"[ŕĺ]$|^[ŕĺ]|[aeiou][ŕĺ]|[ŕĺ][aeiou]|ń[aeiou]|^[ěůąę]|^ř$")
+_MIXED = 0.25  # the fault of a word with the accents of several languages, as a name may have
 _RUSSIAN = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}")
 # The share of each letter in Russian text, in thousandths.
 _SHARES = (
@@ -64,7 +67,7 @@ def code_page(sample: bytes) -> tuple[str | None, dict[str, str]]:
     elif best and (eastern and not any(len(re.findall("[a-z]", word)) > 1 for word in words[best])):
         best = None
     # Korean codes lie among the Chinese ones, but Chinese would not keep to them for long.
-    if not best and eastern and (len(eastern) == 1 or eastern.get("cp949", 0) >= 10):
+    if not likely and eastern and (len(eastern) == 1 or eastern.get("cp949", 0) >= 10):
         name = next(iter(eastern))
         best = name if eastern[name] >= 3 else None
     return best, {} if best else _readings(sample, [*likely, *eastern])
@@ -93,13 +96,15 @@ def _latin_fault(word: str, alphabets: tuple[str, ...], never: re.Pattern[str]) 
     if word in ("à", "é", "è", "À", "Ø", "ø", "å", "É", "È") or re.fullmatch("Ø(mm|x)?", word):
         return 0
     accents = {char for char in word.lower() if char > "\x7f"}
-    is_spelt = any(accents <= set(alphabet) for alphabet in alphabets) and not never.search(word.lower())
+    is_spelt = accents <= set("".join(alphabets)) and not never.search(word.lower())
     is_cased = not any(a.islower() and b.isupper() and b > "\x7f" for a, b in pairwise(word))
-    return float(not (is_spelt and is_cased and _has_ascii(word)) or bool(re.search("[^A-Za-z]{5}", word)))
+    if not (is_spelt and is_cased and _has_ascii(word)) or re.search("[^A-Za-z]{5}", word):
+        return 1
+    return 0 if any(accents <= set(alphabet) for alphabet in alphabets) else _MIXED
 
 
 def _russian_fault(word: str) -> float:
-    if re.fullmatch(r"[а-я][А-Я]{3,}", word):  # a capitalised word in the other page
+    if re.fullmatch(r"(?!кВА)[а-я][А-Я]{2,}", word):  # a capitalised word in the other page
         return 1
     return float(not _RUSSIAN.fullmatch(word))
 

@@ -84,7 +84,7 @@ def collect(
             row = row[:width]
         cells += row
         grid.rows.append(number)
-    if _numbers_the_columns(cells[:named], cells[width : width + named]):
+    if _numbers_the_columns(grid.headers, [cells[start : start + named] for start in range(0, 3 * width, width)]):
         left_out["the numbers of the columns"] = [grid.rows.pop(0)]
         del cells[:width]
     if footer := _footer_length(cells, grid.rows, width):
@@ -138,10 +138,13 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
     return titles
 
 
-def _numbers_the_columns(first: Sequence[Any], second: Sequence[Any]) -> bool:
-    """Printed forms have 1, 2, 3 under the header. The next row shows that it is not data, unless it is long."""
-    is_counting = len(first) > 2 and all(cell_text(cell) == str(number) for number, cell in enumerate(first, 1))
-    return is_counting and bool(second) and (cell_text(second[0]) == "1" or not is_numbers(second) or len(first) > 5)
+def _numbers_the_columns(headers: Sequence[str], top: Sequence[Sequence[Any]]) -> bool:
+    """Printed forms have 1, 2, 3 under the header. It is no data if words follow, or the rows' numbers start again."""
+    first, *rest = ([cell_text(cell) for cell in row] for row in top)
+    if len(first) < 3 or not all(rest) or first != [str(number + 1) for number in range(len(first))]:
+        return False
+    starts_again = plain(headers[0]) in ("no", "№", "№ п п") and [row[0] for row in rest] == ["1", "2"]
+    return starts_again or any(all(text[:1].isalpha() for text in column) for column in zip(*rest, strict=True))
 
 
 def _is_like(row: Sequence[Any], before: Sequence[Any]) -> bool:
