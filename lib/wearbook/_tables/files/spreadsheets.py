@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from wearbook._tables.files.grid import Percentage, Span
-from wearbook._tables.files.sheets import ods, xls, xlsx
 from wearbook._tables.files.sheets.markup import Markup
 from wearbook._text.words import quoted
 from wearbook.errors import InputError
@@ -26,6 +25,8 @@ class Sheet(NamedTuple):
 def sheets(data: bytes, file: str, wanted: int | str | None) -> Iterator[Sheet]:
     """The wanted sheet, or else each visible one."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    from wearbook._tables.files.sheets import ods, xls, xlsx
 
     with _refusing_damage(file):
         package = _open_package(data, file) if data.startswith(b"PK") else None

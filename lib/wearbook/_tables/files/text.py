@@ -3,7 +3,6 @@
 import codecs
 from pathlib import Path
 
-from wearbook._tables.files.code_pages import code_page
 from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
@@ -68,6 +67,8 @@ def _detect(data: bytes, file: str, remedy: str) -> str:
     nearby = data[max(start - 50_000, 0) : start + 50_000].decode(errors="replace")
     if sum(char > "\x7f" for char in nearby) > 3 * nearby.count("\ufffd"):
         return "UTF-8"  # with a stray byte, whose line the caller names
+    from wearbook._tables.files.code_pages import code_page
+
     sample = data[start : start + 100_000]
     name, readings = code_page(sample.rpartition(b"\n")[0] if len(sample) == 100_000 and b"\n" in sample else sample)
     if name:
