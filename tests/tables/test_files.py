@@ -136,6 +136,7 @@ def test_half_a_spreadsheet_is_called_damaged(refusal, workbook, form):
         ("", "is empty"),
         ("Age,Failed / at removal,yes/no / 5,1", "If this is the second row of the header"),
         ("time,note\n1,Größe Süd\n2,".encode() + b"\xe9", "line 3: this is not UTF-8 text"),
+        (";;; / Pump;Why / P-1;leak", "has no header that is recognised"),
         ("time,event", "no data under its header"),
         ("10,1 / 20,0", "columns: {time: YOUR HEADER}"),
         ("<html><table><tr><td>time", "web page"),

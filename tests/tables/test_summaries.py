@@ -82,6 +82,7 @@ def test_row_that_could_be_either_is_refused(refusal, text, words):
         "time,event / " + " / ".join(f"{hours},{hours % 20 // 10}" for hours in HOURS) + " / 978,1",
         "Load,time,event / Min,900,1 / Max,300,1 / Min,1000,0 / Max,450,1 / Max,1000,0",
         "Load,time,event / Low,900,1 / Average,500,1 / High,100,1 / Low,700,1 / Average,550,1",
+        "Remark,lower,upper / ,100,200 / ,200,300 / ,300,450 / ,320,500 / ,380,520 / max load,700,",
         "time,event,Remark / 300,1, / 500,0, / 400,1,total failure",
         "time,event / 300,1 / 450,1 / 1000,1 /  / 1000,0 / 1000,0",
     ],

@@ -23,7 +23,8 @@ class Column:
     @cached_property
     def ranks(self) -> dict[str, int]:
         groups = zip((CLEAR, VAGUE), self.words.split("|"), strict=False)
-        return {self.name: EXACT} | {word.strip(): rank for rank, group in groups for word in group.split(",")}
+        words = {word.strip(): rank for rank, group in groups for word in group.split(",") if word.strip()}
+        return {self.name: EXACT} | words
 
 
 def rank(header: str, column: Column) -> int | None:

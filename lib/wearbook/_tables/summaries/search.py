@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from math import prod
+from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -85,10 +85,13 @@ class Search:
         closes = all(self.looks(line).marked for line in range(at, min(self.size, at + LONGEST_RUN + 1)))
         is_set_off = follows or looks.apart
         is_a_total = is_total(looks.label) and (looks.odd or "total" in looks.label.casefold())
-        is_an_afterword = closes and (follows or looks.named or (looks.apart and at > 3))
-        if closes and (is_a_total or (looks.named and (is_set_off or looks.holed))):
+        is_a_word = is_statistic(looks.label)
+        is_titled = looks.named and (is_a_word or looks.odd)  # a remark such as 'max load' is not
+        if closes and (is_a_total or (is_titled and (is_set_off or looks.holed))):
             self.found.add(at)
-        elif is_total(looks.label) or (looks.odd and (is_statistic(looks.label) or is_an_afterword)):
+            return
+        signs = looks.named + looks.odd + (follows or (looks.apart and at > 3))
+        if is_total(looks.label) or (looks.odd and is_a_word) or (closes and signs > 1):
             raise DoubtError(at, looks.label, None)
 
     def _judge_head(self) -> None:
@@ -150,11 +153,8 @@ def _limits(looks: Looks, run: list[Match], others: int, closes: bool) -> tuple[
     """Below the first chance a run is a summary, and below the second it may be one."""
     is_sum = run[0].name == "sum"
     if looks.named:
-        return (
-            (2, 2)
-            if is_statistic(looks.label) or is_sum or (run[0].chance < 1 and run[0].name not in COPIES)
-            else (0, 0)
-        )
+        is_borne_out = is_statistic(looks.label) or is_sum or (run[0].chance < 1 and run[0].name not in COPIES)
+        return (inf, inf) if is_borne_out else (0, 0)
     if len(run) == 1 and run[0].name in COPIES:
         return 0, 0
     if others < 3 and not (looks.odd or looks.holed):
