@@ -228,6 +228,8 @@ def _plain_numbers(cells: list[Any]) -> tuple[Array, set[str]] | None:
     if marks and not re.search(r"[.,](?:(?!\d{3}$)|(?<=^0.)|(?<=\d{4}.))", text, re.MULTILINE):
         return None
     with suppress(ValueError):
+        if "," not in marks and all(cells):
+            return np.fromiter(map(float, cells), float, len(cells)), marks
         return np.array([float(cell.replace(",", ".") or "nan") for cell in cells]), marks
     return None
 

@@ -8,7 +8,7 @@ from wearbook._tables.files.grid import Span, check_size
 from wearbook._tables.files.sheets.markup import UNCALCULATED, Markup
 from wearbook._text.words import quoted
 
-_ROW = re.compile(rb"(<table:table-row\b[^>]*?)(?:/>|>([^<]*(?:<(?!/table:table-row>)[^<]*)*+)</table:table-row>)")
+_ROW = re.compile(rb"<table:table-row\b[^>]*>")
 _CELL = re.compile(rb"<table:(?:covered-)?table-cell([^>]*)")
 _SPECIAL = re.compile(rb'-spanned="|"error"|"percentage"|table:formula=')
 _LONGEST_GAP = 100
@@ -29,16 +29,19 @@ def _walk(table: bytes, markup: Markup, source: str) -> bytes:
     """Fill in the markup and check the extent. Returns the table with each long run of empty rows as one row."""
     true_rows: list[int] = []
     gaps: list[re.Match[bytes]] = []
+    has_special = any(sign in table for sign in _SPECIAL.pattern.split(b"|"))
     row = width = end = 0
     for found in _ROW.finditer(table):
-        repeats, cells = _number(found[1], b"rows-repeated"), found[2] or b""
+        repeats, start = _number(found[0], b"rows-repeated"), found.end()
+        cells = b"" if found[0].endswith(b"/>") else table[start : table.index(b"</table:table-row>", start)]
         last = max(cells.rfind(b"office:value-type"), cells.rfind(b"table:formula="))
         if last >= 0:
-            tags = _CELL.findall(cells[: cells.index(b">", last)])
-            width, end = max(width, sum(_number(tag, b"columns-repeated") for tag in tags)), found.end()
-            check_size(source, len(true_rows) + repeats, width)
-            if _SPECIAL.search(cells):
-                _mark(markup, range(len(true_rows), len(true_rows) + repeats), tags)
+            cells, end = cells[: cells.index(b">", last)], start
+            if b"-repeated" in cells:
+                width = max(width, sum(_number(tag, b"columns-repeated") for tag in _CELL.findall(cells)))
+            check_size(source, len(true_rows) + repeats, max(width, cells.count(b"<table:t")))
+            if has_special and _SPECIAL.search(cells):
+                _mark(markup, range(len(true_rows), len(true_rows) + repeats), _CELL.findall(cells))
         elif repeats > _LONGEST_GAP:
             gaps.append(found)
         true_rows += range(row, row + (1 if last < 0 and repeats > _LONGEST_GAP else repeats))

@@ -32,7 +32,7 @@ def inspect(package: ZipFile, index: int, source: str) -> tuple[Markup, dict[str
     check_size(source, height, width)
     errors = _ERROR.findall(xml) if b't="e"' in xml else []
     markup.errors = [(*at, text.decode() or "#ERROR!") for attributes, text in errors for at in _position(attributes)]
-    if b"<f" in xml or b":f>" in xml:
+    if b"f>" in xml:
         stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
         markup.errors += [(*at, UNCALCULATED) for at in _uncalculated(xml, stale)]
     if styles := _percent_styles(package):
@@ -63,7 +63,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 def _is_sparse(xml: bytes, height: int, width: int) -> bool:
     """Whether far-off cells would make calamine allocate far more than the sheet holds."""
-    if height * max(width, 26) < 1_000_000:
+    if height * max(width, 26) < 1_000_000 or height * max(width, 26) < len(xml) / 2:
         return False
     cells = xml.count(b"</c>") or xml.count(b":c>")
     return height * width > 10 * cells or height > 1.5 * xml.count(b"row>")
