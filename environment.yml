@@ -12,6 +12,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - myst-nb>=1.2
   - nbclient>=0.10
   - nbformat>=5.10
   - numpy>=2.0
@@ -22,6 +23,8 @@ dependencies:
   - pyyaml>=6.0
   - rich>=13.7
   - scipy>=1.15
+  - sphinx>=8
+  - sphinx-book-theme>=1.1
   - sympy>=1.13
   - typer>=0.16
   - xlrd>=2.0
@@ -30,6 +33,7 @@ dependencies:
   - pip:
       - pypandoc-binary>=1.15
       - python-calamine>=0.4
+      - sphinx-mathjax-offline>=0.0.2
       - typst>=0.13
       - ziamath>=0.12
       - --editable .

@@ -45,7 +45,7 @@ def test_init_and_report_work_outside_the_checkout(root, tmp_path, route):
         return done.stdout
 
     source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("lib", "notebooks", "data"):
+    for name in ("lib", "notebooks", "data", "docs"):
         shutil.copytree(root / name, source / name)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(root / name, source)

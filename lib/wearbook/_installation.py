@@ -13,7 +13,10 @@ def workbook_root() -> Path:
 
 
 def is_workbook(folder: Path) -> bool:
-    return (folder / "notebooks" / "start_here.ipynb").is_file() and (folder / "notebooks" / "reports").is_dir()
+    return (folder / "notebooks" / "reports").is_dir() and (
+        (folder / "notebooks" / "start_here.ipynb").is_file()
+        or (folder / "notebooks" / "lessons" / "1_lifetimes.ipynb").is_file()
+    )
 
 
 def current_workbook() -> Path:

@@ -153,12 +153,13 @@ def _batch(
 @_app.command("init")
 def _init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    student: Annotated[bool, typer.Option("--student", help="Leave the lessons' solutions out.")] = False,
+    student: Annotated[bool, typer.Option("--student", help="Leave out what gives the answers away.")] = False,
+    derivations: Annotated[bool, typer.Option("--derivations", help="With --student, keep the derivations.")] = False,
 ) -> None:
     """Copy the notebooks and data to DIR. No existing file is overwritten."""
     from wearbook._publishing.copies import copy_workbook
 
-    written, kept = copy_workbook(folder, student)
+    written, kept = copy_workbook(folder, student, derivations)
     for path in kept:
         _say(f"Kept {folder / path}, which differs from the workbook's.")
     print(f"Wrote {counted(written, 'file')} to {folder}. Go there and run `wearbook lab`.")
@@ -179,12 +180,55 @@ def _lab(context: typer.Context) -> None:
     LabApp.launch_instance([*options, "--ServerApp.allow_root=True", *context.args])
 
 
-@_app.command("book")
-def _book(out: Annotated[Path | None, _out("reports/book/")] = None) -> None:
-    """Render the start page, derivations, claims and lessons as a site that needs no network."""
-    from wearbook._publishing.book import write_book
+@_app.command("homework")
+def _homework(
+    class_list: Annotated[Path, typer.Argument(metavar="CLASS", help="A table with an id column.")],
+    lesson: Annotated[str, typer.Option("--lesson", metavar="N", help="The lesson whose homework to set.")],
+    out: Annotated[Path | None, _out("reports/homework-<N>/")] = None,
+    reading: Annotated[
+        list[str] | None, typer.Option("--read", metavar="KEY=VALUE", help="The list's sheet, encoding or columns.")
+    ] = None,
+) -> None:
+    """Write a notebook with their own numbers for each student, and the teacher's key."""
+    from wearbook._publishing.homework.setting import set_homework
 
-    print(write_book(current_workbook(), out or Path("reports", "book")))
+    out = out or Path("reports", f"homework-{folder_name(lesson)}")
+    key = set_homework(class_list, lesson.strip(), out, _settings(reading))
+    students = counted(len(key.students), "student")
+    print(f"Hand out {out / 'students'}, for {students}. Keep {out / 'key.json'} to yourself.")
+
+
+@_app.command("grade")
+def _grade(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The returned notebooks.")],
+    place: Annotated[Path, typer.Option("--key", metavar="DIR", help="The folder that `homework` wrote.")],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The spreadsheet of marks.")] = Path("marks.xlsx"),
+) -> None:
+    """Mark the answers that are stored in the returned notebooks. None of their code is run."""
+    from wearbook._publishing.homework.feedback import write_marks
+    from wearbook._publishing.homework.key import Key
+    from wearbook._publishing.homework.marking import mark_all
+
+    key = Key.read(place)
+    scripts, strays = mark_all(folder, key)
+    written = write_marks(out, key, scripts, strays)
+    for remark in [
+        *(f"{id}: {text}" for id, each in scripts.items() for text in (*each.remarks, *each.flags)),
+        *strays,
+    ]:
+        _say(remark)
+    print(*written, sep="\n")
+
+
+@_app.command("book")
+def _book(
+    out: Annotated[Path | None, _out("reports/book/")] = None,
+    student: Annotated[bool, typer.Option("--student", help="Leave the lessons' solutions out.")] = False,
+) -> None:
+    """Build the manual, derivations, lessons and example reports as a site that needs no network."""
+    from wearbook._publishing.book.building import write_book
+
+    print(write_book(current_workbook(), out or Path("reports", "book"), student))
 
 
 def main() -> None:

@@ -154,6 +154,6 @@ def test_an_edited_template_with_a_pasted_picture_rare_symbols_and_a_long_word()
     text = page.extract_text()
     assert {*"∩⊗⋂"} <= {*text} and text.count("sect") == 2 and len(page.images) == 1
     assert text.count("W") == 99 and max(line.count("W") for line in text.splitlines()) < 50
-    assert '<img src="data:image/jpeg;base64,' in notebook_body(notebook, show_code=False)
+    assert '<img src="data:image/jpeg;base64,' in notebook_body(notebook)
     word = Document(io.BytesIO(docx(notebook, "title")))
     assert [each.paragraph_format.keep_with_next for each in word.paragraphs] == [None, True, None]

@@ -114,7 +114,7 @@ def test_bad_input_starts_no_kernel(root, tmp_path, monkeypatch):
 
 def test_tex_that_cannot_be_set_is_an_error_and_equation_numbers_survive():
     def body(text):
-        return notebook_body(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]), show_code=False)
+        return notebook_body(nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)]))
 
     assert "<mtext" in body(r"$$x \tag{16}$$") and ">(16)<" in body(r"$$x \tag{16}$$")
     with pytest.raises(wearbook.NotebookError, match="nonsense"):

@@ -207,7 +207,7 @@ def test_a_derivation_is_stored_as_a_clean_run_that_renders(root, name):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not [output for cell in code for output in cell.outputs if output.output_type in ("stream", "error")]
-    page = notebook_body(notebook, show_code=False)
+    page = notebook_body(notebook)
     assert "<img" in page
     assert "$" not in page
     assert "&#" not in str([output.data.get("text/markdown") for cell in code for output in cell.outputs])

@@ -1,5 +1,6 @@
 """Copies of the workbook, for a user or for a class."""
 
+import re
 from copy import deepcopy
 from pathlib import Path
 
@@ -7,8 +8,11 @@ import nbformat
 from nbformat import NotebookNode
 
 from wearbook._installation import EXERCISES, workbook_root
+from wearbook._publishing.solutions import is_solution
 from wearbook._publishing.storage import replace_files
 from wearbook.errors import InputError
+
+_LINK_TO_AN_ANSWER = re.compile(r"\[([^\]]*)\]\(\.\./(?:derivations/|start_here)[^)]*\)")
 
 
 def first_notebook(root: Path) -> str:
@@ -18,7 +22,7 @@ def first_notebook(root: Path) -> str:
     return lesson.relative_to(root).as_posix() if lesson and student else "notebooks/start_here.ipynb"
 
 
-def copy_workbook(target: Path, student: bool) -> tuple[int, list[Path]]:
+def copy_workbook(target: Path, student: bool, derivations: bool = False) -> tuple[int, list[Path]]:
     """The number of files written, and the files that were left alone because they differ from ours."""
     root, written, kept = workbook_root(), 0, []
     if any(target.resolve().is_relative_to(root / part) for part in ("notebooks", "data")):
@@ -29,9 +33,14 @@ def copy_workbook(target: Path, student: bool) -> tuple[int, list[Path]]:
         relative = path.relative_to(root)
         if not path.is_file() or any(part.startswith((".", "~")) for part in relative.parts):
             continue
+        if student and not derivations and (path.parent.name == "derivations" or path.name == "start_here.ipynb"):
+            continue
         content = path.read_bytes()
         if student and path.parent.name == "lessons":
-            content = f"{nbformat.writes(student_copy(nbformat.read(path, as_version=4)))}\n".encode()
+            lesson = student_copy(nbformat.read(path, as_version=4))
+            for cell in () if derivations else lesson.cells:
+                cell.source = _LINK_TO_AN_ANSWER.sub(r"\1", cell.source)
+            content = f"{nbformat.writes(lesson)}\n".encode()
         copy = target / relative
         if not copy.exists() and not copy.is_symlink():
             replace_files(copy.parent, {copy.name: content})
@@ -45,7 +54,7 @@ def copy_workbook(target: Path, student: bool) -> tuple[int, list[Path]]:
 def student_copy(notebook: NotebookNode) -> NotebookNode:
     """The lesson without its `solution` cells, and without outputs, which would spoil every prediction."""
     copy = deepcopy(notebook)
-    copy.cells = [cell for cell in copy.cells if "solution" not in cell.metadata.get("tags", ())]
+    copy.cells = [cell for cell in copy.cells if not is_solution(cell)]
     copy.metadata.pop("widgets", None)
     for cell in copy.cells:
         if cell.cell_type == "code":

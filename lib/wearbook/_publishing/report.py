@@ -106,7 +106,7 @@ def report_files(
     if result is None:
         raise NotebookError(f"{template.name} gave no result: a template must call page.decision()")
     files = {
-        "report.html": whole_page(result["name"], notebook_body(notebook, show_code=False)).encode(),
+        "report.html": whole_page(result["name"], notebook_body(notebook)).encode(),
         "report.ipynb": f"{nbformat.writes(notebook)}\n".encode(),
         "result.json": f"{as_json(result)}\n".encode(),
     }

@@ -1,7 +1,7 @@
-"""What the lessons need: `check` for each `Exercise`, and `Explorer` for a figure with sliders."""
+"""What a course needs: `check` for each `Exercise`, `hand_in` for homework, and `Explorer` for sliders."""
 
-from wearbook.course._check import Verdict, check
+from wearbook.course._check import Verdict, check, hand_in
 from wearbook.course._exercise import Exercise
 from wearbook.course._explorer import Explorer, Slider
 
-__all__ = ["Exercise", "Explorer", "Slider", "Verdict", "check"]
+__all__ = ["Exercise", "Explorer", "Slider", "Verdict", "check", "hand_in"]

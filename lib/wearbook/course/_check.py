@@ -11,7 +11,9 @@ from wearbook._text.words import number
 from wearbook.course._exercise import Exercise, Formula, exercises
 from wearbook.errors import InputError
 
-_THREE_FIGURES = 5e-3
+THREE_FIGURES = 5e-3
+ANSWER_TYPE = "application/vnd.wearbook.answer+json"  # under which a notebook's outputs keep an answer
+TIMES_100 = "That is 100 times too large. If it is a percentage, give it as a fraction."
 _TRIALS = 8
 _OPENINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unanswered": "Not answered yet."}
 
@@ -52,14 +54,29 @@ def check(exercise: str, answer: Any) -> Verdict:
     given = np.array([_value(answer, dict(zip(key.symbols, point, strict=True))) for point in points])
 
     def agrees(formula: Formula, factor: float = 1) -> bool:
-        return np.allclose(given, [factor * formula(*point) for point in points], rtol=_THREE_FIGURES, atol=1e-12)
+        return np.allclose(given, [factor * formula(*point) for point in points], rtol=THREE_FIGURES, atol=1e-12)
 
     if agrees(key.answer):
         return Verdict(label, "right", "" if key.symbols else f"You gave {number(given[0].real, 4)}.")
     hints = [hint for hint, mistake in key.mistakes.items() if agrees(mistake)]
     if agrees(key.answer, 100):
-        hints.append("That is 100 times too large. If it is a percentage, give it as a fraction.")
+        hints.append(TIMES_100)
     return Verdict(label, "wrong", hints[0] if hints else key.nudge)
+
+
+def hand_in(exercise: str, answer: Any) -> None:
+    """Keep a number in the notebook's outputs, where `wearbook grade` reads it. It says nothing of right or wrong."""
+    from IPython.display import display
+
+    answer, value = _unwrapped(answer), None
+    if answer is ... or answer is None:
+        said = "Not answered yet. Replace the three dots, and run the cell."
+    elif not (said := _fault_of_form(answer, Exercise(float, ""))):
+        found = _value(answer, {})
+        value = found.real if np.isfinite(found) and not found.imag else None
+        said = "That is no real number." if value is None else f"Your answer is {value:.6g}. Save the notebook."
+    stored = {"exercise": str(exercise), "value": value}
+    display({"text/plain": f"Exercise {exercise}: {said}", ANSWER_TYPE: stored}, raw=True)
 
 
 def _unwrapped(answer: Any) -> Any:

@@ -1,7 +1,7 @@
 """What a check knows about one exercise, and where it finds them all."""
 
 import runpy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -17,22 +17,27 @@ class Exercise:
     """Each file in `notebooks/lessons/exercises/` defines `EXERCISES`, a dict of these under their labels.
 
     A formula takes the exercise's symbols, in their order; or nothing, if the exercise asks for a number.
+
+    The file may also define `HOMEWORK`, a dict of those that have a `text` and `numbers`. Each student gets one value
+    of each number, which the text shows at `{{name}}`. A formula takes the numbers that it names.
     """
 
     answer: Formula
     nudge: str  # for a wrong answer that is none of the usual ones
     mistakes: Mapping[str, Formula] = field(default_factory=dict)  # a hint -> the wrong answer that earns it
     symbols: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # a name -> the range to try it in
+    text: str = ""  # Markdown
+    numbers: Mapping[str, Sequence[float]] = field(default_factory=dict)  # a name -> the values to draw from
 
 
-def exercises() -> dict[str, Exercise]:
+def exercises(kind: str = "EXERCISES") -> dict[str, Exercise]:
     """The installed ones, and over them those of the workbook that holds the working folder."""
     own = next(filter(is_workbook, (Path.cwd(), *Path.cwd().parents)), workbook_root())
     found: dict[str, Exercise] = {}
     for root in dict.fromkeys((workbook_root(), own)):
         files: dict[str, Path] = {}
         for path in sorted((root / EXERCISES).glob("[!._]*.py")):
-            for label, exercise in _defined_in(path, path.read_bytes()).items():
+            for label, exercise in _defined_in(path, path.read_bytes())[kind].items():
                 if files.setdefault(label, path) != path:
                     raise InputError(f"exercise {label} is in both {files[label].name} and {path.name}: rename one")
                 found[label] = exercise
@@ -40,15 +45,20 @@ def exercises() -> dict[str, Exercise]:
 
 
 @lru_cache(maxsize=64)
-def _defined_in(path: Path, _contents: bytes) -> dict[str, Exercise]:
+def _defined_in(path: Path, _contents: bytes) -> dict[str, dict[str, Exercise]]:
     """An edited file is run again, with no need to restart the kernel."""
     try:
-        defined = runpy.run_path(str(path)).get("EXERCISES")
+        names = runpy.run_path(str(path))
     except Exception as error:
         raise InputError(f"{path} could not be run ({type(error).__name__}: {error}): mend it") from error
-    if not isinstance(defined, dict) or not all(
+    kinds = {kind: names.get(kind, {}) for kind in ("EXERCISES", "HOMEWORK")}
+    if not kinds.keys() & names.keys() or not all(map(_are_exercises, kinds.values())):
+        raise InputError(f'{path} must define EXERCISES, as in {{"7.1": Exercise(lambda: 6 * 7, "A hint.")}}')
+    return {kind: {str(label): each for label, each in defined.items()} for kind, defined in kinds.items()}
+
+
+def _are_exercises(defined: object) -> bool:
+    return isinstance(defined, dict) and all(
         isinstance(each, Exercise) and all(map(callable, (each.answer, *each.mistakes.values())))
         for each in defined.values()
-    ):
-        raise InputError(f'{path} must define EXERCISES, as in {{"7.1": Exercise(lambda: 6 * 7, "A hint.")}}')
-    return {str(label): exercise for label, exercise in defined.items()}
+    )

@@ -10,7 +10,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from wearbook._text.words import number
-from wearbook.figures.style import GREY, literal
+from wearbook.figures.style import GREY, _in_words, literal
 
 
 class Slider(NamedTuple):
@@ -49,7 +49,7 @@ class Explorer:
         # With its size known, the page does not jump while a new picture loads.
         size = dict(zip(("width", "height"), map(round, self._figure.bbox.size), strict=True))
         data = {"image/png": png.getvalue(), "text/plain": f"<Explorer at {caption}>"}
-        return {"data": data, "metadata": {"caption": caption, "image/png": size}}
+        return {"data": data, "metadata": {"caption": f"{_in_words(self._figure)} {caption}", "image/png": size}}
 
     def _redraw(self, _change: object) -> None:
         if self._shown is not None:

@@ -1,5 +1,7 @@
 """The workbook's one look: colour-blind-safe colours (Okabe and Ito's) and plain axes."""
 
+import re
+import sys
 from collections.abc import Sequence
 from textwrap import fill
 from typing import Any
@@ -8,6 +10,7 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from wearbook._text.words import number
@@ -42,6 +45,30 @@ STYLE: dict[Any, Any] = {
 def use_style() -> None:
     """Give every later figure in this notebook the workbook's look."""
     mpl.rcParams.update(STYLE)
+    if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
+        from matplotlib import pyplot
+
+        pyplot.close(pyplot.figure())  # the first figure sets up the display, and would undo what follows
+        text = shell.display_formatter.formatters["text/plain"]
+        text.for_type(Figure, lambda figure, printer, _: printer.text(_in_words(figure)))
+
+
+def _in_words(figure: Figure) -> str:
+    """What a figure shows, for a reader who cannot see it."""
+    panels = []
+    for ax in figure.axes:
+        if ax.get_label() == "<colorbar>":
+            continue
+        across, up = (
+            axis.get_label_text() or ", ".join(filter(None, (tick.get_text() for tick in axis.get_ticklabels())))[:200]
+            for axis in (ax.xaxis, ax.yaxis)
+        )
+        shown = ", ".join(dict.fromkeys(ax.get_legend_handles_labels()[1]))
+        title = ax.get_title() or ax.get_title("left")
+        panels.append(
+            f"{title and title + ': '}{up or 'the same'} against {across or 'the same'}{shown and ', showing ' + shown}"
+        )
+    return " ".join(re.sub(r"[$\\{}]", "", f"A chart of {'; and of '.join(panels)}.").split())
 
 
 def literal(text: str) -> str:

@@ -80,3 +80,59 @@ EXERCISES = {
         },
     ),
 }
+
+
+def _survives(age: float, shape: float, scale: float) -> float:
+    return np.exp(-((age / scale) ** shape))
+
+
+_LAW = {"shape": np.arange(1.4, 3.5, 0.1), "scale": range(9000, 20_001, 250)}
+HOMEWORK = {
+    "1.1": Exercise(
+        lambda failed, failed_hours, running, running_hours: (failed * failed_hours + running * running_hours) / failed,
+        "How many hours did all the fans work, and how many failures came of it?",
+        {
+            "That treats every fan as failed. How many failures were there?": (
+                lambda failed, failed_hours, running, running_hours: (
+                    (failed * failed_hours + running * running_hours) / (failed + running)
+                )
+            ),
+            "The fans that failed worked too, and their hours count.": lambda failed, running, running_hours: (
+                running * running_hours / failed
+            ),
+        },
+        text="""{{failed}} fans have failed, after {{failed_hours}} hours on average. Another {{running}} still run, at
+        {{running_hours}} hours on average. If the failure rate is constant, what is the mean life, in hours?""",
+        numbers={
+            "failed": range(7, 20),
+            "failed_hours": range(2000, 4001, 50),
+            "running": range(25, 70),
+            "running_hours": range(4100, 8001, 50),
+        },
+    ),
+    "1.2": Exercise(
+        lambda shape, scale, hours: _hazard(hours, shape, scale),
+        "Differentiate S, change the sign, and divide by S.",
+        {
+            "That is the density, −S′. Divide by the share still working.": (
+                lambda shape, scale, hours: _hazard(hours, shape, scale) * _survives(hours, shape, scale)
+            ),
+        },
+        text="""Fans have Weibull lives, with shape {{shape}} and scale {{scale}} hours. What is the hazard of one that
+        is {{hours}} hours old, per hour?""",
+        numbers=_LAW | {"hours": range(6000, 12_001, 100)},
+    ),
+    "1.3": Exercise(
+        lambda shape, scale, hours, span: 1 - _survives(hours + span, shape, scale) / _survives(hours, shape, scale),
+        "Of the fans that reach the first age, what share do not reach the second?",
+        {
+            "That is a new fan's chance of failing between those ages. This one is known to have reached the first.": (
+                lambda shape, scale, hours, span: _survives(hours, shape, scale) - _survives(hours + span, shape, scale)
+            ),
+            "That takes the fan as new.": lambda shape, scale, span: 1 - _survives(span, shape, scale),
+        },
+        text="""Another make has shape {{shape}} and scale {{scale}} hours. One fan has run for {{hours}} hours. What
+        is the chance that it fails within the next {{span}}?""",
+        numbers=_LAW | {"hours": range(6000, 12_001, 100), "span": range(1000, 4001, 100)},
+    ),
+}

@@ -84,3 +84,67 @@ EXERCISES = {
         },
     ),
 }
+
+
+def _tube(start: float, growth: float) -> model.RisingRate:
+    return model.RisingRate(2.5e-5, start, growth)
+
+
+_TUBE = {
+    "start": range(6000, 12_001, 100),
+    "growth": [step * 1e-10 for step in range(80, 200)],
+    "outlay": range(6000, 14_001, 100),
+}
+_TUBE_TEXT = """A tube fails at 0.000025 per hour until it is {{start}} hours old. Each later hour adds {{growth}} to that
+rate. It is checked every 500 hours. A repair costs 6500 EUR, the damage is 60 000 EUR, and a new tube costs {{outlay}}
+EUR net. """
+HOMEWORK = {
+    "2.1": Exercise(
+        lambda rate, interval: model.failure_probability(rate, interval),
+        "Use (8), with the hours between checks.",
+        {
+            "That is ωT, the expected number of failures. What is the chance of at least one?": lambda rate, interval: (
+                rate * interval
+            ),
+            "That is the chance of no failure.": lambda rate, interval: math.exp(-rate * interval),
+        },
+        text="""A tube has reached a rate of {{rate}} failures per hour, and is checked every {{interval}} hours. What
+        is the chance that it fails before the next check?""",
+        numbers={"rate": [step * 1e-5 for step in range(30, 120)], "interval": range(200, 801, 10)},
+    ),
+    "2.2": Exercise(
+        lambda start, growth, outlay: (
+            model.break_even(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).replace_at
+        ),
+        "Find the span t_z at which the savings reach the outlay, with the rate taken half-way through it.",
+        {
+            "That is the payback time. It begins when wear-out does.": (
+                lambda start, growth, outlay: (
+                    model.break_even(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).payback_time
+                )
+            ),
+            "That is the cheapest age. The paper asks when a new tube has paid for itself.": (
+                lambda start, growth, outlay: (
+                    model.cheapest_replacement(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).replace_at
+                )
+            ),
+        },
+        text=_TUBE_TEXT + "At what age, in hours, does the paper's break-even rule replace it?",
+        numbers=_TUBE,
+    ),
+    "2.3": Exercise(
+        lambda start, growth, outlay: (
+            model.cheapest_replacement(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).cost_rate
+        ),
+        "Add the outlay to the cost of all failures up to an age, divide by that age, and find the lowest.",
+        {
+            "That leaves out the damage.": (
+                lambda start, growth, outlay: (
+                    model.cheapest_replacement(_tube(start, growth), _INTERVAL, outlay, _REPAIR, 0).cost_rate
+                )
+            ),
+        },
+        text=_TUBE_TEXT + "Replaced at its cheapest age, what does it cost, in EUR per hour?",
+        numbers=_TUBE,
+    ),
+}

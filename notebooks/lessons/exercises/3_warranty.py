@@ -68,3 +68,66 @@ EXERCISES = {
         },
     ),
 }
+
+
+def _with_repair(build: float, alpha: float, repair: float, beta: float) -> float:
+    """Only where the formula gives a probability."""
+    best = model.repair_optimum(build, alpha, repair, beta)
+    return best if best < 0.99 else float("nan")
+
+
+def _saved(build: float, gamma: float, chosen: float) -> float:
+    return model.replace_total(chosen, build, gamma) - model.replace_stationary_cost(build, gamma)
+
+
+HOMEWORK = {
+    "3.1": Exercise(
+        lambda reliability, term, longer: model.convert_term(reliability, term, longer),
+        "Find λ from the first term, and put it back into (2).",
+        {
+            "Failures do not add up in a straight line: each month takes its share of those still working.": (
+                lambda reliability, term, longer: 1 - (1 - reliability) * longer / term
+            ),
+            "That is the share that fails.": lambda reliability, term, longer: (
+                1 - model.convert_term(reliability, term, longer)
+            ),
+        },
+        text="""A pump outlasts a warranty of {{term}} months with chance {{reliability}}, and fails at a constant
+        rate. With what chance does it outlast {{longer}} months?""",
+        numbers={"reliability": [step / 100 for step in range(70, 91)], "term": range(12, 25), "longer": range(36, 73)},
+    ),
+    "3.2": Exercise(
+        lambda build, alpha, repair, beta: model.repair_total(
+            _with_repair(build, alpha, repair, beta), build, alpha, repair, beta
+        ),
+        "Find the best reliability from (10), and put it into (9).",
+        {
+            "That is the reliability. What does it cost?": _with_repair,
+            "That is the building alone. Add the repairs.": (
+                lambda build, alpha, repair, beta: build * _with_repair(build, alpha, repair, beta) ** alpha
+            ),
+        },
+        text="""A pump of reliability p costs {{build}} EUR times p to the power {{alpha}} to build. Its repairs cost
+        {{repair}} EUR over p to the power {{beta}}. What is the lowest total cost of one pump, in EUR?""",
+        numbers={"build": range(100, 301), "alpha": [1.5, 2, 2.5, 3], "repair": range(10, 31), "beta": range(6, 12)},
+    ),
+    "3.3": Exercise(
+        lambda build, gamma, chosen, sales: sales * _saved(build, gamma, chosen),
+        "Work out (15) at both reliabilities. The two costs are close, so do not round before you subtract.",
+        {
+            "The size is right. Did you subtract in the order asked, and keep what came out?": (
+                lambda build, gamma, chosen, sales: -sales * _saved(build, gamma, chosen)
+            ),
+            "That is for one kettle.": _saved,
+        },
+        text="""A kettle that fails is replaced. In (15), a is {{build}} EUR and γ is {{gamma}}. The maker builds for a
+        reliability of {{chosen}}, and sells {{sales}}. What is today's cost less the cost at the paper's optimum (16),
+        in EUR?""",
+        numbers={
+            "build": range(15, 41),
+            "gamma": [0.5, 0.55, 0.6, 0.65, 0.7],
+            "chosen": [0.94, 0.95, 0.96, 0.97, 0.98],
+            "sales": range(20_000, 90_001, 1000),
+        },
+    ),
+}

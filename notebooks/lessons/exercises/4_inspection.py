@@ -71,3 +71,53 @@ EXERCISES = {
         },
     ),
 }
+
+
+def _machine(rate: float, downtime: float, diagnosis: float) -> model.Machine:
+    return model.Machine(rate, 12_000, downtime, diagnosis, 900, 1.5, 6)
+
+
+_RATES = [step * 1e-6 for step in range(100, 301)]
+_MACHINE = {"rate": _RATES, "downtime": range(30, 91), "diagnosis": range(100, 401, 5)}
+_MACHINE_TEXT = """A compressor fails at {{rate}} per hour, and loses {{downtime}} EUR in each hour that it stands. A
+diagnosis costs {{diagnosis}} EUR and takes 1.5 hours, a service costs 900 EUR and takes 6, and an overhaul costs
+12 000 EUR. """
+HOMEWORK = {
+    "4.1": Exercise(
+        lambda rate, chance: model.longest_interval(rate, chance),
+        "Set the chance of failure, 1 − exp(−λτ), to the cap, and take logarithms.",
+        {
+            "You took the chance of failure as λτ. That is only the first term of its series.": lambda rate, chance: (
+                chance / rate
+            ),
+            "There, that share survives. We want it to fail.": lambda rate, chance: model.longest_interval(
+                rate, 1 - chance
+            ),
+        },
+        text="""A machine fails at {{rate}} per hour. What is the longest interval, in hours, in which its chance of
+        failure is at most {{chance}}?""",
+        numbers={"rate": _RATES, "chance": [step / 100 for step in range(8, 31)]},
+    ),
+    "4.2": Exercise(
+        lambda rate, downtime, diagnosis: model.maclaurin_interval(_machine(rate, downtime, diagnosis)),
+        "Work out M, N and Q first, with k = ½. The stops cost money too.",
+        {
+            "That is x = λτ. Turn it into hours.": (
+                lambda rate, downtime, diagnosis: rate * model.maclaurin_interval(_machine(rate, downtime, diagnosis))
+            ),
+        },
+        text=_MACHINE_TEXT + "What interval, in hours, does the paper's square-root formula give, with k = ½?",
+        numbers=_MACHINE,
+    ),
+    "4.3": Exercise(
+        lambda rate, downtime, diagnosis, interval: model.cost_rate(_machine(rate, downtime, diagnosis), interval),
+        "Use the corrected cost, `inspection.cost_rate`.",
+        {
+            "That is the cost at the best interval, not at this one.": (
+                lambda rate, downtime, diagnosis: model.best_interval(_machine(rate, downtime, diagnosis)).cost_rate
+            ),
+        },
+        text=_MACHINE_TEXT + "It is inspected every {{interval}} hours. What is the corrected cost, in EUR per hour?",
+        numbers=_MACHINE | {"interval": range(500, 1001, 10)},
+    ),
+}

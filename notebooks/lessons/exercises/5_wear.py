@@ -68,3 +68,60 @@ EXERCISES = {
         },
     ),
 }
+
+
+def _fails_at(hours: float, reading: float, exponent: float) -> float:
+    return hours / model.life_ratio(reading, exponent, _FAILURE_LIMIT)
+
+
+def _hourly(speed: float, limit: float, interval: float, ratio: float | None = None) -> float:
+    life = model.Life(_EXPONENT, 0.3, scale=(_FAILURE_LIMIT / speed) ** (1 / _EXPONENT))
+    ratio = ratio or model.life_ratio(limit, _EXPONENT, _FAILURE_LIMIT)
+    return model.cycle(life, interval, ratio).cost_rate(model.Costs(90, 600, 4))
+
+
+HOMEWORK = {
+    "5.1": Exercise(
+        _fails_at,
+        "Find this blade's V from its reading, then the age at which it has 12 mm.",
+        {
+            "You drew a straight line, but the wear speeds up.": lambda hours, reading: _fails_at(hours, reading, 1),
+            "That is the life that it has left. Give its age.": lambda hours, reading, exponent: (
+                _fails_at(hours, reading, exponent) - hours
+            ),
+        },
+        text="""A blade wears as time to the power {{exponent}}, and fails at 12 mm. After {{hours}} hours it reads
+        {{reading}} mm. At what age, in hours, will it fail?""",
+        numbers={"hours": range(50, 121), "reading": np.arange(3, 7, 0.1), "exponent": np.arange(1.2, 1.85, 0.1)},
+    ),
+    "5.2": Exercise(
+        lambda blades, error, wanted: blades * (error / wanted) ** 2,
+        "How does the standard error of a mean depend on the size of the sample?",
+        {
+            "The error does not fall as 1/n. Four times the blades only halve it.": lambda blades, error, wanted: (
+                blades * error / wanted
+            ),
+            "That is how many times more.": lambda error, wanted: (error / wanted) ** 2,
+        },
+        text="""Simulating {{blades}} blades gives the cost with a standard error of {{error}} EUR per hour. How many
+        blades would bring that down to {{wanted}}?""",
+        numbers={
+            "blades": range(500, 3001, 50),
+            "error": np.arange(0.012, 0.03, 0.001),
+            "wanted": [0.0005, 0.001, 0.002],
+        },
+    ),
+    "5.3": Exercise(
+        _hourly,
+        "Turn the limit into a share of the life with `wear.life_ratio`, and call `wear.cycle`.",
+        {
+            "You gave the share of the wear where the share of the life is wanted.": (
+                lambda speed, limit, interval: _hourly(speed, limit, interval, limit / _FAILURE_LIMIT)
+            ),
+        },
+        text="""Blades wear as V times time to the power 1.2, and fail at 12 mm. V is Weibull, with mean {{speed}} and
+        a variation of 0.3. They are inspected every {{interval}} hours for 4 EUR, and replaced at {{limit}} mm for 90
+        EUR. A failure costs 600 EUR more. What is the cost, in EUR per hour?""",
+        numbers={"speed": np.arange(0.015, 0.03, 0.001), "limit": np.arange(8, 10.5, 0.1), "interval": range(40, 71)},
+    ),
+}

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from scipy.integrate import quad
+from scipy.stats import weibull_min
 
 from wearbook import fit_lives
 from wearbook.course import Exercise
@@ -90,6 +91,69 @@ EXERCISES = {
         {
             "That is the whole cost. Take off the best schedule's.": lambda: _PUMP_DAYS * _half_yearly_cost(),
             "That is for one pump.": lambda: 365 * (_half_yearly_cost() - _best().cost_rate),
+        },
+    ),
+}
+
+
+def _seal(shape: float, scale: float, planned: float, failure: float) -> Optimum:
+    return optimal_age(weibull_min(shape, scale=scale), planned, failure)
+
+
+def _saving(shape: float, scale: float, planned: float, failure: float) -> float:
+    return failure / weibull_min(shape, scale=scale).mean() - _seal(shape, scale, planned, failure).cost_rate
+
+
+_SEAL = {"shape": [step / 10 for step in range(20, 41)], "scale": range(300, 701, 5)}
+_SEAL |= {"planned": range(300, 601, 10), "failure": range(2000, 4001, 50)}
+_SEAL_TEXT = """Seals have Weibull lives, with shape {{shape}} and scale {{scale}} days. A planned change costs {{planned}}
+EUR, and a failure {{failure}} EUR in all. """
+HOMEWORK = {
+    "6.1": Exercise(
+        lambda shape, scale, planned, failure: _seal(shape, scale, planned, failure).replace_at,
+        "Minimise the mean cost of one seal over its mean time in service.",
+        {
+            "The cost of a failure already includes the new seal.": (
+                lambda shape, scale, planned, failure: _seal(shape, scale, planned, failure + planned).replace_at
+            ),
+        },
+        text=_SEAL_TEXT + "At what age, in days, should a seal be changed?",
+        numbers=_SEAL,
+    ),
+    "6.2": Exercise(
+        lambda shape, scale, planned, failure, pumps: pumps * 365 * _saving(shape, scale, planned, failure),
+        "Take the lowest cost per day from that of running to failure, and scale up.",
+        {
+            "That is for one pump.": lambda shape, scale, planned, failure: (
+                365 * _saving(shape, scale, planned, failure)
+            ),
+            "That is what the schedule costs. What does it save?": (
+                lambda shape, scale, planned, failure, pumps: (
+                    pumps * 365 * _seal(shape, scale, planned, failure).cost_rate
+                )
+            ),
+        },
+        text=_SEAL_TEXT
+        + "Against running to failure, how many EUR does the best age save {{pumps}} pumps in 365 days?",
+        numbers=_SEAL | {"pumps": range(8, 31)},
+    ),
+    "6.3": Exercise(
+        lambda days, longest, planned, failure: (
+            _uniform_cost(days, longest, planned, failure) / (days - days**2 / (2 * longest))
+        ),
+        "Put S(T) = 1 − T/L above the line, and integrate 1 − t/L from 0 to T below it.",
+        {
+            "You divided by T, but a seal that fails serves for less than T.": (
+                lambda days, longest, planned, failure: _uniform_cost(days, longest, planned, failure) / days
+            ),
+        },
+        text="""Lives are spread evenly from 0 to {{longest}} days. A seal is changed at {{days}} days for {{planned}}
+        EUR, or at failure for {{failure}} EUR in all. What is the cost, in EUR per day?""",
+        numbers={
+            "days": range(150, 401, 5),
+            "longest": range(600, 1201, 10),
+            "planned": _SEAL["planned"],
+            "failure": _SEAL["failure"],
         },
     ),
 }

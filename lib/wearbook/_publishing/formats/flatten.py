@@ -20,25 +20,17 @@ class Flat(NamedTuple):
     pictures: dict[str, bytes]  # under the names that the Markdown uses
 
 
-def flatten(notebook: Any, show_code: bool) -> Flat:
-    """Cells tagged `hide` are left out, and runs of `solution` cells are folded, as is code that JupyterLab folds."""
+def flatten(notebook: Any) -> Flat:
+    """Code is left out, and so are cells that are tagged `hide`."""
     pictures: dict[str, bytes] = {}
-    blocks = []
-    cells = [cell for cell in notebook.cells if not _tagged(cell, "hide")]
-    for folded, run in groupby(cells, lambda cell: _tagged(cell, "solution")):
-        parts = [part for cell in run for part in _cell(cell, show_code, pictures)]
-        blocks += _folded("Solution", parts) if folded else parts
-    return Flat("\n\n".join(blocks), pictures)
+    cells = [cell for cell in notebook.cells if "hide" not in cell.metadata.get("tags", ())]
+    return Flat("\n\n".join(part for cell in cells for part in _cell(cell, pictures)), pictures)
 
 
-def _cell(cell: Any, show_code: bool, pictures: dict[str, bytes]) -> Iterator[str]:
+def _cell(cell: Any, pictures: dict[str, bytes]) -> Iterator[str]:
     if cell.cell_type == "markdown":
         yield _numbered(_attached(cell, pictures))
     elif cell.cell_type == "code":
-        if show_code and cell.source.strip():
-            code = [_fenced(cell.source, "python")]
-            hidden = cell.metadata.get("jupyter", {}).get("source_hidden") and not _tagged(cell, "solution")
-            yield from _folded("Code", code) if hidden else code
         # A library's chatter on standard error can name this machine's paths, and is not for a reader.
         outputs = (output for output in cell.outputs if "data" in output or output.get("name") == "stdout")
         for printed, run in groupby(outputs, lambda output: "text" in output):
@@ -86,19 +78,10 @@ def _fenced(text: str, language: str) -> str:
     return f"{fence}{language}\n{text.rstrip()}\n{fence}"
 
 
-def _tagged(cell: Any, tag: str) -> bool:
-    return tag in cell.metadata.get("tags", ())
-
-
-def _folded(label: str, blocks: list[str]) -> list[str]:
-    opening = f'<details class="{label.lower()}"><summary>{label}</summary>'
-    return [_fenced(opening, "{=html}"), *blocks, _fenced("</details>", "{=html}")]
-
-
 @contextmanager
 def laid_out(notebook: Any) -> Iterator[tuple[str, Path]]:
     """The report's Markdown, and a folder that holds its pictures and nothing else."""
-    markdown, pictures = flatten(notebook, show_code=False)
+    markdown, pictures = flatten(notebook)
     with tempfile.TemporaryDirectory(prefix="wearbook-") as folder:
         for name, picture in pictures.items():
             Path(folder, name).write_bytes(picture)

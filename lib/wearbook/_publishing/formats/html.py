@@ -19,9 +19,9 @@ _IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71
 _POLICY = "default-src 'none'; img-src 'self' data:; font-src data:; style-src 'unsafe-inline'"
 
 
-def notebook_body(notebook: Any, show_code: bool) -> str:
+def notebook_body(notebook: Any) -> str:
     """An executed notebook as HTML, for `whole_page`."""
-    markdown, pictures = flatten(notebook, show_code)
+    markdown, pictures = flatten(notebook)
     body = pandoc(markdown, "--to=html5", "--mathml").decode()
     for name, picture in pictures.items():
         kind = PICTURES[name.rpartition(".")[2]]

@@ -1,0 +1,93 @@
+"""Have Sphinx build the site, from the outputs that the notebooks store."""
+
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+from wearbook._installation import VERSION, workbook_root
+from wearbook._publishing.book.pages import EXAMPLES, pages_of
+from wearbook._publishing.kernel.warm import Kernel
+from wearbook._publishing.report import report_files
+from wearbook._publishing.storage import check_writable, replace_files
+from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.source import Source
+from wearbook._studies.solving import Handover
+from wearbook.errors import NotebookError
+
+_SETTINGS = {
+    "project": "wearbook",
+    "release": VERSION,
+    "html_title": "wearbook",
+    "extensions": ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"],
+    "html_theme": "sphinx_book_theme",
+    "html_static_path": ["_static"],
+    "html_css_files": ["book.css"],
+    "html_extra_path": ["_examples"],
+    "html_sourcelink_suffix": "",
+    "html_show_copyright": False,
+    "html_theme_options": {"home_page_in_toc": True, "use_fullscreen_button": False, "footer_content_items": []},
+    "nb_execution_mode": "off",
+    "nb_render_markdown_format": "myst",
+    "nb_output_stderr": "remove",
+    "nb_merge_streams": True,
+    "nb_code_prompt_show": "Show the code",
+    "nb_code_prompt_hide": "Hide the code",
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_dmath_double_inline": True,
+    "myst_dmath_allow_labels": False,
+    "myst_heading_anchors": 4,
+    "smartquotes": False,
+    "default_role": "literal",
+    "autodoc_member_order": "bysource",
+    "autodoc_typehints": "none",
+    "autodoc_inherit_docstrings": False,
+    "toc_object_entries": False,
+}
+# Docstrings are plain text, whose lines and bars mean nothing to Sphinx.
+_AS_WRITTEN = """
+def as_written(app, what, name, thing, options, lines):
+    lines[:] = ["| " + re.sub(r"([*|_])", r"\\\1", re.sub("`", "", line)) if line.strip() else "" for line in lines]
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", as_written)
+"""
+
+
+def write_book(root: Path, out: Path, student: bool = False) -> Path:
+    """The book's first page."""
+    check_writable(out)
+    sources, downloads = pages_of(root, student)
+    settings = "".join(f"{key} = {value!r}\n" for key, value in _SETTINGS.items())
+    sources |= {"conf.py": f"import re\n{settings}{_AS_WRITTEN}".encode(), **_example_reports()}
+    sources["_static/book.css"] = Path(__file__).with_name("book.css").read_bytes()
+    with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
+        source, site = Path(scratch, "source"), Path(scratch, "site")
+        for name, content in sources.items():
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            (source / name).write_bytes(content)
+        command = [sys.executable, "-m", "sphinx", "--quiet", "--no-color", "-d", Path(scratch, "trees"), source, site]
+        done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace")
+        said = done.stderr.replace(f"{source}/", "").strip()
+        if done.returncode:
+            raise NotebookError(f"Sphinx could not build the book: {said[-1000:]}")
+        if said:
+            warnings.warn(said, stacklevel=1)
+        built = {path.relative_to(site): path.read_bytes() for path in site.rglob("*") if path.is_file()}
+    built |= {Path("_sources", name): content for name, content in downloads.items()}
+    for folder in {path.parent for path in built}:
+        replace_files(out / folder, {path.name: content for path, content in built.items() if path.parent == folder})
+    return out / "index.html"
+
+
+def _example_reports() -> dict[str, bytes]:
+    """Always the installed ones, which a user's edits cannot break."""
+    root, files = workbook_root(), {}
+    with Kernel() as kernel:
+        for model, study in EXAMPLES.items():
+            handover = Handover(Checked.of(Source.of(root / "data" / "studies" / f"{study}.yaml", {})))
+            made = report_files(kernel, root / "notebooks" / "reports" / f"{model}.ipynb", handover, ".", ())
+            files[f"_examples/example-{model}.html"] = made["report.html"]
+    return files

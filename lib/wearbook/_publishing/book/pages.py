@@ -1,0 +1,156 @@
+"""The book's pages, as Sphinx takes them: in one folder, with links that lead to one another."""
+
+import pkgutil
+import posixpath
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+import nbformat
+
+from wearbook._installation import workbook_root
+from wearbook._publishing.solutions import folded, is_solution
+from wearbook._publishing.verify import ledger_markdown, stored_claims
+from wearbook.errors import InputError
+
+EXAMPLES = {
+    "replacement": "scanner-tube",
+    "warranty": "heater-warranty",
+    "inspection": "compressor",
+    "wear": "fatigue",
+    "age": "generator-fans",
+}
+_GUIDES = ("first-study", "logs", "wear-guide", "register-guide", "teaching")  # the other pages are for reference
+_LINK = re.compile(r"(?s)```.*?```|\$\$.*?\$\$|(?<!!)\[([^\[\]]*)\]\(([^()\s]*(?:\([^()\s]*\))?[^()\s]*)\)")
+_PICTURE = re.compile(r"\]\(attachment:([^)\s]+)\)")
+_OPENING = "# wearbook\n\nA workbook on the economics of maintenance. Begin with the lessons.\n"
+
+
+def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, bytes]]:
+    """The files to build from, and the notebooks to offer for download."""
+    manual = workbook_root() / "docs"
+    notebooks = {"notebooks/start_here.ipynb": "index"} if (root / "notebooks" / "start_here.ipynb").exists() else {}
+    for part in ("derivations", "lessons"):
+        paths = sorted((root / "notebooks" / part).glob("[!.]*.ipynb"))
+        notebooks |= {
+            path.relative_to(root).as_posix(): part + "-" + re.sub(r"[^\w-]", "-", path.stem) for path in paths
+        }
+    texts = {
+        f"docs/{path.name}": path.read_text("utf-8") for path in sorted(manual.glob("*.md")) if path.stem != "claims"
+    }
+    if any(page.startswith("derivations") for page in notebooks.values()):
+        texts["docs/claims.md"] = ledger_markdown(stored_claims(root))
+    pages = notebooks | {source: Path(source).stem for source in texts}
+    names = {source: page + Path(source).suffix for source, page in pages.items()}
+    files = {names[source]: _relinked(text, source, names).encode() for source, text in texts.items()}
+    files |= {f"pictures/{path.name}": path.read_bytes() for path in (manual / "pictures").glob("*.png")}
+    files |= {"examples.md": _examples().encode(), "api.rst": _api().encode(), "index.md": _OPENING.encode()}
+    downloads, contents = {}, _contents(list(pages.values()))
+    for source, page in notebooks.items():
+        notebook = _read(root, source, student)
+        downloads[names[source]] = nbformat.writes(notebook).encode()
+        notebook.cells = [shown for cell in notebook.cells for shown in _shown(cell, source, names)]
+        notebook.cells += [nbformat.v4.new_markdown_cell(contents)] * (page == "index")
+        files[names[source]] = nbformat.writes(notebook).encode()
+    opening = files.pop("index.md") + contents.encode()
+    return files if "index.ipynb" in files else files | {"index.md": opening}, downloads
+
+
+def _read(root: Path, source: str, student: bool) -> Any:
+    def notebook_in(folder: Path) -> Any:
+        try:
+            notebook = nbformat.read(folder / source, as_version=4)
+        except (ValueError, AttributeError, nbformat.ValidationError):
+            raise InputError(
+                f"{folder / source} is not a notebook that can be read: mend it, or move it away"
+            ) from None
+        return folded(nbformat.v4.upgrade(notebook))
+
+    notebook = notebook_in(root)
+    notebook.cells = [cell for cell in notebook.cells if not (student and is_solution(cell))]
+    # A student's copy has no outputs, but ours has them for every cell that is unchanged.
+    ours = notebook_in(workbook_root()).cells if (workbook_root() / source).exists() else []
+    outputs = {cell.source: cell.outputs for cell in ours if cell.cell_type == "code" and not is_solution(cell)}
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and cell.execution_count is None and not cell.outputs:
+            cell.outputs = outputs.get(cell.source, [])
+    return notebook
+
+
+def _shown(cell: Any, source: str, names: Mapping[str, str]) -> list[Any]:
+    if "hide" in cell.metadata.get("tags", ()):
+        return []
+    if cell.cell_type == "markdown":
+        pasted = {quote(name): next(iter(data.items())) for name, data in cell.pop("attachments", {}).items()}
+
+        def picture(found: re.Match[str]) -> str:
+            kind, content = pasted.get(quote(unquote(found[1])), ("", ""))
+            return f"](data:{kind};base64,{''.join(content.split())})"
+
+        cell.source = _PICTURE.sub(picture, _relinked(cell.source, source, names))
+    elif cell.cell_type == "code":
+        cell.metadata["tags"] = ["hide-input"] * bool(cell.metadata.get("jupyter", {}).get("source_hidden"))
+        cell.outputs = [each for each in cell.outputs if not any("widget" in kind for kind in each.get("data", ()))]
+        drawn = [each for each in cell.outputs if "image/png" in each.get("data", ())]
+        words = (each.metadata.get("caption") or each.data.get("text/plain", "") for each in drawn)
+        cell.metadata["mystnb"] = {"image": {"alt": " ".join(each for each in words if each[:1] != "<") or "A chart"}}
+        for data in (each.data for each in cell.outputs if "data" in each):
+            for kind in [kind for kind in data if "wearbook" in kind]:
+                del data[kind]
+    return [cell]
+
+
+def _relinked(text: str, source: str, names: Mapping[str, str]) -> str:
+    """A link to a template leads to its example. One to another file outside the book keeps only its text."""
+
+    def link(found: re.Match[str]) -> str:
+        if found[2] is None or (address := urlsplit(found[2])).scheme:
+            return found[0]
+        target = (
+            posixpath.normpath(posixpath.join(posixpath.dirname(source), unquote(address.path)))
+            if address.path
+            else source
+        )
+        if target.startswith("notebooks/reports/") and Path(target).stem in EXAMPLES:
+            return f'<a href="example-{Path(target).stem}.html">{found[1]}</a>'
+        # JupyterLab keeps a heading's capitals and punctuation in its anchor, and Sphinx does not.
+        anchor = re.sub(r"[^\w-]", "", unquote(address.fragment).lower())
+        return f"[{found[1]}]({names[target]}{anchor and '#' + anchor})" if target in names else found[1]
+
+    return _LINK.sub(link, text).replace("```csv\n", "```text\n")
+
+
+def _contents(pages: list[str]) -> str:
+    parts = {"Guides": [*_GUIDES, "examples"]}
+    parts["Derivations"] = [page for page in pages if page.startswith("derivations-") or page == "claims"]
+    parts["Lessons"] = [page for page in pages if page.startswith("lessons-")]
+    placed = {"index", *(page for part in parts.values() for page in part)}
+    parts["Reference"] = [*(page for page in pages if page not in placed), "api"]
+    trees = (
+        "\n".join(["```{toctree}", ":hidden:", f":caption: {name}", "", *part, "```"])
+        for name, part in parts.items()
+        if part
+    )
+    return "\n" + "\n\n".join(trees) + "\n"
+
+
+def _examples() -> str:
+    links = (
+        f'- <a href="example-{model}.html">{model}</a>, from `data/studies/{study}.yaml`'
+        for model, study in EXAMPLES.items()
+    )
+    return "# Example reports\n\nOne for each model, as `wearbook report` writes it.\n\n" + "\n".join(links) + "\n"
+
+
+def _api() -> str:
+    package, modules = Path(__file__).parents[2], ["wearbook"]
+    for part in ("models", "figures", "reporting"):
+        found = pkgutil.iter_modules([str(package / part)])
+        modules += [f"wearbook.{part}.{each.name}" for each in found if not each.name.startswith("_")]
+    sections = (
+        f"{name}\n{'-' * len(name)}\n\n.. automodule:: {name}\n   :members:\n   :undoc-members:\n"
+        for name in (*modules, "wearbook.course", "wearbook.claims")
+    )
+    return "API reference\n=============\n\n" + "\n".join(sections)

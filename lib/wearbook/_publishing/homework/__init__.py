@@ -1,0 +1,1 @@
+"""Set homework with each student's own numbers, and mark what comes back."""

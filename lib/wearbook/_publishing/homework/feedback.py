@@ -1,0 +1,121 @@
+"""Marks -> a spreadsheet, a page for each student, and a page on the class."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+
+import xlsxwriter
+
+from wearbook._publishing.formats.html import whole_page
+from wearbook._publishing.homework.key import Key
+from wearbook._publishing.homework.marking import Mark, Script
+from wearbook._publishing.storage import replace_files
+from wearbook._text.words import counted, number
+from wearbook.errors import InputError
+
+
+def write_marks(out: Path, key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> list[Path]:
+    """The spreadsheet, and beside it the summary and a folder of feedback."""
+    if out.suffix.lower() != ".xlsx":
+        raise InputError(f"--out is {out}: name a spreadsheet, such as marks.xlsx")
+    summary, folder = out.with_name(f"{out.stem}-summary.html"), out.with_name(f"{out.stem}-feedback")
+    replace_files(out.parent, {out.name: _book(key, scripts), summary.name: _summary(key, scripts, strays)})
+    replace_files(
+        folder, {f"{key.students[id].file}.html": _feedback(key, id, script) for id, script in scripts.items()}
+    )
+    return [out, summary, folder]
+
+
+def _total(script: Script) -> int:
+    return sum(mark.right for mark in script.marks.values())
+
+
+def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
+    packed, as_text = io.BytesIO(), {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(packed, as_text) as book:
+        sheet, headings = book.add_worksheet("Marks"), ["id", "name", "total", *key.nudges, "remarks", "flags"]
+        sheet.write_row(0, 0, headings, book.add_format({"bold": True, "bottom": 1}))
+        for row, (id, script) in enumerate(scripts.items(), 1):
+            marks = [_total(script), *(int(mark.right) for mark in script.marks.values())]
+            for column, value in enumerate(
+                [id, key.students[id].name, *marks, " ".join(script.remarks), " ".join(script.flags)]
+            ):
+                (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, column, value)
+        sheet.set_column(0, 1, 22)
+        sheet.set_column(len(headings) - 2, len(headings) - 1, 60)
+        sheet.freeze_panes(1, 1)
+    return packed.getvalue()
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    head = "".join(f"<th>{escape(each)}</th>" for each in headings)
+    body = "".join(f"<tr>{''.join(f'<td>{escape(str(cell))}</td>' for cell in row)}</tr>" for row in rows)
+    return (
+        f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+        if body
+        else "<p>None.</p>"
+    )
+
+
+def _verdict(mark: Mark) -> str:
+    return (
+        "Correct."
+        if mark.right
+        else "Not answered."
+        if mark.given is None
+        else f"Not yet. {mark.hint}".replace("`", "")
+    )
+
+
+def _feedback(key: Key, id: str, script: Script) -> bytes:
+    """It names no other student, and gives no answer away."""
+    title = f"Homework for lesson {key.lesson}: {key.students[id].name or id}"
+    rows = [
+        (label, "" if mark.given is None else number(mark.given, 6), _verdict(mark))
+        for label, mark in script.marks.items()
+    ]
+    body = f'<h1>{escape(title)}</h1><p class="decision"><strong>{_total(script)} of {len(rows)} correct.</strong></p>'
+    body += "".join(f"<p>{escape(remark)}</p>" for remark in script.remarks)
+    return whole_page(title, body + _table(("Exercise", "Your answer", "Verdict"), rows)).encode(errors="replace")
+
+
+def _summary(key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> bytes:
+    title, marks = (
+        f"Homework for lesson {key.lesson}",
+        [each for script in scripts.values() for each in script.marks.items()],
+    )
+    answered = [script for script in scripts.values() if any(mark.given is not None for mark in script.marks.values())]
+    opening = f"{len(answered)} of {counted(len(scripts), 'student')} handed in answers"
+    opening += (
+        f", with a mean of {number(sum(map(_total, answered)) / len(answered), 2)} out of {len(key.nudges)}."
+        if answered
+        else "."
+    )
+    tally = Counter(
+        (label, "right" if mark.right else "none" if mark.given is None else "wrong") for label, mark in marks
+    )
+    usual = Counter((label, mark.hint.replace("`", "")) for label, mark in marks if mark.usual)
+    sections = {
+        "Each exercise": _table(
+            ("Exercise", "Right", "Wrong", "Not answered"),
+            ((label, *(tally[label, kind] for kind in ("right", "wrong", "none"))) for label in key.nudges),
+        ),
+        "The commonest mistakes": _table(
+            ("Students", "Exercise", "Their hint"), ((count, *what) for what, count in usual.most_common(15))
+        ),
+        "Answers that may be another's": _table(
+            ("Student", "Why"), ((id, " ".join(each.flags)) for id, each in scripts.items() if each.flags)
+        ),
+        "Files": _table(
+            ("Student", "Remark"),
+            [
+                *((id, " ".join(each.remarks)) for id, each in scripts.items() if each.remarks),
+                *(("", text) for text in strays),
+            ],
+        ),
+    }
+    body = f'<h1>{escape(title)}</h1><p class="decision"><strong>{opening}</strong></p>'
+    body += "".join(f"<h2>{heading}</h2>{table}" for heading, table in sections.items())
+    return whole_page(title, body).encode(errors="replace")

@@ -1,0 +1,128 @@
+"""Returned notebooks -> marks. Only stored outputs are read, and nothing is run."""
+
+import json
+import math
+import re
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from wearbook._publishing.homework.key import Key, Variant
+from wearbook._text.words import counted, listed, quoted
+from wearbook.course._check import ANSWER_TYPE, THREE_FIGURES, TIMES_100
+from wearbook.errors import InputError
+
+_MOST_BYTES = 100e6
+
+
+class Mark(NamedTuple):
+    given: float | None
+    right: bool = False
+    hint: str = ""
+    usual: bool = False  # whether the hint is for a usual mistake
+
+
+class Script(NamedTuple):
+    """What one student handed in."""
+
+    marks: Mapping[str, Mark]
+    remarks: list[str]  # on the file
+    flags: list[str]  # on answers that may be another's
+
+
+class _Returned(NamedTuple):
+    name: str
+    student: str = ""  # for whom it was made
+    answers: Mapping[str, float | None] = {}
+    fault: str = ""
+
+
+def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
+    """A script for each student of the key, and remarks on files that are no one's."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder: give the one that holds the returned notebooks")
+    by_file, handed, strays = {each.file.casefold(): id for id, each in key.students.items()}, defaultdict(list), []
+    for path in sorted(folder.rglob("*")):
+        name = path.relative_to(folder)
+        if any(part.startswith((".", "__MACOSX")) for part in name.parts) or not path.is_file():
+            continue
+        if ".ipynb" not in path.name.casefold() and path.suffix.casefold() not in (".json", ".txt", ""):
+            strays.append(f"{name} is not a notebook, and was passed over.")
+            continue
+        found = _read(path, name.as_posix(), key)
+        named = {by_file[word] for word in re.split(r"[\s_()/.,-]+", name.as_posix().casefold()) if word in by_file}
+        # A file under one student's name is that student's, whoever it was made for.
+        owner = by_file.get(path.stem.casefold()) or found.student or (min(named) if len(named) == 1 else "")
+        if owner:
+            handed[owner].append(found)
+        else:
+            strays.append(f"{name} is no student's{found.fault and ', and ' + found.fault}.")
+    answers = {
+        label: sorted((each.variants[label].answer, id) for id, each in key.students.items()) for label in key.nudges
+    }
+    return {id: _script(key, id, handed[id], answers) for id in key.students}, strays
+
+
+def _read(path: Path, name: str, key: Key) -> _Returned:
+    try:
+        if path.stat().st_size > _MOST_BYTES:
+            return _Returned(name, fault="is too large to read")
+        notebook = json.loads(path.read_bytes())
+        made_for = notebook.get("metadata", {}).get("wearbook", {})
+        stored = [out.get("data", {}).get(ANSWER_TYPE) for cell in notebook["cells"] for out in cell.get("outputs", ())]
+        answers = {str(each["exercise"]): each["value"] for each in stored if each}
+        answers = {label: float(value) for label, value in answers.items() if type(value) in (int, float)}
+        student = made_for.get("student") if made_for.get("student") in key.students else ""
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+        return _Returned(name, fault="is damaged, or is no notebook")
+    if made_for.get("lesson", key.lesson) != key.lesson:
+        return _Returned(name, student, fault=f"is the homework of lesson {quoted(made_for['lesson'])}")
+    answers = {label: value for label, value in answers.items() if label in key.nudges and math.isfinite(value)}
+    return _Returned(name, student, answers, "" if any(stored) else "was not run, or was saved without its outputs")
+
+
+def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, list[tuple[float, str]]]) -> Script:
+    student = key.students[id]
+    if not files:
+        return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [])
+    proper = f"{student.file}.ipynb"
+    taken, *others = sorted(
+        files, key=lambda each: (not each.answers, Path(each.name).name != proper, -len(each.answers))
+    )
+    remarks = [f"{taken.name} {taken.fault}."] if taken.fault else []
+    remarks += [f"{proper} came back as {taken.name}."] * (Path(taken.name).name != proper)
+    remarks += [f"{each.name} is also theirs, and was not marked." for each in others]
+    marks = {label: _mark(taken.answers.get(label), student.variants[label], key.nudges[label]) for label in key.nudges}
+    flags = [f"The notebook was made for {taken.student}."] * (taken.student not in ("", id))
+    return Script(marks, remarks, [*flags, *_borrowed(marks, answers)])
+
+
+def _mark(given: float | None, variant: Variant, nudge: str) -> Mark:
+    if given is None:
+        return Mark(None)
+    for hint, value in {"": variant.answer, **variant.mistakes, TIMES_100: 100 * variant.answer}.items():
+        if abs(given - value) <= THREE_FIGURES * abs(value):
+            return Mark(given, not hint, hint, bool(hint))
+    return Mark(given, hint=nudge)
+
+
+def _borrowed(marks: Mapping[str, Mark], answers: Mapping[str, list[tuple[float, str]]]) -> Iterator[str]:
+    """Wrong answers that are another student's right ones, in every figure that was given and in three at least."""
+    sources = {}
+    for label, (given, right, _, usual) in marks.items():
+        if given and not right and not usual:
+            figures = next(count for count in range(3, 8) if float(f"{given:.{count}g}") == given or count == 7)
+            reach = 0.5001 * 10.0 ** (math.floor(math.log10(abs(given))) - figures + 1)
+            first = bisect_left(answers[label], given - reach, key=lambda pair: pair[0])
+            last = bisect_right(answers[label], given + reach, key=lambda pair: pair[0])
+            sources[label] = [id for _, id in answers[label][first:last]]
+    tally = Counter(id for ids in sources.values() for id in ids)
+    for label, ids in sources.items():
+        if ids:
+            likeliest = [id for id in ids if tally[id] == max(map(tally.__getitem__, ids))]
+            weight = (
+                f"{counted(tally[likeliest[0]], 'answer')} in all" if tally[likeliest[0]] > 1 else "it may be chance"
+            )
+            yield f"{label} is right only for the numbers of {listed(likeliest, 3)} ({weight})."
