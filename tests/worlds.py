@@ -59,6 +59,7 @@ OTHER_WEAR = {
     "square root": (lambda rng, n: np.sqrt(speeds(rng, n, 0.3) * TIMES), 0.01),
     "exponential": (lambda rng, n: speeds(rng, n, 0.3) * np.expm1(3 * TIMES) / np.expm1(3), 0.01),
     "knee at a random age": (knee, 0.01),
+    "a few soft parts": (lambda rng, n: speeds(rng, n, 0.12) * 2.5 ** (rng.random((n, 1)) < 0.12) * TIMES, 0.01),
     "shocks": (shocks, 0.005),
     "inverse Gaussian": (inverse_gaussian, 0.005),
     "rough crack": (lambda rng, n: crack(gamma_process(rng, speeds(rng, n, 0.1) * TIMES, 200)), 0.005),

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -6,8 +8,8 @@ import nbformat
 import pytest
 
 from wearbook._publishing.copies import student_copy
-from wearbook._publishing.formats.html import notebook_body
 from wearbook._publishing.kernel.warm import Kernel
+from wearbook._publishing.solutions import folded, is_solution, unfolded
 from wearbook.course._exercise import exercises
 
 FOLDER = Path(__file__).parents[2] / "notebooks" / "lessons"
@@ -43,10 +45,6 @@ def stored(name):
     return nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
 
 
-def is_solution(cell):
-    return "solution" in cell.metadata.get("tags", ())
-
-
 def printed(cells):
     """All that these cells print or display as text."""
     outputs = [output for cell in cells for output in cell.get("outputs", ())]
@@ -65,7 +63,7 @@ def run(workbook):
 
         @cache
         def executed(name, student=False):
-            notebook = student_copy(stored(name)) if student else stored(name)
+            notebook = student_copy(stored(name)) if student else unfolded(stored(name))
             if not student:
                 notebook.cells.append(nbformat.v4.new_code_cell(MOVE_EVERY_SLIDER))
             path = workbook / "notebooks" / "lessons" / f"{name}.ipynb"
@@ -88,7 +86,9 @@ def test_every_check_passes_on_its_solution(run, name):
 @each_lesson
 def test_the_stored_outputs_are_current(run, name):
     """The prose speaks of these numbers. If they change, run tools/refresh_notebooks.py and read the lesson again."""
-    assert printed(run(name).cells[:-1]) == printed(stored(name).cells)
+    now, then = folded(run(name)).cells[:-1], stored(name).cells
+    assert printed(now) == printed(then)
+    assert [cell.source for cell in now] == [cell.source for cell in then]
 
 
 @each_lesson
@@ -136,23 +136,32 @@ def test_lessons_write_only_under_reports(run, workbook, root):
 
 
 @each_lesson
-def test_every_exercise_has_a_solution_that_jupyterlab_folds(name):
-    """JupyterLab folds from a collapsed heading to the next cell that has a heading as high."""
-    folded, headings = False, []
-    for cell in stored(name).cells:
-        if cell.cell_type == "markdown" and re.search(r"^#{1,4} ", cell.source, re.MULTILINE):
-            folded = cell.metadata.get("jp-MarkdownHeadingCollapsed", False)
-            headings += re.findall(r"^#+ ((?:Exercise|Solution) \d\.\d)", cell.source, re.MULTILINE)
-        assert folded == is_solution(cell), cell.id
+def test_every_exercise_has_a_folded_solution_and_every_cell_a_slide(name):
+    cells = stored(name).cells
+    headings = re.findall(
+        r"(?m)^(?:#+ |<summary>)((?:Exercise|Solution) \d\.\d)", "\n".join(cell.source for cell in cells)
+    )
     numbers = [*labels(name), f"{name[0]}.{len(labels(name)) + 1}"]  # the last is open, and has no check
     assert headings == [f"{kind} {number}" for number in numbers for kind in ("Exercise", "Solution")]
+    assert all(cell.source.startswith("<details>") == is_solution(cell) for cell in cells)
+    assert all(cell.metadata.slideshow.slide_type for cell in cells)
 
 
-@each_lesson
-def test_a_lesson_renders_with_its_solutions_folded(name):
-    page = notebook_body(stored(name), show_code=True)
-    assert page.count("<summary>Solution</summary>") == len(labels(name)) + 1
-    assert "Correct." not in re.sub(r"<details.*?</details>", "", page, flags=re.DOTALL)
+def test_ruff_passes_the_code_inside_the_solutions(root, tmp_path):
+    for name in LESSONS:
+        nbformat.write(unfolded(stored(name)), tmp_path / f"{name}.ipynb")
+    command = [
+        sys.executable,
+        "-m",
+        "ruff",
+        "check",
+        "--no-cache",
+        "--config",
+        root / "pyproject.toml",
+        "--ignore=RUF100",
+    ]
+    done = subprocess.run([*command, tmp_path], capture_output=True, text=True, cwd=root)
+    assert done.returncode == 0, done.stdout
 
 
 @each_lesson
@@ -163,7 +172,7 @@ def test_links_lead_somewhere(name):
 
 
 def test_lesson_3_lets_students_find_the_maximum():
-    cells = stored("3_warranty").cells
+    cells = unfolded(stored("3_warranty")).cells
     found = next(place for place, cell in enumerate(cells) if "Solution 3.4" in cell.source)
     before = [cell for cell in cells[:found] if not is_solution(cell)]
     hints = [hint for label in labels("3") for key in [exercises()[label]] for hint in (key.nudge, *key.mistakes)]

@@ -397,3 +397,101 @@ def test_a_machine_on_which_the_picked_part_never_failed_is_named(read, kind):
     picked = {"where": {"Site": "N", "Component": "seal"}} | UNTIL
     assert "1 more unit with no row for this part ('B')" in read(kind, log, **picked).warnings[0]
     assert not read(kind, f"{log}\nB,N,seal,{on(0)},", **picked).warnings
+
+
+def orders(more=lambda at, row: "", header="", unit="Asset", extra=()):
+    """The work orders of `replacements`, with a further column and further rows."""
+    rows = [
+        (at, unit, on(a), on(b), "CM" if failed else "PM") for at, (unit, a, b, failed) in enumerate(replacements()[0])
+    ]
+    return text(
+        f"WO,{unit},Installed,Date,Work type,{header}",
+        [*((*row, more(at, row)) for at, row in enumerate(rows)), *extra],
+    )
+
+
+CODES = UNTIL | {"failed_value": "CM", "renewed_value": "PM"}
+STRAY = (900, "P0", on(replacements()[0][0][1]), on(700))
+
+
+@pytest.mark.parametrize(
+    ("log", "words", "remedy"),
+    [
+        (
+            orders(lambda *_: "Closed", "Status", extra=[(*STRAY, "CM", "Cancelled")]),
+            "not done",
+            {"where": {"Status": "Closed"}},
+        ),
+        (
+            orders().replace("CM", "EM", 9),
+            "'EM' in column 'Work type' may be a failure",
+            {"failed_value": ["CM", "EM"]},
+        ),
+        (orders(extra=[(*STRAY, "", "")]), "an empty cell", {"where": {"Work type": ["CM", "PM"]}}),
+        (orders(lambda at, _: f"S{at}", "Serial", "Pump"), "perhaps 'Pump'", {"columns": {"unit": "Pump"}}),
+        (
+            orders(lambda _, row: "SL-1" + "B" * (row[3] > on(800)), "Part"),
+            "follow one another",
+            {"columns": {"position": "none"}},
+        ),
+    ],
+)
+def test_a_habit_of_exports_is_refused_and_its_remedy_is_right(read, refusal, log, words, remedy):
+    assert words in refusal("lives", log, **CODES)
+    assert lives_in(read("lives", log, **CODES | remedy)) == replacements()[1]
+
+
+def test_the_start_of_a_job_is_no_installation(read, refusal):
+    log = text(
+        "Asset,Start date,End date,Type", [(unit, on(day - 1), on(day), "CM") for unit, _, day, _ in replacements()[0]]
+    )
+    assert "columns: {date: 'End date', installed: none}" in refusal("lives", log)
+    assert np.median(read("lives", log, columns={"date": "End date", "installed": "none"}).columns["lower"]) > 150
+
+
+def test_positions_under_any_header_are_noticed_and_technicians_are_not(read, refusal):
+    sides = {side: replacements(seed=seed) for seed, side in enumerate(("DE", "NDE"))}
+    rows = [(unit, on(day), int(failed), side) for side, (rows, _) in sides.items() for unit, _, day, failed in rows]
+    log = text("Asset,Date,Event,Location", rows)
+    assert "columns: {position: 'Location'}" in refusal("lives", log, **UNTIL)
+    assert read("lives", log, columns={"position": "Location"}, **UNTIL).columns["serving"].sum() == 24
+    for seed in range(20):
+        names = random.Random(seed)
+        assert (
+            lives_in(read("lives", orders(lambda *_, names=names: names.choice("ABC"), "Fitter"), **CODES))
+            == replacements()[1]
+        )
+
+
+def test_a_meter_is_held_to_its_dates_and_never_passed_over(read, refusal):
+    rows = [
+        (unit, on(day), (day - first) * (8 + int(unit[1:])), int(failed))
+        for unit, first, day, failed in replacements()[0]
+    ]
+    assert "columns: {meter: 'SMR'}" in refusal("lives", text("Asset,Date,SMR,Event", rows), "h")
+    rows[1] = (*rows[1][:2], 10 * rows[1][2], 1)
+    assert "row 4: the meter reads less" in refusal("lives", text("Asset,Date,Odometer,Event", rows, shuffled=False))
+
+
+def test_a_unit_that_went_silent_is_named(read):
+    table = read("lives", orders(extra=[(900, "Old", on(0), on(50), "CM", "")]), **CODES)
+    assert "'Old' went far longer without a job" in table.warnings[0]
+    retired = orders(extra=[(900, "Old", on(0), on(50), "CM", ""), (901, "Old", on(0), on(60), "Scrapped", "")])
+    assert not read("lives", retired, **CODES).warnings
+
+
+def test_lines_of_one_repair_count_once_and_an_overhaul_renews_the_whole(saved, refusal):
+    log, keys, histories = EVENTS["overhauls"]
+    rows = [row.split(",") for row in log.split(" / ")[1:]]
+    lines = [
+        (*row, at, "whole" if row[2] == "PM" else f"part {at % 2}", craft)
+        for at, row in enumerate(rows)
+        for craft in "ME"
+    ]
+    fit = wearbook.solve(REPAIR | keys, events=saved(text("unit,time,event,Work order,Component,Craft", lines))).fit
+    assert (fit.shape, fit.scale) == pytest.approx(power_law(histories), rel=1e-5)
+    assert "spare parts" in refusal("events", "Asset,Date,Qty / A,2020-01-01,1 / A,2020-03-01,3")
+
+
+def test_tags_that_spell_a_statistic_are_units(read):
+    assert lives_in(read("lives", orders().replace(",P", ",CV-0").replace("CV-0M", "PM"), **CODES)) == replacements()[1]

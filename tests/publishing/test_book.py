@@ -1,50 +1,83 @@
+"""The book, in a real browser."""
+
 import re
 from urllib.parse import unquote, urlsplit
 
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.xdist_group("book")
+
 FACTS = """() => {
-    const prose = document.body.cloneNode(true);
-    prose.querySelectorAll('math, pre, code').forEach(node => node.remove());
+    const article = document.querySelector('article.bd-article'), prose = article.cloneNode(true);
+    prose.querySelectorAll('.math, mjx-container, pre, code').forEach(node => node.remove());
     return {
         prose: prose.textContent,
-        links: [...document.links].map(link => link.href),
+        links: [...article.querySelectorAll('a[href]')].map(link => link.href),
         anchors: [...document.querySelectorAll('[id]')].map(node => node.id),
-        next: document.querySelector('a[rel=next]')?.href,
-        previous: document.querySelector('a[rel=prev]')?.href,
-        pictures: [...document.images].map(image => image.naturalWidth > 0),
-        solutions: [...document.querySelectorAll('details.solution')].map(node => node.open),
-        formulas: document.querySelectorAll('math').length,
+        next: document.querySelector('link[rel=next]')?.href,
+        pictures: [...article.querySelectorAll('img')].map(image => image.naturalWidth > 0 && image.alt),
+        folds: [...article.querySelectorAll('details')].map(node => [node.querySelector('summary').textContent, node.open]),
+        formulas: article.querySelectorAll('mjx-container').length,
+        unset: [...article.querySelectorAll('.math')].filter(node => !node.querySelector('mjx-container')).length,
+        errors: article.querySelectorAll('mjx-merror').length,
+        download: document.querySelector('a.btn-download-source-button')?.href,
         width: document.documentElement.scrollWidth,
     };
 }"""
 
 
-def test_the_book_reads_from_first_page_to_last_on_a_phone_with_no_network(wearbook_command, browser, tmp_path):
-    wearbook_command("book", cwd=tmp_path)
-    out, page, requests, pages = (
-        tmp_path / "reports" / "book",
-        browser.new_page(viewport={"width": 390, "height": 800}),
-        [],
-        {},
-    )
+def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command, browser, root, tmp_path):
+    assert wearbook_command("book", cwd=tmp_path).stderr == ""
+    out, page = tmp_path / "reports" / "book", browser.new_page(viewport={"width": 390, "height": 800})
+    address, requests, pages = (out / "index.html").as_uri(), [], {}
+    page.set_default_timeout(120_000)
     page.on("request", lambda request: requests.append(request.url))
-    address, previous = (out / "index.html").as_uri(), None
     while address:
         page.goto(address)
-        facts = pages[address] = page.evaluate(FACTS)
-        assert facts["previous"] == previous
-        address, previous = facts["next"], address
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        pages[address] = page.evaluate(FACTS)
+        address = pages[address]["next"]
 
-    assert requests == list(pages)
-    assert set(pages) == {path.as_uri() for path in out.iterdir()}
-    assert len(pages) == 1 + 6 + 1 + 6
+    notebooks = [
+        *(root / "notebooks" / "derivations").glob("*.ipynb"),
+        *(root / "notebooks" / "lessons").glob("*.ipynb"),
+    ]
+    names = [f"{path.parent.name}-{path.stem}" for path in notebooks] + [
+        path.stem for path in (root / "docs").glob("*.md")
+    ]
+    assert set(pages) == {(out / f"{name}.html").as_uri() for name in ("index", "api", "examples", *names)}
     for address, facts in pages.items():
-        assert re.findall(r".{0,30}(?:\$|\\[a-zA-Z]{2}|\*\*|\]\().{0,30}", facts["prose"]) == [], address
-        assert facts["width"] <= 390, address
-        assert all(facts["pictures"]) and not any(facts["solutions"]), address
-        for link in (urlsplit(link) for link in facts["links"] if not link.startswith("https:")):
-            assert unquote(link.fragment) in ["", *pages[link._replace(fragment="").geturl()]["anchors"]], address
+        assert "/api" in address or re.findall(r".{0,30}(?:\$|\\[a-zA-Z]{2}|\*\*|\]\().{0,30}", facts["prose"]) == [], (
+            address
+        )
+        assert (facts["width"], facts["unset"], facts["errors"]) == (390, 0, 0), address
+        assert all(alt and len(alt) > 25 and "Figure size" not in alt for alt in facts["pictures"]), address
+        assert not any(is_open for _, is_open in facts["folds"]), address
+        for link in (urlsplit(link) for link in facts["links"] if link.startswith("file:")):
+            target = pages.get(link._replace(fragment="").geturl(), {"anchors": []})
+            assert (out / link.path).is_file() and unquote(link.fragment) in ["", *target["anchors"]], (address, link)
         if "/lessons-" in address:
-            assert len(facts["solutions"]) >= 4 and facts["pictures"], address
-            assert any("/derivations-" in link for link in facts["links"]), address
+            assert sum("Solution" in label for label, _ in facts["folds"]) == 6 and facts["pictures"], address
         if "/derivations-" in address:
-            assert facts["formulas"] > 20 and facts["pictures"], address
+            assert facts["formulas"] > 20 and facts["pictures"] and facts["folds"], address
+        if re.search("/(lessons|derivations)-", address):
+            assert b'"cells"' in (out / urlsplit(facts["download"]).path).read_bytes()
+    assert "Fit a law of life by maximum likelihood" in pages[(out / "api.html").as_uri()]["prose"]
+
+    page.goto((out / "search.html").as_uri() + "?q=Maclaurin")
+    expect(page.locator("#search-results a[href*='derivations-3_inspection']").first).to_be_visible(timeout=120_000)
+    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+
+
+def test_a_students_book_has_the_figures_and_no_solution(wearbook_command, root, tmp_path):
+    wearbook_command("init", tmp_path, "--student")
+    assert wearbook_command("book", "--student", cwd=tmp_path).stderr == ""
+    out = tmp_path / "reports" / "book"
+    lesson = (out / "lessons-2_replacement.html").read_text("utf-8")
+    assert len(re.findall(r'<img alt="A chart', lesson)) == 4
+    assert not any(
+        "Solution 2." in path.read_text("utf-8")
+        for path in [*out.glob("*.*js*"), *out.glob("lessons-*"), *out.glob("_sources/*")]
+    )
+    assert not list(out.glob("derivations-*")) and not (out / "claims.html").exists()

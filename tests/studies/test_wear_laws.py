@@ -175,3 +175,15 @@ def test_real_cracks(shared_data, tmp_path):
     file, rng = shared_data / "crack-readings.csv", np.random.default_rng(0)
     ours, papers = worlds.crack_regret(file, tmp_path / "fitted.csv", rng, wearbook.solve)
     assert ours < 0.1 < papers
+
+
+def test_a_few_parts_that_wear_fast_are_allowed_for(tmp_path):
+    world = worlds.OTHER_WEAR["a few soft parts"]
+    file, fleet = (
+        worlds.write_readings(tmp_path / "wear.csv", world, np.random.default_rng(0), 30),
+        worlds.Fleet.of(world, 4000),
+    )
+    result = wearbook.solve(STUDY, readings=file)
+    assert "two kinds" in result.warnings[0]
+    assert true_cost(fleet, result.recommended) < 1.1 * fleet.best()
+    assert true_cost(fleet, result.recommended) == pytest.approx(result.recommended.cost_rate, rel=0.1)

@@ -64,7 +64,7 @@ def test_listed_numbers_and_gaps(sections, read):
 def test_listed_headers(sections):
     rows = {name.strip("`"): words.split(", ") for name, words in table_rows(sections["Headers"])}
     columns = {column.name: column for layout in LAYOUTS.values() for column in layout.columns}
-    assert rows.keys() == columns.keys() - {"meter", "lasted"}  # which only the columns key names
+    assert rows.keys() == columns.keys() - {"meter", "lasted", "position"}  # which only the columns key names
     assert [word for name, words in rows.items() for word in words if not rank(word, columns[name])] == []
 
 

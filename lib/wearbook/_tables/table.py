@@ -14,7 +14,7 @@ from wearbook._tables.headers import Column, match
 from wearbook._tables.labels import SpareColumn, spare_columns
 from wearbook._tables.summaries.rows import leave_out_summaries
 from wearbook._tables.unused import Hint, account_for_columns
-from wearbook._tables.where import Whole, mark_as_used, remembered
+from wearbook._tables.where import Whole, mark_as_used, remembered, warn_of_bias
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
@@ -106,6 +106,7 @@ def read_table(layout: Layout[Options], path: TableFile, options: Options, time_
     if grid.overlong:
         cells.refuse(np.isin(cells.rows, list(grid.overlong)), lambda at: grid.overlong[grid.rows[at]])
     columns = layout.read(cells)
+    warn_of_bias(cells)
     account_for_columns(cells, layout.hints, columns)
     rows = columns.pop("row")
     notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))

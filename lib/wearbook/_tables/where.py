@@ -191,17 +191,24 @@ def mark_as_used(cells: Cells) -> None:
     for name, found in list(cells.candidates.items()):
         for place in (place for place in found if place in places and _is_constant(cells, place)):
             if cells.columns[name].holds != "text":
-                cells.warn(
-                    f"`where` keeps one value of column {cells.grid.title(place)}, which is also the {name}. "
-                    "Units that are picked by how they ended give a biased fit."
-                )
-            elif not cells.is_given(name) and rank(cells.grid.headers[place], cells.columns[name]) == VAGUE:
+                continue
+            if not cells.is_given(name) and rank(cells.grid.headers[place], cells.columns[name]) == VAGUE:
                 # Component can head the names of units, but not once all rows are one component's.
                 taken = {each for other, at in cells.candidates.items() if other != name for each in at}
                 if not all(_is_constant(cells, other) for other in cells.spare() if other not in taken):
                     cells.candidates[name] = [each for each in cells.candidates[name] if each != place]
         if not cells.candidates[name]:
             del cells.candidates[name]
+
+
+def warn_of_bias(cells: Cells) -> None:
+    for place in cells.grid.picked_by:
+        name = cells.used.get(place, "")
+        if name in cells.columns and cells.columns[name].holds != "text" and _is_constant(cells, place):
+            cells.warn(
+                f"`where` keeps one value of column {cells.grid.title(place)}, which is also the {name}. "
+                "Units that are picked by how they ended give a biased fit."
+            )
 
 
 def _is_constant(cells: Cells, place: int) -> bool:

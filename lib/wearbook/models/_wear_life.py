@@ -1,7 +1,8 @@
 """The life of a part that wears as V·t^a, with its speed V drawn once."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -152,3 +153,49 @@ class Life:
 @lru_cache(maxsize=64)
 def _weibull_shape(cv: float) -> float:
     return root(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - math.log1p(cv**2), 0.05, 1e5)
+
+
+@dataclass(frozen=True)
+class TwoKinds:
+    """A `share` of the parts last `ratio` times as long as the rest. It stands wherever a `Life` is only surveyed."""
+
+    usual: Life  # with a scale of 1
+    ratio: float
+    share: float
+    scale: float = 1.0
+
+    @cached_property
+    def _kinds(self) -> tuple[Life, Life]:
+        return replace(self.usual, scale=self.scale), replace(self.usual, scale=self.scale * self.ratio)
+
+    def _mixed(self, value: Callable[[Life], Array]) -> Array:
+        return (1 - self.share) * value(self._kinds[0]) + self.share * value(self._kinds[1])
+
+    @property
+    def mean(self) -> float:
+        return self._mixed(lambda life: life.mean)
+
+    @property
+    def log_mean(self) -> float:
+        return self._mixed(lambda life: life.log_mean)
+
+    @property
+    def spread(self) -> float:
+        return math.sqrt(self.usual.spread**2 + self.share * (1 - self.share) * math.log(self.ratio) ** 2)
+
+    def sf(self, age: Array) -> Array:
+        return self._mixed(lambda life: life.sf(age))
+
+    def mean_beyond(self, age: Array) -> Array:
+        return self._mixed(lambda life: life.mean_beyond(age))
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        ages = np.sort(np.append(*(life.quantile(special.ndtr(np.linspace(-6, 6, 49))) for life in self._kinds)))
+        return 1 - self.sf(ages), ages
+
+    def quantile(self, probability: Array) -> Array:
+        return np.interp(probability, *self._table)
+
+    def draw(self, rng: np.random.Generator, parts: int) -> Array:
+        return self._kinds[0].draw(rng, parts) * self.ratio ** (rng.random(parts) < self.share)

@@ -14,7 +14,7 @@ import numpy as np
 
 from wearbook.models._numerics import Array, ragged
 from wearbook.models._wear_cycle import Costs, Cycle, Fates, counts_of
-from wearbook.models._wear_life import Life
+from wearbook.models._wear_life import Life, TwoKinds
 from wearbook.models._wear_process import AGES, Parts, Process
 
 _CELL = 0.025  # in ln h
@@ -28,7 +28,7 @@ class Belief:
     """Laws of wear that are equally likely: several processes, each with its laws of the time scale Λ."""
 
     processes: Sequence[Process]
-    scales: Sequence[Sequence[Life]]
+    scales: Sequence[Sequence[Life | TwoKinds]]
     seed: int = 0
 
     @classmethod

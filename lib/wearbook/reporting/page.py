@@ -53,6 +53,9 @@ class Page:
         """The first screen: title, decision, saving, how sure it is, and every warning."""
         result = self.result
         blocks = [f"# {markdown.escape(result.name)}", f"**{markdown.escape(result.summary)}**"]
+        if where := self._answer.study.where:
+            picked = "; ".join(f"{column}: {' or '.join(values)}" for column, values in where.items())
+            blocks.append(markdown.escape(f"This is for {picked}."))
         if self._is_example:
             blocks.append("*No study was given, so this is the example that comes with the workbook.*")
         blocks += map(

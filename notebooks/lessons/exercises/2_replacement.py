@@ -95,9 +95,9 @@ _TUBE = {
     "growth": [step * 1e-10 for step in range(80, 200)],
     "outlay": range(6000, 14_001, 100),
 }
-_TUBE_TEXT = """A tube fails at 0.000025 per hour until it is {{start}} hours old. Each later hour adds {{growth}} to that
-rate. It is checked every 500 hours. A repair costs 6500 EUR, the damage is 60 000 EUR, and a new tube costs {{outlay}}
-EUR net. """
+_TUBE_TEXT = """A tube fails at 0.000025 per hour until it is {{start}} hours old. Each later hour adds {{growth}} to
+that rate. It is checked every 500 hours. A repair costs 6500 EUR, the damage is 60 000 EUR, and a new tube costs
+{{outlay}} EUR net. """
 HOMEWORK = {
     "2.1": Exercise(
         lambda rate, interval: model.failure_probability(rate, interval),

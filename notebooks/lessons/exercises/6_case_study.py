@@ -106,8 +106,8 @@ def _saving(shape: float, scale: float, planned: float, failure: float) -> float
 
 _SEAL = {"shape": [step / 10 for step in range(20, 41)], "scale": range(300, 701, 5)}
 _SEAL |= {"planned": range(300, 601, 10), "failure": range(2000, 4001, 50)}
-_SEAL_TEXT = """Seals have Weibull lives, with shape {{shape}} and scale {{scale}} days. A planned change costs {{planned}}
-EUR, and a failure {{failure}} EUR in all. """
+_SEAL_TEXT = """Seals have Weibull lives, with shape {{shape}} and scale {{scale}} days. A planned change costs
+{{planned}} EUR, and a failure {{failure}} EUR in all. """
 HOMEWORK = {
     "6.1": Exercise(
         lambda shape, scale, planned, failure: _seal(shape, scale, planned, failure).replace_at,

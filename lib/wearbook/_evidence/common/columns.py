@@ -20,8 +20,10 @@ TIME = Column(
 EVENT = Column(
     "event",
     "failed, failure, fail, is failed, is failure, has failed, failure flag, event flag, event indicator, event "
-    "observed, f s, f or s, state f or s, отказ, отказал, событие, признак отказа, был отказ | status, state, "
-    "outcome, result, condition, event type, censored, censor, censoring, cens, is censored, right censored, "
+    "observed, f s, f or s, state f or s, отказ, отказал, событие, признак отказа, был отказ, work type, "
+    "worktype, wo type, order type, work order type, job type, maintenance type, вид работ | "
+    "status, state, outcome, result, condition, event type, censored, censor, censoring, cens, is censored, "
+    "right censored, "
     "suspended, suspension, running, still running, survived, working, in service, статус, состояние, исход, "
     "результат, цензура, цензурирование, цензурировано, приостановка, работает, исправен",
 )
@@ -31,8 +33,8 @@ UNIT = Column(
     "machine, machine id, asset, asset id, equipment, engine, vehicle, device, item, изделие, образец, объект, "
     "машина, агрегат, оборудование, номер изделия, № изделия, номер образца, № образца, заводской номер, серийный"
     " номер, инвентарный номер, asset no, asset number, asset name, asset tag, equipment id, "
-    "equipment no, equipment number, machine no, vehicle id, fleet no, functional location | id, part, component, "
-    "name, tag, no, №, номер, деталь, узел, единица",
+    "assetnum, equipment no, equipment number, machine no, vehicle id, fleet no, functional location | "
+    "id, part, component, name, tag, no, №, номер, деталь, узел, единица",
     holds="text",
 )
 DATE = Column(
@@ -40,6 +42,7 @@ DATE = Column(
     "event date, work date, work order date, wo date, repair date, inspection date, reading date, date of event, "
     "measurement date, date time, datetime, timestamp, дата, дата события, дата ремонта, дата замера, дата осмотра | "
     "failure date, date failed, date of failure, replacement date, completion date, date completed, completed, "
+    "completed date, date closed, closed date, actual finish, actfinish, finish date, finished, reported date, "
     "reported, report date, date reported, datum, дата отказа, дата замены",
     holds="text",
 )
@@ -62,6 +65,7 @@ INSTALLED = Column(
     "установлено, дата начала | start, установка, начало",
     holds="text",
 )
+POSITION = Column("position", "", holds="text")
 
 
 def unit_names(cells: Cells) -> Array:

@@ -18,7 +18,7 @@ from wearbook._text.words import listed, quoted
 
 _FAILED = re.compile(
     r"f|fail(ed|ure)?|broken?|breakdown|dead|event|repair(ed)?|отказ(ал[аио]?)?|сломан[ао]?|поломка|неисправ(ен|на|но)"
-    r"|cm|bd|(corrective|unplanned|unscheduled|emergency)( maintenance| replacement| repair)?"
+    r"|cm|bd|em|(corrective|unplanned|unscheduled|emergency)( maintenance| replacement| repair)?"
     r"|аварийн\w+( замена| ремонт)?"
 )
 PLANNED = (

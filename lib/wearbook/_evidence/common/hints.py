@@ -11,6 +11,7 @@ from wearbook._tables.values.units import plain
 
 _COUNTS = (
     r"counts?|qty|qnty?|quantity|freq(uency)?|number|num|n|units|pcs|pieces|population|items|parts|failures|weights?|wt|w"
+    r"|breakdowns|faults"
     r"|multiplicity|кол|во|количество|число|шт|штук|anzahl|menge|stück(zahl)?|häufigkeit|nombre|quantité|cantidad"
     r"|quantidade|quantità|aantal|antal|liczba|ilość|počet|adet|数量|個数|台数|수량"
 )

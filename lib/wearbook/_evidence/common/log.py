@@ -16,13 +16,8 @@ from wearbook._tables.files.grid import cell_text
 from wearbook._tables.number_columns import read_numbers
 from wearbook._tables.values.dates import date_readings, day_date, day_number
 from wearbook._tables.values.numbers import number_readings
-from wearbook._tables.values.units import plain
 from wearbook._text.words import counted, listed, quoted
 
-_PLACE_ON_A_UNIT = re.compile(
-    r"((sub|object|failed) ?)?(component|part|position|assembly|item|element|system|side|wheel|axle)( name| type)?"
-    r"|meas\w* point|узел|деталь|компонент|позиция|элемент"
-)
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
 _FIRST_ROWS = 10  # from which the rate at the start of a log is judged
 _MOST_UNSEEN = 50  # rows that would have come at that rate before the log begins
@@ -150,50 +145,6 @@ def falls_with_date(cells: Cells, unit: Array, time: Array) -> Array | None:
     falls[order] = ~begins & (np.diff(time[order], prepend=0) < 0)
     cells.used[places[0]] = "the order of the rows"
     return falls
-
-
-def places_on(cells: Cells, unit: Array) -> dict[int, Array]:
-    """The columns that tell a unit's components apart, each with the names that they give so far."""
-    found = {}
-    for place in sorted([*cells.spare(), *cells.grid.picked_by]):
-        if _PLACE_ON_A_UNIT.fullmatch(plain(cells.grid.headers[place])):
-            both = np.char.add(np.char.add(unit, ", "), cells.texts(place))
-            if np.unique(both).size > np.unique(unit).size:
-                found[place] = unit = both
-    return found
-
-
-def with_places(cells: Cells, unit: Array) -> Array:
-    """Each component of a machine has an age of its own, so it counts as a unit."""
-    found = places_on(cells, unit)
-    cells.dividing |= found.keys()
-    for place in found:
-        title, empty = cells.grid.title(place), np.array(cells.texts(place)) == ""
-        cells.refuse(empty, f"column {title} is empty. Name the row's part, or pick rows with `where`.")
-        cells.note(f"Each value of column {title} on each unit has an age of its own.")
-    return [unit, *found.values()][-1]
-
-
-def warn_of_missing_units(cells: Cells) -> None:
-    """A machine on which the picked component never had a job has no row, though it holds the longest life."""
-    grid, units = cells.grid, cells.candidates.get("unit", [])
-    parts = [place for place in grid.picked_by if _PLACE_ON_A_UNIT.fullmatch(plain(grid.headers[place]))]
-    if grid.whole is None or not parts or len(units) != 1 or units[0] in grid.picked_by:
-        return
-    others = [place for place in grid.picked_by if place not in parts]
-    picked = [{text.casefold() for text in cells.texts(place)} for place in others]
-    rows = set(zip(*(grid.whole.columns[place] for place in (*units, *others)), strict=True))
-    like = {
-        cell_text(unit)
-        for unit, *rest in rows
-        if all(cell_text(cell).casefold() in kept for cell, kept in zip(rest, picked, strict=True))
-    }
-    if missing := sorted(like - {"", *cells.texts(units[0])}):
-        cells.warn(
-            f"the log has {counted(len(missing), 'more unit')} with no row for this part "
-            f"({listed(map(quoted, missing), 3)}). If they have the part, it never failed there, and lasts longer "
-            "than this says: give each a row with its date of installation and no other date."
-        )
 
 
 def warn_of_unknown_starts(cells: Cells, log: Log, unknown: Array, consequence: str) -> None:

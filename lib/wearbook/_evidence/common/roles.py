@@ -11,7 +11,7 @@ from wearbook._evidence.common.event_codes import PLANNED, code_of, is_failure, 
 from wearbook._evidence.common.options import EventOptions
 from wearbook._tables.cells import MISSING, Array, Cells
 from wearbook._tables.headers import VAGUE, rank
-from wearbook._text.words import listed, quoted
+from wearbook._text.words import counted, listed, quoted
 
 
 class Role(IntEnum):
@@ -36,7 +36,7 @@ _WORDS = {
     Role.SEEN: r"(still )?(running|working|in service)|operating|ok|active|alive|current|insp(ect(ed|ion))?"
     r"|check(ed)?|(meter )?reading|lubrication|cleaning|работает|в работе|в эксплуатации|исправ(ен|на|но)|осмотр",
     Role.ENDED: r"end( of observation)?|observation ends?|конец( наблюдения)?",
-    Role.RETIRED: r"retired|sold|decommissioned|withdrawn|списан[ао]?|продан[ао]?",
+    Role.RETIRED: r"retired|scrapped|sold|decommissioned|withdrawn|списан[ао]?|продан[ао]?",
     Role.PLAIN: r"0|1|n|no|y|yes|t|f|true|false|нет|да|ложь|истина|s|c|susp(ended|ension)?|(right.)?cens(ored)?"
     r"|survived|not failed|no failure|приостанов\w+|цензур\w+|(без|нет) отказа|не отказал[аио]?",
 }
@@ -54,9 +54,30 @@ def read_roles(cells: Cells[EventOptions], may_be_blank: Array | None = None) ->
         return np.full(len(cells.rows), Role.FAILED)
     texts = cells.texts(cells.place("event"))
     codes = {text: code_of(text) for text in set(texts)}
-    speaking = {code for code in codes.values() if role_of(code) not in (Role.OTHER, Role.PLAIN)}
-    failed = read_failures(cells, may_be_blank, speaking)
-    return np.where(failed, Role.FAILED, survivors_roles(cells))
+    speaking = {code for code in codes.values() if role_of(code) not in (Role.OTHER, Role.PLAIN)} - {"scrapped"}
+    role = np.where(read_failures(cells, may_be_blank, speaking), Role.FAILED, survivors_roles(cells))
+    if cells.options.renewed_value:
+        _check_passed_over(cells, np.array([codes[text] for text in texts]), role, may_be_blank)
+    return role
+
+
+def _check_passed_over(cells: Cells[EventOptions], codes: Array, role: Array, may_be_blank: Array | None) -> None:
+    """With both keys given, any other code changes nothing. That must not hide a second code for a failure."""
+    blank = np.isin(codes, list(MISSING)) & (True if may_be_blank is None else ~may_be_blank)
+    failing = np.isin(codes, [code for code in set(codes.tolist()) if is_failure(code)])
+    texts, title = cells.texts(cells.place("event")), cells.grid.title(cells.place("event"))
+    cells.refuse(
+        (blank & (role == Role.PLAIN)) | (failing & (role == Role.OTHER)),
+        lambda at: (
+            f"{quoted(texts[at]) if texts[at] else 'an empty cell'} in column {title} may be a failure. If it is, "
+            f"{'add it to failed_value' if texts[at] else 'fill it in'}; if not, pick the other codes with `where`."
+        ),
+    )
+    if (unknown := np.flatnonzero(role == Role.OTHER)).size:
+        cells.warn(
+            f"{counted(unknown.size, 'row')} with {listed(map(quoted, codes_in(cells, unknown)))} in column {title} "
+            "changed nothing. If one means a failure or a renewal, add it to failed_value or renewed_value."
+        )
 
 
 def survivors_roles(cells: Cells[EventOptions]) -> Array:
@@ -69,7 +90,8 @@ def survivors_roles(cells: Cells[EventOptions]) -> Array:
 def find_event_column(cells: Cells[EventOptions]) -> None:
     """Exports head it Type, Code or Task. It is the one column that holds the study's codes, or only known words."""
     places = cells.candidates.get("event", [])
-    if cells.is_given("event") or any((rank(cells.grid.headers[at], EVENT) or VAGUE) < VAGUE for at in places):
+    clear = [at for at in places if (rank(cells.grid.headers[at], EVENT) or VAGUE) < VAGUE]
+    if cells.is_given("event") or len(clear) == 1:
         return
     told = {code_of(value) for value in cells.options.failed_value or ()} | renewal_codes(cells.options)
     taken = {at for name, each in cells.candidates.items() if name != "event" for at in each}

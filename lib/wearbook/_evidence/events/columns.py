@@ -10,6 +10,7 @@ from wearbook._evidence.common.columns import (
     ENTRY,
     EVENT,
     INSTALLED,
+    POSITION,
     TIME,
     UNIT,
     unit_names,
@@ -23,18 +24,18 @@ from wearbook._evidence.common.log import (
     is_dated,
     read_ages,
     read_calendar,
-    warn_of_missing_units,
-    with_places,
 )
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import warn_of_missing_units, with_places
 from wearbook._evidence.common.roles import Role, find_event_column, read_roles
+from wearbook._evidence.common.work_orders import check_export, check_start_is_an_installation, repeated_lines
 from wearbook._evidence.events.spells import spells_of
 from wearbook._tables.cells import Array, Cells, Columns, grouped
 from wearbook._tables.files.grid import MOST_ROWS
 from wearbook._tables.number_columns import read_numbers, require_whole
 from wearbook._tables.table import Layout
 from wearbook._tables.values.units import plain
-from wearbook._text.words import counted
+from wearbook._text.words import counted, quoted
 
 _SURELY_IN_ORDER = 6  # steps in one direction, which times between failures would hardly make
 
@@ -50,8 +51,10 @@ def _read(cells: Cells[EventOptions]) -> Columns:
     role, count = read_roles(cells, listed_only), _counts(cells)
     entry = np.nan_to_num(read_numbers(cells, "entry", blank=True)) if cells.has("entry") else np.zeros(role.size)
     unit = unit_names(cells)
-    if (role == Role.RENEWED).any():
-        unit = with_places(cells, unit)
+    if clock.day:
+        check_start_is_an_installation(cells, unit)
+    if (role == Role.RENEWED).any() or cells.is_given("position"):
+        unit = with_places(cells, unit, role == Role.RENEWED)
     if not clock.day:
         clock = Clock(_from_new(cells, unit, clock.time, role), clock.installed)
     if "event" in cells:
@@ -59,8 +62,10 @@ def _read(cells: Cells[EventOptions]) -> Columns:
     else:
         confirm_no_event_column(cells, "every row is a failure")
     role = np.where(listed_only | ((role == Role.FAILED) & (count == 0)), Role.SEEN, role)
+    role = np.where(repeated_lines(cells, unit, role), Role.SEEN, role)
     cells.refuse((role == Role.FAILED) & np.isnan(count), "the count of failures is empty. Fill it in.")
     log = Log.of(unit, clock, role)
+    check_export(cells, log)
     warn_of_missing_units(cells)
     if len(unit) > 2 and log.begins.all():
         cells.warn("no unit has more than one row. Check that the unit column names machines, not records.")
@@ -72,7 +77,12 @@ def _read(cells: Cells[EventOptions]) -> Columns:
 def _counts(cells: Cells) -> Array:
     if not cells.has("count"):
         return np.ones(len(cells.rows))
-    count = read_numbers(cells, "count", blank=True)
+    count, header = read_numbers(cells, "count", blank=True), cells.grid.headers[cells.place("count")]
+    if "date" in cells and not cells.is_given("count") and (count > 1).any() and re.match("(?i)q|кол", header):
+        raise cells.error(
+            f"column {quoted(header)} may count failures, or the spare parts that one job took. Set "
+            f"columns: {{count: {quoted(header)}}} for failures, or columns: {{count: none}}."
+        )
     confirm_counts(cells, count)
     require_whole(cells, count, "the count")
     cells.refuse(np.nancumsum(count) > MOST_ROWS, f"the counts add up to over {MOST_ROWS:,} failures. Check them.")
@@ -114,7 +124,7 @@ def _from_new(cells: Cells, unit: Array, time: Array, role: Array) -> Array:
 
 EVENTS = Layout(
     "events",
-    (UNIT, TIME, EVENT, DATE, INSTALLED, COUNT, ENTRY),
+    (UNIT, TIME, EVENT, DATE, INSTALLED, COUNT, ENTRY, POSITION),
     _read,
     lambda found, _: "time" in found or ("date" in found and len(found) > 1),
     "unit, time or date, and event",

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from wearbook._evidence.common.columns import COUNT, DATE, ENTRY, EVENT, INSTALLED, TIME, UNIT
+from wearbook._evidence.common.columns import COUNT, DATE, ENTRY, EVENT, INSTALLED, POSITION, TIME, UNIT
 from wearbook._evidence.common.event_codes import (
     confirm_no_event_column,
     confirm_no_other_codes,
@@ -28,6 +28,7 @@ from wearbook._text.words import counted, quoted
 
 _COLUMNS = (
     TIME,
+    DATE,
     EVENT,
     COUNT,
     ENTRY,
@@ -52,7 +53,7 @@ _COLUMNS = (
         holds="text",
     ),
     UNIT,
-    DATE,
+    POSITION,
     # These two settle whether the times in a unit's rows run on, or are each a whole life.
     Column("meter", "", holds="time"),
     Column("lasted", "", holds="time"),

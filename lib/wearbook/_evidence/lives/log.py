@@ -7,16 +7,17 @@ from wearbook._evidence.common.event_codes import confirm_no_event_column
 from wearbook._evidence.common.log import (
     Log,
     check_log_begins,
+    falls_with_date,
     is_dated,
     read_ages,
     read_calendar,
-    warn_of_missing_units,
     warn_of_no_end,
     warn_of_unknown_starts,
-    with_places,
 )
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import check_positions, warn_of_missing_units, with_places
 from wearbook._evidence.common.roles import Role, ask_what_renews, codes_in, find_event_column, read_roles
+from wearbook._evidence.common.work_orders import check_export, repeated_lines
 from wearbook._tables.cells import Array, Cells, Columns
 from wearbook._tables.files.grid import row_list
 from wearbook._tables.number_columns import read_numbers
@@ -37,10 +38,20 @@ def read_log(cells: Cells[EventOptions]) -> Columns:
         cells.refuse(listed_only & (role == Role.FAILED), "a failure has no date. Fill it in.")
     else:
         confirm_no_event_column(cells, "every row is a failure")
-    role = np.where(listed_only, Role.SEEN, role)
+    if not clock.day and (falls := falls_with_date(cells, unit, clock.time)) is not None:
+        cells.refuse(
+            falls,
+            "the meter reads less than at the unit's date before. Correct this row or that one; after a change of "
+            "meter, add the old one's last reading to the new one's.",
+        )
+    role = np.where(listed_only | repeated_lines(cells, unit, role), Role.SEEN, role)
     log = Log.of(unit, clock, role)
+    check_export(cells, log)
     warn_of_missing_units(cells)
-    columns = _gaps(cells, log, _settled(cells, log, role[log.order]))
+    role = _settled(cells, log, role[log.order])
+    check_positions(cells, log, role <= Role.RENEWED)
+    columns = _gaps(cells, log, role)
+    _warn_of_long_lives(cells, columns)
     if not columns["lower"].any():
         raise cells.error("the log holds no whole life: no unit has two rows. Add a column `installed`.")
     return columns
@@ -127,6 +138,20 @@ def _gaps(cells: Cells[EventOptions], log: Log, role: Array) -> Columns:
     }
 
 
+def _warn_of_long_lives(cells: Cells, columns: Columns) -> None:
+    """A gap in the records looks like one long life, and a few such would pass for a kind of part."""
+    lives = columns["lower"]
+    if (lives > 0).sum() < 20:
+        return
+    usual, long = np.quantile(lives[lives > 0], [0.5, 0.85])
+    if (odd := lives > max(long * (long / usual) ** 2.5, 2 * long)).any():
+        cells.warn(
+            f"{listed(map(quoted, dict.fromkeys(columns['name'][odd])))} went far longer without a job than any other "
+            f"({row_list(columns['row'][odd].tolist())}). If a unit was retired, idle or not yet in the log, add a row "
+            "with the event 'retired' or 'start', or correct its date: the advice rests on those lives too."
+        )
+
+
 def _began_late(log: Log, removal: Array, previous: Array) -> bool:
     """Whether the first readings of the meters are too great to be one life."""
     first, later = log.clock.time[removal & np.isnan(previous)], (log.clock.time - previous)[removal]
@@ -134,6 +159,7 @@ def _began_late(log: Log, removal: Array, previous: Array) -> bool:
     if not first.size or not later.size:
         return False
     beyond = first.max() > _LONG_FIRST_GAP * later.max() and later.size >= 10
+    beyond |= (first.size / (first.size + later.size)) ** (first > later.max()).sum() < 0.005
     return bool(beyond or np.median(first) > _LONG_FIRST_GAP * np.quantile(later, 0.75))
 
 

@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 
-from wearbook._evidence.common.log import falls_with_date, is_dated, places_on
+from wearbook._evidence.common.log import falls_with_date, is_dated
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import places_on
+from wearbook._evidence.common.work_orders import check_start_is_an_installation
 from wearbook._tables.cells import Array, Cells, grouped
-from wearbook._tables.number_columns import read_numbers
+from wearbook._tables.number_columns import read_block
 from wearbook._tables.values.units import plain
 from wearbook._text.words import quoted
 from wearbook.errors import InputError
@@ -39,6 +41,8 @@ def names_of(cells: Cells) -> Array | None:
 
 def is_log(cells: Cells[EventOptions]) -> bool:
     """If it is, its moments are left under `date` or `meter`; if not, any `lasted` column becomes the `time`."""
+    if "time" not in cells or is_dated(cells):
+        check_start_is_an_installation(cells, names_of(cells))
     if cells.is_given("meter") or cells.is_given("date"):
         return True
     if "lasted" in cells:
@@ -89,7 +93,8 @@ def _is_meter(cells: Cells[EventOptions], names: Array) -> bool:
         return False
     if _METER.search(plain(header)):
         return True
-    time, choices = read_numbers(cells, "time"), "If each row gives a whole life, set columns: {lasted: YOUR HEADER}"
+    choices = "If each row gives a whole life, set columns: {lasted: YOUR HEADER}"
+    time = np.abs(np.nan_to_num(read_block(cells, [cells.place("time")])[:, 0]))  # it is checked when it is read
     if (falls := falls_with_date(cells, names, time)) is not None and falls.any():
         if _OF_THE_JOB.fullmatch(plain(header)) and not cells.is_given("time"):
             raise cells.error(

@@ -50,7 +50,8 @@ def law_in_words(law: NamedLaw, units: Units) -> str:
 
 def _description(fit: LivesFit, units: Units) -> str:
     lives, ranked, law = fit.lives, fit.ranked, fit.law
-    source = f"From {counted(lives.failures, 'failure')} among {counted(lives.count.sum(), 'unit')}"
+    among = counted(lives.count.sum(), "part" if fit.table.ends_on else "unit")
+    source = f"From {counted(lives.failures, 'failure')} among {among}"
     method = f"and the study's shape, {'maximum likelihood' if lives.failures else 'a cautious bound'}"
     text = (
         f"{source}{f' {method}' if fit.known_shape else ', maximum likelihood'} gives {law_in_words(law, units)}, "

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearbook._evidence.common.columns import DATE, INSTALLED, TIME, UNIT, unit_names
-from wearbook._evidence.common.log import Clock, is_dated, read_ages, read_calendar, with_places
+from wearbook._evidence.common.columns import DATE, INSTALLED, POSITION, TIME, UNIT, unit_names
+from wearbook._evidence.common.log import Clock, is_dated, read_ages, read_calendar
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import with_places
 from wearbook._evidence.readings.dated import are_dates, header_clock, with_ages
 from wearbook._evidence.readings.units import in_study_unit, unit_columns, without_summary_units
 from wearbook._tables.cells import Array, Cells, Columns, grouped
@@ -21,7 +22,8 @@ from wearbook._text.words import counted, listed, quoted
 _READING = Column(
     "reading",
     "readings, wear, measurement, degradation, crack length, wear depth, износ, показание, показания, измерение, "
-    "замер, величина износа | value, length, depth, значение, параметр",
+    "замер, величина износа | value, length, depth, thickness, wall thickness, tread depth, clearance, "
+    "толщина, значение, параметр",
 )
 
 
@@ -112,4 +114,6 @@ def _is_header(found: Collection[str], filled: Sequence[str]) -> bool:
     return wide or len(found) > 1 or (bool({"time", "date"} & {*found}) and len(filled) > 1)
 
 
-READINGS = Layout("readings", (UNIT, TIME, _READING, DATE, INSTALLED), _read, _is_header, "unit, time, reading")
+READINGS = Layout(
+    "readings", (UNIT, TIME, _READING, DATE, INSTALLED, POSITION), _read, _is_header, "unit, time, reading"
+)

@@ -7,11 +7,12 @@ import numpy as np
 from scipy import special
 
 from wearbook._evidence.readings.curve import COEFFICIENTS, Curve
+from wearbook._evidence.readings.kinds_of_part import Split, split_of
 from wearbook._evidence.readings.law import WearLaw
 from wearbook._evidence.readings.mixed import LEAST, MOST, Spreads
 from wearbook.errors import InputError
 from wearbook.models._numerics import Array
-from wearbook.models._wear_life import SPEED_LAWS, Life
+from wearbook.models._wear_life import SPEED_LAWS, Life, TwoKinds
 from wearbook.models._wear_process import Process
 from wearbook.models._wear_survey import Belief
 
@@ -26,6 +27,7 @@ _SPEED_PRIOR = {"weibull": 0.25, "gamma": 0.25, "lognormal": 0.5}
 class Doubt(NamedTuple):
     belief: Belief
     open_features: list[str]  # dropped, although the data cannot rule them out
+    split: Split | None
 
 
 def doubt_about(law: WearLaw, speed_law: str | None, seed: int) -> Doubt:
@@ -61,7 +63,8 @@ def doubt_about(law: WearLaw, speed_law: str | None, seed: int) -> Doubt:
     # Simulating a process is slow, so draws with about the same life share one.
     groups = np.split(np.argsort([curve.log_life for curve in curves]), _PROCESSES)
     exponent = float(np.clip(1 + guess.curve.coefficients[1], 0.2, 5)) if not law.spreads.bend else 1.0
-    names = _speed_laws(law, exponent, speed_law, even())
+    names, split = _speed_laws(law, exponent, speed_law, even())
+    typical = float(np.median([curve.log_life for curve in curves]))
     scatter = guess.paths.initial_scatter
 
     def process(draw: int) -> Process:
@@ -69,13 +72,19 @@ def doubt_about(law: WearLaw, speed_law: str | None, seed: int) -> Doubt:
         start = np.sqrt(max(scatter**2 - law.spreads.gauge**2, 0))
         return Process(curves[draw].in_lives(), own.rough**2, law.increments, own.gauge, own.growing, own.size, start)
 
-    scales = [[_scale(curves[i].log_life, spreads[i].speed, exponent, names[i]) for i in group] for group in groups]
+    def scale(draw: int) -> Life | TwoKinds:
+        life = curves[draw].log_life
+        return (
+            split.draw(life, life - typical, rng) if split else _scale(life, spreads[draw].speed, exponent, names[draw])
+        )
+
+    scales = [list(map(scale, group)) for group in groups]
     unsettled = [
         feature
         for feature, values in drawn.items()
         if not getattr(law.spreads, feature) and np.mean(values > getattr(_MATTERS, feature)) > 0.1
     ]
-    return Doubt(Belief([process(group[_SCALES // 2]) for group in groups], scales, seed), unsettled)
+    return Doubt(Belief([process(group[_SCALES // 2]) for group in groups], scales, seed), unsettled, split)
 
 
 def _covariance(law: WearLaw) -> Array:
@@ -119,14 +128,15 @@ def _spread_at(law: WearLaw, feature: str, quantiles: Array, stretch: float) -> 
     return np.exp(np.interp(quantiles, so_far, fine)) * (quantiles > 0)
 
 
-def _speed_laws(law: WearLaw, exponent: float, named: str | None, quantiles: Array) -> list[str]:
-    """The laws of the speed share the draws by how well they fit the units' own."""
+def _speed_laws(law: WearLaw, exponent: float, named: str | None, quantiles: Array) -> tuple[list[str], Split | None]:
+    """The laws of the speed share the draws by how well they fit the units' own, unless those are of two kinds."""
     logs = -law.guess.effects[:, 0]
     if named or logs.std() < 0.01:
-        return [named or "lognormal"] * quantiles.size
+        return [named or "lognormal"] * quantiles.size, None
     lives = [_scale(logs.mean(), logs.std(ddof=1), exponent, name) for name in SPEED_LAWS]
     heights = [life.logpdf(np.exp(logs)).sum() + np.log(_SPEED_PRIOR[life.speed_law]) for life in lives]
-    return np.take(SPEED_LAWS, np.searchsorted(np.cumsum(special.softmax(heights))[:-1], quantiles)).tolist()
+    names = np.take(SPEED_LAWS, np.searchsorted(np.cumsum(special.softmax(heights))[:-1], quantiles)).tolist()
+    return names, split_of(logs, float(special.logsumexp(heights) + logs.sum()))
 
 
 def _scale(log_life: float, spread: float, exponent: float, speed_law: str) -> Life:

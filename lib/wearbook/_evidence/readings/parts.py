@@ -13,6 +13,7 @@ from wearbook.errors import InputError
 from wearbook.models._numerics import Array
 
 _LEAST_DROP, _NOISES = 0.15, 6  # as a share of the whole wear, and in standard deviations of a step between readings
+_WORN = 0.12  # a first reading that is further from new than this share
 _YOUNG = 0.1  # a share of the whole wear, and of the age to which other parts were read
 
 
@@ -33,10 +34,10 @@ def parts_in(table: Table, initial_value: float | None, end: float) -> tuple[Tab
     wear = (columns["reading"] - start) / (end - start or 1)
     order, begins = grouped(columns["unit"], columns["time"], -wear)
     unit, time, wear, rows = columns["unit"][order], columns["time"][order], wear[order], table.rows[order]
-    if (first := wear[begins & ~columns.get("from_new", new | True)[order]]).size and first.std() > _YOUNG:
+    if (first := np.abs(wear[begins & ~columns.get("from_new", new | True)[order]])).size and first.max() > _WORN:
         raise InputError(
-            f"{table.file}: the units' first readings differ by {percent(first.std())} of the whole wear, so the parts "
-            "were not all new then: add a column `installed`"
+            f"{table.file}: a unit's first reading is {percent(first.max())} of the whole wear from a new part's, so "
+            "its age is not known: add a column `installed`"
         )
     drops = _drops(table.file, unit, wear, begins, rows) if np.median(wear) >= 0 else np.zeros(wear.size, bool)
     part, place = np.cumsum(begins | drops) - 1, np.cumsum(begins) - 1

@@ -128,6 +128,12 @@ def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
 def _against_the_advice(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
     if departure := _departure(fit):
         yield f"{departure} The advice allows for that, and the paper's method does not."
+    if split := doubt.split:
+        how = f"{number(max(split.ratio, 1 / split.ratio), 2)} times as {'slowly' if split.ratio > 1 else 'fast'}"
+        yield (
+            f"The parts are of two kinds: {split.odd.size} of {split.odd.size + split.usual.size} wear about {how} as "
+            "the rest. The advice allows for both. Find the cause: removing it may save more than any schedule."
+        )
     if fit.given_error and fit.scatter > max(2 * fit.given_error, 0.01 * fit.whole):
         yield (
             f"`reading_error` is {units.reading(fit.given_error)}, but the table's readings err by about "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook.models._numerics import Array
-from wearbook.models._wear_life import Life
+from wearbook.models._wear_life import Life, TwoKinds
 from wearbook.models._wear_process import AGES, Process
 
 MOST_READINGS = 12  # of one part, spread over its life
@@ -37,7 +37,7 @@ class Wearing:
     """One law of wear, with the laws of Λ that go with it."""
 
     process: Process
-    scales: list[Life]
+    scales: list[Life | TwoKinds]
 
     def clock(self, ages: Array) -> Array:
         return np.interp(ages, AGES, self.process.curve)

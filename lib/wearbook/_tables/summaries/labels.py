@@ -14,6 +14,7 @@ _STATISTIC = re.compile(
     r"|promedio|media|média|suma|totale|totaal|gemiddelde|razem|średnia|celkem|průměr|合計|合计|平均|합계|평균"
 )
 _TOTAL = re.compile(r"(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее")
+_TAG = re.compile(r"[A-Z]{2,3}[-_/ ]\d+[A-Z]?")  # CV-01 is a conveyor
 _MOST_WORDS = 6
 
 
@@ -29,7 +30,7 @@ def is_statistic(label: str) -> bool:
 
 def mentions_statistic(label: str) -> bool:
     """'Line 2 total' and 'Mean life' do, but a sentence does not."""
-    words = plain(label[:100]).split()
+    words = [] if _TAG.fullmatch(label) else plain(label[:100]).split()
     return 0 < len(words) <= _MOST_WORDS and any(map(is_statistic, (label, words[0].upper(), words[-1].upper())))
 
 

@@ -1,0 +1,139 @@
+"""Homework from the class list to the marks."""
+
+import json
+import math
+import shutil
+
+import nbformat
+import pytest
+from python_calamine import CalamineWorkbook
+
+import wearbook
+from wearbook._publishing.homework.key import Key
+from wearbook._publishing.homework.marking import mark_all
+from wearbook._publishing.homework.setting import _variant, set_homework
+from wearbook._publishing.kernel.warm import Kernel
+from wearbook.course._check import ANSWER_TYPE
+from wearbook.course._exercise import exercises
+
+IDS = ["007", "=1+1", "../up", "Ёлкин", *(f"s{number}" for number in range(26))]
+# Lesson 1 as a student would work it, with no use of the library.
+WORKED = {
+    "1.1": "(failed * failed_hours + running * running_hours) / failed",
+    "1.2": "shape / scale * (hours / scale) ** (shape - 1)",
+    "1.3": "1 - math.exp((hours / scale) ** shape - ((hours + span) / scale) ** shape)",
+}
+AS_NEW = "1 - math.exp(-((span / scale) ** shape))"
+
+
+@pytest.fixture
+def homework(tmp_path, monkeypatch):
+    monkeypatch.setattr("secrets.token_hex", lambda: "seeded")
+    (tmp_path / "class.csv").write_text("Student ID;Name\n" + "\n".join(f"{id};<b>{id}</b>" for id in IDS), "utf-8")
+    set_homework(tmp_path / "class.csv", "1", tmp_path / "set", {})
+    return shutil.copytree(tmp_path / "set" / "students", tmp_path / "back"), Key.read(tmp_path / "set")
+
+
+def answer(path, formulas):
+    """Store what running it would. A formula sees the numbers in its cell."""
+    notebook, given = nbformat.read(path, as_version=4), {}
+    for cell in notebook.cells[3::2]:
+        numbers, _, last = cell.source.partition("answer = ...")
+        label, names = last.split('"')[1], {"math": math}
+        exec(numbers, names)
+        given[label] = eval(str(formulas[label]), names)
+        cell.source += "\nraise SystemExit(open('ran', 'w'))"
+        cell.outputs = [
+            nbformat.v4.new_output("display_data", {ANSWER_TYPE: {"exercise": label, "value": given[label]}})
+        ]
+    nbformat.write(notebook, path)
+    return given
+
+
+def test_a_class_of_thirty_gets_its_marks_and_flags(homework, wearbook_command, tmp_path):
+    back, key = homework
+    right = {id: answer(back / f"{key.students[id].file}.ipynb", WORKED) for id in IDS if id != "s9"}
+    for id in ("s0", "s1", "s2"):
+        answer(back / f"{id}.ipynb", WORKED | {"1.3": AS_NEW})
+    answer(back / "s3.ipynb", WORKED | {"1.3": f"100 * ({WORKED['1.3']})", "1.2": -5})
+    answer(back / "s4.ipynb", {label: f"{value:.3g}" for label, value in right["s20"].items()})
+    shutil.copy(back / "s21.ipynb", back / "s5.ipynb")
+    (back / "s6.ipynb").rename(back / "homework (final).ipynb")
+    (back / "s7.ipynb").unlink()
+    (back / "s8.ipynb").write_text((back / "s8.ipynb").read_text("utf-8")[:500], "utf-8")
+    answer(back / "s10.ipynb", {label: f"{value:.3g}" for label, value in right["s10"].items()})
+    (back / "notes.ipynb").write_text("[]")
+
+    done = wearbook_command("grade", back, "--key", tmp_path / "set", "--out", "marks.xlsx", cwd=tmp_path)
+    header, *rows = CalamineWorkbook.from_path(tmp_path / "marks.xlsx").get_sheet_by_index(0).to_python()
+    marks = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
+    expected = dict.fromkeys(IDS, 3) | dict.fromkeys(("s0", "s1", "s2"), 2) | {"s3": 1}
+    assert {id: row["total"] for id, row in marks.items()} == expected | dict.fromkeys(
+        ("s4", "s5", "s7", "s8", "s9"), 0
+    )
+    assert [marks["s3"][label] for label in WORKED] == [1, 0, 0]
+    assert {id for id, row in marks.items() if row["flags"]} == {"s4", "s5"}
+    assert "numbers of s20 (3 answers in all)" in marks["s4"]["flags"] and "made for s21" in marks["s5"]["flags"]
+    remarks = {"s6": "came back as homework (final)", "s7": "missing", "s8": "damaged", "s9": "not run"}
+    assert {id for id, row in marks.items() if row["remarks"]} == remarks.keys()
+    assert all(words in marks[id]["remarks"] and f"{id}: " in done.stderr for id, words in remarks.items())
+    assert "notes.ipynb is no student's" in done.stderr and not list(tmp_path.rglob("ran"))
+    feedback = {path.stem: path.read_text("utf-8") for path in (tmp_path / "marks-feedback").iterdir()}
+    assert len(feedback) == 30 and "takes the fan as new" in feedback["s0"] and "100 times" in feedback["s3"]
+    assert "s20" not in feedback["s4"] and "<b>" not in feedback["s4"]
+    assert "<td>3</td><td>1.3</td><td>That takes the fan as new." in (tmp_path / "marks-summary.html").read_text(
+        "utf-8"
+    )
+
+
+def test_a_notebook_runs_shows_its_own_numbers_and_holds_no_answer(homework, tmp_path):
+    back, key = homework
+    notebook, variants = nbformat.read(back / "s0.ipynb", as_version=4), key.students["s0"].variants
+    text = nbformat.writes(notebook)
+    assert "check(" not in text and key.secret not in text
+    assert not any(f"{variant.answer:.6g}"[:-1] in text for variant in variants.values())
+    assert f"{variants['1.1'].numbers['failed']} fans have failed" in notebook.cells[2].source
+    assert len({json.dumps(each.variants["1.3"].numbers) for each in key.students.values()}) == 30
+    for cell, formula in zip(notebook.cells[3::2], (WORKED["1.1"], f"np.array([{WORKED['1.2']}])", "..."), strict=True):
+        cell.source = cell.source.replace("...", formula)
+    nbformat.write(notebook, back / "s0.ipynb")
+    with Kernel() as kernel:
+        nbformat.write(kernel.run(back / "s0.ipynb"), back / "s0.ipynb")
+    script = mark_all(back, key)[0]["s0"]
+    assert [(mark.right, mark.given is None) for mark in script.marks.values()] == [
+        (True, False),
+        (True, False),
+        (False, True),
+    ]
+
+
+def test_setting_again_keeps_the_numbers_and_never_loses_a_key(homework, tmp_path, monkeypatch):
+    monkeypatch.undo()
+    (tmp_path / "late.csv").write_text("id\ns0\nlate")
+    key = set_homework(tmp_path / "late.csv", "1", tmp_path / "set", {})
+    assert key.students["s0"].variants == homework[1].students["s0"].variants and len(key.students) == 31
+    assert set_homework(tmp_path / "late.csv", "1", tmp_path / "other", {}).students["s0"] != key.students["s0"]
+    with pytest.raises(wearbook.InputError, match="would be lost"):
+        set_homework(tmp_path / "late.csv", "2", tmp_path / "set", {})
+    assert sorted(path.name for path in (tmp_path / "set").iterdir()) == ["key.json", "students"]
+
+
+@pytest.mark.parametrize(
+    ("listing", "lesson", "words"),
+    [("id\na\nA", "1", "too like"), ("id,name\n,Anna\nb,Ben", "1", "needs a short id"), ("id\na", "9", "no homework")],
+)
+def test_bad_input_is_refused(tmp_path, listing, lesson, words):
+    (tmp_path / "class.csv").write_text(listing)
+    with pytest.raises(wearbook.InputError, match=words):
+        set_homework(tmp_path / "class.csv", lesson, tmp_path / "set", {})
+    assert not (tmp_path / "set").exists()
+
+
+@pytest.mark.parametrize("label", exercises("HOMEWORK"))
+def test_every_variant_is_well_posed_and_shows_all_its_numbers(label):
+    exercise = exercises("HOMEWORK")[label]
+    variants = [_variant(label, exercise, "seeded", str(student)) for student in range(30)]
+    assert all(f"{{{{{name}}}}}" in exercise.text for name in exercise.numbers)
+    assert len({f"{variant.answer:.3g}" for variant in variants}) >= 20
+    assert all(variant.mistakes.keys() == exercise.mistakes.keys() for variant in variants)
+    assert all((variant.answer < 0) == (label == "3.3") for variant in variants)
