@@ -68,7 +68,7 @@ def program(words):
 @pages_with("sh")
 def test_commands(page, own_workbook):
     folder, port, servers = own_workbook[0], free_port(), []
-    for name, text in re.findall(r"(?s)as `(\S+\.yaml)`:\n\n```yaml\n(.*?)```", page.read_text("utf-8")):
+    for name, text in re.findall(r"(?s)as `(\S+\.\w+)`:\n\n```\w+\n(.*?)```", page.read_text("utf-8")):
         (folder / name).write_text(text, encoding="utf-8")
     lines = [line.replace("8786", port) for block in blocks(page, "sh") for line in block.splitlines()]
     try:

@@ -17,7 +17,7 @@ FACTS = """() => {
         anchors: [...document.querySelectorAll('[id]')].map(node => node.id),
         next: document.querySelector('link[rel=next]')?.href,
         pictures: [...article.querySelectorAll('img')].map(image => image.naturalWidth > 0 && image.alt),
-        folds: [...article.querySelectorAll('details')].map(node => [node.querySelector('summary').textContent, node.open]),
+        folds: [...article.querySelectorAll('details')].map(node => [node.firstElementChild.textContent, node.open]),
         formulas: article.querySelectorAll('mjx-container').length,
         unset: [...article.querySelectorAll('.math')].filter(node => !node.querySelector('mjx-container')).length,
         errors: article.querySelectorAll('mjx-merror').length,

@@ -61,7 +61,7 @@ class Cells(Generic[Options]):
 
     def is_given(self, name: str) -> bool:
         """Whether the study's columns key names this one."""
-        return name in (self.options.columns or {})
+        return name in (self.options.columns or {}) and not self.is_declined(name)
 
     def is_declined(self, name: str) -> bool:
         """Whether the columns key says that there is no such column, as in {count: none}."""
