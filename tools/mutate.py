@@ -15,6 +15,7 @@ import importlib.machinery
 import json
 import os
 import random
+import shutil
 import signal
 import sys
 import tempfile
@@ -149,6 +150,7 @@ def _run(notebook: Path, modules: Sequence[Path], mutants: Sequence[Mutant], wai
     unchanged = importlib.machinery.SourceFileLoader.get_code
     importlib.machinery.SourceFileLoader.get_code = get_code
     builtins.__mutated__ = mutated
+    shutil.rmtree = lambda *_, **__: None  # a child must not clear away a temporary folder that its parent still reads
     os.chdir(notebook.parent)
     warnings.simplefilter("ignore")
     sys.stdout, variables = Path(os.devnull).open("w", encoding="utf-8"), {"__name__": "__main__"}  # noqa: SIM115
@@ -170,8 +172,9 @@ def fates_of(mutants: Sequence[Mutant], modules: Sequence[Path], notebooks: Sequ
     fates = ["unreached"] * len(mutants)
     for notebook in notebooks:
         waiting = {index for index, fate in enumerate(fates) if fate in ("unreached", "survived")}
-        with tempfile.TemporaryFile() as log:
+        with tempfile.TemporaryFile() as log, tempfile.TemporaryDirectory() as scratch:
             if not (child := os.fork()):
+                tempfile.tempdir = scratch
                 _run(notebook, modules, mutants, waiting, log.fileno())
             if os.waitpid(child, 0)[1]:
                 sys.exit(f"{notebook.name} fails with nothing changed.")

@@ -45,3 +45,8 @@ def test_a_notebook_that_fails_by_itself_catches_nothing(root, tmp_path):
     done = mutate(root, tmp_path, "import toy\nassert toy.area(2) == 9")
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.endswith("toy.ipynb fails with nothing changed.\n")
+
+
+def test_a_mutant_leaves_the_notebooks_temporary_files_alone(root, tmp_path):
+    cell = "with tempfile.TemporaryDirectory() as folder:\n    assert 1 + 1 == 2 and os.path.isdir(folder)"
+    assert "derivations: 3 of 3 caught" in mutate(root, tmp_path, "import os, tempfile", cell).stdout
