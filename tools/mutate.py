@@ -188,7 +188,7 @@ def fates_of(mutants: Sequence[Mutant], modules: Sequence[Path], notebooks: Sequ
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--mutants", type=int, default=200, help="how many to draw")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--only", default="", metavar="TEXT", help="draw from the files whose names hold this")
     parser.add_argument("--models", type=Path, default=ROOT / "lib" / "wearbook" / "models")
     parser.add_argument("--derivations", type=Path, default=ROOT / "notebooks" / "derivations")

@@ -36,7 +36,7 @@ def test_each_mutant_is_tried_alone_and_survivors_are_named(root, tmp_path):
         "unreached: toy.py, line 9: -x  ->  +x",
         "models: 4 of 6 caught",
         "derivations: 3 of 5 caught",
-        "7 of 11 caught, 63.6%; drawn from 11 with seed 2",
+        "7 of 11 caught, 63.6%; drawn from 11 with seed 3",
     ]
     assert done.returncode == 1
 
