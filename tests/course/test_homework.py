@@ -19,9 +19,9 @@ from wearbook.course._exercise import exercises
 IDS = ["007", "=1+1", "../up", "Ёлкин", *(f"s{number}" for number in range(26))]
 # Lesson 1 as a student would work it, with no use of the library.
 WORKED = {
-    "1.1": "(failed * failed_hours + running * running_hours) / failed",
-    "1.2": "shape / scale * (hours / scale) ** (shape - 1)",
-    "1.3": "1 - math.exp((hours / scale) ** shape - ((hours + span) / scale) ** shape)",
+    "1.A": "(failed * failed_hours + running * running_hours) / failed",
+    "1.B": "shape / scale * (hours / scale) ** (shape - 1)",
+    "1.C": "1 - math.exp((hours / scale) ** shape - ((hours + span) / scale) ** shape)",
 }
 AS_NEW = "1 - math.exp(-((span / scale) ** shape))"
 
@@ -54,8 +54,8 @@ def test_a_class_of_thirty_gets_its_marks_and_flags(homework, wearbook_command, 
     back, key = homework
     right = {id: answer(back / f"{key.students[id].file}.ipynb", WORKED) for id in IDS if id != "s9"}
     for id in ("s0", "s1", "s2"):
-        answer(back / f"{id}.ipynb", WORKED | {"1.3": AS_NEW})
-    answer(back / "s3.ipynb", WORKED | {"1.3": f"100 * ({WORKED['1.3']})", "1.2": -5})
+        answer(back / f"{id}.ipynb", WORKED | {"1.C": AS_NEW})
+    answer(back / "s3.ipynb", WORKED | {"1.C": f"100 * ({WORKED['1.C']})", "1.B": -5})
     answer(back / "s4.ipynb", {label: f"{value:.3g}" for label, value in right["s20"].items()})
     shutil.copy(back / "s21.ipynb", back / "s5.ipynb")
     (back / "s6.ipynb").rename(back / "homework (final).ipynb")
@@ -81,7 +81,7 @@ def test_a_class_of_thirty_gets_its_marks_and_flags(homework, wearbook_command, 
     feedback = {path.stem: path.read_text("utf-8") for path in (tmp_path / "marks-feedback").iterdir()}
     assert len(feedback) == 30 and "takes the fan as new" in feedback["s0"] and "100 times" in feedback["s3"]
     assert "s20" not in feedback["s4"] and "<b>" not in feedback["s4"]
-    assert "<td>3</td><td>1.3</td><td>That takes the fan as new." in (tmp_path / "marks-summary.html").read_text(
+    assert "<td>3</td><td>1.C</td><td>That takes the fan as new." in (tmp_path / "marks-summary.html").read_text(
         "utf-8"
     )
 
@@ -92,9 +92,9 @@ def test_a_notebook_runs_shows_its_own_numbers_and_holds_no_answer(homework, tmp
     text = nbformat.writes(notebook)
     assert "check(" not in text and key.secret not in text
     assert not any(f"{variant.answer:.6g}"[:-1] in text for variant in variants.values())
-    assert f"{variants['1.1'].numbers['failed']} fans have failed" in notebook.cells[2].source
-    assert len({json.dumps(each.variants["1.3"].numbers) for each in key.students.values()}) == 30
-    for cell, formula in zip(notebook.cells[3::2], (WORKED["1.1"], f"np.array([{WORKED['1.2']}])", "..."), strict=True):
+    assert f"{variants['1.A'].numbers['failed']} fans have failed" in notebook.cells[2].source
+    assert len({json.dumps(each.variants["1.C"].numbers) for each in key.students.values()}) == 30
+    for cell, formula in zip(notebook.cells[3::2], (WORKED["1.A"], f"np.array([{WORKED['1.B']}])", "..."), strict=True):
         cell.source = cell.source.replace("...", formula)
     nbformat.write(notebook, back / "s0.ipynb")
     with Kernel() as kernel:
@@ -136,4 +136,4 @@ def test_every_variant_is_well_posed_and_shows_all_its_numbers(label):
     assert all(f"{{{{{name}}}}}" in exercise.text for name in exercise.numbers)
     assert len({f"{variant.answer:.3g}" for variant in variants}) >= 20
     assert all(variant.mistakes.keys() == exercise.mistakes.keys() for variant in variants)
-    assert all((variant.answer < 0) == (label == "3.3") for variant in variants)
+    assert all((variant.answer < 0) == (label == "3.C") for variant in variants)

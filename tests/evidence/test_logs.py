@@ -101,7 +101,9 @@ def test_rows_that_replace_nothing(read, refusal):
 def test_each_component_of_a_machine_has_its_own_lives(read):
     log = "Asset,Component,Installed,Date,Event / A,seal,2020-01-01,2020-01-11,1 / A,belt,2020-01-01,2020-01-16,1"
     table = read(
-        "lives", f"{log} / A,seal,2020-01-01,2020-01-21,1 / A,seal,2020-01-01,2020-01-21,1", observed_until="2020-01-31"
+        "lives",
+        f"{log} / A,SEAL.,2020-01-01,2020-01-21,1 / A,seal,2020-01-01,2020-01-21,1",
+        observed_until="2020-01-31",
     )
     assert lives_in(table) == [(10, False), (10, True), (10, True), (15, False), (15, True)]
     assert "second replacement at one moment" in table.warnings[0]

@@ -65,6 +65,8 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
             assert b'"cells"' in (out / urlsplit(facts["download"]).path).read_bytes()
     assert "Fit a law of life by maximum likelihood" in pages[(out / "api.html").as_uri()]["prose"]
 
+    assert not re.search("[\x00-\x08]", (out / "api.html").read_text("utf-8"))
+
     page.goto((out / "search.html").as_uri() + "?q=Maclaurin")
     expect(page.locator("#search-results a[href*='derivations-3_inspection']").first).to_be_visible(timeout=120_000)
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []

@@ -49,7 +49,7 @@ class Cells(Generic[Options]):
     time_unit: str | None
     used: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
-    dividing: set[int] = field(default_factory=set)  # spare columns that tell the parts of one unit apart
+    dividing: set[int] = field(default_factory=set)  # spare columns that name units, or their parts
     ends_on: float | None = None  # the day number up to which a dated table counts its ages
     first_time_unit: tuple[str, str] | None = None  # and where it stands
     # Several steps ask for the same dates, kept here as written and as read, and for the same texts.

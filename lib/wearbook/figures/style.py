@@ -65,10 +65,11 @@ def _in_words(figure: Figure) -> str:
         )
         shown = ", ".join(dict.fromkeys(ax.get_legend_handles_labels()[1]))
         title = ax.get_title() or ax.get_title("left")
-        panels.append(
-            f"{title and title + ': '}{up or 'the same'} against {across or 'the same'}{shown and ', showing ' + shown}"
-        )
-    return " ".join(re.sub(r"[$\\{}]", "", f"A chart of {'; and of '.join(panels)}.").split())
+        axes = " against ".join(filter(None, (up or figure.get_supylabel(), across or figure.get_supxlabel())))
+        panels.append(", ".join(filter(None, (title, axes, shown and f"showing {shown}"))))
+    return " ".join(
+        re.sub(r"[$\\{}]", "", f"A chart of {'; and of '.join(dict.fromkeys(filter(None, panels)))}.").split()
+    )
 
 
 def literal(text: str) -> str:

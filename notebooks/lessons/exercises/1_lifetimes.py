@@ -88,7 +88,7 @@ def _survives(age: float, shape: float, scale: float) -> float:
 
 _LAW = {"shape": np.arange(1.4, 3.5, 0.1), "scale": range(9000, 20_001, 250)}
 HOMEWORK = {
-    "1.1": Exercise(
+    "1.A": Exercise(
         lambda failed, failed_hours, running, running_hours: (failed * failed_hours + running * running_hours) / failed,
         "How many hours did all the fans work, and how many failures came of it?",
         {
@@ -110,7 +110,7 @@ HOMEWORK = {
             "running_hours": range(4100, 8001, 50),
         },
     ),
-    "1.2": Exercise(
+    "1.B": Exercise(
         lambda shape, scale, hours: _hazard(hours, shape, scale),
         "Differentiate S, change the sign, and divide by S.",
         {
@@ -122,7 +122,7 @@ HOMEWORK = {
         is {{hours}} hours old, per hour?""",
         numbers=_LAW | {"hours": range(6000, 12_001, 100)},
     ),
-    "1.3": Exercise(
+    "1.C": Exercise(
         lambda shape, scale, hours, span: 1 - _survives(hours + span, shape, scale) / _survives(hours, shape, scale),
         "Of the fans that reach the first age, what share do not reach the second?",
         {

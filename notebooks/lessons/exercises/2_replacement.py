@@ -99,7 +99,7 @@ _TUBE_TEXT = """A tube fails at 0.000025 per hour until it is {{start}} hours ol
 that rate. It is checked every 500 hours. A repair costs 6500 EUR, the damage is 60 000 EUR, and a new tube costs
 {{outlay}} EUR net. """
 HOMEWORK = {
-    "2.1": Exercise(
+    "2.A": Exercise(
         lambda rate, interval: model.failure_probability(rate, interval),
         "Use (8), with the hours between checks.",
         {
@@ -112,7 +112,7 @@ HOMEWORK = {
         is the chance that it fails before the next check?""",
         numbers={"rate": [step * 1e-5 for step in range(30, 120)], "interval": range(200, 801, 10)},
     ),
-    "2.2": Exercise(
+    "2.B": Exercise(
         lambda start, growth, outlay: (
             model.break_even(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).replace_at
         ),
@@ -132,7 +132,7 @@ HOMEWORK = {
         text=_TUBE_TEXT + "At what age, in hours, does the paper's break-even rule replace it?",
         numbers=_TUBE,
     ),
-    "2.3": Exercise(
+    "2.C": Exercise(
         lambda start, growth, outlay: (
             model.cheapest_replacement(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).cost_rate
         ),

@@ -81,7 +81,7 @@ def _saved(build: float, gamma: float, chosen: float) -> float:
 
 
 HOMEWORK = {
-    "3.1": Exercise(
+    "3.A": Exercise(
         lambda reliability, term, longer: model.convert_term(reliability, term, longer),
         "Find λ from the first term, and put it back into (2).",
         {
@@ -96,7 +96,7 @@ HOMEWORK = {
         rate. With what chance does it outlast {{longer}} months?""",
         numbers={"reliability": [step / 100 for step in range(70, 91)], "term": range(12, 25), "longer": range(36, 73)},
     ),
-    "3.2": Exercise(
+    "3.B": Exercise(
         lambda build, alpha, repair, beta: model.repair_total(
             _with_repair(build, alpha, repair, beta), build, alpha, repair, beta
         ),
@@ -111,7 +111,7 @@ HOMEWORK = {
         {{repair}} EUR over p to the power {{beta}}. What is the lowest total cost of one pump, in EUR?""",
         numbers={"build": range(100, 301), "alpha": [1.5, 2, 2.5, 3], "repair": range(10, 31), "beta": range(6, 12)},
     ),
-    "3.3": Exercise(
+    "3.C": Exercise(
         lambda build, gamma, chosen, sales: sales * _saved(build, gamma, chosen),
         "Work out (15) at both reliabilities. The two costs are close, so do not round before you subtract.",
         {
@@ -120,9 +120,9 @@ HOMEWORK = {
             ),
             "That is for one kettle.": _saved,
         },
-        text="""A kettle that fails is replaced. In (15), a is {{build}} EUR and γ is {{gamma}}. The maker builds for a
-        reliability of {{chosen}}, and sells {{sales}}. What is today's cost less the cost at the paper's optimum (16),
-        in EUR?""",
+        text="""A kettle that fails is replaced, so one of reliability p costs a(2 − p)p^γ for each sale. Here a is
+        {{build}} EUR and γ is {{gamma}}. The maker builds for p = {{chosen}}, and sells {{sales}}. What is today's cost
+        less the cost at the paper's p = 2γ/(γ + 1), in EUR?""",
         numbers={
             "build": range(15, 41),
             "gamma": [0.5, 0.55, 0.6, 0.65, 0.7],

@@ -83,7 +83,7 @@ _MACHINE_TEXT = """A compressor fails at {{rate}} per hour, and loses {{downtime
 diagnosis costs {{diagnosis}} EUR and takes 1.5 hours, a service costs 900 EUR and takes 6, and an overhaul costs
 12 000 EUR. """
 HOMEWORK = {
-    "4.1": Exercise(
+    "4.A": Exercise(
         lambda rate, chance: model.longest_interval(rate, chance),
         "Set the chance of failure, 1 − exp(−λτ), to the cap, and take logarithms.",
         {
@@ -98,26 +98,31 @@ HOMEWORK = {
         failure is at most {{chance}}?""",
         numbers={"rate": _RATES, "chance": [step / 100 for step in range(8, 31)]},
     ),
-    "4.2": Exercise(
+    "4.B": Exercise(
         lambda rate, downtime, diagnosis: model.maclaurin_interval(_machine(rate, downtime, diagnosis)),
-        "Work out M, N and Q first, with k = ½. The stops cost money too.",
+        "Work out M, N and Q first. The stops cost money too.",
         {
             "That is x = λτ. Turn it into hours.": (
                 lambda rate, downtime, diagnosis: rate * model.maclaurin_interval(_machine(rate, downtime, diagnosis))
             ),
         },
-        text=_MACHINE_TEXT + "What interval, in hours, does the paper's square-root formula give, with k = ½?",
+        text=_MACHINE_TEXT + "What interval, in hours, does the handbook's formula give?",
         numbers=_MACHINE,
     ),
-    "4.3": Exercise(
+    "4.C": Exercise(
         lambda rate, downtime, diagnosis, interval: model.cost_rate(_machine(rate, downtime, diagnosis), interval),
-        "Use the corrected cost, `inspection.cost_rate`.",
+        "Make an `inspection.Machine`, as in the lesson, and give it the interval.",
         {
+            "You costed it with the handbook's L. Use `cost_rate`.": (
+                lambda rate, downtime, diagnosis, interval: model.paper_cost_rate(
+                    _machine(rate, downtime, diagnosis), interval
+                )
+            ),
             "That is the cost at the best interval, not at this one.": (
                 lambda rate, downtime, diagnosis: model.best_interval(_machine(rate, downtime, diagnosis)).cost_rate
             ),
         },
-        text=_MACHINE_TEXT + "It is inspected every {{interval}} hours. What is the corrected cost, in EUR per hour?",
-        numbers=_MACHINE | {"interval": range(500, 1001, 10)},
+        text=_MACHINE_TEXT + "Inspected every {{interval}} hours, what is its `inspection.cost_rate`, in EUR per hour?",
+        numbers=_MACHINE | {"interval": range(700, 1501, 10)},
     ),
 }

@@ -81,7 +81,7 @@ def _hourly(speed: float, limit: float, interval: float, ratio: float | None = N
 
 
 HOMEWORK = {
-    "5.1": Exercise(
+    "5.A": Exercise(
         _fails_at,
         "Find this blade's V from its reading, then the age at which it has 12 mm.",
         {
@@ -94,7 +94,7 @@ HOMEWORK = {
         {{reading}} mm. At what age, in hours, will it fail?""",
         numbers={"hours": range(50, 121), "reading": np.arange(3, 7, 0.1), "exponent": np.arange(1.2, 1.85, 0.1)},
     ),
-    "5.2": Exercise(
+    "5.B": Exercise(
         lambda blades, error, wanted: blades * (error / wanted) ** 2,
         "How does the standard error of a mean depend on the size of the sample?",
         {
@@ -111,7 +111,7 @@ HOMEWORK = {
             "wanted": [0.0005, 0.001, 0.002],
         },
     ),
-    "5.3": Exercise(
+    "5.C": Exercise(
         _hourly,
         "Turn the limit into a share of the life with `wear.life_ratio`, and call `wear.cycle`.",
         {

@@ -109,7 +109,7 @@ _SEAL |= {"planned": range(300, 601, 10), "failure": range(2000, 4001, 50)}
 _SEAL_TEXT = """Seals have Weibull lives, with shape {{shape}} and scale {{scale}} days. A planned change costs
 {{planned}} EUR, and a failure {{failure}} EUR in all. """
 HOMEWORK = {
-    "6.1": Exercise(
+    "6.A": Exercise(
         lambda shape, scale, planned, failure: _seal(shape, scale, planned, failure).replace_at,
         "Minimise the mean cost of one seal over its mean time in service.",
         {
@@ -120,7 +120,7 @@ HOMEWORK = {
         text=_SEAL_TEXT + "At what age, in days, should a seal be changed?",
         numbers=_SEAL,
     ),
-    "6.2": Exercise(
+    "6.B": Exercise(
         lambda shape, scale, planned, failure, pumps: pumps * 365 * _saving(shape, scale, planned, failure),
         "Take the lowest cost per day from that of running to failure, and scale up.",
         {
@@ -137,7 +137,7 @@ HOMEWORK = {
         + "Against running to failure, how many EUR does the best age save {{pumps}} pumps in 365 days?",
         numbers=_SEAL | {"pumps": range(8, 31)},
     ),
-    "6.3": Exercise(
+    "6.C": Exercise(
         lambda days, longest, planned, failure: (
             _uniform_cost(days, longest, planned, failure) / (days - days**2 / (2 * longest))
         ),

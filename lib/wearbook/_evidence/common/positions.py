@@ -1,6 +1,7 @@
 """The parts of one machine, each of which has an age of its own."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -24,12 +25,22 @@ def _is_place(cells: Cells, place: int) -> bool:
     return bool(_PLACE_ON_A_UNIT.fullmatch(plain(cells.grid.headers[place])))
 
 
+def _labels(cells: Cells, place: int) -> Array:
+    """Seal, SEAL and 'Seal.' are one part, under its first spelling."""
+    texts, first = cells.texts(place), dict[str, str]()
+    spelt = {
+        text: first.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+        for text in dict.fromkeys(texts)
+    }
+    return np.array(list(map(spelt.__getitem__, texts)))
+
+
 def places_on(cells: Cells, unit: Array) -> dict[int, Array]:
     """The columns that tell a unit's components apart, each with the names that they give so far."""
     found = {}
     for place in sorted({*cells.spare(), *cells.grid.picked_by, *cells.candidates.get("position", ())}):
         if _is_place(cells, place):
-            both = np.char.add(np.char.add(unit, ", "), cells.texts(place))
+            both = np.char.add(np.char.add(unit, ", "), _labels(cells, place))
             if np.unique(both).size > np.unique(unit).size:
                 found[place] = unit = both
     return found
@@ -41,7 +52,7 @@ def with_places(cells: Cells, unit: Array, renewed: Array | None = None) -> Arra
     if cells.is_given("position"):
         cells.place("position")
     for place in found:
-        title, labels = cells.grid.title(place), np.array(cells.texts(place))
+        title, labels = cells.grid.title(place), _labels(cells, place)
         if renewed is not None and renewed.any() and not set(labels[renewed]) & set(labels[~renewed]):
             return unit
         cells.refuse(labels == "", f"column {title} is empty. Name the row's part, or pick rows with `where`.")
@@ -58,7 +69,7 @@ def check_positions(cells: Cells, log: Log, replaced: Array) -> None:
     unit, time = log.number[replaced], log.clock.time[replaced]
     merged = np.diff(time)[np.diff(unit) == 0]
     for place in cells.spare():
-        names, codes = np.unique(np.array(cells.texts(place))[log.order][replaced], return_inverse=True)
+        names, codes = np.unique(_labels(cells, place)[log.order][replaced], return_inverse=True)
         if not 1 < names.size <= _MOST_LABELS:
             continue
         if place in cells.dividing:

@@ -101,6 +101,7 @@ def _row_per_part(cells: Cells[EventOptions]) -> Columns:
     columns["serving"] = np.isinf(upper) & still_serving(cells)
     if (names := names_of(cells)) is not None:
         columns["name"] = names
+        cells.dividing.update(cells.candidates["unit"])
     return {name: values[count > 0] for name, values in columns.items()}
 
 

@@ -46,7 +46,7 @@ _SETTINGS = {
     "toc_object_entries": False,
 }
 # Docstrings are plain text, whose lines and bars mean nothing to Sphinx.
-_AS_WRITTEN = """
+_AS_WRITTEN = r"""
 def as_written(app, what, name, thing, options, lines):
     lines[:] = ["| " + re.sub(r"([*|_])", r"\\\1", re.sub("`", "", line)) if line.strip() else "" for line in lines]
 

@@ -63,7 +63,7 @@ def _verdict(mark: Mark) -> str:
     return (
         "Correct."
         if mark.right
-        else "Not answered."
+        else "No number was handed in."
         if mark.given is None
         else f"Not yet. {mark.hint}".replace("`", "")
     )
