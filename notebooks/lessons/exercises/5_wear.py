@@ -120,7 +120,7 @@ HOMEWORK = {
             ),
         },
         text="""Blades wear as V times time to the power 1.2, and fail at 12 mm. V is Weibull, with mean {{speed}} and
-        a variation of 0.3. They are inspected every {{interval}} hours for 4 EUR, and replaced at {{limit}} mm for 90
+        `speed_cv` 0.3. They are inspected every {{interval}} hours for 4 EUR, and replaced at {{limit}} mm for 90
         EUR. A failure costs 600 EUR more. What is the cost, in EUR per hour?""",
         numbers={"speed": np.arange(0.015, 0.03, 0.001), "limit": np.arange(8, 10.5, 0.1), "interval": range(40, 71)},
     ),
