@@ -21,17 +21,19 @@ class Exhibit(NamedTuple):
 Block = str | Heading | Exhibit  # a piece of a report; text is one paragraph
 
 # Backslashes will not do: JupyterLab reads \( and \[ as mathematics.
-_MARKUP = re.compile(r"""[\\`*_{}\[\]<>#$&|~^@!"]|^[-+:(%=]|(?<=^\w)[.)]|(?<=\d)[.)](?= )|:(?=\S)|(?<=-)-""")
+_MARKUP = re.compile(r"""[\\`*{}\[\]<>#$&|~^@!"]|(?<![^\W_])_|_(?![^\W_])|^[-+:(%=]|:(?=\S)|(?<=-)-""")
+_LIST_MARK = re.compile(r"^(\w|\d+)([.)])(?= |$)")
 _FIGURE = re.compile(r"now|never|(over |under )?−?\d[\d.\xa0]*(%| to [\d.\xa0∞]+)?")
 
 
 def escape(text: str) -> str:
-    return _MARKUP.sub(lambda match: f"&#{ord(match[0])};", re.sub(r"[\x00-\x20]+", " ", text).strip(" "))
+    text = _MARKUP.sub(lambda match: f"&#{ord(match[0])};", re.sub(r"[\x00-\x20]+", " ", text).strip(" "))
+    return _LIST_MARK.sub(lambda match: f"{match[1]}&#{ord(match[2])};", text)
 
 
 def sentence(text: str) -> str:
     """As `escape`, but a `study_key` in backticks is shown as code."""
-    return re.sub(r"&#96;((?:[a-z]|&#95;|: )+)&#96;", lambda key: f"`{key[1].replace('&#95;', '_')}`", escape(text))
+    return re.sub(r"&#96;((?:[a-z_]|: )+)&#96;", r"`\1`", escape(text))
 
 
 def warning(text: str) -> str:
