@@ -27,7 +27,12 @@ _SETTINGS = {
     "html_extra_path": ["_examples"],
     "html_sourcelink_suffix": "",
     "html_show_copyright": False,
-    "html_theme_options": {"home_page_in_toc": True, "use_fullscreen_button": False, "footer_content_items": []},
+    "html_theme_options": {
+        "home_page_in_toc": True,
+        "use_fullscreen_button": False,
+        "footer_content_items": [],
+        "navbar_persistent": [],
+    },
     "nb_execution_mode": "off",
     "nb_render_markdown_format": "myst",
     "nb_output_stderr": "remove",
@@ -38,6 +43,7 @@ _SETTINGS = {
     "myst_dmath_double_inline": True,
     "myst_dmath_allow_labels": False,
     "myst_heading_anchors": 4,
+    "highlight_language": "none",
     "smartquotes": False,
     "default_role": "literal",
     "autodoc_member_order": "bysource",
@@ -48,7 +54,13 @@ _SETTINGS = {
 # Docstrings are plain text, whose lines and bars mean nothing to Sphinx.
 _AS_WRITTEN = r"""
 def as_written(app, what, name, thing, options, lines):
-    lines[:] = ["| " + re.sub(r"([*|_])", r"\\\1", re.sub("`", "", line)) if line.strip() else "" for line in lines]
+    paragraphs, lines[:] = "\n".join(lines).split("\n\n"), []
+    for text in paragraphs:
+        if "   " in text:  # set in columns
+            lines += ["::", "", *("  " + line for line in text.splitlines()), ""]
+        else:
+            escaped = re.sub(r"`[^`]*`|[*|_]", lambda found: "\\" * (len(found[0]) == 1) + found[0], text)
+            lines += [" ".join(escaped.split()), ""]
 
 
 def setup(app):
