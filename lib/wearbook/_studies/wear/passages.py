@@ -27,9 +27,10 @@ def margins(answer: WearAnswer) -> Iterator[Block]:
             if isinstance(answer.law, FittedWear)
             else "Readings are taken as exact"
         )
+        size = percent(change) if exact else "under 1%" if abs(change) < NOISE else percent(round(change, 2))
         yield (
             f"{taken}. With an error of 2% of the whole wear, the same policy would cost "
-            f"{answer.study.units.rate(noisy)}, a change of {percent(change if exact else round(change, 2))}."
+            f"{answer.study.units.rate(noisy)}, a change of {size}."
         )
 
 
