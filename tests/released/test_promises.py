@@ -1,4 +1,7 @@
-"""What a release offered and wrote still works. `format-1/` was made by commit bd46693: never edit it."""
+"""What a release offered and wrote still works.
+
+`format-1/` was made by commit bd46693, and `ab7d1e9/` by the commit of that name. Never edit them.
+"""
 
 import csv
 import json
@@ -12,19 +15,24 @@ import pytest
 import wearbook
 from wearbook._publishing.batch.journal import FILE_NAME, open_journal
 from wearbook._publishing.batch.summary import Line, summary_files
+from wearbook._publishing.homework.key import Key
+from wearbook._publishing.homework.marking import mark_all
 from wearbook._publishing.kernel.warm import Kernel
 from wearbook.course import check
 
-RELEASED = Path(__file__).with_name("format-1")
+RELEASED, SECOND = Path(__file__).with_name("format-1"), Path(__file__).with_name("ab7d1e9")
 
 
 def test_names_signatures_commands_flags_and_keys_are_all_still_there():
     today = runpy.run_path(str(Path(__file__).with_name("surface.py")))["surface"]()
-    assert [line for line in (RELEASED / "surface.txt").read_text("utf-8").splitlines() if line not in today] == []
+    promised = [line for each in (RELEASED, SECOND) for line in (each / "surface.txt").read_text("utf-8").splitlines()]
+    assert [line for line in promised if line not in today] == []
 
 
-def test_a_stored_result_is_solved_again_from_its_inputs():
-    stored = json.loads((RELEASED / "result.json").read_bytes())
+@pytest.mark.parametrize("release", [RELEASED, SECOND])
+def test_a_stored_result_is_solved_again_from_its_inputs(release, root, monkeypatch):
+    monkeypatch.chdir(root / "data" / "studies")
+    stored = json.loads((release / "result.json").read_bytes())
     again = wearbook.solve(stored["inputs"])
     assert stored["format"] == again.format
     for key in ("replace_at", "cost_rate", "saving"):
@@ -52,8 +60,18 @@ def test_a_batch_goes_on_in_a_stored_folder(wearbook_command, tmp_path):
 
 def test_released_templates_still_run():
     with Kernel() as kernel:
-        for template in sorted((RELEASED / "templates").glob("*.ipynb")):
+        for template in [*sorted((RELEASED / "templates").glob("*.ipynb")), SECOND / "age.ipynb"]:
             assert "this is the example" in nbformat.writes(kernel.run(template)), template.name
+
+
+def test_released_homework_runs_and_is_graded_with_its_key(tmp_path):
+    key, notebook = Key.read(SECOND), nbformat.read(SECOND / "s01.ipynb", 4)
+    for cell, variant in zip(notebook.cells[3::2], key.students["s01"].variants.values(), strict=True):
+        cell.source = cell.source.replace("...", repr(variant.answer))
+    nbformat.write(notebook, tmp_path / "s01.ipynb")
+    with Kernel() as kernel:
+        nbformat.write(kernel.run(tmp_path / "s01.ipynb"), tmp_path / "s01.ipynb")
+    assert [mark.right for mark in mark_all(tmp_path, key)[0]["s01"].marks.values()] == [True] * 3
 
 
 def test_a_released_workbook_has_no_exercises_and_its_lessons_still_check(own_workbook, monkeypatch):
