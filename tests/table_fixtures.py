@@ -7,7 +7,7 @@ import pytest
 
 from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
-from wearbook._tables.table import read_table
+from wearbook._studies.inputs.reading import read_table
 
 FOR_THE_PLAN = {"name", "serving", "history", "since", "now", "from_new"}
 

@@ -13,7 +13,7 @@ try:
     from wearbook.errors import InputError, NotebookError
     from wearbook.models.age import optimal_age
     from wearbook.models.renewal import renewal_function
-    from wearbook.solve import solve
+    from wearbook.solve import draft, solve
 finally:
     if not gc.get_freeze_count():
         gc.freeze()
@@ -26,6 +26,7 @@ __all__ = [
     "NotebookError",
     "Result",
     "__version__",
+    "draft",
     "fit_lives",
     "optimal_age",
     "renewal_function",

@@ -21,6 +21,7 @@ from wearbook._studies.inputs.source import Source, read_setting
 from wearbook._studies.solving import solved
 from wearbook._text.words import counted
 from wearbook.errors import InputError, NotebookError
+from wearbook.solve import draft
 
 __all__ = ["main"]
 
@@ -62,6 +63,19 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
 ) -> None:
     pass
+
+
+@_app.command("draft")
+def _draft(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file or a spreadsheet.")],
+    model: Annotated[str | None, typer.Option(help="By default, the usual one for the kind of table.")] = None,
+    kind: Annotated[str | None, typer.Option(help="lives, events, readings, rates, returns or quotes.")] = None,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="Never overwritten.")] = Path("study.yaml"),
+    settings: _Settings = None,
+) -> None:
+    """Write a commented study for a table. What only you know is left empty."""
+    print(draft(table, **({"model": model, "kind": kind} | _settings(settings))).save(out), end="")
+    _say(f"\nWrote {out}. Fill in its empty keys, then run: wearbook report {out}")
 
 
 @_app.command("report")

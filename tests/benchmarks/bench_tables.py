@@ -18,8 +18,8 @@ import xlsxwriter
 
 from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
+from wearbook._studies.inputs.reading import read_table
 from wearbook._tables.files.grid import MOST_MB, MOST_ROWS
-from wearbook._tables.table import read_table
 
 SIZES = (100_000, 1_000_000)
 MOST_GROWTH = 20  # for ten times the rows: linear is 10, quadratic 100

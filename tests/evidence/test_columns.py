@@ -8,7 +8,7 @@ import pytest
 from table_fixtures import FOR_THE_PLAN
 
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
-from wearbook._tables.table import read_table
+from wearbook._studies.inputs.reading import read_table
 
 READINGS = [("A", 0, 0.5), ("A", 1000, 1.25), ("N", 0, -0.1), ("N", 1000, 1.5), ("N", 2000, 3)]
 # ReliaSoft's teaching example, as shipped, age and returns.

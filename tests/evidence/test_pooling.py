@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from wearbook._drafting.pooling import pooling_warnings
 from wearbook._evidence.events.fit import fit_events
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._evidence.lives.fit import fit_life_table
-from wearbook._evidence.pooling import pooling_warnings
 from wearbook._evidence.readings.fit import Asked, fit_readings
+from wearbook._studies.inputs.reading import read_table
 from wearbook._tables.in_memory import as_file
-from wearbook._tables.table import read_table
 from wearbook.solve import solve
 
 FITS = {

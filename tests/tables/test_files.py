@@ -11,8 +11,8 @@ import pytest
 
 from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
+from wearbook._studies.inputs.reading import read_table
 from wearbook._tables.files import grid, spreadsheets
-from wearbook._tables.table import read_table
 
 FORMS = ("xlsx", "xls", "ods")
 ROWS = [["time", "event"], [1250.5, 1], [2300, 0]]

@@ -6,13 +6,13 @@ from math import inf
 
 import pytest
 
+from wearbook._drafting.headers import UNKNOWN, rank
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._studies.age.keys import Age
 from wearbook._studies.inputs.checking import check_study
 from wearbook._studies.inputs.register import read_register
 from wearbook._tables.files.grid import MOST_CELLS, MOST_MB, MOST_ROWS
 from wearbook._tables.files.spreadsheets import MOST_UNPACKED_MB
-from wearbook._tables.headers import rank
 from wearbook._tables.values.dates import read_date
 from wearbook._tables.values.structures import read_structure
 
@@ -63,9 +63,8 @@ def test_listed_numbers_and_gaps(sections, read):
 
 def test_listed_headers(sections):
     rows = {name.strip("`"): words.split(", ") for name, words in table_rows(sections["Headers"])}
-    columns = {column.name: column for layout in LAYOUTS.values() for column in layout.columns}
-    assert rows.keys() == columns.keys() - {"meter", "lasted", "position"}  # which only the columns key names
-    assert [word for name, words in rows.items() for word in words if not rank(word, columns[name])] == []
+    assert rows.keys() <= set(TableKeys.COLUMN_NAMES)
+    assert [word for name, words in rows.items() for word in words if rank(word, name) == UNKNOWN] == []
 
 
 def test_listed_event_codes(sections, read):

@@ -8,9 +8,9 @@ import pytest
 import xlsxwriter
 
 import wearbook
+from wearbook._studies.inputs import reading
 from wearbook._studies.inputs.checking import check_study
 from wearbook._studies.inputs.source import read_setting
-from wearbook._tables import table
 
 LOG = (
     "Component,Load (kN),time,event / Pump,200,10,1 / fan,200,oops,7 /  pump ,200.0,30,0 / PUMP,300,40,1 / fan,300,5,1"
@@ -179,7 +179,7 @@ def test_a_column_need_be_in_only_one_of_two_tables(root, tmp_path):
 
 def test_a_loop_parses_the_file_once_and_sees_it_change(tmp_path, monkeypatch):
     parsed, path = [], tmp_path / "log.csv"
-    monkeypatch.setattr(table, "read_grid", lambda *given, read=table.read_grid: parsed.append(1) or read(*given))
+    monkeypatch.setattr(reading, "read_grid", lambda *given, read=reading.read_grid: parsed.append(1) or read(*given))
     for scale in (1, 2):
         path.write_text("part,time\n" + "".join(f"{part},{scale * age}\n" for part in "abc" for age in (1, 2, 3)))
         fits = [wearbook.solve(AGE, lives=path, distribution="exponential", where={"part": part}) for part in "abc"]

@@ -1,9 +1,8 @@
 """The kinds of table. A new one is named here, and has its figures listed in `figures/_data.py`."""
 
-from typing import Any
-
 from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.table import Layout
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.events.wording import account_of_events
@@ -22,10 +21,9 @@ from wearbook._evidence.readings.wording import account_of_readings
 from wearbook._evidence.returns.columns import RETURNS
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._evidence.returns.wording import account_of_returns
-from wearbook._tables.table import Layout
 from wearbook._text.words import Units
 
-LAYOUTS: dict[str, Layout[Any]] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES)}
+LAYOUTS: dict[str, Layout] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES)}
 Fit = ReadingsFit | LivesFit | EventsFit | RatesFit | ReturnsFit | QuotesFit
 
 
@@ -33,7 +31,7 @@ class TableKeys(EventOptions):
     """All the study keys that say how to read a table."""
 
     TABLE_NAMES = tuple(LAYOUTS)
-    COLUMN_NAMES = tuple(dict.fromkeys(column.name for layout in LAYOUTS.values() for column in layout.columns))
+    COLUMN_NAMES = tuple(dict.fromkeys(role for layout in LAYOUTS.values() for role in layout.roles))
 
 
 def account_of(fit: Fit, units: Units) -> Account:

@@ -5,6 +5,8 @@ from collections import Counter
 from typing import Any
 
 from wearbook._studies.common.result import Result
+from wearbook._studies.common.wording import codes_in_words
+from wearbook._text.records import Record
 from wearbook._text.words import percent, shown
 
 _WIDTH = 100
@@ -16,11 +18,23 @@ def _filled(text: str, indent: str = "") -> str:
 
 def result_text(result: Result, figures: bool = True) -> str:
     lines = [result.name, _filled(result.summary), *(_filled(f"Warning: {text}") for text in result.warnings)]
+    lines += _reading(result.read_as) + [""] * (not figures) if result.read_as else []
     for section in ("recommended", "paper", "fit", "uncertainty") if figures else ():
         entries = [(key, _entry(section, key, value)) for key, value in (result[section] or {}).items()]
         width = max((len(key) for key, _ in entries), default=0)
         lines += ["", f"{section}:", *(f"  {key:{width}}  {text}" for key, text in entries)] if entries else []
     return "\n".join(lines)
+
+
+def _reading(read_as: Record) -> list[str]:
+    rows = [
+        *read_as["holds"].items(),
+        ("columns", "; ".join(f"{role}: {shown(name)}" for role, name in read_as["keys"]["columns"].items())),
+        ("not used", ", ".join(read_as["keys"]["ignore"])),
+        ("codes", codes_in_words(read_as)),
+        *(("assumed", sentence) for sentence in read_as["assumed"]),
+    ]
+    return ["", "read as:", *(f"  {name:10}{_filled(text, ' ' * 12)[12:]}" for name, text in rows if text)]
 
 
 def _entry(section: str, key: str, value: Any) -> str:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wearbook._drafting.pooling import pooling_warnings
 from wearbook._evidence.kinds import account_of
-from wearbook._evidence.pooling import pooling_warnings
 from wearbook._installation import VERSION
 from wearbook._studies.common.answer import Answer
 from wearbook._studies.common.keys import use_in_a_year
@@ -15,6 +15,7 @@ from wearbook._studies.common.result import FORMAT, Result
 from wearbook._studies.common.uncertainty import decision_intervals
 from wearbook._studies.common.wording import doubts
 from wearbook._studies.inputs.checking import Checked
+from wearbook._studies.inputs.reading import read_as
 from wearbook._studies.planning.wording import plan_warnings
 from wearbook._studies.questions import QUESTIONS
 from wearbook._tables.values.units import days_in
@@ -61,6 +62,7 @@ def solved(checked: Checked) -> Result:
             _answer=answer,
             plan=frozen(plan and plan.stored()),
             _plan=plan,
+            read_as=frozen(read_as(tables)),
         )
 
 

@@ -1,26 +1,26 @@
-"""A grid with our columns found in it, and errors that name the row."""
+"""A grid whose columns have their roles, and errors that name the row."""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text, cell_texts, row_list
 from wearbook._tables.files.sheets.markup import UNCALCULATED
-from wearbook._tables.headers import Column
 from wearbook._tables.labels import names_above
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import likely_mark, rough_number
-from wearbook._tables.values.units import plain, split_unit, time_unit_of
+from wearbook._tables.values.units import split_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
 Array = NDArray[Any]
 Columns = dict[str, Array]  # a Table's columns, and their rows under "row"
+Holds = Literal["number", "count", "time", "text"]
 Options = TypeVar("Options", bound=TableOptions)
 
 MISSING = {"", "-", "–", "—", "--", "na", "n/a", "n.a.", "nan", "null", "none", "\\n", "н/д", "нет данных"}
@@ -40,32 +40,24 @@ def why_an_error(text: str, what: str) -> str:
 
 @dataclass
 class Cells(Generic[Options]):
-    """A grid, with the place of each of our columns in it. It records the columns that are used."""
+    """A grid, with the places of the columns that have a role."""
 
     grid: Grid
-    columns: Mapping[str, Column]
-    candidates: dict[str, list[int]]
+    holds: Mapping[str, Holds]  # for each role that this kind of table has
+    places: dict[str, list[int]]
     options: Options
-    time_unit: str | None
-    used: dict[int, str] = field(default_factory=dict)
+    time_unit: str | None = None
+    ignored: frozenset[int] = frozenset()
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
-    dividing: set[int] = field(default_factory=set)  # spare columns that name units, or their parts
     ends_on: float | None = None  # the day number up to which a dated table counts its ages
     first_time_unit: tuple[str, str] | None = None  # and where it stands
-    # Several steps ask for the same dates, kept here as written and as read, and for the same texts.
-    last_dates: tuple[list[Any], Array] | None = field(default=None, init=False)
     _texts: dict[int, list[str]] = field(default_factory=dict, init=False)
 
-    def __contains__(self, name: str) -> bool:
-        return name in self.candidates
+    def __contains__(self, role: str) -> bool:
+        return role in self.places
 
-    def is_given(self, name: str) -> bool:
-        """Whether the study's columns key names this one."""
-        return name in (self.options.columns or {}) and not self.is_declined(name)
-
-    def is_declined(self, name: str) -> bool:
-        """Whether the columns key says that there is no such column, as in {count: none}."""
-        return name not in self and (self.options.columns or {}).get(name, "").casefold() == "none"
+    def role(self, place: int) -> str:
+        return next((role for role, places in self.places.items() if place in places), "")
 
     def note(self, sentence: str) -> None:
         self.grid.notes.append(sentence)
@@ -93,26 +85,22 @@ class Cells(Generic[Options]):
     def rows(self) -> Array:
         return np.array(self.grid.rows)
 
-    def place(self, name: str) -> int:
-        """The column for one of our names."""
-        places = self.candidates.get(name, [])
-        if not places:
-            headers = listed((quoted(header) for header in self.grid.headers if header), 12)
-            raise self.error(
-                f"no {name} column is among {headers}. Add one, or name it with columns: {{{name}: YOUR HEADER}}."
-            )
-        if len(places) > 1:
-            raise self.error(
-                f"{' and '.join(map(self.grid.title, places[:5]))} could each be the {name} column. "
-                f"Rename all but one, or choose with columns: {{{name}: YOUR HEADER}}."
-            )
-        self.used[places[0]] = name
-        return places[0]
+    def place(self, role: str) -> int:
+        if len(self.places[role]) > 1:
+            raise self.error(f"several columns could be the {role}. Name one with `columns`.")
+        return self.places[role][0]
+
+    def title(self, role: str) -> str:
+        return self.grid.title(self.places[role][0])
+
+    def without_role(self) -> list[int]:
+        """The columns that have something in them, but no role, and that picked no rows."""
+        taken = {*self.grid.picked_by, *(place for places in self.places.values() for place in places)}
+        return [at for at, cells in enumerate(self.grid.columns) if at not in taken and any(map(cell_text, cells))]
 
     def spare(self) -> list[int]:
-        """The columns with something in them that nothing has used so far."""
-        columns = enumerate(self.grid.columns)
-        return [place for place, cells in columns if place not in self.used and any(map(cell_text, cells))]
+        """Those of them that the study does not ignore."""
+        return [place for place in self.without_role() if place not in self.ignored]
 
     def texts(self, place: int) -> list[str]:
         if place not in self._texts:
@@ -124,25 +112,16 @@ class Cells(Generic[Options]):
         texts = map(cell_text, self.grid.columns[place])
         return any(re.match(r"[-−+]?[.,]?\d", text) or ERROR_CELL.fullmatch(text) for text in texts)
 
-    def glance(self, place: int) -> Array:
-        """The first numbers of a column that is not read, with NaN for all else: enough to judge what it is."""
-        return np.array([rough_number(cell, self._likely_mark) for cell in self.grid.columns[place][:_GLANCE]])
+    def glance(self, place: int, rows: Array | None = None) -> Array:
+        """A column's numbers in its first rows, or in these, with NaN for all else: enough to judge what it is."""
+        cells = self.grid.columns[place]
+        cells = cells[:_GLANCE] if rows is None else list(map(cells.__getitem__, rows.tolist()))
+        numbers = {cell: rough_number(cell, self._likely_mark) for cell in set(cells)}
+        return np.array(list(map(numbers.__getitem__, cells)), float)
 
     @cached_property
     def _likely_mark(self) -> str:
         return self.options.decimal or likely_mark(cell for cells in self.grid.columns for cell in cells[:50])
-
-    def numbers_the_rows(self, place: int) -> bool:
-        """Whether a column has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
-        if plain(self.grid.headers[place]) not in ("", "n", "no", "№", "entry"):
-            return False
-        texts = self.texts(place)
-        start = int(texts[0] != "0")
-        return len(texts) > 1 and all(text == str(number) for number, text in enumerate(texts, start))
-
-    def has(self, name: str) -> bool:
-        """Whether there is such a column, other than one that only numbers the rows."""
-        return name in self and (self.is_given(name) or not all(map(self.numbers_the_rows, self.candidates[name])))
 
     def unit(self, place: int) -> str:
         return self.units.get(place) or split_unit(self.grid.headers[place])[1]
@@ -165,13 +144,13 @@ class Cells(Generic[Options]):
         texts, title = self.texts(place), self.grid.title(place)
         if self.grid.whole and "" in texts:
             texts, lost = names_above(self.grid, self.grid.whole, place)
-            self.refuse(lost, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
+            self.refuse(lost, f"column {title} is empty. Name the row's {self.role(place) or 'unit'}.")
         if bad := {text for text in set(texts) if len(text) > 100 or ERROR_CELL.fullmatch(text)}:
             self.refuse(np.array([text in bad for text in texts]), f"column {title} needs a short name. Correct it.")
         names = np.array(self._spelt_alike(texts, title))
         filled = names != ""
         if not (filled[0] and len(set(texts) - {""}) == filled.sum()):
-            self.refuse(~filled, f"column {title} is empty. Name the row's {self.used.get(place, 'unit')}.")
+            self.refuse(~filled, f"column {title} is empty. Name the row's {self.role(place) or 'unit'}.")
         self.note_rows(f"An empty cell in column {title} repeats the name above it", ~filled)
         return names[filled][np.cumsum(filled) - 1]
 

@@ -22,17 +22,12 @@ from wearbook._tables.values.dates import (
 from wearbook._tables.values.units import days_in
 from wearbook._text.words import quoted
 
+_BARE_YEARS = frozenset(map(str, YEARS))
 _FROM_1900_TO_1904 = timedelta(days=1462)
 
 
 def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
     """Days since a spreadsheet's day zero, with NaN for empty cells. All the cells share one order."""
-    if not cells.last_dates or cells.last_dates[0] != written:
-        cells.last_dates = list(written), _read_dates(cells, written, rows)
-    return cells.last_dates[1].copy()
-
-
-def _read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
     texts = cell_texts(written)
     orders = {cells.options.date_order} if cells.options.date_order else set(ORDERS)
     readings: dict[str, dict[str, datetime]] = {}
@@ -93,6 +88,26 @@ def _among_all_rows(cells: Cells, written: Sequence[Any]) -> Array | None:
     every = [cell if cell in dates else "" for column in columns for cell in column]
     days = read_dates(replace(cells, grid=replace(grid, whole=None)), every, grid.whole.rows * len(columns))
     return days.reshape(len(columns), -1)[:, grid.kept].ravel()
+
+
+def read_spans(cells: Cells, starts: list[Any], ends: list[Any], rows: Array, units: Array) -> tuple[Array, Array]:
+    """Dates of installation, which may be bare years, and the later dates beside them."""
+    years = {cell: int(text) for cell in set(starts) if (text := cell_text(cell)) in _BARE_YEARS}
+    dated = ["" if cell in years else cell for cell in starts] if years else starts
+    start, end = np.split(read_dates(cells, dated + ends, rows.tolist() * 2), 2)
+    if years:
+        cells.warn(
+            f"dates of installation such as {min(years.values())} give only a year, so 1 July was taken. Where a unit "
+            "has an earlier row in that year, the day halfway from 1 January to that row was taken."
+        )
+        january = np.array([day_number(datetime(years[cell], 1, 1)) if cell in years else np.nan for cell in starts])
+        july = np.array([day_number(datetime(years[cell], 7, 1)) if cell in years else np.nan for cell in starts])
+        unit = np.unique(units, return_inverse=True)[1]
+        first = np.full(unit.max() + 1, cells.ends_on or np.inf)
+        np.fmin.at(first, unit, end)
+        early = (first[unit] <= july) & (first[unit] >= january)
+        start = np.where(np.isnan(july), start, np.where(early, np.floor((january + first[unit]) / 2), july))
+    return start, end
 
 
 def days_per_unit(cells: Cells) -> float:

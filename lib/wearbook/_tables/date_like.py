@@ -41,7 +41,7 @@ def refuse_dates(cells: Cells, place: int, values: Array) -> None:
         close = values.size > 2 and np.ptp(values) < 0.3 * values.min()
         doubtful = stamps and close and not (written or of_use or _SAYS_AGE.search(plain(header)))
     if doubtful:
-        as_dates = "set columns: {date: YOUR HEADER}, and " * ("date" in cells.columns)
+        as_dates = "set columns: {date: YOUR HEADER}, and " * ("date" in cells.holds)
         raise cells.error(
             f"the numbers in column {cells.grid.title(place)}, such as {values[0]:.15g}, look like dates, not ages. "
             f"If they are dates, {as_dates}write them as 2024-03-31. If they are ages, head the column Age, with "

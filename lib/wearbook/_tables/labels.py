@@ -29,7 +29,7 @@ class Labels(NamedTuple):
 
 
 class SpareColumn(NamedTuple):
-    """One that was not read, and holds a few names again and again."""
+    """One that has no role, and holds a few names again and again."""
 
     header: str
     labels: Labels

@@ -28,7 +28,7 @@ def read_numbers(
 ) -> Array:
     """One of our columns. Empty cells are NaN if `blank`."""
     place = cells.place(name)
-    title, holds = cells.grid.title(place), cells.columns[name].holds
+    title, holds = cells.grid.title(place), cells.holds[name]
     values = read_durations(cells, place) if holds == "time" else None
     values = read_block(cells, [place], infinite)[:, 0] if values is None else values
     if holds == "count":
@@ -107,11 +107,11 @@ def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[f
     is_padded = any(round(value * 1000) % 10 == 0 for value in doubts)
     if whole.size and (is_padded or (whole.max() >= 100 and abs(doubts[0]) < 100)):
         return True
-    column = cells.columns.get(cells.used.get(place, ""))
-    if not column or (column.holds not in ("time", "count") and column.name != "cost") or cells.grid.separator == ",":
+    holds = cells.holds.get(role := cells.role(place))
+    if (holds not in ("time", "count") and role != "cost") or cells.grid.separator == ",":
         return False
     unit = time_unit_of(cells.unit(place) or cells.grid.headers[place]) or time_unit_of(cells.time_unit or "")
-    return column.holds != "time" or not unit or (unit[0] == 1 and unit[1] not in ("months", "quarters", "years"))
+    return holds != "time" or not unit or (unit[0] == 1 and unit[1] not in ("months", "quarters", "years"))
 
 
 def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
@@ -127,7 +127,7 @@ def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
     for column, place in enumerate(places):
         unit = same_unit(cells.units.get(place, ""))
         stated = (split_unit(cells.grid.headers[place])[1], cells.grid.headers[place], cells.time_unit or "")
-        if not unit or unit in map(same_unit, stated) or cells.used.get(place) == "reliability":
+        if not unit or unit in map(same_unit, stated) or cells.role(place) == "reliability":
             continue
         texts = [text for text, value in zip(cells.texts(place), values[:, column], strict=True) if abs(value) > 0]
         bare = [bool(number_readings(text)) for text in texts]
@@ -198,9 +198,8 @@ def settle_mark(
     if cells.options.decimal:
         marks = marks | {cells.options.decimal}
     elif not marks:
-        named = {places[0]: name for name, places in cells.candidates.items()} | cells.used
-        texts = {column.name for column in cells.columns.values() if column.holds == "text"}
-        others = ((cells.grid.whole or cells.grid).columns[place] for place, name in named.items() if name not in texts)
+        numeric = (place for role, places in cells.places.items() if cells.holds[role] != "text" for place in places)
+        others = ((cells.grid.whole or cells.grid).columns[place] for place in numeric)
         marks = decimal_marks(cell for column in others for cell in column)
     if len(marks) == 1:
         mark = next(iter(marks))

@@ -26,9 +26,10 @@ class TableOptions(BaseModel):
     sheet: int | str | dict[str, int | str] | None = Field(
         None, description="The sheet to read, by name or number from 1; for two tables, `{returns: Claims, quotes: 2}`."
     )
-    columns: dict[str, str] | None = Field(
-        None, description="Your header for each column that is not recognised, as in `{time: Hours, event: State}`."
+    columns: dict[str, str | list[str]] | None = Field(
+        None, description="Your header for each role, as in `{time: Hours, event: State}`; `none` if there is none."
     )
+    ignore: list[str] | None = Field(None, description="The headers of the columns that play no part.")
     where: dict[str, list[str]] | None = Field(
         None, description="Use only the rows with these values, as in `{Component: pump, Site: [North, South]}`."
     )
@@ -53,10 +54,15 @@ class TableOptions(BaseModel):
     def _read_columns(cls, value: Any) -> Any:
         return None if value is None else _mapping(value, cls.COLUMN_NAMES, "{time: Hours, event: State}")
 
+    @field_validator("ignore", mode="before")
+    @classmethod
+    def _read_ignore(cls, value: Any) -> Any:
+        return texts_in(value)
+
     @field_validator("where", mode="before")
     @classmethod
     def _read_where(cls, value: Any) -> Any:
-        conditions = _conditions(value) if isinstance(value, str) else value
+        conditions = mapping_in(value) if isinstance(value, str) else value
         if conditions is None:
             return None
         if not isinstance(conditions, Mapping):
@@ -94,14 +100,33 @@ class TableOptions(BaseModel):
         return order
 
 
+def stated_headers(options: TableOptions) -> dict[str, list[str]]:
+    """Role -> the names that the study gives for it. There are none for a role that it declines."""
+    return {
+        role: names if isinstance(names, list) else [names] * (names.casefold() != "none")
+        for role, names in (options.columns or {}).items()
+    }
+
+
 def one_text(value: Any) -> str:
     if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
         raise ValueError("a value is empty, or is a list. Give one name or number.")
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
-def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, str]:
+def texts_in(value: Any) -> list[str] | None:
+    """A list, one value, or a text such as `a, b` or `[a, b]`."""
+    if isinstance(value, str):
+        value = read_structure(value) if value.lstrip().startswith("[") else re.split(r"[,;]", value)
+    if value is None:
+        return None
+    return [one_text(each) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, Any]:
     """A mapping as given, or from its text. Only a comma before the next `key:` parts it: 'time: Наработка, ч'."""
+    if isinstance(value, str) and re.search(r":\s*\[", value):
+        value = mapping_in(value)
     if isinstance(value, str):
         text = value.strip()
         text = text[1:-1] if text.startswith("{") and text.endswith("}") else text
@@ -117,10 +142,13 @@ def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, str]:
                 f"{quoted(key)} is not one of {', '.join(keys)}. Put our name first and yours second, as in {example}; "
                 "put quotes round a name that has a comma."
             )
-    return {key.casefold(): one_text(name) for key, name in value.items()}
+    return {
+        key.casefold(): texts_in(name) if name and isinstance(name, list | tuple) else one_text(name)
+        for key, name in value.items()
+    }
 
 
-def _conditions(text: str) -> Any:
+def mapping_in(text: str) -> Any:
     """`{site: A}`, `site: A` or `site=A`, as a register's cell or a command line has it."""
     text = text.strip()
     inside = text[1:-1] if text.startswith("{") and text.endswith("}") else text

@@ -9,10 +9,10 @@ from difflib import get_close_matches
 import numpy as np
 from numpy.typing import NDArray
 
-from wearbook._tables.cells import ERROR_CELL, Cells
+from wearbook._tables.cells import ERROR_CELL
 from wearbook._tables.files.grid import Grid, cell_text, row_list
 from wearbook._tables.files.opening import HeldFile, TableFile, table_bytes
-from wearbook._tables.headers import VAGUE, Column, match, rank
+from wearbook._tables.headers import Headers
 from wearbook._tables.labels import Labels, carried_down, label_key
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import number_readings
@@ -28,20 +28,24 @@ class Whole:
     """A table before any row is picked. It is never changed, so many studies can pick from it."""
 
     grid: Grid
-    ours: Mapping[str, Sequence[int]]  # the places of our columns, by which `where` may also name them
+    # Role -> places. `where` may name a column by its role, if no header has that name.
+    roles: Callable[[Sequence[str]], Mapping[str, Sequence[int]]] = lambda _: {}
     _labels: dict[tuple[int, bool], Labels] = field(default_factory=dict)
 
     def has(self, column: str) -> bool:
         return bool(self._places(column))
 
-    def place(self, column: str, asker: str = "`where`") -> int:
-        places = self._places(column)
+    def place(self, column: str, asker: str = "`where`", by_role: bool = True) -> int:
+        places = self._places(column) if by_role else Headers(self.grid.headers).find(column)
         if not places:
             headers = listed(map(quoted, filter(None, self.grid.headers)), 20)
             raise self._error(f"{asker} names the column {quoted(column)}, but the headers are {headers}. Correct it.")
         if len(places) > 1:
             titles = " and ".join(map(self.grid.title, places[:5]))
-            raise self._error(f"{titles} could each be the {quoted(column)} that {asker} names. Rename all but one.")
+            raise self._error(
+                f"{titles} could each be the {quoted(column)} that {asker} names. "
+                f'Name one by its place, as "no. {places[0] + 1}".'
+            )
         return places[0]
 
     def labels(self, place: int, carry: bool = True) -> Labels:
@@ -63,11 +67,10 @@ class Whole:
         return found, sum(count for row, count in tally.items() if not all(row))
 
     def picked(self, where: Where) -> Grid:
-        part = replace(self.grid, notes=[*self.grid.notes], warnings=[*self.grid.warnings], whole=self.grid)
-        kept = np.flatnonzero(self._kept(where, part)).tolist()
-        part.rows, *part.columns = (list(map(cells.__getitem__, kept)) for cells in (part.rows, *part.columns))
-        part.overlong = {row: self.grid.overlong[row] for row in part.rows if row in self.grid.overlong}
-        part.kept, part.picked_by = kept, [self.place(column) for column in where]
+        said = replace(self.grid, notes=[*self.grid.notes], warnings=[*self.grid.warnings])
+        kept = np.flatnonzero(self._kept(where, said)).tolist()
+        part = said.part(kept)
+        part.picked_by = [self.place(column) for column in where]
         for place, values in zip(part.picked_by, where.values(), strict=True):  # one spelling for each name
             names, codes = self.labels(place, carry="" not in values)
             cells = zip(part.columns[place], codes[kept].tolist(), strict=True)
@@ -75,9 +78,11 @@ class Whole:
         part.notes.append(f"Picked {len(kept):,} of the {len(self.grid.rows):,} rows: {self._worded(where)}.")
         return part
 
+    def rows_with(self, place: int, values: Sequence[str]) -> NDArray[np.bool_]:
+        return np.isin(self.labels(place, carry=False).codes, [self._code(place, cell_text(each)) for each in values])
+
     def _places(self, column: str) -> Sequence[int]:
-        found = match([Column(column, "")], self.grid.headers, {column: column})
-        return found.get(column) or self.ours.get(column.casefold(), ())
+        return Headers(self.grid.headers).find(column) or self.roles(self.grid.headers).get(column.casefold(), ())
 
     def _error(self, problem: str, row: int | None = None) -> InputError:
         return InputError(f"{self.grid.source}, row {row or self.grid.header_row}: {problem}")
@@ -182,34 +187,3 @@ def _alike(names: Sequence[str], wanted: Collection[int]) -> list[str]:
 
     forms = {form(names[code]) for code in wanted} - {""}
     return [name for code, name in enumerate(names) if code not in wanted and form(name) in forms]
-
-
-def mark_as_used(cells: Cells) -> None:
-    """Tell the reader of the picked rows which columns picked them."""
-    places = cells.grid.picked_by
-    cells.used |= dict.fromkeys(places, "")
-    for name, found in list(cells.candidates.items()):
-        for place in (place for place in found if place in places and _is_constant(cells, place)):
-            if cells.columns[name].holds != "text":
-                continue
-            if not cells.is_given(name) and rank(cells.grid.headers[place], cells.columns[name]) == VAGUE:
-                # Component can head the names of units, but not once all rows are one component's.
-                taken = {each for other, at in cells.candidates.items() if other != name for each in at}
-                if not all(_is_constant(cells, other) for other in cells.spare() if other not in taken):
-                    cells.candidates[name] = [each for each in cells.candidates[name] if each != place]
-        if not cells.candidates[name]:
-            del cells.candidates[name]
-
-
-def warn_of_bias(cells: Cells) -> None:
-    for place in cells.grid.picked_by:
-        name = cells.used.get(place, "")
-        if name in cells.columns and cells.columns[name].holds != "text" and _is_constant(cells, place):
-            cells.warn(
-                f"`where` keeps one value of column {cells.grid.title(place)}, which is also the {name}. "
-                "Units that are picked by how they ended give a biased fit."
-            )
-
-
-def _is_constant(cells: Cells, place: int) -> bool:
-    return len({label_key(cell_text(cell)) for cell in set(cells.grid.columns[place])} - {""}) < 2

@@ -4,22 +4,17 @@ import re
 
 import numpy as np
 
-from wearbook._tables.cells import Cells
+from wearbook._tables.cells import Array, Cells
+from wearbook._tables.date_like import could_be_dates
 from wearbook._tables.number_columns import settle_mark
-from wearbook._tables.summaries.labels import is_statistic, is_total
+from wearbook._tables.summaries.labels import mentions_statistic, pattern
 from wearbook._tables.summaries.series import summary_series
-from wearbook._tables.summaries.statistics import Block
+from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import number_readings
-from wearbook._tables.values.units import is_unit, split_unit, time_unit_of
+from wearbook._tables.values.units import is_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 
-_ASIDES = re.compile(
-    r"№( п п)?|row|index|unnamed 0|date|operator|inspector|shift|notes?|comments?|remarks?|дата|примечани[ея]"
-    r"|temp(erature)?|ambient|humidity|load|speed|температура|нагрузка"
-    r"|(\w+ )?(limit|threshold|tolerance)|fit|trend|nominal|target|[ul][cs]l|предел|допуск"
-    r"|min|max|std|sd|(total|sum|average|mean|итого|всего) (по|за|for|of|returns)\b.*"
-)
-_IN_A_SERIES = re.compile(r"(?i)^\d|^(new|initial|start|final|end)$")
+_MOST_CELLS = 1_000_000  # of a table laid out by unit and time
 
 
 def header_number(header: str) -> tuple[str, str] | None:
@@ -56,45 +51,26 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
     return times
 
 
-def is_aside(cells: Cells, place: int) -> bool:
-    """Whether a column of a wide table is plainly no unit or period: words, totals, limits, row numbers."""
-    return is_aside_by_name(cells, place) or cells.numbers_the_rows(place) or not cells.holds_numbers(place)
+def are_dates(headers: list[str]) -> bool:
+    """Whether a wide table has a column for each date."""
+    dates = [header for header in headers if header[:1].isalnum() and date_readings(header)]
+    return len(dates) > 1 and (
+        not dates[0].isdigit() or could_be_dates(np.array(list(filter(str.isdigit, dates)), float))
+    )
 
 
-def is_aside_by_name(cells: Cells, place: int) -> bool:
-    name = split_unit(cells.grid.headers[place])[0]
-    return bool(_ASIDES.fullmatch(name) or is_total(name))
-
-
-def without_summaries(cells: Cells, places: list[int]) -> list[int]:
-    """These columns, less those that sum up the others. Any such column counts as settled."""
-    if len(places) < 3:
-        return places
-    values = np.array([cells.glance(place) for place in places])
-    found = [places[at] for at in sorted(summary_series(cells, [cells.grid.headers[at] for at in places], values))]
-    if found:
-        cells.note(f"Left out as totals: column{'s' * (len(found) > 1)} {listed(map(cells.grid.title, found))}.")
-    cells.used |= dict.fromkeys(found, "")
-    return [place for place in places if place not in found]
-
-
-def settle_unread(cells: Cells, block: list[int]) -> None:
-    """One mistyped header must not take its column out of the table."""
-    unread = [place for place in cells.spare() if not is_aside(cells, place)]
-    for place in unread:
-        header, title = cells.grid.headers[place], cells.grid.title(place)
-        is_beside = place - 1 in block or place + 1 in block
-        is_alike = not header or _IN_A_SERIES.search(header) or (place > max(block) and re.search(r"\d$", header))
-        if is_statistic(header) or (is_beside and _sums_up(cells, place, block)):
-            continue
-        if min(block) < place < max(block) or (is_beside and is_alike):
-            raise cells.error(
-                f"column {title} holds numbers, but its header is unlike those beside it. "
-                "Correct the header, or delete the column."
-            )
-        cells.warn(f"column {title} holds numbers, but was not read. Check its header.")
-
-
-def _sums_up(cells: Cells, place: int, block: list[int]) -> bool:
-    match = Block(np.array([cells.glance(each) for each in block])).match(cells.glance(place))
-    return bool(match and match.chance < 0.3)
+def summary_rows(cells: Cells, unit: Array, time: Array, reading: Array) -> Array:
+    """A table with a row for each reading may list the mean at each time as though it were a unit."""
+    names, none = list(dict.fromkeys(unit.tolist())), np.zeros(unit.size, bool)
+    if not 2 < len(names) <= 1000 or (set(map(pattern, names)) == {"a9"} and not any(map(mentions_statistic, names))):
+        return none
+    times, at = np.unique(time, return_inverse=True)
+    if len(names) * len(times) > _MOST_CELLS:
+        return none
+    lines = {name: line for line, name in enumerate(names)}
+    values = np.full((len(names), len(times)), np.nan)
+    values[[lines[name] for name in unit.tolist()], at] = reading
+    if not (found := [names[line] for line in sorted(summary_series(cells, names, values))]):
+        return none
+    cells.note(f"Left out as totals: the readings of {listed(map(quoted, found))}.")
+    return np.isin(unit, found)

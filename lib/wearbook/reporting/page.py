@@ -3,6 +3,7 @@
 import io
 import os
 import platform
+import re
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,7 +20,7 @@ from matplotlib.figure import Figure
 from wearbook._evidence.kinds import account_of
 from wearbook._studies.common.result import RESULT_TYPE, Result
 from wearbook._studies.common.sensitivity import sensitivity
-from wearbook._studies.common.wording import by_the_year, how_sure, input_rows, sensitivity_sentence
+from wearbook._studies.common.wording import by_the_year, codes_in_words, how_sure, input_rows, sensitivity_sentence
 from wearbook._studies.planning.wording import urgent_units, work_ahead
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text import markdown
@@ -31,6 +32,7 @@ from wearbook.figures._fonts import set_fonts
 from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
+from wearbook.figures.timeline import timeline
 from wearbook.reporting._parameters import result_in
 from wearbook.reporting._plain import without_keys
 
@@ -62,6 +64,10 @@ class Page:
             markdown.escape, filter(None, [by_the_year(self._question, result), how_sure(self._question, result)])
         )
         blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
+        if read_as := result.read_as:
+            assumed = [re.sub(r" \(key `\w+`\)\.$", ".", sentence) for sentence in read_as.assumed]
+            opening = f"This rests on {'; and on '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
+            blocks += filter(None, [markdown.escape(opening), "\n".join(f"- {markdown.escape(at)}" for at in assumed)])
         blocks.append(f"*{markdown.escape(', '.join(filter(None, [self._answer.study.author, _today()])))}*")
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
 
@@ -137,6 +143,8 @@ class Page:
             self.heading(f"Data and fit: {fit.table.kind}")
             for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
                 self._blocks([paragraph])
+            if fit.table.history:
+                self.figure(timeline, "The jobs of each unit, as the log was read. Check a unit that you know.")
             for draw, caption in PLOTS[fit.table.kind]:
                 self.figure(draw, caption)
             for caption, rows in account.exhibits.items():
@@ -147,7 +155,8 @@ class Page:
         self.table(input_rows(self._answer))
         for fit in (each.fit for each in self._answer.fitted):
             self.heading(f"Appendix: How the {fit.table.kind} were read")
-            self.say(*fit.table.notes)
+            codes = codes_in_words(fit.table.read_as)
+            self.say(*fit.table.notes, codes and f"The event codes are {codes}.")
         if self._with_keys:
             self.heading("Appendix: Remarks for whoever writes the study")
             self._show("\n".join(f"- {markdown.sentence(text)}" for text in dict.fromkeys(self._with_keys)))

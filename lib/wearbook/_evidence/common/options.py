@@ -1,14 +1,16 @@
-"""The study keys that say which rows are failures, and when observation ended."""
+"""The study keys that say what each event code means, and when observation ended."""
 
-import re
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from wearbook._tables.options import TableOptions, one_text
+from wearbook._tables.options import TableOptions, mapping_in, one_text, texts_in
 from wearbook._tables.values.dates import read_date
-from wearbook._tables.values.structures import read_structure
+
+MeaningName = Literal[
+    "failed", "renewed", "censored", "fitted", "started", "running", "ended", "retired", "ignored", "left", "interval"
+]
 
 
 class EventOptions(TableOptions):
@@ -20,6 +22,12 @@ class EventOptions(TableOptions):
         description="The value, or list of values, in the event column for a planned renewal: the age restarts, and "
         "nothing failed. `none` if no row renews.",
     )
+    ignored_value: list[str] | None = Field(
+        None, description="The value, or list of values, in the event column that changes nothing, such as a greasing."
+    )
+    codes: dict[str, MeaningName] | None = Field(
+        None, description="The meaning of any other value in the event column, as in `{Sold: retired, OK: running}`."
+    )
     all_failed: bool | None = Field(
         None, description="`true` if every row is a failure, and no other column of the table says otherwise."
     )
@@ -27,15 +35,24 @@ class EventOptions(TableOptions):
         None, description="The date on which a dated log ends, or units with no removal date were last seen running."
     )
     observed_from: str | None = Field(None, description="The date on which a dated log begins, if its units are older.")
+    counted_from: Literal["new", "renewal", "unknown"] | None = Field(
+        None,
+        description="Where the numbers in a log that has no dates start: at `new`, again at each `renewal`, or at an "
+        "`unknown` time before the log.",
+    )
 
-    @field_validator("failed_value", "renewed_value", mode="before")
+    @field_validator("failed_value", "renewed_value", "ignored_value", mode="before")
+    @classmethod
+    def _read_values(cls, value: Any) -> Any:
+        return texts_in(value) or None
+
+    @field_validator("codes", mode="before")
     @classmethod
     def _read_codes(cls, value: Any) -> Any:
-        if isinstance(value, str):
-            value = read_structure(value) if value.lstrip().startswith("[") else re.split(r"[,;]", value)
-        if value is None:
-            return None
-        return [one_text(each) for each in (value if isinstance(value, list | tuple) else [value])] or None
+        value = mapping_in(value) if isinstance(value, str) else value
+        if not isinstance(value, dict):
+            return value
+        return {code if code == "" else one_text(code): str(meaning).lower() for code, meaning in value.items()}
 
     @field_validator("all_failed", mode="before")
     @classmethod

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._evidence.common.statistics import excess_spread
+from wearbook._evidence.common.table import Table
 from wearbook._evidence.events import change_point, power_law
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing, competing_draws, displacing, gaps_of
@@ -15,7 +16,6 @@ from wearbook._evidence.events.histories import Histories, greatest_gap, trend
 from wearbook._evidence.events.power_law import PowerLaw
 from wearbook._evidence.lives.compound import estimate_compound
 from wearbook._evidence.lives.likelihood import Estimate
-from wearbook._tables.table import Table
 from wearbook._text.words import number
 from wearbook.errors import InputError
 from wearbook.models._laws import Law, NamedLaw, keys_of

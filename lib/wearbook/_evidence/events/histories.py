@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, stdtrit
 
-from wearbook._tables.table import Table
+from wearbook._evidence.common.table import Table
 
 Cumulative = Callable[[NDArray[Any]], NDArray[Any]]  # age -> expected failures of one unit so far
 

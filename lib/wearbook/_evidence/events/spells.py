@@ -1,20 +1,22 @@
 """Cut each unit's log into histories: a renewal, or a gap in its observation, begins another."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from wearbook._evidence.common.log import Log, check_log_begins, warn_of_no_end, warn_of_unknown_starts
+from wearbook._evidence.common.codes import Meaning
+from wearbook._evidence.common.history import History, check_beginning, warn_of_no_end, warn_of_unknown_starts
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.common.roles import Role, ask_what_renews
 from wearbook._tables.cells import Array, Cells, Columns
 from wearbook._text.words import listed, quoted
 
 
-def spells_of(cells: Cells[EventOptions], log: Log, role: Array, entry: Array, count: Array) -> Columns:
+def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Array) -> tuple[Columns, History]:
     """The arrays are in the log's order."""
     clock, rows = log.clock, cells.rows[log.order]
-    time, role = clock.time, _settled(cells, log, role, entry)
-    check_log_begins(cells, log, role == Role.FAILED)
-    renews, stops = np.isin(role, [Role.RENEWED, Role.FITTED]), np.isin(role, [Role.ENDED, Role.RETIRED])
+    time, what = clock.time, _settled(cells, log, log.what, entry)
+    check_beginning(cells, log, what == Meaning.FAILED)
+    renews, stops = np.isin(what, [Meaning.RENEWED, Meaning.FITTED]), np.isin(what, [Meaning.ENDED, Meaning.RETIRED])
     unknown = np.isnan(log.installed)
     warn_of_unknown_starts(cells, log, unknown & log.begins & ~renews, ", which is not counted as a failure")
     installed = np.where(unknown, log.latest(log.begins), log.installed)
@@ -25,15 +27,15 @@ def spells_of(cells: Cells[EventOptions], log: Log, role: Array, entry: Array, c
         rows,
     )
     # A fitting, or the opening of observation, ends a stretch in which nothing was watched.
-    opens = np.isin(role, [Role.FITTED, Role.OPENED]) | (unknown & log.begins)
+    opens = np.isin(what, [Meaning.FITTED, Meaning.STARTED]) | (unknown & log.begins)
     watched = np.where(opens, time, np.fmax(np.fmax(installed + entry, clock.opened), born))
     cells.refuse(watched > time, "entry is later than the row's own time. Both are ages, counted from new.", rows)
-    idle = opens & (log.begins | np.roll(stops, 1) | (role == Role.OPENED))
+    idle = opens & (log.begins | np.roll(stops, 1) | (what == Meaning.STARTED))
     first = log.begins | np.roll(renews | stops, 1) | (watched > np.roll(time, 1)) & (idle | ~opens)
     history = np.cumsum(first) - 1
     start = np.where(opens & ~idle, born, watched)[first][history]
 
-    failed = (role == Role.FAILED) & ~(unknown & (time == installed))
+    failed = (what == Meaning.FAILED) & ~(unknown & (time == installed))
     age, since = time - born, start - born
     age = np.where(failed, np.maximum(age, clock.day / 2), age)  # a date hides the hour
     cells.refuse(
@@ -41,55 +43,53 @@ def spells_of(cells: Cells[EventOptions], log: Log, role: Array, entry: Array, c
     )
     last = np.roll(first, -1)
     running = log.ends & ~stops & bool(clock.day)
-    if (running & (role != Role.SEEN)).any():
+    if (running & (what != Meaning.RUNNING)).any():
         warn_of_no_end(cells, log)
     end = np.maximum(np.where(running & ~renews, clock.now - born, 0), age)
-    if unended := log.unit[log.ends & failed & ~running].tolist():
+    if unended := log.name[log.ends & failed & ~running].tolist():
         cells.note(f"With no row to end it, observation stops at the last failure of {listed(map(quoted, unended))}.")
-    serving = log.ends & ~renews & (role != Role.RETIRED) & ~(stops & (time < clock.now - clock.day))
+    serving = log.ends & ~renews & (what != Meaning.RETIRED) & ~(stops & (time < clock.now - clock.day))
     repeats, closed, anew = np.where(failed, count, 0).astype(int), last & (~failed | running), log.ends & renews
-    nothing = np.zeros(role.size)
+    nothing = np.zeros(what.size)
     pieces = (
-        (np.repeat(np.arange(role.size), repeats), age, 1, history, since, serving),
+        (np.repeat(np.arange(what.size), repeats), age, 1, history, since, serving),
         (np.flatnonzero(closed), end, 0, history, since, serving),
         (np.flatnonzero(anew), nothing + np.nan_to_num(clock.now - time), 0, history + 0.5, nothing, anew),
     )
     parts = [(at, ages[at], np.full(at.size, event), *(each[at] for each in rest)) for at, ages, event, *rest in pieces]
     at, age, event, history, since, serving = map(np.concatenate, zip(*parts, strict=True))
     order = np.lexsort((-event, age, history))
-    columns = {"unit": log.unit[at], "time": age, "event": event, "history": history, "since": since}
-    return {name: values[order] for name, values in (columns | {"serving": serving, "row": rows[at]}).items()}
+    columns = {"unit": log.name[at], "time": age, "event": event, "history": history, "since": since}
+    columns |= {"serving": serving, "row": rows[at]}
+    return {name: values[order] for name, values in columns.items()}, replace(log, what=what)
 
 
-def _settled(cells: Cells[EventOptions], log: Log, role: Array, entry: Array) -> Array:
-    """Rows that are no failure either end the unit's observation or change nothing, and may not leave that open."""
+def _settled(cells: Cells[EventOptions], log: History, what: Array, entry: Array) -> Array:
+    """A censored row ends the unit's observation. With `renewed_value`, only the unit's last row does."""
     time, rows = log.clock.time, cells.rows[log.order]
-    worded = np.isin(role, [Role.PLANNED, Role.OTHER])
     if cells.options.renewed_value:
-        role = np.where(worded | ((role == Role.PLAIN) & ~log.ends), Role.SEEN, role)
-    elif (worded & (~log.ends | bool(log.clock.day))).any():
-        raise cells.error(
-            f"some rows are neither failures nor the end of observation: {ask_what_renews(cells, log.order[worded])}.",
-            rows[worded].min(),
-        )
-    role = np.where(role == Role.PLANNED, Role.RETIRED, np.where(role == Role.OTHER, Role.ENDED, role))
+        what = np.where((what == Meaning.CENSORED) & ~log.ends, Meaning.RUNNING, what)
     # A 0 on the unit's first day opens its observation, and one where the next row enters only parts two stretches.
     at_start = log.begins & ~log.ends & ~(time > np.fmax(log.installed + entry, log.clock.opened))
     continued = ~log.ends & (np.roll(log.installed + entry, -1) >= time) & (np.roll(entry, -1) > 0)
-    role = np.where(role == Role.PLAIN, np.select([at_start, continued], [Role.OPENED, Role.SEEN], Role.ENDED), role)
-    ended = ~log.begins & np.roll(np.isin(role, [Role.ENDED, Role.RETIRED]), 1)
+    what = np.where(
+        what == Meaning.CENSORED,
+        np.select([at_start, continued], [Meaning.STARTED, Meaning.RUNNING], Meaning.ENDED),
+        what,
+    )
+    ended = ~log.begins & np.roll(np.isin(what, [Meaning.ENDED, Meaning.RETIRED]), 1)
 
     def moment(at: int) -> str:
         return log.clock.date(time[at]) if log.clock.day else f"{time[at]:g}"
 
     cells.refuse(
-        ended & ~np.isin(role, [Role.FITTED, Role.OPENED]),
+        ended & ~np.isin(what, [Meaning.FITTED, Meaning.STARTED]),
         lambda at: (
-            f"unit {quoted(log.unit[at])} has {'a failure' if role[at] == Role.FAILED else 'a second end'} at "
+            f"unit {quoted(log.name[at])} has {'a failure' if what[at] == Meaning.FAILED else 'a second end'} at "
             f"{moment(at)}, but its observation ended at {moment(at - 1)} in row {rows[at - 1]}. Give each unit one "
             "end (event 0), and count its times from new, not from the last repair. If that row is an overhaul, set "
             "renewed_value; if it opens the observation, give it the event 'start'."
         ),
         rows,
     )
-    return role
+    return what

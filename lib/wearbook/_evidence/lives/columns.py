@@ -1,86 +1,55 @@
-"""Lives, given as ages, as intervals or as dates."""
+"""Lives, given as ages, as intervals, as dates or as a log."""
 
-from collections.abc import Collection, Sequence
-from datetime import datetime
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from wearbook._evidence.common.columns import COUNT, DATE, ENTRY, EVENT, INSTALLED, POSITION, TIME, UNIT
-from wearbook._evidence.common.event_codes import (
-    confirm_no_event_column,
-    confirm_no_other_codes,
-    found_late,
-    read_failures,
-)
-from wearbook._evidence.common.hints import COUNT_HINT, ENTRY_HINT, LOWER_HINT, SURVIVORS_HINT, confirm_counts
+from wearbook._evidence.common.clock import last_day
+from wearbook._evidence.common.codes import FAILURES, Meaning, of_other_modes, read_meanings
+from wearbook._evidence.common.history import names_of, read_history, read_parts
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.lives.log import read_log
-from wearbook._evidence.lives.repeats import is_log, names_of
-from wearbook._evidence.lives.serving import still_serving
-from wearbook._tables.cells import Array, Cells, Columns
-from wearbook._tables.date_columns import days_per_unit, read_dates
-from wearbook._tables.headers import VAGUE, Column, rank
+from wearbook._evidence.common.table import Contents, Form, Layout
+from wearbook._evidence.lives.log import lives_in
+from wearbook._tables.cells import MISSING, Array, Cells, Columns
+from wearbook._tables.date_columns import days_per_unit, read_spans
 from wearbook._tables.number_columns import read_numbers, require_whole
-from wearbook._tables.table import Layout
-from wearbook._tables.values.dates import day_number
-from wearbook._tables.values.numbers import number_readings
-from wearbook._text.words import counted, quoted
+from wearbook._text.words import counted, number
 
-_COLUMNS = (
-    TIME,
-    DATE,
-    EVENT,
-    COUNT,
-    ENTRY,
-    Column(
-        "lower",
-        "lower bound, lower limit, lower time, interval start, last good, last inspected, нижняя граница, начало "
-        "интервала | left, from, от",
-        holds="time",
-    ),
-    Column(
-        "upper",
-        "upper bound, upper limit, upper time, interval end, found failed, верхняя граница, конец интервала | right, "
-        "to, до",
-        holds="time",
-    ),
-    INSTALLED,
-    Column(
-        "removed",
-        "removal date, remove date, date removed, removed on, removal, end date, failure date, date failed, replaced,"
-        " replacement date, дата снятия, дата отказа, дата замены, дата демонтажа, дата окончания, снят, снято | end,"
-        " снятие, конец",
-        holds="text",
-    ),
-    UNIT,
-    POSITION,
-    # These two settle whether the times in a unit's rows run on, or are each a whole life.
-    Column("meter", "", holds="time"),
-    Column("lasted", "", holds="time"),
-)
-_HINTS = (COUNT_HINT, ENTRY_HINT, LOWER_HINT, SURVIVORS_HINT)
-_FORMS = (("time",), ("lower", "upper"), ("installed", "removed"))
-_LOGS = (("date", "unit"), ("date", "event"), ("date", "installed"), ("removed", "unit"), ("meter",), ("lasted",))
+# The cells, and each row's entry age and meaning -> the bounds of its life, and whether the part may be in place.
+_Bounds = Callable[[Cells[EventOptions], Array, Array], tuple[Array, Array, Array]]
 
 
-def _read(cells: Cells[EventOptions]) -> Columns:
-    """Gives lower, upper, entry and count, as `Lives` has them; which are `serving`; and any `name`."""
-    columns = read_log(cells) if is_log(cells) else _row_per_part(cells)
+def _summary(columns: Columns) -> str:
     count, survived = columns["count"], np.isinf(columns["upper"])
-    running = count[survived].sum()
-    cells.note(f"The table holds {counted(count.sum() - running, 'failure')} and {counted(running, 'survivor')}.")
-    return columns
+    running, removed = count[columns["serving"]].sum(), count[survived & ~columns["serving"]].sum()
+    others = f", {number(removed, 12)} removed without that failure" * bool(removed)
+    return f"{counted(count[~survived].sum(), 'failure')}{others} and {number(running, 12)} still running"
 
 
-def _row_per_part(cells: Cells[EventOptions]) -> Columns:
-    count = _counts(cells)
-    entry = np.zeros(len(count))
-    if cells.has("entry"):
+def _log(cells: Cells[EventOptions]) -> Contents:
+    columns, history = lives_in(cells, read_history(cells))
+    return Contents(columns, _summary(columns), history)
+
+
+def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
+    """Gives lower, upper, entry and count, as `Lives` has them; which are `serving`; and any `name`."""
+    what, whole = read_meanings(cells), cells
+    if (ignored := what == Meaning.IGNORED).any() and not ignored.all():
+        grid = replace(cells.grid.part(np.flatnonzero(~ignored).tolist()), notes=cells.grid.notes)
+        cells, what, grid.warnings = replace(cells, grid=grid), what[~ignored], cells.grid.warnings
+    count, entry = np.ones(what.size), np.zeros(what.size)
+    if "count" in cells:
+        count = read_numbers(cells, "count")
+        require_whole(cells, count, "the count")
+    if "entry" in cells:
         entry = read_numbers(cells, "entry", blank=True)
         cells.note_rows("No entry age, so watched from new", np.isnan(entry))
         entry = np.nan_to_num(entry)
-    lower, upper = {"time": _by_age, "lower": _by_interval, "installed": _by_date}[_form(cells)](cells, entry)
-    confirm_no_other_codes(cells, upper == lower)
+    lower, upper, in_place = bounds(cells, entry, what)
+    whole.ends_on, other = cells.ends_on, of_other_modes(cells, np.isfinite(upper))
+    upper = np.where(other, np.inf, upper)
     cells.refuse(
         (upper == 0) & (count > 0),
         "a failure at age 0 fits no law of life. Give its true age, or delete the row if it was dead on arrival.",
@@ -98,68 +67,42 @@ def _row_per_part(cells: Cells[EventOptions]) -> Columns:
     if not ((count > 0) & ~unused).any():
         raise cells.error("no row below has both a count and an age above 0. Add the units' lives.")
     columns = {"lower": lower, "upper": upper, "entry": entry, "count": count, "row": cells.rows}
-    columns["serving"] = np.isinf(upper) & still_serving(cells)
-    if (names := names_of(cells)) is not None:
-        columns["name"] = names
-        cells.dividing.update(cells.candidates["unit"])
-    return {name: values[count > 0] for name, values in columns.items()}
+    taken_out = other | np.isin(what, [Meaning.RENEWED, Meaning.RETIRED])
+    columns["serving"] = np.isinf(upper) & ~taken_out & (in_place | (what == Meaning.RUNNING))
+    if "unit" in cells:
+        unit = np.array(cells.texts(cells.place("unit")))
+        columns["name"] = names_of(unit, read_parts(cells, unit))
+    columns = {name: values[count > 0] for name, values in columns.items()}
+    return Contents(columns, _summary(columns))
 
 
-def _form(cells: Cells) -> str:
-    """The first column of the form that the study names, or else of the one that the headers name best."""
-
-    def doubt(names: tuple[str, ...]) -> int:
-        if any(map(cells.is_given, names)):
-            return 0
-        return max(rank(cells.grid.headers[cells.candidates[name][0]], cells.columns[name]) or VAGUE for name in names)
-
-    doubts = {names[0]: doubt(names) for names in _FORMS if all(name in cells for name in names)}
-    if "time" in doubts and doubts.get("installed"):
-        del doubts["installed"]  # hours run say more than the calendar does
-    best = [name for name in doubts if doubts[name] == min(doubts.values())]
-    if len(best) > 1:
-        raise cells.error(
-            f"the lives are given both by {best[0]} and by {best[1]}. Choose with columns: {{{best[0]}: YOUR HEADER}} "
-            f"or columns: {{{best[1]}: YOUR HEADER}}."
-        )
-    return best[0]
+def _not_removed(cells: Cells) -> Array:
+    if "removed" not in cells:
+        return np.ones(len(cells.rows), bool)
+    return np.array([text.casefold() in MISSING for text in cells.texts(cells.place("removed"))])
 
 
-def _counts(cells: Cells) -> Array:
-    if not cells.has("count"):
-        if "count" in cells:
-            cells.warn("column 'N' seems only to number the rows. If it is the count, set columns: {count: N}.")
-        return np.ones(len(cells.rows))
-    count = read_numbers(cells, "count")
-    confirm_counts(cells, count)
-    require_whole(cells, count, "the count")
-    return count
+def _by_age(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Array, Array, Array]:
+    time, left = read_numbers(cells, "lasted" if "lasted" in cells else "time"), what == Meaning.LEFT
+    cells.refuse(
+        what == Meaning.INTERVAL, "a failure in an interval needs both its ends. Give columns lower and upper for time."
+    )
+    lower = np.where(left, np.minimum(entry, time), time)
+    return lower, np.where(np.isin(what, FAILURES), time, np.inf), _not_removed(cells)
 
 
-def _by_age(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
-    time = read_numbers(cells, "time")
-    if "event" in cells:
-        failed, (left, interval) = read_failures(cells, bounded=True), found_late(cells)
-        cells.refuse(interval, "a failure in an interval needs both its ends. Give columns lower and upper for time.")
-        cells.note_rows("Failed at some time before the one given", left)
-        return np.where(left, np.minimum(entry, time), time), np.where(failed, time, np.inf)
-    confirm_no_event_column(cells, "every row is a failure")
-    return time, time
-
-
-def _by_interval(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
+def _by_interval(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Array, Array, Array]:
     lower = read_numbers(cells, "lower", blank=True, signed=True)
     upper = read_numbers(cells, "upper", blank=True, signed=True, infinite=True)
     # Programs that have no empty cell write -1 for an open end.
     lower, upper = np.where(np.isin(lower, (-1, -np.inf)), np.nan, lower), np.where(upper == -1, np.nan, upper)
     cells.refuse((lower < 0) | (upper < 0), "a bound is negative. Correct it, or leave it empty if there is none.")
-    if "event" in cells:
-        failed, (left, interval) = read_failures(cells, bounded=True), found_late(cells)
-        cells.refuse(interval & (lower == upper), "the bounds of an interval are equal. Correct one of them.")
-        cells.refuse(left & (lower > entry) & (lower < upper), "a failure before a time has two bounds. Keep one.")
-        # One time may stand in either column, or in both.
-        upper = np.where(left & np.isnan(upper), lower, upper)
-        lower = np.where(left & (lower == upper), np.nan, np.where(~failed & np.isnan(lower), upper, lower))
+    failed, left, interval = np.isin(what, FAILURES), what == Meaning.LEFT, what == Meaning.INTERVAL
+    cells.refuse(interval & (lower == upper), "the bounds of an interval are equal. Correct one of them.")
+    cells.refuse(left & (lower > entry) & (lower < upper), "a failure before a time has two bounds. Keep one.")
+    # One time may stand in either column, or in both.
+    upper = np.where(left & np.isnan(upper), lower, upper)
+    lower = np.where(left & (lower == upper), np.nan, np.where(~failed & np.isnan(lower), upper, lower))
     cells.refuse(np.isnan(lower) & ~np.isfinite(upper), "both bounds are empty. Give one, or delete the row.")
     cells.note_rows("No lower bound, so failed at some time before the upper", np.isnan(lower))
     cells.note_rows("No upper bound, so still running", ~np.isfinite(upper))
@@ -171,36 +114,22 @@ def _by_interval(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array
             "Correct it; leave the upper bound empty for a unit still running."
         ),
     )
-    if "event" in cells:
-        cells.refuse(
-            np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower)),
-            "the event and the bounds disagree. Give a failure its upper bound, and a running unit none.",
-        )
-        upper = np.where(failed, upper, np.inf)
-    return lower, upper
-
-
-def _by_date(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
-    first, last = cells.place("installed"), cells.place("removed")
-    top = cells.texts(first)[0]
-    if number_readings(top) and rank(cells.grid.headers[first], cells.columns["installed"]) == VAGUE:
-        raise cells.error(
-            f"column {cells.grid.title(first)} holds numbers such as {quoted(top)}, not dates. Say what they are with "
-            "columns: {lower: ..., upper: ...} or columns: {entry: ..., time: ...}."
-        )
-    installed, removed = np.split(
-        read_dates(cells, cells.grid.columns[first] + cells.grid.columns[last], cells.grid.rows * 2), 2
+    cells.refuse(
+        np.where(failed, np.isinf(upper), np.isfinite(upper) & (upper > lower)) & ("event" in cells),
+        "the event and the bounds disagree. Give a failure its upper bound, and a running unit none.",
     )
+    return lower, np.where(failed, upper, np.inf), _not_removed(cells)
+
+
+def _by_date(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Array, Array, Array]:
+    until, end = cells.options.observed_until, last_day(cells)
+    starts, ends, cells.ends_on = *(cells.grid.columns[cells.place(role)] for role in ("installed", "removed")), end
+    installed, removed = read_spans(cells, starts, ends, cells.rows, cells.rows)
     cells.refuse(np.isnan(installed), "the date of installation is empty. Fill it in, or delete the row.")
-    in_place = np.isnan(removed)
-    if "event" in cells:
-        failed = read_failures(cells, may_be_blank=in_place)
-        cells.refuse(failed & in_place, "a failure has no date of removal. Fill it in.")
-    else:
-        confirm_no_event_column(cells, "every removal is a failure")
-        failed = ~in_place
-    if until := cells.options.observed_until:
-        end = cells.ends_on = day_number(datetime.fromisoformat(until))
+    in_place, failed = np.isnan(removed), what == Meaning.FAILED
+    cells.refuse(what >= Meaning.LEFT, "the time of failure is not known. Give ages in columns lower and upper.")
+    cells.refuse(failed & in_place & ("event" in cells), "a failure has no date of removal. Fill it in.")
+    if end:
         late = np.floor(np.fmax(installed, removed)) > end
         cells.refuse(late, f"a date is after observed_until ({until}). Correct one of them.")
         cells.note_rows(f"No date of removal, so still running on {until}", in_place)
@@ -210,18 +139,21 @@ def _by_date(cells: Cells[EventOptions], entry: Array) -> tuple[Array, Array]:
     cells.refuse(removed < installed, "the removal is before the installation. Correct the dates, or date_order.")
     age = (removed - installed) / days_per_unit(cells)
     cells.note(f"Ages are the calendar time between the dates, in {cells.time_unit or 'days'}.")
-    return age, np.where(failed, age, np.inf)
+    # If no date of removal is empty, the day of the export stands in for those that would be.
+    serving = in_place if in_place.any() else removed >= np.floor(end or removed.max())
+    return age, np.where(failed & ~in_place, age, np.inf), serving
 
 
-def _is_header(found: Collection[str], _: Sequence[str]) -> bool:
-    return any(set(names) <= set(found) for names in (*_FORMS, *_LOGS))
-
-
+_OF_A_LOG = ("unit", "position", "event", "order", "mode", "count")
+_OF_A_PART = ("unit", "position", "event", "mode", "count", "entry", "removed")
 LIVES = Layout(
     "lives",
-    _COLUMNS,
-    _read,
-    _is_header,
-    "time and event; or lower and upper; or installed and removed; or unit, date and event",
-    _HINTS,
+    (
+        Form(("meter",), (*_OF_A_LOG, "date"), _log),
+        Form(("date",), (*_OF_A_LOG, "installed", "time"), _log),
+        Form(("lasted",), _OF_A_PART, partial(_row_per_part, _by_age)),
+        Form(("time",), _OF_A_PART, partial(_row_per_part, _by_age)),
+        Form(("lower", "upper"), _OF_A_PART, partial(_row_per_part, _by_interval)),
+        Form(("installed", "removed"), _OF_A_PART, partial(_row_per_part, _by_date)),
+    ),
 )

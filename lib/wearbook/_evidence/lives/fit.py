@@ -10,13 +10,13 @@ import numpy as np
 from scipy.special import chdtrc
 
 from wearbook._evidence.common.statistics import SIGNIFICANT
+from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws
 from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
 from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate
 from wearbook._evidence.lives.misfit import Misfit, misfit
 from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.lives.survival import Steps, survival_steps
-from wearbook._tables.table import Table
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw
 

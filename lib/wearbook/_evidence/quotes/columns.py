@@ -2,21 +2,14 @@
 
 import numpy as np
 
-from wearbook._tables.cells import Cells, Columns
-from wearbook._tables.headers import Column
+from wearbook._evidence.common.table import Contents, Form, Layout
+from wearbook._tables.cells import Cells
 from wearbook._tables.number_columns import read_numbers
-from wearbook._tables.table import Layout
 from wearbook._tables.values.units import MULTIPLIER
-
-_RELIABILITY = Column(
-    "reliability", "r, p, survival probability, надежность, вероятность безотказной работы, вбр, безотказность"
-)
-_COST = Column(
-    "cost", "price, unit cost, unit price, build cost, costs, стоимость, цена, себестоимость, затраты | quote"
-)
+from wearbook._text.words import counted
 
 
-def _read(cells: Cells) -> Columns:
+def _read(cells: Cells) -> Contents:
     written, cost, place = read_numbers(cells, "reliability"), read_numbers(cells, "cost"), cells.place("reliability")
     # A spreadsheet shows 0.95 as 95%, so a % in the header alone proves nothing.
     percent = np.array(["%" in text for text in cells.texts(place)]) | (written.min() > 1 and written.max() > 2)
@@ -29,11 +22,11 @@ def _read(cells: Cells) -> Columns:
     currency = (getattr(cells.options, "currency", None) or "").casefold()
     if MULTIPLIER.search(cells.unit(cells.place("cost"))) and not MULTIPLIER.search(currency):
         raise cells.error(
-            f"column {cells.grid.title(cells.place('cost'))} has a multiplier. Give whole amounts; or, if all the "
+            f"column {cells.title('cost')} has a multiplier. Give whole amounts; or, if all the "
             "study's costs have it too, say so as in currency: thousand EUR."
         )
     cells.refuse(cost == 0, "the cost is 0. Give the quoted cost, or delete the row.")
-    return {"reliability": reliability, "cost": cost, "row": cells.rows}
+    return Contents({"reliability": reliability, "cost": cost, "row": cells.rows}, counted(cost.size, "quote"))
 
 
-QUOTES = Layout("quotes", (_RELIABILITY, _COST), _read)
+QUOTES = Layout("quotes", [Form(("reliability", "cost"), (), _read)])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr
 
-from wearbook._tables.table import Table
+from wearbook._evidence.common.table import Table
 from wearbook._text.words import number
 from wearbook.errors import InputError
 

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from wearbook._tables.table import Table
+from wearbook._evidence.common.table import Table
 from wearbook.models.replacement import TabulatedRate
 
 _MOST_POINTS = 500

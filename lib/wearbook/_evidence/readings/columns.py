@@ -1,53 +1,84 @@
 """Wear readings, with a row for each reading, for each time or for each unit."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from wearbook._evidence.common.columns import DATE, INSTALLED, POSITION, TIME, UNIT, unit_names
-from wearbook._evidence.common.log import Clock, is_dated, read_ages, read_calendar
+from wearbook._evidence.common.clock import Clock, calendar_of, read_clock
+from wearbook._evidence.common.history import History, names_of, read_parts, read_units, warn_of_unknown_starts
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.common.positions import with_places
-from wearbook._evidence.readings.dated import are_dates, header_clock, with_ages
-from wearbook._evidence.readings.units import in_study_unit, unit_columns, without_summary_units
+from wearbook._evidence.common.table import Contents, Form, Layout
 from wearbook._tables.cells import Array, Cells, Columns, grouped
-from wearbook._tables.headers import Column
-from wearbook._tables.number_columns import read_block, read_numbers
-from wearbook._tables.table import Layout
+from wearbook._tables.files.grid import Percentage
+from wearbook._tables.number_columns import read_block
 from wearbook._tables.values.dates import date_readings
-from wearbook._tables.wide import header_number, header_times, settle_unread
-from wearbook._text.words import counted, listed, quoted
-
-_READING = Column(
-    "reading",
-    "readings, wear, measurement, degradation, crack length, wear depth, износ, показание, показания, измерение, "
-    "замер, величина износа | value, length, depth, thickness, wall thickness, tread depth, clearance, "
-    "толщина, значение, параметр",
-)
+from wearbook._tables.values.units import LENGTHS, same_unit
+from wearbook._tables.wide import are_dates, header_number, header_times, summary_rows
+from wearbook._text.words import counted, quoted
 
 
-def _read(cells: Cells[EventOptions]) -> Columns:
-    """Gives unit, time and reading. Dates add each part's age `now`, and whether it is known to count `from_new`."""
-    hint, headers = "", cells.grid.headers
-    if "time" not in cells and (are_dates(headers) or any(map(header_number, headers))):
-        columns, clock = _row_per_unit(cells)
-    elif len(cells.candidates.get("reading", ())) == 1 or cells.has("unit"):
-        columns, clock = _row_per_reading(cells)
+def _row_per_time(cells: Cells[EventOptions]) -> Contents:
+    """One column of readings, or one for each unit."""
+    places, unit = cells.places["reading"], read_units(cells)
+    clock, reading = read_clock(cells, unit), _readings(cells).T.ravel()
+    names = np.tile(names_of(unit, read_parts(cells, unit)), len(places))
+    if "position" in cells:
+        cells.refuse(np.char.endswith(names, ", "), f"column {cells.title('position')} is empty. Name the row's part.")
+    if len(places) > 1:
+        headers = np.repeat([cells.grid.headers[place][:100] or f"no. {place + 1}" for place in places], unit.size)
+        names = names_of(names, headers) if "unit" in cells else headers
+    time, installed, rows = (np.tile(each, len(places)) for each in (clock.time, clock.installed, cells.rows))
+    return _checked(cells, names, reading, rows, replace(clock, time=time, installed=installed))
+
+
+def _row_per_unit(cells: Cells[EventOptions]) -> Contents:
+    """The headers of the readings are their times."""
+    places = cells.places["reading"]
+    headers, reading = [cells.grid.headers[place] for place in places], _readings(cells).ravel()
+    unit, rows = read_units(cells).repeat(len(places)), cells.rows.repeat(len(places))
+    if are_dates(headers) and all(map(date_readings, headers)):
+        installed = cells.grid.columns[cells.place("installed")] if "installed" in cells else []
+        starts = [cell for cell in installed for _ in places]
+        clock = calendar_of(cells, headers * len(cells.rows), starts, rows, unit)
+    elif all(map(header_number, headers)):
+        clock = Clock(np.tile(header_times(cells, places), len(cells.rows)), np.zeros(reading.size))
     else:
-        columns, clock = _row_per_time(cells)
-        hint = " If the table has a row for each reading, set columns: {unit: YOUR HEADER, reading: YOUR HEADER}."
-    taken = ~np.isnan(columns["reading"])
-    cells.note_rows("Empty readings were left out", np.isin(cells.rows, columns["row"][~taken]))
+        raise cells.error(
+            "no time column is named, and the headers of the readings are no times. Name it in `columns`."
+        )
+    return _checked(cells, unit, reading, rows, clock)
+
+
+def _readings(cells: Cells) -> Array:
+    """The limit is in the study's `reading_unit`, so the readings must be too."""
+    places, label = cells.places["reading"], getattr(cells.options, "reading_unit", None) or ""
+    readings, ours = read_block(cells, places), same_unit(label)
+    for place in places:
+        theirs = same_unit(cells.unit(place))
+        if ours and theirs and ours != theirs and ours[1] in LENGTHS and theirs[1] in LENGTHS:
+            raise cells.error(
+                f"column {cells.grid.title(place)} is in {quoted(cells.unit(place))}, but reading_unit is "
+                f"{quoted(label)}. Convert the table; or change reading_unit, and give the limit in that unit."
+            )
+    if cells.grid.separator or not any(Percentage in set(map(type, cells.grid.columns[place])) for place in places):
+        return readings
+    is_percent = ours == same_unit("%")
+    cells.note(f"A reading that is shown as 35% was read as {'35' if is_percent else '0.35'}.")
+    return np.round(readings * 100, 12) if is_percent else readings
+
+
+def _checked(cells: Cells, unit: Array, reading: Array, rows: Array, clock: Clock) -> Contents:
+    """Gives unit, time and reading. Dates add each part's age `now`, and whether it is known to count `from_new`."""
+    taken = ~np.isnan(reading)
+    cells.note_rows("Empty readings were left out", np.isin(cells.rows, rows[~taken]))
     if not taken.any():
         raise cells.error("there is no reading below this header. Add the readings.")
-    cells.refuse(taken & np.isnan(clock.time), "the date is empty. Fill it in, or delete the row.", columns["row"])
-    columns = {name: values[taken] for name, values in columns.items()}
-    columns |= {"installed": clock.installed[taken]} if clock.day else {}
-    if "reading" in cells.used.values():
-        columns = without_summary_units(cells, columns)
+    cells.refuse(taken & np.isnan(clock.time), "the date is empty. Fill it in, or delete the row.", rows)
+    if len(cells.places["reading"]) == 1:
+        taken[taken] = ~summary_rows(cells, unit[taken], clock.time[taken], reading[taken])
+    columns = {"unit": unit[taken], "time": clock.time[taken], "reading": reading[taken], "row": rows[taken]}
     if clock.day:
-        columns = with_ages(cells, columns, clock)
+        columns = _with_ages(cells, columns, replace(clock, time=columns["time"], installed=clock.installed[taken]))
     order, begins = grouped(columns["unit"], columns["time"])
     columns = {name: values[order] for name, values in columns.items()}
     unit, time, rows = columns["unit"], columns["time"], columns["row"]
@@ -58,62 +89,38 @@ def _read(cells: Cells[EventOptions]) -> Columns:
         twice & (~swapped | np.roll(twice, 1) | np.roll(begins, 1)),
         lambda at: (
             f"unit {quoted(unit[at])} already has a reading at time {time[at]:g}, in row {rows[at - 1]}. "
-            f"Keep one, or their mean.{hint}"
+            "Keep one, or their mean. If a column tells their units or parts apart, name it in `columns`."
         ),
         rows,
     )
-    cells.note(f"The table holds {counted(len(time), 'reading')} of {counted(begins.sum(), 'unit')}.")
-    return columns
+    return Contents(columns, f"{counted(len(time), 'reading')} of {counted(begins.sum(), 'unit')}")
 
 
-def _clock(cells: Cells[EventOptions]) -> Clock:
-    return read_calendar(cells) if is_dated(cells) else read_ages(cells)
-
-
-def _row_per_reading(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
-    clock, reading = _clock(cells), read_numbers(cells, "reading", blank=True, signed=True)
-    unit = with_places(cells, unit_names(cells))
-    reading = in_study_unit(cells, [cells.place("reading")], reading)
-    return {"unit": unit, "time": clock.time, "reading": reading, "row": cells.rows}, clock
-
-
-def _row_per_time(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
-    moment = cells.place("date" if is_dated(cells) else "time")
-    ours = {place for name in ("time", "date", "installed") for place in cells.candidates.get(name, ())}
-    cells.used |= dict.fromkeys(ours - cells.used.keys(), "")
-    places = unit_columns(cells, moment)
-    reading, clock = _block(cells, places, "unit").T.ravel(), _clock(cells)
-    unit = np.repeat([cells.grid.headers[place][:100] for place in places], len(cells.rows))
-    time, installed, rows = (np.tile(each, len(places)) for each in (clock.time, clock.installed, cells.rows))
-    return {"unit": unit, "time": time, "reading": reading, "row": rows}, replace(clock, time=time, installed=installed)
-
-
-def _row_per_unit(cells: Cells[EventOptions]) -> tuple[Columns, Clock]:
-    unit, dated = cells.labels(cells.place("unit")), are_dates(cells.grid.headers)
-    places = [
-        place for place in cells.spare() if (date_readings if dated else header_number)(cells.grid.headers[place])
-    ]
-    calendar = header_clock(cells, places) if dated else None
-    reading = _block(cells, places, "time").ravel()
-    clock = calendar or Clock(np.tile(header_times(cells, places), len(unit)), np.zeros(reading.size))
-    unit, rows = unit.repeat(len(places)), cells.rows.repeat(len(places))
-    return {"unit": unit, "time": clock.time, "reading": reading, "row": rows}, clock
-
-
-def _block(cells: Cells, places: list[int], each: str) -> Array:
-    if not places:
-        raise cells.error("no column holds readings. Add one, or name it with columns: {reading: YOUR HEADER}.")
-    cells.used |= dict.fromkeys(places, "")
-    cells.note(f"Each of these columns holds the readings of one {each}: {listed(map(cells.grid.title, places), 20)}.")
-    settle_unread(cells, places)
-    return in_study_unit(cells, places, read_block(cells, places))
-
-
-def _is_header(found: Collection[str], filled: Sequence[str]) -> bool:
-    wide = "unit" in found and (sum(bool(header_number(header)) for header in filled) > 1 or are_dates(list(filled)))
-    return wide or len(found) > 1 or (bool({"time", "date"} & {*found}) and len(filled) > 1)
+def _with_ages(cells: Cells, columns: Columns, clock: Clock) -> Columns:
+    """Turn moments into ages. Another date of installation on a unit is another part, named by its number."""
+    log = History.of(columns["unit"], None, clock, np.zeros(clock.time.size))
+    unknown, rows = np.isnan(log.installed), columns["row"][log.order]
+    warn_of_unknown_starts(cells, log, unknown & log.begins, ", at which the part is taken as new")
+    born = np.where(unknown, log.latest(log.begins), log.installed)
+    cells.refuse(log.clock.time < born, "the date is before the installation. Correct one of them.", rows)
+    parts = np.cumsum(log.begins | (np.diff(born, prepend=0) != 0))
+    earlier = parts != parts[log.ends][log.number]
+    names = np.char.add(log.unit, np.char.mod(" (part %d)", parts - parts[log.begins][log.number] + 1))
+    return {
+        "unit": np.where(earlier, names, log.unit),
+        "time": log.clock.time - born,
+        "reading": columns["reading"][log.order],
+        "now": np.where(earlier, np.nan, clock.now - born),
+        "from_new": ~unknown,
+        "row": rows,
+    }
 
 
 READINGS = Layout(
-    "readings", (UNIT, TIME, _READING, DATE, INSTALLED, POSITION), _read, _is_header, "unit, time, reading"
+    "readings",
+    (
+        Form(("date", "reading"), ("unit", "position", "installed", "time"), _row_per_time),
+        Form(("time", "reading"), ("unit", "position"), _row_per_time),
+        Form(("unit", "reading"), ("installed",), _row_per_unit),
+    ),
 )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearbook._evidence.common.table import Table
 from wearbook._tables.cells import grouped
 from wearbook._tables.files.grid import row_list
-from wearbook._tables.table import Table
 from wearbook._text.words import counted, listed, number, percent, quoted
 from wearbook.errors import InputError
 from wearbook.models._numerics import Array

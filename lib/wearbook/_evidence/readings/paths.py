@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearbook._tables.table import Table
+from wearbook._evidence.common.table import Table
 from wearbook._text.words import number
 from wearbook.errors import InputError
 

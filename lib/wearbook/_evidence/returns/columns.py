@@ -1,53 +1,20 @@
 """Warranty returns, with a row for each cohort and age, or as a Nevada chart."""
 
-import re
-
 import numpy as np
 
+from wearbook._evidence.common.table import Contents, Form, Layout
 from wearbook._evidence.returns.nevada import read_chart
 from wearbook._tables.cells import Cells, Columns, grouped
-from wearbook._tables.headers import Column
 from wearbook._tables.number_columns import read_numbers, require_whole
-from wearbook._tables.table import Layout
 from wearbook._tables.values.units import MULTIPLIER
 from wearbook._text.words import counted, quoted
 
-_CUMULATIVE = re.compile(r"(?i)\b(cumul|cum\b|running total|накопл|нарастающ)")
-_COLUMNS = (
-    Column(
-        "cohort",
-        "batch, lot, ship month, shipment month, month shipped, ship date, shipping date, sale month, sales month, "
-        "production month, партия, когорта, месяц отгрузки, месяц продажи, месяц выпуска, дата отгрузки | month, "
-        "period, date, месяц, период, дата",
-        holds="text",
-    ),
-    Column(
-        "shipped",
-        "sold, sales, shipments, units shipped, units sold, quantity shipped, qty shipped, number shipped, quantity "
-        "in service, отгружено, продано, выпущено, отгрузка, продажи, объем партии | quantity, qty, size, количество,"
-        " кол во",
-    ),
-    Column(
-        "age",
-        "months in service, time in service, mis, возраст, срок службы, наработка | time, срок, время",
-        holds="time",
-        named_by_unit=True,
-    ),
-    Column(
-        "returns",
-        "returned, claims, failures, failed, units returned, quantity returned, number returned, возвраты, возврат, "
-        "возвращено, рекламации, отказы, число отказов",
-        holds="count",
-    ),
-)
 
-
-def _read(cells: Cells) -> Columns:
+def _read(cells: Cells) -> Contents:
     """A cohort's greatest age is how long it was watched."""
     if MULTIPLIER.search(cells.unit(cells.place("shipped"))):
         raise cells.error("the number shipped has a multiplier. Give whole numbers of units, and take it out.")
-    long = "age" in cells and "returns" in cells
-    columns = _long(cells) if long else read_chart(cells)
+    columns = _long(cells) if "age" in cells else read_chart(cells)
     order, begins = grouped(columns["cohort"], columns["age"])
     cohort, shipped, age, returns, rows = (values[order] for values in columns.values())
     starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
@@ -71,9 +38,6 @@ def _read(cells: Cells) -> Columns:
     cells.refuse(
         (age <= 0) & (returns > 0), "there are returns at age 0. Count the first period in service as age 1.", rows
     )
-    words = " ".join([*cells.grid.remarks, *(cells.grid.headers[at] for at in cells.used)])
-    if _CUMULATIVE.search(words) and not begins.all() and (np.diff(returns)[~begins[1:]] >= 0).all():
-        raise cells.error("the returns are called cumulative. Give each period's own, and take that word out.")
     total = np.cumsum(returns)
     total -= (total - returns)[starts][group]
     cells.refuse(
@@ -84,11 +48,11 @@ def _read(cells: Cells) -> Columns:
         ),
         rows,
     )
-    cells.note(
-        f"The table holds {counted(returns.sum(), 'return')} from {counted(size[starts].sum(), 'unit')} "
-        f"in {counted(len(starts), 'cohort')}."
+    summary = (
+        f"{counted(returns.sum(), 'return')} from {counted(size[starts].sum(), 'unit')} "
+        f"in {counted(len(starts), 'cohort')}"
     )
-    return {"cohort": cohort, "shipped": size, "age": age, "returns": returns, "row": rows}
+    return Contents({"cohort": cohort, "shipped": size, "age": age, "returns": returns, "row": rows}, summary)
 
 
 def _long(cells: Cells) -> Columns:
@@ -102,4 +66,11 @@ def _long(cells: Cells) -> Columns:
     }
 
 
-RETURNS = Layout("returns", _COLUMNS, _read, lambda found, filled: "shipped" in found and len(filled) > 1)
+RETURNS = Layout(
+    "returns",
+    (
+        Form(("cohort", "shipped", "age", "returns"), (), _read),
+        Form(("shipped", "by_age"), ("cohort",), _read),
+        Form(("shipped", "by_period"), ("cohort",), _read),
+    ),
+)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._evidence.common.statistics import excess_spread
+from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws
 from wearbook._evidence.lives.likelihood import Lives
 from wearbook._evidence.lives.misfit import Misfit, misfit
 from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.returns.claims import Field, Outlook, Terms, forecast
-from wearbook._tables.table import Table
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw, keys_of
 

@@ -6,7 +6,7 @@ import math
 import random
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,14 @@ import numpy as np
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pydantic import ValidationError
 
+from wearbook._drafting.headers import match
 from wearbook._publishing.homework.key import KEY_FILE, Key, Student, Variant
 from wearbook._publishing.storage import check_writable, replace_files
 from wearbook._tables.cells import Cells, Columns
-from wearbook._tables.headers import Column
-from wearbook._tables.options import TableOptions
-from wearbook._tables.table import Layout, read_table
+from wearbook._tables.files.opening import read_grid
+from wearbook._tables.options import TableOptions, stated_headers
+from wearbook._tables.summaries.rows import leave_out_summaries
+from wearbook._tables.where import Whole
 from wearbook._text.markdown import escape
 from wearbook._text.words import listed, number, quoted
 from wearbook.course._check import THREE_FIGURES
@@ -47,27 +49,26 @@ class _ClassOptions(TableOptions):
     COLUMN_NAMES = ("id", "name")
 
 
-def _read_class(cells: Cells) -> Columns:
+def _read_class(path: Path, options: _ClassOptions) -> Columns:
+    given = stated_headers(options)
+
+    def score(headers: Sequence[str]) -> int:
+        return len(found) if "id" in (found := match(options.COLUMN_NAMES, headers, given)) else 0
+
+    expected = "Add a header row with id, or name yours with --read 'columns={id: YOUR HEADER}'."
+    grid = read_grid(path, options, "students", [score], expected)
+    leave_out_summaries(grid, options.decimal)
+    grid = Whole(grid).picked(options.where) if options.where else grid
+    cells = Cells(grid, {}, match(options.COLUMN_NAMES, grid.headers, given), options)
+    cells.refuse(np.isin(cells.rows, list(grid.overlong)), lambda at: grid.overlong[grid.rows[at]])
     ids = np.array(cells.texts(cells.place("id")))
     cells.refuse((ids == "") | (np.char.str_len(ids) > 100), "a student needs a short id. Give one, or delete the row.")
     files = np.array([file_name(each) for each in ids])
     repeated = ~np.isin(np.arange(ids.size), np.unique([each.casefold() for each in files], return_index=True)[1])
     cells.refuse(repeated, lambda at: f"the id {quoted(ids[at])} is, or is too like, an earlier one. Correct it.")
-    named = [cells.texts(place) for place in cells.candidates.get("name", ())]
+    named = [cells.texts(place) for place in cells.places.get("name", ())]
     names = [" ".join(filter(None, parts)) for parts in zip(*named, strict=True)] if named else [""] * ids.size
     return {"id": ids, "name": np.array(names), "row": cells.rows}
-
-
-_CLASS = Layout(
-    "students",
-    (
-        Column("id", "student id, student number, student no, id number | username, login, email", "text"),
-        Column("name", "student name, full name, first name, last name, surname, фио, имя, фамилия", "text"),
-    ),
-    _read_class,
-    lambda found, _: "id" in found,
-    "id",
-)
 
 
 def file_name(student: str) -> str:
@@ -84,7 +85,7 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
         lessons = listed(dict.fromkeys(label.partition(".")[0] for label in known), 30)
         raise InputError(f"lesson {quoted(lesson)} has no homework: write one of {lessons}")
     try:
-        columns = read_table(_CLASS, class_list, _ClassOptions(**reading)).columns
+        columns = _read_class(class_list, _ClassOptions(**reading))
     except ValidationError as error:
         raise InputError(f"--read {error.errors()[0]['loc'][0]}: {error.errors()[0]['msg']}") from None
     check_writable(out / "students")

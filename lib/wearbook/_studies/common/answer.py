@@ -6,9 +6,9 @@ from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
+from wearbook._evidence.common.table import Layout, Table
 from wearbook._evidence.kinds import Fit
 from wearbook._studies.common.keys import Study
-from wearbook._tables.table import Layout, Table
 from wearbook._text.words import digits_apart
 
 Keys = TypeVar("Keys", bound=Study)
@@ -16,7 +16,7 @@ Parameters = TypeVar("Parameters")
 Paper = TypeVar("Paper", bound=Mapping[str, Any])
 Advice = TypeVar("Advice", bound=Mapping[str, Any])
 Kind = TypeVar("Kind", bound=Fit)
-Read = Callable[[Layout[Any], str], Table]  # a kind of table, and the file that the study names for it
+Read = Callable[[Layout, str], Table]  # a kind of table, and the file that the study names for it
 
 
 class Fitted(NamedTuple):

@@ -91,6 +91,7 @@ class Study(TableKeys):
     STANDS_IN_FOR: ClassVar[dict[str, tuple[str, ...]]] = {}
     # Those of them that may be given all the same, and are then not fitted.
     MAY_BE_KNOWN: ClassVar[tuple[tuple[str, str], ...]] = ()
+    ASKED_WITH: ClassVar[dict[str, tuple[str, ...]]] = {}  # table key -> optional keys that a draft leaves to fill in
     CHOSEN_BY_DATA: ClassVar[tuple[str, ...]] = ()  # keys whose default gives way to a table that rejects it
 
     model: Annotated[str, CHOICE] = described("The model's name, such as age or wear", "", ...)

@@ -33,6 +33,7 @@ class Result:
     _answer: AnyAnswer = field(compare=False)  # not stored; see `Question.answer_in`
     plan: Record | None = None
     _plan: Plan | None = field(default=None, compare=False)  # with every unit
+    read_as: Record | None = None
 
     @property
     def units(self) -> Units:

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+from wearbook._evidence.common.codes import WORDED, Meaning
 from wearbook._studies.common.answer import AnyAnswer
 from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._studies.common.result import Result
 from wearbook._studies.common.sensitivity import CHANGE, Case
 from wearbook._studies.common.uncertainty import Spread
-from wearbook._text.words import number, percent, shown, with_unit
+from wearbook._text.words import counted, number, percent, quoted, shown, with_unit
 
 # A decision this many times the greatest age in the data rests on the fitted law alone.
 FAR_BEYOND = 1.5
@@ -86,6 +88,13 @@ def sensitivity_sentence(
     if refused := [f"`{case.input}`" for case in cases if len(case.outcomes) < 2]:
         text += f" The model has no answer for one change in {' and '.join(refused)}."
     return text
+
+
+def codes_in_words(read_as: Mapping[str, Any]) -> str:
+    return "; ".join(
+        f"{quoted(each['code'])} ({counted(each['rows'], 'row')}): {WORDED[Meaning[each['meaning'].upper()]]}"
+        for each in read_as["codes"]
+    )
 
 
 def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from wearbook._evidence.kinds import LAYOUTS
+from wearbook._evidence.common.table import Layout, Table
+from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._studies.common.keys import Study
+from wearbook._studies.inputs.reading import open_table, read_table
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
 from wearbook._tables.in_memory import as_file, is_converted, is_table
-from wearbook._tables.table import Layout, Table, read_table, whole_table
 from wearbook._tables.values.scalars import plain_value
 from wearbook._tables.where import Whole
 from wearbook._text.words import quoted
@@ -45,15 +46,19 @@ class Checked(NamedTuple):
         """The keys that the user gave."""
         return self.study.model_dump(mode="json", exclude_unset=True)
 
-    def read(self, layout: Layout[Any], file: str) -> Table:
+    def read(self, layout: Layout, file: str) -> Table:
         study, unfiltered = self.study, []
-        if study.where and len(study.tables) > 1:
+        if (study.where or study.ignore) and len(study.tables) > 1:
             # A column need be in only one of the tables, but one that is in neither is refused.
             wholes = self.whole_tables()
-            elsewhere = [column for column in study.where if any(whole.has(column) for whole in wholes.values())]
-            unfiltered = [column for column in elsewhere if not wholes[layout.name].has(column)]
-            where = {column: values for column, values in study.where.items() if column not in unfiltered}
-            study = study.model_copy(update={"where": where})
+            named = (
+                name for name in (*(study.where or ()), *(study.ignore or ())) if not wholes[layout.name].has(name)
+            )
+            others = {name for name in named if any(whole.has(name) for whole in wholes.values())}
+            unfiltered = [column for column in study.where or () if column in others]
+            where = {column: values for column, values in (study.where or {}).items() if column not in others}
+            ignore = study.ignore and [name for name in study.ignore if name not in others]
+            study = study.model_copy(update={"where": where or None, "ignore": ignore})
         try:
             table = read_table(layout, self.source.table_path(file), study, study.time_unit)
         except InputError as error:
@@ -70,7 +75,7 @@ class Checked(NamedTuple):
     def whole_tables(self) -> dict[str, Whole]:
         """Under their keys, before `where` picks any row."""
         files = {kind: self.source.table_path(file) for kind, file in self.study.tables.items()}
-        return {kind: whole_table(LAYOUTS[kind], file, self.study) for kind, file in files.items()}
+        return {kind: open_table(LAYOUTS[kind], file, self.study) for kind, file in files.items()}
 
 
 def check_study(keys: Mapping[str, Any]) -> Study:
@@ -90,6 +95,13 @@ def check_study(keys: Mapping[str, Any]) -> Study:
         if len(sentences) > _MOST_FAULTS_SHOWN:
             sentences[_MOST_FAULTS_SHOWN:] = [f"And {len(sentences) - _MOST_FAULTS_SHOWN} more."]
         raise InputError(" ".join(sentences)) from None
+
+
+def check_table_keys(keys: Mapping[str, Any]) -> TableKeys:
+    try:
+        return TableKeys(**{key: keys[key] for key in TableKeys.model_fields if not _empty(keys.get(key))})
+    except ValidationError as error:
+        raise InputError(_explain(error.errors()[0], "")) from None
 
 
 def check_key(key: str, keys: Mapping[str, Any]) -> None:

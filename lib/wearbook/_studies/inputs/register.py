@@ -43,7 +43,7 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
         return len(keys) if "model" in keys else 0
 
     expected = "A register needs a header row of study keys, one of them model."
-    grid = read_grid(path, options, "register", score, expected, lambda header: key_of(header) == "model")
+    grid = read_grid(path, options, "register", [score], expected, lambda header: key_of(header) == "model")
     keys = [key_of(header) or header or f"column {place + 1}" for place, header in enumerate(grid.headers)]
     for key, count in Counter(keys).items():
         if count > 1 and key in spellings.values():

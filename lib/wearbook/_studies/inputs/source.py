@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wearbook._evidence.common.codes import LISTING_KEYS
 from wearbook._evidence.kinds import LAYOUTS
 from wearbook._tables.files.opening import TableFile
 from wearbook._tables.files.spreadsheets import SIGNATURES
@@ -17,8 +18,8 @@ from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
 _LIMIT_MB = 1
-_STRUCTURED_KEYS = ("other_terms", "columns", "sheet", "failed_value")
-_WORDED_KEYS = ("name", "columns", "sheet", "where", "failed_value", "renewed_value", *LAYOUTS)
+_STRUCTURED_KEYS = ("other_terms", "columns", "sheet", "failed_value", "codes")
+_WORDED_KEYS = ("name", "columns", "sheet", "where", "ignore", *LISTING_KEYS.values(), *LAYOUTS)
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearbook._evidence.common.table import Table
 from wearbook._studies.common.keys import Planned
 from wearbook._studies.common.plan import Fleet, shares_of
-from wearbook._tables.table import Table
 from wearbook.models._numerics import Array
 
 _MOST_LAWS, _MOST_AGES = 100, 200

@@ -10,6 +10,7 @@ from wearbook._studies.common.keys import CHOICE, Count, Exponent, FileName, Non
 class Replacement(Planned):
     """When a preventive replacement pays for itself."""
 
+    ASKED_WITH: ClassVar = dict.fromkeys(("events", "rates"), ("damage",))
     STANDS_IN_FOR: ClassVar = {
         "events": ("base_rate", "wearout_start", "rate_growth"),
         "rates": ("base_rate", "wearout_start", "rate_growth"),

@@ -28,6 +28,10 @@ def _listed(value: Any) -> Any:
 class Warranty(Study):
     """How reliable to build a product under warranty."""
 
+    ASKED_WITH: ClassVar = {
+        "quotes": ("repair_cost", "beta"),
+        "returns": ("warranty_term", "build_cost", "alpha", "repair_cost", "beta", "gamma"),
+    }
     STANDS_IN_FOR: ClassVar = {"quotes": ("build_cost", "alpha", "gamma"), "returns": ("current_reliability",)}
 
     remedy: Annotated[Literal["repair", "replace"], CHOICE] = described("What a claim gets: repair or replace", "", ...)

@@ -24,6 +24,7 @@ MAX_RUNS = 100_000_000
 class Wear(Planned):
     """At what reading to replace a wearing part."""
 
+    ASKED_WITH: ClassVar = {"readings": ("failure_limit", "inspection_cost")}
     STANDS_IN_FOR: ClassVar = {"readings": ("wear_exponent", "speed_mean", "speed_cv", "wear_variance")}
 
     failure_limit: Number = described("Y_n: reading at which the part fails; needed with readings", "reading", 1.0)

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from wearbook._tables.files.grid import SEPARATORS, Grid, check_size
@@ -15,7 +15,9 @@ from wearbook._tables.values.units import is_unit, split_unit
 from wearbook.errors import InputError
 
 
-def open_text(grid: Grid, data: bytes, encoding: str | None, score: Score, expected: str) -> tuple[Records, int]:
+def open_text(
+    grid: Grid, data: bytes, encoding: str | None, scores: Sequence[Score], expected: str
+) -> tuple[Records, int, Score]:
     text, encoding = decode(data, grid.source, encoding, " CSV, or set the encoding key")
     if re.match(r"(?i)\s*(<(\?xml|!doctype|html|table|meta)|%PDF|\[?\s*\{\s*\")", text[:1000]):
         raise InputError(f"{grid.source} is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
@@ -25,17 +27,20 @@ def open_text(grid: Grid, data: bytes, encoding: str | None, score: Score, expec
     lines = text.count("\n")
     check_size(grid.source, lines, 1)
     tops = {each: _top_rows(text, each) for each in (declared[1] if declared else SEPARATORS)}
-    choices = {each: _rate_separator(each, top, score) for each, top in tops.items()}
-    grid.separator = max(choices, key=lambda each: choices[each][:2])
-    points, _, index = choices[grid.separator]
-    if not points:
+    for score in scores:
+        choices = {each: _rate_separator(each, top, score) for each, top in tops.items()}
+        grid.separator = max(choices, key=lambda each: choices[each][:2])
+        points, _, index = choices[grid.separator]
+        if points:
+            break
+    else:
         likeliest = declared[1] if declared else max("\t;,", key=text[:5000].count)
         raise no_header(grid.source, tops[likeliest], expected)
     width = len(tops[grid.separator][index])
     check_size(grid.source, lines, width)
     parted = f" parted by {SEPARATORS[grid.separator]}" * (width > 1)
     grid.notes.append(f"Read {grid.source} as {encoding} text{parted}, with the header in row {index + 1}.")
-    return _records(text, grid, index), index
+    return _records(text, grid, index), index, score
 
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:

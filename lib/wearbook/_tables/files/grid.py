@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import compress
 from typing import Any, NamedTuple
@@ -53,6 +53,14 @@ class Grid:
     def keep(self, which: Sequence[bool]) -> None:
         """Leave out the other rows."""
         self.rows, *self.columns = (list(compress(cells, which)) for cells in (self.rows, *self.columns))
+
+    def part(self, kept: list[int]) -> "Grid":
+        """The rows at these places, with notes of their own."""
+        part = replace(self, notes=[*self.notes], warnings=[*self.warnings], whole=self.whole or self)
+        part.rows, *part.columns = (list(map(cells.__getitem__, kept)) for cells in (self.rows, *self.columns))
+        part.overlong = {row: self.overlong[row] for row in part.rows if row in self.overlong} if self.overlong else {}
+        part.kept = [self.kept[at] for at in kept] if self.whole else kept
+        return part
 
     def title(self, place: int) -> str:
         """A column's name in a message."""

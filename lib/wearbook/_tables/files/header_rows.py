@@ -13,23 +13,19 @@ from wearbook.errors import InputError
 
 HEADER_WITHIN = 100
 _MOST_SPLIT_NAMES = 30
+_SURELY_DATA = 12  # rows in succession that are as full as the header, and hold values
 
 # How many known columns a row names, or 0 if it cannot be the header.
 Score = Callable[[Sequence[str]], int]
 
 
-class NoHeaderError(InputError):
-    """The caller may know better what is missing, and end the `problem` with a remedy of its own."""
-
-    problem = ""
-
-
 def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
     """The score and index of the row that names most columns, alone or with the next, before the numbers begin."""
-    best, index = (0, 0), 0
+    best, index, full_rows = (0, 0), 0, 0
     rows = ([cell_text(cell) for cell in row] for row in itertools.chain(top, [[]]))
     for place, (texts, below) in enumerate(itertools.pairwise(rows)):
-        if best[0] and is_numbers(texts):
+        full_rows = full_rows + 1 if sum(map(bool, texts)) >= max(3, best[1] - 2) and any(map(_is_value, texts)) else 0
+        if best[0] and (full_rows > _SURELY_DATA or is_numbers(texts)):
             break
         headers = [texts, both] if (both := joined(texts, below, score)) else [texts]
         rating = max((score(header), sum(map(bool, header))) for header in headers)
@@ -94,12 +90,10 @@ def is_numbers(row: Sequence[Any]) -> bool:
     return bool(filled) and all(map(number_readings, filled))
 
 
-def no_header(source: str, top: Sequence[Sequence[Any]], expected: str) -> NoHeaderError:
+def no_header(source: str, top: Sequence[Sequence[Any]], expected: str) -> InputError:
     filled = [[text for text in map(cell_text, row) if text] for row in top]
     problem = f"{source} is empty."
     if any(filled):
         seen = listed(map(quoted, sorted(filled, key=len, reverse=True)[0]))
         problem = f"{source} has no header that is recognised (its fullest row reads {seen})."
-    error = NoHeaderError(f"{problem} {expected}")
-    error.problem = problem
-    return error
+    return InputError(f"{problem} {expected}")

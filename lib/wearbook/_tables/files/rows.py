@@ -10,6 +10,7 @@ from wearbook._tables.files.grid import SEPARATORS, Grid, Span, cell_text, row_l
 from wearbook._tables.files.header_rows import Score, is_numbers, joined
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import is_unit, plain
+from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
 # A load can be Average and a failure Total, so these words alone do not make a row a summary.
@@ -84,6 +85,7 @@ def collect(
             row = row[:width]
         cells += row
         grid.rows.append(number)
+    _refuse_third_header_row(grid, [header, *[below] * bool(below), *(cells[at : at + width] for at in (0, width))])
     if _numbers_the_columns(grid.headers, [cells[start : start + named] for start in range(0, 3 * width, width)]):
         left_out["the numbers of the columns"] = [grid.rows.pop(0)]
         del cells[:width]
@@ -136,6 +138,17 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
     if data:
         grid.warnings.append(f"{grid.source} has numbers above its header, which were not read: {row_list(data)}.")
     return titles
+
+
+def _refuse_third_header_row(grid: Grid, top: Sequence[Sequence[Any]]) -> None:
+    """Under a header with titles over groups of columns, its further rows have only words, and begin with a gap."""
+    first, second, third = ([cell_text(cell) for cell in row] for row in top[:3])
+    if all(sum(map(bool, row)) > 1 and not row[0] and not any(map(number_readings, row)) for row in (second, third)):
+        raise InputError(
+            f"{grid.source}, row {grid.header_row}: the header has three rows, and two at most can be read. Give it "
+            f"one row, such as {', '.join([first[0], *filter(None, second)][:6])}, and keep the columns of one "
+            f"quantity, such as {quoted(next(filter(None, third)))}."
+        )
 
 
 def _numbers_the_columns(headers: Sequence[str], top: Sequence[Sequence[Any]]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from wearbook._text.words import quoted
 
@@ -31,8 +32,9 @@ MONTHS = {
 }
 _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
-    r"(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
+    r"(?:z|utc|gmt)?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
+TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
 _DAY_NUMBER = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 _DECORATION = re.compile(r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b| ?г(?:ода|\.)?$")
 
@@ -62,6 +64,7 @@ def full_year(text: str) -> int:
     return year if year in YEARS else year + (2000 if year < 50 else 1900)
 
 
+@lru_cache(maxsize=8192)  # the drafter and the reader look at the same cells
 def date_readings(text: str) -> dict[str, datetime]:
     """The date under each order of day, month and year that can read the text; empty if it is no date."""
     text = " ".join(text.casefold().split())
@@ -69,13 +72,12 @@ def date_readings(text: str) -> dict[str, datetime]:
         return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
     clock = timedelta()
     if found := _CLOCK.search(text):
-        hour, minute, second, half, sign, zone_hours, zone_minutes = found.groups("")
+        # The zone is dropped, so that a job stays on the day that the plant knows it by.
+        hour, minute, second, half = found.groups("")
         if int(hour) > 24 or int(minute) > 59:
             return {}
         hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
         clock = timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0))
-        if sign:
-            clock -= timedelta(hours=int(sign + zone_hours), minutes=int(sign + (zone_minutes or "0")))
         text = text[: found.start()]
     parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"(19|20)\d{6}", text) else date_parts(text)
     if len(parts) != 3:

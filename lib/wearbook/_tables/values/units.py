@@ -1,6 +1,7 @@
 """Units as they are written in headers and cells."""
 
 import re
+from functools import lru_cache
 
 DAYS = {"seconds": 1 / 86400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1, "weeks": 7}
 DAYS |= {"months": 365.25 / 12, "quarters": 365.25 / 4, "years": 365.25}
@@ -37,6 +38,8 @@ _OTHER = re.compile("|".join(_OTHER_SPELLINGS.values()) + "|-|[01]/[01]")
 MULTIPLIER = re.compile(
     r"\b(?:thousands?|millions?|тыс|млн|k(?:eur|usd|gbp|rub))\b|\b[km][$€£]|[$€£][km]\b|000|10\^|\de-?\d"
 )
+RATE_MULTIPLIER = re.compile(r"[02-9⁻‰]|\bfit\b|ppm|million|thousand|млн|тыс")
+PERCENT, PER = re.compile(r"%|percent|pct|проц"), re.compile(r"/|\b(?:per|на|в) ")
 
 
 def time_unit_of(text: str) -> tuple[float, str] | None:
@@ -76,6 +79,7 @@ def is_unit(text: str) -> bool:
     return bool(_OTHER.fullmatch(text) or time_unit_of(text.removeprefix("1/").removeprefix("per ")))
 
 
+@lru_cache(maxsize=4096)
 def split_unit(header: str) -> tuple[str, str]:
     """'Time (h)', 'Time [h]', 'Time, h', 'time_h' and 'Time in h' all give ('time', 'h')."""
     text = " ".join(header[:200].casefold().translate(_PLAINER).split())

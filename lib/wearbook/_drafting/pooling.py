@@ -1,12 +1,12 @@
 """Whether a table pools groups that plainly differ, judged by the columns that its fit left unread."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc, xlogy
 
+from wearbook._drafting.headers import mentions
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.events.histories import Histories
 from wearbook._evidence.lives.fit import LivesFit
@@ -14,23 +14,10 @@ from wearbook._evidence.readings.fit import ReadingsFit
 from wearbook._evidence.readings.power import speeds
 from wearbook._tables.cells import Array
 from wearbook._tables.labels import SpareColumn
-from wearbook._tables.values.units import plain
 from wearbook._text.words import number, p_value, quoted
 
 _FALSE_ALARMS = 0.002  # for one table, however many columns it has
 _LEAST_RATIO = 1.2  # between two groups, when each is moved one standard error towards the other
-# What is known only once a part has failed, or has aged, differs with its life by its very nature.
-_OUTCOME = re.compile(
-    r"\b(fail\w*|fault|defect|damage|problem|symptom|modes?|causes?|reason|remarks?|comments?|notes?|description|action"
-    r"|findings?|status|state|result|outcome|condition|severity|priority|downtime|cost|warranty|age|life|remov\w*"
-    r"|replaced|repair\w*|order|work|job|event|year|quarter|month|отказ\w*|дефект|причина|примечани\w|комментари\w"
-    r"|описание|состояние|статус|результат)\b"
-)
-_KNOWN_WHEN_NEW = re.compile(r"install|commission|manufactur|buil[dt]|model year|(duty|operating) (mode|condition)")
-_GROUP = re.compile(
-    r"\b(component|site|plant|supplier|vendor|make|maker|manufacturer|brand|model|material|batch|lot|load|stress"
-    r"|temp(erature)?|voltage|group|design|part|location|line|узел|цех|поставщик|нагрузка|партия)\b"
-)
 
 
 class _Contrast(NamedTuple):
@@ -62,7 +49,8 @@ def pooling_warnings(fit: object) -> Iterator[str]:
 
 
 def _is_named_as_outcome(header: str) -> bool:
-    return bool(_OUTCOME.search(plain(header)) and not _KNOWN_WHEN_NEW.search(plain(header)))
+    """What is known only once a part has failed, or has aged, differs with its life by its very nature."""
+    return mentions(header, "outcome") and not mentions(header, "known when new")
 
 
 def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _Contrast | None:
@@ -79,7 +67,7 @@ def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _
         return _by_speeds(np.log(speeds(fit.paths, fit.paper.law.wear_exponent))[unit[first]], codes[first])
     seen, due = _lives_due(fit) if isinstance(fit, LivesFit) else _failures_due(fit)
     weight = table.get("count", np.ones(codes.size))
-    if not _GROUP.search(plain(column.header)) and isinstance(fit, LivesFit) and _tells_outcome(fit, codes):
+    if not mentions(column.header, "group", "position") and isinstance(fit, LivesFit) and _tells_outcome(fit, codes):
         return None
     recurs = first.size < codes.size
     return _by_failures(np.bincount(member, seen), np.bincount(member, due), weight[first], codes[first], recurs)

@@ -1,0 +1,234 @@
+"""Which column of numbers gives the ages, and whether each is a whole life or runs on as a meter does."""
+
+from typing import Literal
+
+import numpy as np
+
+from wearbook._drafting.column import Column, sample_of, steps, unevenness
+from wearbook._drafting.draft import Draft
+from wearbook._drafting.headers import UNKNOWN, VAGUE
+from wearbook._drafting.units import recurring_names
+from wearbook._evidence.common.clock import run_on
+from wearbook._evidence.common.codes import FAILURES, Meaning
+from wearbook._tables.cells import Array
+from wearbook._tables.values.units import DAYS, days_in, plain, time_unit_of
+
+_FEWEST_ROWS = 8
+_LONG_FIRST_GAP = 2.5  # times the later gaps
+_SURELY_IN_ORDER = 6  # steps in one direction, which times between failures would hardly make
+
+
+def unit_of(draft: Draft, column: Column) -> str:
+    return next(filter(time_unit_of, (draft.cells.unit(column.place), *plain(column.header).split())), "")
+
+
+def _in_another_unit(draft: Draft, column: Column, unit: str | None) -> bool:
+    ours, theirs = time_unit_of(unit or ""), time_unit_of(unit_of(draft, column))
+    return bool(ours and (ours != theirs if theirs else column.says("distance") and ours[1] in DAYS))
+
+
+def find_age(draft: Draft) -> None:
+    """In a table with no dates to check it by."""
+    if not draft.wants("time"):
+        return
+    amounts = [each for each in draft.spare("number") if not each.numbers_the_rows and not _are_flags(each)]
+    amounts = [each for each in amounts if each.rank("time") < UNKNOWN or not draft.is_named(each)]
+    amounts = [
+        each for each in amounts if not each.says("cost", "order", "unit", "group") or each.rank("time") < UNKNOWN
+    ]
+    amounts = [each for each in amounts if not (each.holds_tags and each.repeats > each.size)]
+    in_unit = [each for each in amounts if not _in_another_unit(draft, each, draft.cells.time_unit)] or amounts
+    worded = [each for each in in_unit if each.rank("time") < UNKNOWN or each.says("time", "life", "meter")]
+    # A job takes a few hours, and far less than a life.
+    has_jobs = draft.options.renewed_value or any(each.says("people", "order") for each in draft.spare())
+    longest = max((np.nanmedian(each.values()) for each in (in_unit if has_jobs else worded)), default=0)
+    jobs = [each for each in amounts if each.says("job length") and np.nanmedian(each.values()) < min(48, longest / 10)]
+    named = dict.fromkeys([*draft.named("time"), *(each for each in amounts if each.rank("time") < VAGUE)])
+    if not (found := [each for each in named if each not in jobs]):
+        likely = [each for each in worded if each not in jobs]
+        return draft.need("time", likely or [each for each in in_unit if not each.says("job length")], by_header=False)
+    found = [each for each in found if plain(each.header).split()[0] != "duration"] or found
+    found = [each for each in found if not _in_another_unit(draft, each, draft.cells.time_unit)] or found
+    best, *others = found
+    others = [each for each in others if not _in_another_unit(draft, each, unit_of(draft, best) or None)]
+    draft.give("time", best)
+    draft.choose(
+        "time", [best, *(each for each in others if draft.cells.texts(each.place) != draft.cells.texts(best.place))]
+    )
+
+
+def _are_flags(column: Column) -> bool:
+    return set(column.names) <= {"0", "1"}
+
+
+def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> None:
+    """Hours run say more than the calendar does. But the dates must bear them out."""
+    stated, unit = draft.get("time"), time_unit_of(draft.cells.time_unit or "")
+    counts_use = bool(unit and DAYS.get(unit[1], 0) < 1)  # hours in a study are seldom the calendar's
+    found = [each for each in draft.free() * draft.wants("time") if each.rank("time") < UNKNOWN or counts_use]
+    found = [each for each in found if each.kind == "number" or (each.kind == "text" and each in draft.named("time"))]
+    found = [each for each in found if not each.says("cost", "order", "quantity") and each.rank("entry") == UNKNOWN]
+    found = [stated] if stated else [each for each in found if not _in_another_unit(draft, each, draft.cells.time_unit)]
+    verdicts = {each: _verdict(draft, each, start, end) for each in sorted(found, key=lambda each: each.rank("time"))}
+    named = [each for each in verdicts if each is stated or each.rank("time") < UNKNOWN]
+    named += [each for each in verdicts if each not in named and each.says("meter", "life", "time")]
+    meters = [each for each in verdicts if verdicts[each] == "meter"]
+    lives = [each for each in named if verdicts[each] == "life" and (draft.kind == "lives" or each is stated)]
+    lives += [each for each in named if verdicts[each] == "unknown" and (each is stated or each.rank("time") < UNKNOWN)]
+    if likely := [each for each in named if each in meters or each in lives] or meters:
+        draft.cells.places.pop("time", None)
+        if (best := likely[0]) in meters:
+            draft.give("meter", best, "it rises with the dates on each unit")
+        else:
+            is_checked = verdicts[best] == "life" and draft.kind == "lives" and "unit" in draft
+            draft.give("lasted" if is_checked and np.bincount(draft.places()).max() > 1 else "time", best)
+        draft.choose("time", [each for each in likely if each.rank("time") == best.rank("time")])
+        if best not in named and unit and unit[1] in DAYS:
+            draft.ask(
+                f"column {best.title} rises on each unit, as an hour meter does. To count its hours, set "
+                f"{draft.key('meter', best)}; to count the calendar's, set {draft.key('date', end)}.",
+                about=[best, end],
+            )
+        return
+    for column in (each for each in named if verdicts[each] == "neither"):
+        is_life = column.says("life") or (column.rank("time") < UNKNOWN and not column.says("job length", "meter"))
+        if column is stated or is_life:
+            draft.ask(
+                f"the numbers in column {column.title} disagree with the time between the dates beside them. To take "
+                f"the ages from the dates, add it to `ignore`. If it is right, set "
+                f"{draft.key('lasted' if draft.kind == 'lives' else 'meter', column)}.",
+                about=[column, end, *filter(None, [start])],
+            )
+        elif column.rank("time") < UNKNOWN:
+            draft.assume(f"Ages come from the dates, because column {column.title} does not agree with them", "columns")
+    draft.cells.places.pop("time", None)
+
+
+def _verdict(
+    draft: Draft, column: Column, start: Column | None, end: Column
+) -> Literal["meter", "life", "neither", "unknown"]:
+    places = draft.places(*(each for each in draft.free() if each.says("position")))
+    rows = sample_of(places)
+    units, days, values = places[rows], end.values(rows), column.values(rows)
+    if "unit" not in draft and (start or not column.says("meter", "job length")) and draft.kind == "lives":
+        units = np.arange(rows.size)
+    day = days_in(unit_of(draft, column) or draft.cells.time_unit or "")
+    moves, overall = steps(units, days, values), steps(np.zeros(rows.size), days, values)
+    if column.rank("time") == UNKNOWN and not column.says("meter", "time"):
+        # A meter rises on each unit, where a job's number rises overall.
+        rises = (moves > 0).sum() >= max(_FEWEST_ROWS, 0.95 * moves.size) and (overall < 0).sum() > 0.2 * (
+            overall > 0
+        ).sum()
+    else:
+        rises = (moves < 0).sum() <= 0.1 * moves.size and (moves > 0).sum() >= (1 if column.says("meter") else 4)
+    if rises and not (column.says("life") and draft.kind == "lives"):
+        return "neither" if day and np.median(moves) * day > 2 * np.median(steps(units, days)) + 1 else "meter"
+    order = np.lexsort((days, units))
+    before = np.where(np.diff(units[order], prepend=-1) == 0, np.roll(days[order], 1), np.nan)[np.argsort(order)]
+    spans = days - (np.fmax(before, start.values(rows)) if start else before)
+    known = np.isfinite(spans + values) & (spans > 0)
+    if not known.any():
+        return "unknown"
+    spans, values = spans[known], values[known]
+    can_tell = known.sum() >= _FEWEST_ROWS and unevenness(spans) > 0.15 and np.ptp(values) > 0
+    likeness = np.min(np.corrcoef(np.argsort(np.argsort([spans, values])))) if can_tell else np.nan
+    share = values * day / (spans + 1) if day else np.full(spans.size, np.nan)
+    too_short = (np.median(share) < 0.02 if day else column.says("job length")) and not likeness > 0.7
+    disagrees = likeness < (0.6 if column.says("job length") else 0.25) or too_short or (share > 1.1).mean() > 0.2
+    return "neither" if disagrees else "life"
+
+
+def tell_meter_from_lives(draft: Draft) -> None:
+    """A unit has several rows and no dates. The order of the rows and their codes decide, or else the user does."""
+    time, named, is_stated = draft.get("time"), draft.get("unit"), "time" not in draft.reasons
+    unit = named if (named and named.repeats) or "unit" in draft.stated else recurring_names(draft)
+    if not time or not unit or "date" in draft or (is_stated and draft.options.ignore is not None):
+        return
+    places = np.where(unit.codes > 0, draft.places() if unit is named else unit.codes, -1 - np.arange(unit.codes.size))
+    rows = sample_of(places)
+    units, values, survived = places[rows], time.values(rows), ~draft.rows_meaning(*FAILURES)[rows]
+    gaps, turns = steps(units, values), steps(units, rows.astype(float), values)
+    if not gaps.size:
+        return
+    order = np.lexsort((survived, values, units))
+    first, last = (np.diff(units[order], **{side: -(2**40)}) != 0 for side in ("prepend", "append"))
+    sizes, overall = np.unique(units, return_counts=True)[1], np.diff(values)
+    in_order = ((turns >= 0).all() or (turns <= 0).all()) and (turns != 0).mean() > 0.5
+    is_sorted = (overall >= 0).all() or (overall <= 0).all()
+    tops = order[last & ~first]
+    early, late = (
+        np.median(np.diff(values[order], prepend=0)[at]) for at in (np.roll(first & ~last, 1), last & ~first)
+    )
+    signs = [
+        in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # chance would hardly put them so
+        survived[tops].all() and survived.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
+        gaps.size >= 10 and unevenness(gaps) < 0.6,
+    ]
+    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
+    alike = sizes.mean() >= 3 and np.median(values[order][first]) < 1.5 * np.median(gaps) and late < 1.5 * early
+    is_whole = time.says("life") or "count" in draft or "entry" in draft
+    runs_on = not is_whole and sum(signs) + (signs[0] and alike) + time.says("meter") * (1 + (unit is named)) > 1
+    if unit is not named:
+        if not runs_on and (is_whole or not signs[0]):
+            return
+        draft.cells.places.pop("unit", None)
+        draft.give("unit", unit, "its names recur")
+    if runs_on:
+        return draft.move("time", "meter", "it runs on from row to row")
+    is_thin = in_order and unit.rank("unit") < UNKNOWN and gaps.size >= rows.size / 4 and not is_stated
+    if not is_whole and (any(signs) or is_thin):
+        draft.ask(
+            f"units have several rows, and column {time.title} reads two ways. If each row gives a whole life, set "
+            f"{draft.key('lasted', time)}. If it runs on from one row to the next, set {draft.key('meter', time)}.",
+            about=[time],
+        )
+    draft.move("time", "lasted", "")
+    if is_stated:
+        del draft.reasons["lasted"]
+
+
+def find_origin(draft: Draft) -> None:
+    """Where the numbers of a log start."""
+    column = draft.get("meter") or (draft.get("time") if draft.kind == "events" and "date" not in draft else None)
+    if not column or draft.options.counted_from:
+        return
+    rows = sample_of(draft.places())
+    units, values, renews = draft.places()[rows], column.values(rows), draft.rows_meaning(Meaning.RENEWED)[rows]
+    failed, turns = draft.rows_meaning(Meaning.FAILED)[rows], steps(units, rows.astype(float), values)
+    draft.keys["counted_from"] = "new"
+    if draft.kind == "lives":
+        closed = failed | renews | draft.rows_meaning(Meaning.CENSORED, Meaning.FITTED, Meaning.STARTED)[rows]
+        if _began_late(units[closed], values[closed], (failed | renews)[closed]):
+            draft.keys["counted_from"] = "unknown"
+            draft.cells.warn("the meters had run long before the log, so lives count from each unit's first row.")
+            draft.assume(f"The meter in column {column.title} had run before the log began", "counted_from")
+    elif 2 * min((turns < 0).sum(), (turns > 0).sum()) >= max(renews.sum() - np.unique(units).size, 1) and (
+        renews.any() and run_on(units, values, renews) is not None
+    ):
+        draft.keys["counted_from"] = "renewal"
+        draft.assume(f"The times in column {column.title} start again after each renewal", "counted_from")
+    elif "date" not in draft:
+        turns = steps(units[failed], rows[failed].astype(float), values[failed])
+        unordered = (turns > 0).any() and (turns < 0).any()
+        if column.says("between") and (unordered or turns.size < _SURELY_IN_ORDER):
+            draft.keys["counted_from"] = None
+            draft.ask(
+                "the header speaks of time between failures, but each row needs the unit's age. Add the times up "
+                "from new; or, if they are ages already, set counted_from: new."
+            )
+        elif unordered:
+            draft.cells.warn(
+                "the failures are not in order of time. If the times are between failures, add them up from new."
+            )
+
+
+def _began_late(units: Array, values: Array, removal: Array) -> bool:
+    """Whether the first readings of the meters are too great to be one life."""
+    order = np.lexsort((values, units))
+    begins, gaps, removal = np.diff(units[order], prepend=-1) != 0, np.diff(values[order], prepend=0), removal[order]
+    first, later = values[order][begins & removal], gaps[~begins & removal & (gaps > 0)]
+    if not first.size or not later.size:
+        return False
+    beyond = first.max() > _LONG_FIRST_GAP * later.max() and later.size >= 10
+    beyond |= (first.size / (first.size + later.size)) ** (first > later.max()).sum() < 0.005
+    return bool(beyond or np.median(first) > _LONG_FIRST_GAP * np.quantile(later, 0.75))

@@ -1,0 +1,142 @@
+"""What the content of one column shows."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from wearbook._drafting.headers import VAGUE, mentions, rank
+from wearbook._tables.cells import MISSING, Array, Cells
+from wearbook._tables.date_like import could_be_dates, says_date
+from wearbook._tables.files.grid import cell_text
+from wearbook._tables.labels import Labels
+from wearbook._tables.summaries.labels import pattern
+from wearbook._tables.values.dates import ORDERS, TIME_OF_DAY, YEARS, date_readings, day_number
+from wearbook._tables.values.numbers import rough_number
+
+Kind = Literal["date", "hour", "number", "text"]
+_LOOKED_AT = 200  # different values, from which a column's kind is judged
+_SAMPLE = 3000  # rows
+
+
+class Column:
+    def __init__(self, cells: Cells, place: int) -> None:
+        self._cells, self._written = cells, cells.grid.columns[place]
+        self.place, self.header, self.title = place, cells.grid.headers[place], cells.grid.title(place)
+
+    def says(self, *topics: str) -> bool:
+        return mentions(self.header, *topics)
+
+    def rank(self, role: str) -> int:
+        return rank(self.header, role)
+
+    @cached_property
+    def codes(self) -> Array:
+        """A number for each row's value, in the order in which the values first come. It is 0 for no value."""
+        seen = dict.fromkeys(self._written)
+        if len(seen) > _SAMPLE:  # too many to look for other spellings of one name
+            numbers = {cell: at * (cell != "") for at, cell in enumerate(seen, 1)}
+            return np.fromiter(map(numbers.__getitem__, self._written), np.int32, len(self._written))
+        names, codes = Labels.of(self._written)
+        return (codes * np.array([name.casefold() not in MISSING for name in names])[codes]).astype(np.int32)
+
+    @cached_property
+    def size(self) -> int:
+        """How many different values there are."""
+        return int(np.count_nonzero(np.bincount(self.codes)[1:]))
+
+    @cached_property
+    def repeats(self) -> int:
+        """How many rows have the value of an earlier row."""
+        return int(np.count_nonzero(self.codes)) - self.size
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The first of the different values."""
+        first = np.unique(self.codes, return_index=True)[1][int(not self.codes.all()) :][:_LOOKED_AT]
+        return [cell_text(self._written[at]) for at in first]
+
+    @cached_property
+    def kind(self) -> Kind:
+        names = self.names
+        if names and all(map(TIME_OF_DAY.fullmatch, names)):
+            return "hour"
+        numbers = np.array(list(map(rough_number, names)))
+        numbers = numbers[np.isfinite(numbers)]
+        if 2 * numbers.size <= len(names):
+            return "date" if 2 * sum(bool(date_readings(name)) for name in names) > len(names) else "text"
+        # A date may have lost its format, and an installation may be known by its year alone.
+        named = says_date(self.header) or self.says("date", "installed") or self.rank("date") <= VAGUE
+        named |= min(self.rank("installed"), self.rank("removed")) < VAGUE
+        is_compact = numbers.min() > 1e7 and all(map(date_readings, names)) and not self.says("order", "unit")
+        are_years = self.says("installed") and np.isin(numbers, YEARS).mean() > 0.5
+        is_amount = self.says("cost", "time", "meter") and not says_date(self.header)
+        return (
+            "date" if ((could_be_dates(numbers) and (named or is_compact)) or are_years) and not is_amount else "number"
+        )
+
+    @cached_property
+    def could_name(self) -> bool:
+        """Whether it holds words or whole numbers, as opposed to amounts and dates."""
+        is_whole = self.kind == "number" and not (self._cells.glance(self.place) % 1 > 0).any()
+        return (self.kind == "text" or is_whole) and not self.says("cost")
+
+    @cached_property
+    def holds_tags(self) -> bool:
+        """Such as P-101, or long numbers of one length."""
+        if self.kind == "number":
+            return self.could_name and len(set(map(len, self.names))) == 1 and len(self.names[0]) > 3
+        return all(pattern(name) == "a9" and name.count(" ") < 2 for name in self.names)
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        """Whether it has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
+        if self.header.casefold().strip(". #") not in ("", "n", "no", "№", "№ п/п", "entry"):
+            return False
+        texts = self._cells.texts(self.place)
+        return len(texts) > 1 and all(text == str(at) for at, text in enumerate(texts, int(texts[0] != "0")))
+
+    def values(self, rows: Array | None = None) -> Array:
+        """Roughly: numbers, or the day numbers of dates, with NaN for all else. By default, of the first rows."""
+        if self.kind != "date":
+            return self._cells.glance(self.place, rows)
+        cells = self._written[:_SAMPLE] if rows is None else list(map(self._written.__getitem__, rows.tolist()))
+        texts = {cell: cell_text(cell) for cell in set(cells)}
+        found = {cell: date_readings(text + "-01-01" * (len(text) == 4)) for cell, text in texts.items()}
+        order = self._cells.options.date_order or max(ORDERS, key=lambda each: sum(each in at for at in found.values()))
+        days = {cell: day_number(each[order]) if order in each else np.nan for cell, each in found.items()}
+        return np.array(list(map(days.__getitem__, cells)))
+
+
+def combined(*codes: Array) -> Array:
+    """One code for each combination."""
+    both = np.zeros(codes[0].size, np.int64)
+    for each in codes:
+        both = np.unique(both * (int(each.max(initial=0)) + 1) + each, return_inverse=True)[1]
+    return both
+
+
+def determines(first: Array, second: Array) -> bool:
+    """Whether the rows that share a first code share the second too, where they have one."""
+    first, second = first[second > 0], second[second > 0]
+    last = np.zeros(first.max(initial=0) + 1, second.dtype)
+    last[first] = second
+    return bool((last[first] == second).all())
+
+
+def sample_of(units: Array) -> Array:
+    """All the rows of the first units: enough to judge a long log by."""
+    return np.sort(np.argsort(units, kind="stable")[:_SAMPLE])
+
+
+def steps(groups: Array, times: Array, values: Array | None = None) -> Array:
+    """How far the values, or the times, move from each row of a group to its next in time."""
+    values = times if values is None else values
+    order = np.lexsort((values, times, groups))
+    moves = np.diff(values[order])[(np.diff(groups[order]) == 0) & np.isfinite(times[order][1:])]
+    return moves[np.isfinite(moves)]
+
+
+def unevenness(gaps: Array) -> float:
+    """The coefficient of variation. It is about 1 for rows that come at random, and less for parts that wear out."""
+    return float(gaps.std() / gaps.mean()) if gaps.size and gaps.mean() > 0 else np.inf

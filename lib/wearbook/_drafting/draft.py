@@ -1,0 +1,162 @@
+"""A description of a table in the making: the keys so far, why each was chosen, and what only the user can say."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from wearbook._drafting.column import Column, Kind, combined
+from wearbook._drafting.headers import EXACT, match
+from wearbook._evidence.common.codes import Meaning
+from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.table import Layout
+from wearbook._tables.cells import Array, Cells
+from wearbook._tables.headers import Headers
+from wearbook._tables.labels import last_filled
+from wearbook._tables.options import stated_headers
+from wearbook._text.flow import flow
+from wearbook._text.words import listed
+
+OWN_NAME = "own name"  # the reason for a role that is the header itself
+ROLES = {
+    "unit": "the name of the unit",
+    "position": "the part of the unit, which has its own age",
+    "date": "the date of each row",
+    "installed": "the date of installation",
+    "removed": "the date of removal",
+    "time": "the age",
+    "meter": "a running meter",
+    "lasted": "a whole life on each row",
+    "event": "the event code",
+    "order": "the work order, whose lines are one job",
+    "mode": "the failure mode",
+    "count": "the number of units or failures in the row",
+    "entry": "the age at which observation began",
+    "lower": "the last age at which the unit worked",
+    "upper": "the first age at which it was found failed",
+    "reading": "the readings",
+    "rate": "the failure rate",
+    "cohort": "the cohort",
+    "shipped": "the number shipped",
+    "age": "the age",
+    "returns": "the number of returns",
+    "by_age": "the returns at each age",
+    "by_period": "the returns in each calendar period",
+    "reliability": "the reliability",
+    "cost": "the cost",
+}
+
+
+class Draft:
+    def __init__(self, layout: Layout, cells: Cells[EventOptions]) -> None:
+        self.kind, self.layout, self.cells, self.options = layout.name, layout, cells, cells.options
+        self.columns = [Column(cells, place) for place in range(len(cells.grid.headers))]
+        self.headers, given = Headers(cells.grid.headers), stated_headers(cells.options)
+        self.stated = {role for role in given if role in layout.roles}  # with those that are declined
+        open_headers = [text * (place not in cells.ignored) for place, text in enumerate(cells.grid.headers)]
+        self._named = match(layout.roles, open_headers, given)
+        self._open = {*cells.spare(), *cells.grid.picked_by} - cells.ignored
+        self.keys: dict[str, Any] = {}  # other than `columns`, `ignore` and the meanings of codes
+        self.meanings: dict[str, Meaning] = {}  # for each text in the event column
+        self.reasons: dict[str, str] = {}  # for each role that was inferred
+        self.assumed: list[str] = []
+        self.questions: list[tuple[int, str]] = []  # each with its row
+        self.guessed: set[str] = set()  # keys whose value is the likeliest answer to a question
+        self.in_question: set[int] = set()  # the columns whose roles hang on an answer
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.cells
+
+    def all(self, *roles: str) -> list[Column]:
+        return [self.columns[place] for role in roles for place in self.cells.places.get(role, ())]
+
+    def get(self, *roles: str) -> Column | None:
+        return next(iter(self.all(*roles)), None)
+
+    def wants(self, role: str) -> bool:
+        return role in self.layout.roles and role not in self and role not in self.stated
+
+    def free(self, *kinds: Kind) -> list[Column]:
+        """The columns that have no role yet. One that `where` picks rows by may still get one."""
+        columns = (self.columns[place] for place in sorted(self._open) if not self.cells.role(place))
+        return [column for column in columns if not kinds or column.kind in kinds]
+
+    def spare(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self.free(*kinds) if column.place not in self.cells.grid.picked_by]
+
+    def named(self, role: str) -> list[Column]:
+        """The columns without a role whose headers name this one best. They may be empty."""
+        columns = (self.columns[place] for place in self._named.get(role, ()) if self.wants(role))
+        return [each for each in columns if not self.cells.role(each.place) and not each.numbers_the_rows]
+
+    def is_named(self, column: Column) -> bool:
+        return any(column.place in places for places in self._named.values())
+
+    def give(self, role: str, columns: Column | Iterable[Column], why: str = "") -> None:
+        """With no reason, it is the header."""
+        places = [each.place for each in ([columns] if isinstance(columns, Column) else columns)]
+        self.cells.places[role], self.reasons[role] = [*self.cells.places.get(role, ()), *places], why
+        if len(places) == 1 and not why and self.columns[places[0]].rank(role) == EXACT:
+            self.reasons[role] = OWN_NAME
+
+    def move(self, role: str, other: str, why: str) -> None:
+        self.reasons.pop(role, None)
+        self.give(other, [self.columns[place] for place in self.cells.places.pop(role)], why)
+
+    def take(self, role: str) -> None:
+        """By its header, if one names it."""
+        if found := self.named(role):
+            self.give(role, found[0])
+            self.choose(role, found)
+
+    def need(self, role: str, likely: list[Column] | None = None, by_header: bool = True) -> None:
+        """By its header; or else the only likely column, which by default is the only one of numbers."""
+        if by_header:
+            self.take(role)
+        if role in self:
+            return
+        if likely is None:
+            likely = [each for each in self.spare("number") if not (each.numbers_the_rows or self.is_named(each))]
+        if likely := likely * self.wants(role):
+            self.give(role, likely[0], "no other column could be that")
+            self.choose(role, likely)
+        else:
+            headers = listed((each.title for each in self.columns if each.header), 12)
+            self.ask(f"no {role} column is among {headers}. Add one, or name it with columns: {{{role}: YOUR HEADER}}.")
+
+    def choose(self, role: str, rivals: list[Column]) -> None:
+        if len(rivals) > 1:
+            self.ask(
+                f"{' and '.join(each.title for each in rivals[:5])} could each be the {role} column. Choose with "
+                f"{' or '.join(self.key(role, each) for each in rivals[:2])}.",
+                about=rivals,
+            )
+
+    def key(self, role: str, column: Column | None) -> str:
+        """As the user would type it."""
+        return f"columns: {flow({role: self.headers.name(column.place) if column else 'none'})}"
+
+    def assume(self, sentence: str, key: str) -> None:
+        self.assumed.append(f"{sentence} (key `{key}`).")
+
+    def ask(self, question: str, rows: Array | None = None, about: Iterable[Column] = ()) -> None:
+        """The draft goes on with its best guess, so that one refusal can give the whole remedy."""
+        if rows is None or rows.any():
+            self.questions.append((0 if rows is None else int(self.cells.rows[rows][0]), question))
+            self.in_question |= {column.place for column in about}
+
+    def rows_with(self, column: Column, texts: Iterable[str]) -> Array:
+        wanted, found = set(texts), self.cells.texts(column.place)
+        return np.fromiter(map(wanted.__contains__, found), bool, len(found))
+
+    def rows_meaning(self, *meanings: Meaning) -> Array:
+        if not (event := self.get("event")):
+            return np.full(len(self.cells.rows), Meaning.FAILED in meanings)
+        return self.rows_with(event, (text for text, meaning in self.meanings.items() if meaning in meanings))
+
+    def places(self, *more: Column) -> Array:
+        """A code for each row's unit and part. A unit's name may be written once over its rows."""
+        unit = self.get("unit")
+        codes = unit.codes[last_filled(unit.codes > 0)] if unit else np.zeros(len(self.cells.rows), np.int32)
+        parts = [*self.all("position"), *more]
+        return combined(codes, *(each.codes for each in parts)) if parts else codes

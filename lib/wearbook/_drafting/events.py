@@ -1,0 +1,215 @@
+"""Which column holds the event codes, and which of them mean a failure."""
+
+import re
+from difflib import get_close_matches
+
+import numpy as np
+
+from wearbook._drafting.code_words import NO, YES, censoring_kinds, is_plain, is_spelling_of, meaning_of
+from wearbook._drafting.column import Column, determines
+from wearbook._drafting.draft import Draft
+from wearbook._drafting.headers import UNKNOWN, VAGUE
+from wearbook._drafting.words import has_status, pattern_of
+from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings, tally
+from wearbook._tables.cells import ERROR_CELL, MISSING
+from wearbook._tables.values.units import plain
+from wearbook._text.flow import flow
+from wearbook._text.words import counted, listed, quoted
+
+MOST_CODES = 30
+_ASIDES = ("cost", "people", "remark", "group", "job length", "quantity")
+
+
+def find_event(draft: Draft) -> None:
+    """The column that holds the study's codes; or else one that is headed so, or holds only known words."""
+    told, named = stated_meanings(draft.cells), draft.named("event")
+
+    def evidence(column: Column) -> tuple[int, ...]:
+        codes = set(map(code_of, column.names)) if column.size <= MOST_CODES or column in named else set()
+        held = codes & told.keys()
+        if column not in named and (draft.is_named(column) or column.says("cost")):
+            held = {code for code in held if not code.isdigit()}
+        known = all(meaning_of(code) is not None or is_plain(code) for code in codes) and not draft.options.all_failed
+        speaks = known and any(len(code) > 1 and meaning_of(code) == Meaning.FAILED for code in codes)
+        is_clear = column in named and column.rank("event") < VAGUE
+        is_vague = column in named and not any(has_status(code, "done") for code in codes - {"complete"})
+        fails = any(told[code] in FAILURES for code in held)
+        if not (held or is_clear or speaks or is_vague):
+            return ()
+        hints = is_clear, speaks, is_vague, column.says("event") - column.says(*_ASIDES)
+        return fails, len(held), *hints, -column.size * bool(held)
+
+    if draft.wants("event") and (
+        found := {each: score for each in (*draft.free(), *named) if (score := evidence(each))}
+    ):
+        best = [column for column, score in found.items() if score == max(found.values())]
+        draft.give("event", best[0], "it holds the study's codes" if found[best[0]][1] else "")
+        draft.choose("event", [best[0], *(each for each in best[1:] if not determines(best[0].codes, each.codes))])
+
+
+def suspect_event(draft: Draft) -> None:
+    """Every row counts as a failure only if no column that is not understood could say otherwise."""
+    if "event" in draft:
+        return
+    consequence = f"every {'removal' if 'installed' in draft and 'removed' in draft else 'row'} is a failure"
+    units = draft.places()
+
+    def likelihood(column: Column) -> float:
+        found = {meaning_of(word) for name in column.names for word in plain(name).split() if len(word) > 2}
+        says_so = bool(found & {Meaning.RENEWED, Meaning.RUNNING, Meaning.CENSORED, Meaning.ENDED})
+        says_so |= set(column.names) <= {"0", "S", "C"} or (column.says("event") and column.size > 1)
+        # A value that is the same on every row, or different on every row, cannot sort the rows into two kinds.
+        sorts_rows = not column.codes.all() or 1 < column.size < max(min(units.size, MOST_CODES), 3)
+        is_other = column.numbers_the_rows or (column.rank("unit") < UNKNOWN and column.size > 2)
+        is_other |= column.says(*_ASIDES)
+        is_other |= any(has_status(name, "done") for name in column.names)
+        if not column.could_name or not (says_so or (sorts_rows and not is_other)):
+            return 0
+        varies = "unit" not in draft or not determines(units, column.codes)
+        hints = 3 * column.says("event") + 2 * says_so + 2 * varies - 3 * column.says("mode", "status", "position")
+        return 10 + hints - 4 * is_other + (column.kind == "text") + 1 / (1 + column.size)
+
+    is_open = draft.wants("event") and not draft.options.all_failed
+    if is_open and (likely := max(draft.spare(), key=likelihood, default=None)) and likelihood(likely):
+        # A log of failures alone has one code throughout.
+        alike = [each for each in draft.spare() if each.size == 1 and each.says("event") and not likely.says("event")]
+        likely = [*alike, likely][0]
+        draft.give("event", likely, "it holds a few codes")
+        draft.ask(
+            f"column {likely.title} could be the event column. If it is, set {draft.key('event', likely)}. "
+            f"If {consequence}, set all_failed: true."
+        )
+    elif not draft.options.all_failed and not draft.options.failed_value:
+        draft.keys["all_failed"] = True
+        if draft.spare() or "event" not in draft.stated:
+            draft.assume(f"There is no event column, so {consequence}", "columns")
+
+
+def failures_by_word(draft: Draft, column: Column, codes: set[str]) -> dict[str, Meaning | None]:
+    """For each code that we know. Words speak for themselves; 1 and yes depend on the header, and may be in doubt."""
+    worded = {code: found for code in codes - {"scrapped"} if (found := meaning_of(code)) is not None}
+    # F beside T is false, not failed.
+    meanings: dict[str, Meaning | None] = {} if codes == {"t", "f"} else {**worded, **censoring_kinds(codes)}
+    header, whole = plain(re.sub(r"[(\[].*", "", column.header)), plain(column.header)
+    fails = pattern_of("flags", "fails").search(whole) and not pattern_of("flags", "denies").search(whole)
+    header = pattern_of("flags", "when").sub("", header) if fails else header
+    survives, flags = pattern_of("flags", "survives").search(header), codes & (YES | NO | {"f"}) - meanings.keys()
+    if survives:
+        is_vague = bool(flags & {"0", "1"}) or header.startswith("fail")
+    else:  # naming a column in the study says where the codes are, not which of them means failed
+        is_vague = not fails and column.rank("event") >= VAGUE
+    if is_vague or pattern_of("flags", "reversed").search(" ".join([column.header, *draft.cells.grid.remarks]).lower()):
+        return meanings | dict.fromkeys(flags)
+    return meanings | {code: Meaning.FAILED if (code in YES) != bool(survives) else Meaning.CENSORED for code in flags}
+
+
+def find_failures(draft: Draft) -> None:
+    """Fills `meanings` with what the study states, and with the failures."""
+    if not (event := draft.get("event")):
+        return
+    counts, stated = {text: count for text, count, *_ in tally(draft.cells)}, stated_meanings(draft.cells)
+    codes = {text: code_of(text) for text in counts if not ERROR_CELL.fullmatch(text)}
+    draft.meanings = {text: stated[code] for text, code in codes.items() if code in stated}
+    if {"-1", "0", "1"} <= set(codes.values()) and not draft.options.codes:
+        draft.ask(
+            f"column {event.title} holds -1, 0 and 1, and programs differ on what they mean. Give each its meaning, "
+            "as in codes: {1: failed, 0: censored, -1: left}, where left means failed at some time before."
+        )
+        draft.keys |= dict.fromkeys(["failed_value", "codes"])
+        return
+    if told := [code for code, meaning in stated.items() if meaning in FAILURES]:
+        _check_told(draft, event, codes, told)
+        return
+    known = failures_by_word(draft, event, set(codes.values()) - MISSING)
+    unknown = [text for text, code in codes.items() if code not in {*stated, *MISSING} and known.get(code) is None]
+    failing = {code for code, meaning in known.items() if meaning in FAILURES and code not in stated}
+    holds = listed((f"{quoted(text)} ({counted(count, 'row')})" for text, count in counts.items()), 12)
+    doubt = ""
+    if unknown:
+        doubt = f"{quoted(unknown[0])} in column {event.title} does not say whether the unit failed"
+        if codes[unknown[0]] in known:
+            doubt = f"programs differ on what {quoted(unknown[0])} means in a column such as {event.title}"
+        elif len(unknown) > 1 and all(map(str.isdigit, codes.values())):
+            doubt += " (if they are numbers of units, put them in a count column, with a row for each event)"
+        draft.keys["failed_value"], failing = None, set()
+    elif "cm" in failing and failing & {"bd", "breakdown"}:
+        doubt = f"beside a code for breakdowns, CM in column {event.title} may be a repair or condition monitoring"
+        known["cm"] = Meaning.IGNORED
+    elif "c" in known and failing and _is_job_code(draft, event, known):
+        doubt, known["c"] = f"C in column {event.title} may mean corrective or censored", Meaning.FAILED
+        failing.add("c")
+    draft.meanings |= {text: known[code] or Meaning.FAILED for text, code in codes.items() if code in failing}
+    if doubt:
+        draft.guessed |= {"failed_value", "ignored_value"}
+        draft.ask(
+            f"{doubt}. The column holds {holds}. Set failed_value to those that mean a failure"
+            + ", renewed_value to the planned replacements, and ignored_value to the rest" * is_log(draft)
+            + ".",
+            draft.rows_with(event, unknown) if unknown else None,
+        )
+    dated = end.codes > 0 if (end := draft.get("date", "removed")) else True
+    draft.ask(
+        f"column {event.title} has no value. Fill it in, or set failed_value so that all else means still running.",
+        draft.rows_with(event, (text for text, code in codes.items() if code in MISSING - stated.keys())) & dated,
+    )
+
+
+def is_log(draft: Draft) -> bool:
+    return draft.kind == "events" or "date" in draft or "meter" in draft
+
+
+def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) -> bool:
+    """A censored life is the last of its unit. And a table with a code for planned jobs has no need of another."""
+    if "c" in stated_meanings(draft.cells):
+        return False
+    rows = draft.rows_with(event, ("c", "C"))
+    recurs = is_log(draft) and "unit" in draft and np.unique(draft.places()[rows]).size < rows.sum()
+    return recurs or bool({"em", "cm", "bd", "pm"} & known.keys())
+
+
+def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[str]) -> None:
+    """No code that the study leaves out is a failure. But one may have been forgotten, or misspelt."""
+    kinds = censoring_kinds(set(codes.values()), told)
+    for text in [text for text in draft.meanings if kinds.get(codes[text]) in FAILURES and not draft.options.codes]:
+        draft.meanings[text] = kinds[codes[text]]
+    for text in [text for text in codes if text not in draft.meanings][:100]:
+        code = codes[text]
+        is_another_kind = kinds.get(code) in FAILURES and any(
+            each in kinds or meaning_of(each) == Meaning.FAILED for each in told
+        )
+        if is_another_kind or any(is_spelling_of(code, each) for each in told):
+            draft.meanings[text] = kinds.get(code, Meaning.FAILED)
+            draft.ask(
+                f"failed_value does not list {quoted(text)} in column {event.title}, which seems to mean failed too. "
+                f"Add it to the list; or, if those units did not fail, set codes: {flow({text: 'censored'})}."
+            )
+        elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and is_log(draft):
+            draft.ask(
+                f"{quoted(text)} in column {event.title} may be a failure. If it is, add it to failed_value; if it "
+                "changes nothing, add it to ignored_value.",
+                draft.rows_with(event, [text]),
+            )
+        elif get_close_matches(code, told, cutoff=0.8) or meaning_of(code) == Meaning.FAILED:
+            draft.cells.warn(
+                f"{quoted(text)} in column {event.title} was read as not failed, since failed_value does not list it."
+            )
+
+
+def check_other_codes(draft: Draft) -> None:
+    """Rows must not pass for exact failures while an unused column calls them censored."""
+    exact = draft.rows_meaning(Meaning.FAILED)
+    if (lower := draft.get("lower")) and (upper := draft.get("upper")):
+        exact &= np.array(draft.cells.texts(lower.place)) == draft.cells.texts(upper.place)
+    for column in (each for each in draft.spare("text") if each.size <= 12 and not draft.options.all_failed):
+        codes = {text: code_of(text) for text in column.names}
+        kinds = censoring_kinds(set(codes.values()))
+        if set(kinds) <= {"left", "right", "l", "r"} and not re.search("cens|ценз", plain(column.header)):
+            kinds = {}  # the sides of a machine
+        meanings = {text: kinds.get(code, meaning_of(code)) for text, code in codes.items()}
+        if None not in meanings.values() and (kinds or ("event" not in draft and Meaning.FAILED in meanings.values())):
+            draft.ask(
+                f"column {column.title} says that this is no failure at a known time. Name it with "
+                f"{draft.key('event', column)}, or add it to `ignore` if it means something else.",
+                exact & draft.rows_with(column, (text for text in codes if meanings[text] != Meaning.FAILED)),
+                about=[column],
+            )

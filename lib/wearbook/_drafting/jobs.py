@@ -1,0 +1,130 @@
+"""Which rows of a log are lines of one job, and which are jobs on different parts of a machine."""
+
+import numpy as np
+
+from wearbook._drafting.column import Column, combined, determines, sample_of, steps, unevenness
+from wearbook._drafting.draft import Draft
+from wearbook._drafting.events import MOST_CODES
+from wearbook._drafting.words import has_status
+from wearbook._evidence.common.codes import Meaning
+from wearbook._tables.cells import Array
+from wearbook._tables.values.units import plain
+from wearbook._text.words import listed, quoted
+
+_FEWEST_GAPS = 20
+
+
+def find_order(draft: Draft, when: Column) -> None:
+    """An order's number is seldom used twice on a unit, and then within a short time. A job's code is not so."""
+    units = draft.places()
+    rows = sample_of(units)
+    times = when.values(rows)
+    for column in sorted(draft.spare() * draft.wants("order"), key=lambda each: not each.says("order")):
+        if not column.could_name or column.numbers_the_rows or column.says("remark", "job length", "meter", "unit"):
+            continue
+        jobs = combined(units[rows], column.codes[rows])
+        named = np.unique(column.codes[rows][column.codes[rows] > 0]).size
+        if not column.says("order") and not (column.holds_tags and named > 5 and determines(column.codes, units + 1)):
+            continue
+        filled, first = column.codes[rows] > 0, np.unique(jobs, return_index=True)[1]
+        within, between = steps(jobs[filled], times[filled]), steps(units[rows][first], times[first])
+        is_brief = not within.any() or (between.size > 0 and np.quantile(within, 0.9) < 0.2 * np.median(between))
+        if is_brief and named > 0.2 * first.size and (column.says("order") or within.size):
+            draft.give("order", column, "" if column.says("order") else "its rows come close together on one unit")
+            return
+
+
+def find_named_parts(draft: Draft) -> list[Column]:
+    """The columns that are headed as parts, and that tell a unit's rows apart or that `where` goes by."""
+    found: list[Column] = []
+    for column in (each for each in draft.free() if each.says("position") and draft.wants("position")):
+        splits = draft.places(*found, column).max() > combined(draft.places(*found)).max()
+        found += [column] * bool(splits or column.place in draft.cells.grid.picked_by)
+    return found
+
+
+def find_parts(draft: Draft, when: Column) -> None:
+    """Parts that serve side by side take turns in a log, and each one's rows come more evenly than all together."""
+    named, renews = find_named_parts(draft), draft.rows_meaning(Meaning.RENEWED).any()
+    if draft.kind == "events":  # a repair leaves every part as old as it was
+        named = [each for each in named if renews or each.size == 1]
+    if draft.kind == "events" or not draft.wants("position"):
+        return draft.give("position", named) if named else None
+    replaced = ~draft.rows_meaning(*(meaning for meaning in Meaning if meaning > Meaning.CENSORED))
+    others = [each for each in draft.spare() if each not in named and each.could_name and 1 < each.size <= MOST_CODES]
+    for column in (*named, *others):
+        alone, together, follow = _unevenness(draft, column, when, replaced)
+        side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)
+        is_class = plain(column.header) == "failure class"  # in some exports it names a component
+        if column in named and (follow or one_place):
+            why = "its values follow one another in time, as a part's changed number does"
+            _ask(draft, column, why if follow else "a unit's jobs come at even gaps whatever it says, as one part's do")
+        elif column in named or (is_class and side_by_side):
+            draft.give("position", column)
+        elif side_by_side and not column.says("people", "cost"):
+            _ask(draft, column, "the rows of each of its values come at even gaps, as a part's own do")
+            draft.give("position", column, "the rows of each value come at even gaps")
+        elif is_class and not one_place and column.codes.all():
+            _ask(draft, column, "it can name a component, or the way in which one part failed")
+    if not draft.questions:
+        _check_twins(draft, when, replaced, [each for each in others if not draft.cells.role(each.place)])
+
+
+def _one_line_each(draft: Draft, places: Array, rows: Array) -> Array:
+    if not (order := draft.get("order")):
+        return rows
+    jobs = np.where(order.codes[rows] > 0, order.codes[rows], order.codes.max() + 1 + rows)
+    return rows[np.unique(combined(places[rows], jobs), return_index=True)[1]]
+
+
+def _unevenness(draft: Draft, column: Column, when: Column, replaced: Array) -> tuple[float, float, bool]:
+    """Of the gaps for each value alone, and for all together; and whether the values follow one another in time."""
+    units = draft.places()
+    rows = sample_of(units)
+    rows = rows[replaced[rows]]
+    whole, rows = _one_line_each(draft, units, rows), _one_line_each(draft, draft.places(column), rows)
+    times, codes, merged = when.values(rows), column.codes[rows], steps(units[whole], when.values(whole))
+    each = {code: steps(units[rows][codes == code], times[codes == code]) for code in np.unique(codes)}
+    gaps = [own / own.mean() for own in each.values() if own.sum() > 0]
+    spans = np.array([np.nanquantile(times[codes == code], [0.05, 0.95]) for code in each if each[code].size > 2])
+    follow = rows.size >= _FEWEST_GAPS and 1 < len(spans) == len(each) < 4 and spans[:, 0].max() >= spans[:, 1].min()
+    size = sum(map(len, gaps))
+    if size < _FEWEST_GAPS / 2 or size <= len(gaps) or not sum(map(sum, each.values())) / size > 1.1 * merged.mean():
+        return np.nan, np.nan, bool(follow)
+    # Few gaps may look even by chance.
+    alone = np.concatenate(gaps).std() * np.sqrt(size / (size - len(gaps)))
+    return alone if size >= _FEWEST_GAPS or alone > unevenness(merged) else np.nan, unevenness(merged), bool(follow)
+
+
+def _check_twins(draft: Draft, when: Column, replaced: Array, columns: list[Column]) -> None:
+    """One part is not replaced twice at once."""
+    rows = _one_line_each(draft, draft.places(), np.flatnonzero(replaced & (when.codes > 0)))
+    hour = draft.get("time") if "date" in draft else None
+    moments = combined(draft.places()[rows], when.codes[rows], *([hour.codes[rows]] if hour else []))
+    twins = np.bincount(moments)[moments] > 1
+    for column in sorted(columns * bool(twins.any()), key=lambda each: each.says("people", "remark", "mode")):
+        if not determines(moments, column.codes[rows]) and (column.kind == "text" or column.size < 10):
+            twice = np.isin(np.arange(replaced.size), rows[twins])
+            _ask(draft, column, "a unit was replaced twice at once, and this column tells those rows apart", twice)
+            if twins.mean() > 0.2 and not column.says("people", "remark", "mode", "job length"):
+                draft.give("position", column, "it tells apart the rows of one moment")
+            return
+
+
+def _ask(draft: Draft, column: Column, why: str, rows: Array | None = None) -> None:
+    draft.ask(
+        f"column {column.title} may or may not tell the parts of a machine apart: {why}. If it does, set "
+        f"{draft.key('position', column)}; if not, set {draft.key('position', None)}.",
+        rows,
+        about=[column],
+    )
+
+
+def check_for_retired_units(draft: Draft) -> None:
+    for column in (each for each in draft.spare("text") if each.says("status")):
+        if gone := [name for name in column.names if has_status(name, "gone")]:
+            draft.ask(
+                f"column {column.title} has {listed(map(quoted, gone))}, but not when. Give each such unit a row on "
+                "its last day, with the event 'retired', and ignore this column; or leave them out with `where`.",
+                about=[column],
+            )

@@ -1,0 +1,110 @@
+"""A table and a study that leaves keys out -> the keys that describe the table in full."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from wearbook._drafting.amounts import check_units_by_row
+from wearbook._drafting.draft import OWN_NAME, ROLES, Draft
+from wearbook._drafting.events import find_event, is_log
+from wearbook._drafting.logs import draft_log
+from wearbook._drafting.picking import find_jobs_not_done, find_picked_mode
+from wearbook._drafting.wide import draft_readings, draft_returns
+from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, Meaning, code_of, stated_meanings
+from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.table import Layout, cells_of, description_of
+from wearbook._tables.cells import MISSING, Cells
+from wearbook._tables.where import Whole
+from wearbook._text.words import listed, quoted
+
+_MOST_CODES_LISTED = 50
+
+
+class Proposal(NamedTuple):
+    keys: dict[str, Any]  # the likeliest, with None for one that only the user can give
+    assumed: list[str]
+    draft: Draft
+
+
+def propose(layout: Layout, whole: Whole, cells: Cells[EventOptions]) -> Proposal:
+    draft, given = Draft(layout, cells), set(cells.places)
+    if layout.name in ("lives", "events"):
+        draft = _with_rows_that_count(draft, whole)
+        draft_log(draft)
+    elif layout.name == "readings":
+        draft_readings(draft)
+    elif layout.name == "returns":
+        draft_returns(draft)
+    else:
+        for step in (draft.take, draft.need):
+            for role in layout.forms[0].needs:
+                step(role)
+    check_units_by_row(draft)
+    keys = description_of(draft.cells) | draft.keys
+    keys |= _code_keys(draft)
+    assumed = [*_roles_assumed(draft, given), *_codes_assumed(draft), *draft.assumed]
+    if unused := [draft.columns[place].title for place in draft.cells.spare()]:
+        assumed.append(f"{_columns(unused)} not used (key `ignore`).")
+    return Proposal(keys, assumed, draft)
+
+
+def _with_rows_that_count(draft: Draft, whole: Whole) -> Draft:
+    """A status or a failure mode changes which rows there are, so the draft starts again."""
+    find_event(draft)
+    options, where, mode = draft.options, find_jobs_not_done(draft), find_picked_mode(draft)
+    if not where and not mode:
+        return draft
+    columns = (options.columns or {}) | ({"mode": draft.headers.name(mode.place)} if mode else {})
+    options = options.model_copy(update={"where": (options.where or {}) | where, "columns": columns})
+    again = Draft(draft.layout, cells_of(draft.layout, whole, options, draft.cells.time_unit))
+    find_event(again)
+    again.assumed, again.questions = draft.assumed, draft.questions
+    if mode:
+        again.assume(f"Column {mode.title} was read as the failure mode, so the other units stay in the fit", "columns")
+    return again
+
+
+def _code_keys(draft: Draft) -> dict[str, Any]:
+    stated, options = stated_meanings(draft.cells), draft.options
+    lists = {meaning: list(getattr(options, key) or ()) for meaning, key in LISTING_KEYS.items()}
+    codes: dict[str, str] = dict(options.codes or {})
+    for text, meaning in draft.meanings.items():
+        if stated.get(code := code_of(text)) == meaning:
+            continue
+        stated[code] = meaning
+        if meaning in lists and code not in MISSING:
+            lists[meaning].append(text)
+        elif meaning != Meaning.CENSORED or len(draft.meanings) <= _MOST_CODES_LISTED:
+            codes[text] = meaning.name.lower()
+    keys = {key: lists[meaning] for meaning, key in LISTING_KEYS.items()}
+    return {key: value for key, value in {**keys, "codes": codes}.items() if value}
+
+
+def _roles_assumed(draft: Draft, given: set[str]) -> list[str]:
+    inferred = {role: why for role, why in draft.reasons.items() if role in draft and role not in given}
+    titles = {role: [each.title for each in draft.all(role)] for role in inferred}
+    own = [titles[role][0] for role, why in inferred.items() if why == OWN_NAME]
+    sentences = [f"{_columns(own)} read by {'their' if len(own) > 1 else 'its'} name"] if own else []
+    sentences += [
+        f"{_columns(titles[role])} read as {ROLES[role]}{why and ', because ' + why}"
+        for role, why in inferred.items()
+        if why != OWN_NAME
+    ]
+    return [f"{sentence} (key `columns`)." for sentence in sentences]
+
+
+def _columns(titles: list[str]) -> str:
+    return f"Columns {listed(titles, 1000)} were" if len(titles) > 1 else f"Column {titles[0]} was"
+
+
+def _codes_assumed(draft: Draft) -> Iterator[str]:
+    stated, is_life_log = stated_meanings(draft.cells), draft.kind == "lives" and is_log(draft)
+    # A study that lists the failures has said that the rest are none.
+    said = [] if is_life_log or not draft.options.failed_value else [Meaning.CENSORED, Meaning.RUNNING]
+    for meaning in (each for each in Meaning if each not in said):
+        texts = [text for text, found in draft.meanings.items() if found == meaning != stated.get(code_of(text))]
+        worded = WORDED[meaning]
+        if meaning == Meaning.CENSORED and is_life_log:
+            worded = "a planned replacement, or as the present state where it closes the rows of every unit"
+        if codes := listed(quoted(text) if text else "an empty cell" for text in texts):
+            start = f"In column {draft.cells.title('event')}, {codes} {'were' if len(texts) > 1 else 'was'}"
+            yield f"{start} read as {worded} (key `{LISTING_KEYS.get(meaning, 'codes')}`)."

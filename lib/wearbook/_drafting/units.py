@@ -1,0 +1,77 @@
+"""Which column names the units."""
+
+import numpy as np
+
+from wearbook._drafting.column import Column, determines, sample_of, steps, unevenness
+from wearbook._drafting.draft import Draft
+from wearbook._drafting.headers import UNKNOWN, VAGUE
+from wearbook._text.words import listed
+
+_NO_UNITS = ("people", "remark", "group", "status", "mode", "order", "event", "job length", "quantity")
+_FEWEST_ROWS = 8
+
+
+def find_machines(draft: Draft, when: Column | None) -> None:
+    """In a log, the names recur, each keeps its date of installation, and its jobs are spread out in time."""
+    if not draft.wants("unit"):
+        return
+    starts = [each for each in draft.free("date") if each is not when and each.size > 1 and each.repeats > 2]
+    starts += filter(None, [draft.get("installed")])
+    named = [each for each in draft.free() if each.rank("unit") < UNKNOWN and not each.numbers_the_rows]
+    others = [each for each in draft.free() if each.could_name and not draft.is_named(each) and each not in named]
+    others = [each for each in others if each.size > 1 and not each.numbers_the_rows and each.codes[0]]
+    if others or len(named) > 1:  # a column that `where` holds to one value is the unit only if no other can be
+        named = [each for each in named if each.size > 1 or each.rank("unit") < VAGUE]
+
+    def evidence(column: Column) -> int:
+        points = 3 if column.rank("unit") < VAGUE else 2 * column.says("unit") or int(column in named)
+        if column.rank("unit") >= VAGUE and column.says(*_NO_UNITS, "position", "meter", "time"):
+            points -= 1 if column.holds_tags or column in named else 3
+        rows = sample_of(column.codes)
+        times = when.values(rows) if when else np.zeros(rows.size)
+        gaps = steps(column.codes[rows], times) if draft.kind != "readings" else np.array([])
+        # A name that is new on every row, or for every job, is that of a record or a spare part.
+        is_brief = gaps.size and column.repeats < 3 * column.size and np.quantile(gaps, 0.9) < np.nanstd(times) / 100
+        if column.codes.size >= _FEWEST_ROWS and (column.repeats < 0.1 * column.codes.size or is_brief):
+            return min(points, 1 + (not starts))
+        keeps = column.repeats > 2 and any(determines(column.codes, each.codes) for each in starts if each.size > 1)
+        is_even = gaps.size >= 10 and unevenness(gaps) < 0.7
+        return points + 3 * keeps + 2 * is_even + (column.holds_tags and column.size > 3)
+
+    points = {column: evidence(column) for column in (*named, *others)}
+    ranked = sorted(
+        points, key=lambda each: (-points[each], not each.repeats, -each.size, each.rank("unit"), not each.holds_tags)
+    )
+    if ranked and (points[best := ranked[0]] > 0 or best in named):
+        draft.give("unit", best, "" if best.rank("unit") < VAGUE or not best.repeats else "its names recur")
+        rivals = [
+            each for each in ranked[1:] if points[each] == points[best] and not determines(best.codes, each.codes)
+        ]
+        draft.choose("unit", [best, *rivals])
+    elif likely := [each for each in ranked if points[each] == 0]:
+        draft.give("unit", likely[0], "it may hold names")
+        draft.ask(
+            f"no unit column is recognised. If one of {listed(each.title for each in likely)} names the machines, "
+            f"set it as in {draft.key('unit', likely[0])}. If all rows belong to one, set {draft.key('unit', None)}.",
+            about=likely,
+        )
+    else:
+        draft.assume("There is no unit column, so all rows belong to one unit", "columns")
+
+
+def recurring_names(draft: Draft) -> Column | None:
+    """The column most likely to name machines, where there are no dates to judge it by."""
+    found = [each for each in draft.free() if each.could_name and 1 < each.size <= each.repeats and each.codes.all()]
+    found = [each for each in found if each.holds_tags or not each.says(*_NO_UNITS, "position", "time", "meter")]
+    return max(found, key=lambda each: (each.says("unit"), each.holds_tags, each.size), default=None)
+
+
+def find_names(draft: Draft) -> None:
+    """In a table with a row for each part: of the columns that could name them, the one that tells most apart."""
+    found = draft.named("unit") or [each for each in draft.free() if each.says("unit") and each.could_name]
+    # Where such names repeat, they are those of kinds.
+    found = [each for each in found if not (each.repeats and (each.says("position") or each.header.lower() == "name"))]
+    found = found or [each for each in draft.free("text") if each.holds_tags and not each.repeats and each.size > 3]
+    found = [each for each in found if each.rank("unit") < UNKNOWN or not each.says(*_NO_UNITS)]
+    if found and draft.wants("unit"):
+        draft.give("unit", max(found, key=lambda each: each.size))

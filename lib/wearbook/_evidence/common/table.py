@@ -1,0 +1,140 @@
+"""A table whose study says what its columns mean -> checked columns."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wearbook._evidence.common.history import History
+from wearbook._evidence.common.options import EventOptions
+from wearbook._tables.cells import Array, Cells, Columns, Holds
+from wearbook._tables.headers import Headers
+from wearbook._tables.labels import SpareColumn, spare_columns
+from wearbook._tables.options import stated_headers
+from wearbook._tables.where import Whole
+from wearbook._text.words import counted, listed, quoted
+
+# Any other role holds text.
+_HOLDS: dict[str, Holds] = {
+    **dict.fromkeys(("time", "meter", "lasted", "entry", "lower", "upper", "age"), "time"),
+    **dict.fromkeys(("count", "returns"), "count"),
+    **dict.fromkeys(("reading", "rate", "shipped", "reliability", "cost", "by_age", "by_period"), "number"),
+}
+
+
+class Contents(NamedTuple):
+    columns: Columns  # with each entry's row under "row"
+    summary: str  # such as "24 failures and 15 still running"
+    history: History | None = None
+
+
+class Form(NamedTuple):
+    """One way to lay a table out: the roles that it needs, and those that it may have."""
+
+    needs: tuple[str, ...]
+    allows: tuple[str, ...]
+    read: Callable[[Cells[EventOptions]], Contents]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One kind of table. Its forms are tried in order."""
+
+    name: str
+    forms: Sequence[Form]
+
+    @cached_property
+    def roles(self) -> dict[str, Holds]:
+        return {role: _HOLDS.get(role, "text") for form in self.forms for role in (*form.needs, *form.allows)}
+
+    def form(self, roles: Collection[str]) -> Form | None:
+        return next((form for form in self.forms if set(form.needs) <= set(roles)), None)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Clean columns of equal length, whatever form the file had."""
+
+    kind: str
+    file: str  # the file's name, without its folder
+    sha256: str
+    columns: Columns
+    rows: Array  # each entry's row, as the user's spreadsheet numbers it
+    notes: tuple[str, ...]  # sentences that say what was read, and how
+    warnings: tuple[str, ...]  # sentences on anything that may make the numbers wrong
+    summary: str
+    spare: tuple[SpareColumn, ...] = ()
+    ends_on: float | None = None  # as a day number, if its ages come from dates
+    history: History | None = None  # if it is a log
+    read_as: Mapping[str, Any] = field(default_factory=dict)
+
+
+def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str | None) -> Cells[EventOptions]:
+    """The rows that the study picks, and the roles that it gives."""
+    headers = Headers(whole.grid.headers)
+    cells = Cells(whole.grid, layout.roles, {}, options, time_unit)
+    for role, names in stated_headers(options).items():
+        for name in names or ["None"] * ("None" in whole.grid.headers):  # a header may itself be None
+            if role not in layout.roles and (
+                role == "unit" or name in (options.ignore or ()) or not headers.find(name)
+            ):
+                continue  # it is for the study's other table
+            place = whole.place(name, f"`columns`, for {role},", by_role=False)
+            if cells.role(place):
+                raise cells.error(f"the columns key gives {quoted(name)} for two columns. Give each its own.")
+            cells.places.setdefault(role, []).append(place)
+    for name in options.ignore or ():  # a role wins over this
+        cells.ignored |= set(headers.find(name) or [whole.place(name, "`ignore`", by_role=False)])
+    if others := [role for role in cells.places if role not in layout.roles]:
+        raise cells.error(f"`columns` names the {others[0]}, but a table of {layout.name} has no use for it.")
+    # Picking a failure mode leaves no row out.
+    where = {name: kept for name, kept in (options.where or {}).items() if cells.role(whole.place(name)) != "mode"}
+    grid = whole.picked(where) if where else replace(whole.grid, notes=[*whole.grid.notes])
+    cells.grid, grid.warnings = grid, [*grid.warnings]
+    if grid.overlong:
+        cells.refuse(np.isin(cells.rows, list(grid.overlong)), lambda at: grid.overlong[grid.rows[at]])
+    return cells
+
+
+def description_of(cells: Cells[EventOptions]) -> dict[str, Any]:
+    """The study keys that give these cells again, with a role for every column or its name under `ignore`."""
+    name = Headers(cells.grid.headers).name
+    places = sorted(cells.places.items(), key=lambda pair: pair[1])
+    columns = {role: name(at[0]) if len(at) == 1 else list(map(name, at)) for role, at in places}
+    stated = cells.options.model_dump(include=set(EventOptions.model_fields) - {"columns", "ignore"}, exclude_none=True)
+    return {"columns": columns, "ignore": list(map(name, cells.without_role())), **stated}
+
+
+def read_cells(layout: Layout, cells: Cells[EventOptions], file: str) -> Table:
+    """Raises InputError, naming the row, for anything that cannot be true."""
+    grid, form = cells.grid, layout.form(cells.places)
+    if form is None:
+        needs = "; or ".join(" and ".join(each.needs) for each in layout.forms)
+        raise cells.error(f"a table of {layout.name} needs columns for {needs}. Name them with `columns`.")
+    if others := [role for role in cells.places if role not in (*form.needs, *form.allows)]:
+        raise cells.error(
+            f"the columns key gives {cells.title(others[0])} for {others[0]}, but a table that is read by "
+            f"{listed(form.needs)} has no use for it. Name the columns that go with it, or take it out of the key."
+        )
+    columns, summary, history = form.read(cells)
+    for place in grid.picked_by:
+        if (role := cells.role(place)) in ("event", "time", "lasted") and len(set(cells.texts(place))) == 1:
+            cells.warn(
+                f"`where` keeps one value of column {grid.title(place)}, which is also the {role}. "
+                "Units that are picked by how they ended give a biased fit."
+            )
+    unread = cells.without_role()
+    roles = sorted(cells.places, key=cells.places.__getitem__)
+    used = ", ".join(f"{listed(map(grid.title, cells.places[role]), 20)} as {role}" for role in roles)
+    grid.notes[1:1] = [
+        f"Used {counted(len(grid.rows), 'row')} ({grid.rows[0]} to {grid.rows[-1]}), with {used}.",
+        *[f"Columns not used: {listed(map(grid.title, unread), 20)}."] * bool(unread),
+    ]
+    cells.note(f"The table holds {summary}.")
+    notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
+    grouping = [*unread, *cells.places.get("position", ()), *(cells.places.get("unit", ()) if not history else ())]
+    spare = tuple(spare_columns(grid, sorted(grouping)))
+    rows = columns.pop("row")
+    return Table(layout.name, file, grid.sha256, columns, rows, notes, warnings, summary, spare, cells.ends_on, history)

@@ -1,0 +1,146 @@
+"""A table -> a study for it, with comments, in which what only the user knows is left empty."""
+
+import os
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from wearbook._drafting.ages import unit_of
+from wearbook._drafting.draft import ROLES
+from wearbook._drafting.events import is_log
+from wearbook._drafting.kinds import kind_of
+from wearbook._drafting.proposal import Proposal, propose
+from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, Meaning, tally
+from wearbook._evidence.common.table import Table, cells_of
+from wearbook._evidence.kinds import LAYOUTS, TableKeys
+from wearbook._studies.inputs.checking import check_table_keys
+from wearbook._studies.inputs.reading import open_table, trial
+from wearbook._studies.questions import QUESTIONS
+from wearbook._text.flow import flow
+from wearbook._text.words import counted, listed, quoted
+from wearbook.errors import InputError
+
+_USUAL_MODELS = {"lives": "age", "events": "age", "readings": "wear", "rates": "replacement"}
+_KINDS = {
+    "lives": "Each failure or planned job fits a new part. If jobs only repair, draft again with --kind events.",
+    "events": "A repair leaves the machine as old as it was. If each fits a new part, draft again with --kind lives.",
+}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What `draft` proposes for a table."""
+
+    keys: dict[str, Any]  # a study; None stands for what only the user knows
+    to_fill: dict[str, str]  # the costs and the like that it needs, each with its meaning
+    columns: dict[str, str | None]  # each column's role, or "ignore"; None while it is in question
+    roles: dict[str, str]  # those that a column may have, each in words
+    codes: dict[str, tuple[int, str | None]]  # each event code's rows and meaning
+    questions: list[str]
+    effect: str  # what the keys give, or what still stops them
+    kind: str
+    _table: Table | None = field(default=None, repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> str:
+        """Write the study as YAML with comments, and return that text. An existing file is never overwritten."""
+        path, table = Path(path), Path(self.keys[self.kind]).absolute()
+        with suppress(ValueError):  # another drive, on Windows
+            table = Path(os.path.relpath(table.parent.resolve(), path.parent.resolve()), table.name)
+        text = "\n".join(self._lines(self.keys | {self.kind: table.as_posix()})) + "\n"
+        if os.path.lexists(path):
+            raise InputError(f"{path} exists, and a draft overwrites nothing: give another name, with --out")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+        return text
+
+    def _lines(self, keys: Mapping[str, Any]) -> Iterator[str]:
+        yield from _comment("A draft. Check it and fill in the empty keys. Then run `wearbook report` on this file.")
+        yield from _comment(self.effect)
+        for question in self.questions:
+            yield from ("", *_comment(f"CHECK: {question}"))
+        fields = QUESTIONS[keys["model"]].keys.model_fields
+        for key, value in keys.items():
+            if key == self.kind:
+                yield from _comment(_KINDS.get(key, ""))
+            if key in ("model", "currency", "columns"):
+                yield ""
+            if key == "columns":
+                yield "columns:"
+                yield from (_line(f"  {role}", name, ROLES[role]) for role, name in value.items())
+            else:
+                hint = self.to_fill.get(key) or (fields[key].description if value is None else "")
+                yield _line(key, value, hint or "the columns that play no part" * (key == "ignore"))
+            if key == "ignore" and self.codes:
+                yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
+                for code, (rows, meaning) in list(self.codes.items())[:50]:
+                    worded = WORDED[Meaning[meaning.upper()]] if meaning else "not known yet"
+                    yield from _comment(f"  {quoted(code)}, {counted(rows, 'row')}: {worded}")
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(re.sub("[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text), 110)]
+
+
+def _line(key: str, value: Any, hint: str) -> str:
+    line = f"{key}: {'' if value is None else flow(value)}"
+    return f"{line:28}  # {hint}" if hint else line.rstrip()
+
+
+def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str, Any]) -> Draft:
+    if model is not None and model not in QUESTIONS:
+        raise InputError(f"the model is {quoted(model)}: write one of {', '.join(QUESTIONS)}")
+    kinds = list(QUESTIONS[model].keys.STANDS_IN_FOR if model else LAYOUTS)
+    if kind is not None and kind not in kinds:
+        raise InputError(f"the kind of table is {quoted(kind)}: write one of {listed(kinds)}")
+    options = check_table_keys(keys)
+    kind = kind or kind_of(kinds, lambda each: open_table(LAYOUTS[each], table, options), options)
+    model, layout = model or _USUAL_MODELS.get(kind, "warranty"), LAYOUTS[kind]
+    whole = open_table(layout, table, options)
+    proposal = propose(layout, whole, cells_of(layout, whole, options, keys.get("time_unit")))
+    (found, effect), draft, study = trial(layout, whole, proposal), proposal.draft, QUESTIONS[model].keys
+    needed = [key for key, each in study.model_fields.items() if each.is_required() and key != "model"]
+    to_fill = {key: str(study.model_fields[key].description) for key in (*needed, *study.ASKED_WITH.get(kind, ()))}
+    columns = {
+        draft.headers.name(at): None if at in draft.in_question else draft.cells.role(at) or "ignore"
+        for at in (each.place for each in draft.columns if each.header or each.size)
+    }
+    meanings = {code: meaning.name.lower() for code, meaning in draft.meanings.items() if not draft.guessed}
+    return Draft(
+        {"model": model, kind: str(table)}
+        | ({"policy": "minimal_repair"} if (model, kind) == ("age", "events") else {})
+        | {"time_unit": _time_unit(proposal), "currency": None, **dict.fromkeys(to_fill)}
+        | _settled(proposal, columns)
+        | {key: value for key, value in keys.items() if key not in TableKeys.model_fields and value is not None},
+        to_fill,
+        columns,
+        {role: ROLES[role] for role in layout.roles},
+        {code: (rows, meanings.get(code)) for code, rows, *_ in tally(draft.cells)},
+        [text[0].upper() + text[1:] for _, text in draft.questions],
+        effect,
+        kind,
+        found,
+    )
+
+
+def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str, Any]:
+    """The columns in question get no role and are not ignored, so the study is refused until the user answers."""
+    keys, draft = proposal.keys | dict.fromkeys(proposal.draft.guessed & proposal.keys.keys()), proposal.draft
+    roles = {role for role, places in draft.cells.places.items() if draft.in_question.isdisjoint(places)}
+    keys["columns"] = {role: name for role, name in keys["columns"].items() if role in roles}
+    keys["ignore"] = [name for name, role in columns.items() if role == "ignore"]
+    if keys.get("failed_value", ()) is None and is_log(draft):
+        keys |= {key: keys.get(key) for key in LISTING_KEYS.values()}
+    is_dated = "meter" not in draft and draft.get("date", "installed")
+    return keys | ({"observed_until": keys.get("observed_until")} if is_dated else {})
+
+
+def _time_unit(proposal: Proposal) -> str | None:
+    draft = proposal.draft
+    if (times := draft.get("meter", "lasted", "time", "lower", "age")) and times.kind != "hour":
+        return unit_of(draft, times) or None
+    return "days" if draft.get("date", "installed") else None
