@@ -129,9 +129,10 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
 
 def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str, Any]:
     """The columns in question get no role and are not ignored, so the study is refused until the user answers."""
-    keys, draft = proposal.keys | dict.fromkeys(proposal.draft.guessed & proposal.keys.keys()), proposal.draft
+    draft = proposal.draft
+    keys = {key: None if key in draft.guessed else value for key, value in proposal.keys.items()}
     roles = {role for role, places in draft.cells.places.items() if draft.in_question.isdisjoint(places)}
-    keys["columns"] = {role: name for role, name in keys["columns"].items() if role in roles}
+    keys["columns"] = {role: name for role, name in proposal.keys["columns"].items() if role in roles}
     keys["ignore"] = [name for name, role in columns.items() if role == "ignore"]
     if keys.get("failed_value", ()) is None and is_log(draft):
         keys |= {key: keys.get(key) for key in LISTING_KEYS.values()}
