@@ -1,4 +1,4 @@
-"""A lesson in real JupyterLab, as a student meets it."""
+"""Notebooks in real JupyterLab, as their users meet them."""
 
 import json
 import os
@@ -7,16 +7,19 @@ import secrets
 import subprocess
 import sys
 import time
+from datetime import date, timedelta
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+import wearbook
+
 PATIENCE = 120  # seconds; a busy machine is slow, and nothing here waits longer than it must
 
 
 @pytest.fixture
-def lab(workbook, tmp_path):
+def lab(own_workbook, tmp_path):
     """The address and token of a JupyterLab on loopback that reads none of the user's settings and fetches nothing."""
     places = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     places += ["JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
@@ -27,7 +30,7 @@ def lab(workbook, tmp_path):
     settings.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
     command = [
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
-        f"--ServerApp.root_dir={workbook}",
+        f"--ServerApp.root_dir={own_workbook[0]}",
         "--ServerApp.jpserver_extensions=jupyter_lsp=False",
         "--ServerApp.terminals_enabled=False",
         "--LabApp.news_url=None",
@@ -56,13 +59,59 @@ def shows(locator):
     expect(locator).to_be_visible(timeout=PATIENCE * 1000)
 
 
-def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):
+def opened(browser, lab, notebook):
     address, token = lab
     page = browser.new_page(viewport={"width": 1200, "height": 900})
     page.set_default_timeout(PATIENCE * 1000)
     page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
-    page.goto(f"{address}/lab/tree/notebooks/lessons/2_replacement.ipynb?token={token}")
+    page.goto(f"{address}/lab/tree/notebooks/{notebook}?token={token}")
     shows(page.get_by_text("Python 3 (ipykernel) | Idle"))
+    return page
+
+
+def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_workbook, tmp_path):
+    rows = [(unit, day, failed) for unit in "ABCDEF" for day, failed in zip((9, 200, 410, 700), "1101", strict=True)]
+    lines = [
+        f"{unit}-7,2020-01-01,{date(2020, 1, 1) + timedelta(day + ord(unit))},Z{failed},<b>"
+        for unit, day, failed in rows
+    ]
+    (table := tmp_path / "jobs.csv").write_text("\n".join(["Pump,Installed,Date,Type,<i>Note</i>", *lines]))
+    page = opened(browser, lab, "my_data.ipynb")
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload (0)").click()
+    chooser.value.set_files(table)
+    shows(page.get_by_text("Fill in failed_value"))
+    expect(page.get_by_label("Column <i>Note</i>")).to_have_value("not used")
+
+    page.get_by_label("Code Z1, 18 rows").select_option("a failure")
+    shows(page.get_by_text("18 failures, 6 removed without that failure and 6 still running"))
+    picture = page.locator("img.widget-image")
+    before = picture.get_attribute("src")
+    page.get_by_label("Code Z0, 6 rows").select_option("no change")
+    shows(page.get_by_text("18 failures and 6 still running"))
+    expect(picture).not_to_have_attribute("src", before)
+    page.get_by_label("Column Installed").select_option("not used")
+    shows(page.get_by_text("12 failures and 6 still running"))
+
+    page.get_by_role("button", name="Make the report").click()
+    shows(page.get_by_text("`preventive_cost` is missing"))
+    for label, text in (("One planned replacement", "400"), ("Whole cost of one failure", "3000")):
+        page.get_by_label(label).fill(text)
+    page.get_by_role("button", name="Make the report").click()
+    shows(page.get_by_text("Saved my-data/jobs.yaml"))
+    saved = wearbook.solve(own_workbook[0] / "my-data" / "jobs.yaml", resamples=0)
+    assert (saved.fit.failures, saved.inputs.failure_cost, saved.read_as.assumed) == (12, 3000, ())
+    shows(page.frame_locator("iframe[title=Report]").get_by_text("This rests on 12 failures"))
+    if os.environ.get("SHOT"):
+        page.set_viewport_size({"width": 1200, "height": 2400})
+        time.sleep(2)
+        page.screenshot(path="/tmp/nb.png")
+
+
+def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):
+    page = opened(browser, lab, "lessons/2_replacement.ipynb")
     solution = page.locator("details").filter(has_text="Solution 2.1")
     words = solution.get_by_text("which no probability can be")
     page.locator(".jp-MarkdownCell").first.click()

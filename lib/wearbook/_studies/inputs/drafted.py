@@ -14,7 +14,7 @@ from wearbook._drafting.draft import ROLES
 from wearbook._drafting.events import is_log
 from wearbook._drafting.kinds import kind_of
 from wearbook._drafting.proposal import Proposal, propose
-from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, Meaning, tally
+from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, tally
 from wearbook._evidence.common.table import Table, cells_of
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._studies.inputs.checking import check_table_keys
@@ -40,6 +40,7 @@ class Draft:
     columns: dict[str, str | None]  # each column's role, or "ignore"; None while it is in question
     roles: dict[str, str]  # those that a column may have, each in words
     codes: dict[str, tuple[int, str | None]]  # each event code's rows and meaning
+    meanings: dict[str, str]  # those that a code may have, each in words
     questions: list[str]
     effect: str  # what the keys give, or what still stops them
     kind: str
@@ -78,7 +79,7 @@ class Draft:
             if key == "ignore" and self.codes:
                 yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
                 for code, (rows, meaning) in list(self.codes.items())[:50]:
-                    worded = WORDED[Meaning[meaning.upper()]] if meaning else "not known yet"
+                    worded = self.meanings[meaning] if meaning else "not known yet"
                     yield from _comment(f"  {quoted(code)}, {counted(rows, 'row')}: {worded}")
 
 
@@ -120,6 +121,7 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
         columns,
         {role: ROLES[role] for role in layout.roles},
         {code: (rows, meanings.get(code)) for code, rows, *_ in tally(draft.cells)},
+        {meaning.name.lower(): words for meaning, words in WORDED.items()},
         [text[0].upper() + text[1:] for _, text in draft.questions],
         effect,
         kind,
