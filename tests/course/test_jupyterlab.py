@@ -104,10 +104,6 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
     saved = wearbook.solve(own_workbook[0] / "my-data" / "jobs.yaml", resamples=0)
     assert (saved.fit.failures, saved.inputs.failure_cost, saved.read_as.assumed) == (12, 3000, ())
     shows(page.frame_locator("iframe[title=Report]").get_by_text("This rests on 12 failures"))
-    if os.environ.get("SHOT"):
-        page.set_viewport_size({"width": 1200, "height": 2400})
-        time.sleep(2)
-        page.screenshot(path="/tmp/nb.png")
 
 
 def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):

@@ -78,7 +78,7 @@ def test_readings_of_one_unit(values):
 )
 def test_long_table_is_not_read_as_a_wide_one(read, refusal, rows):
     text = f"tool,time,VB / {rows}"
-    assert "no unit or reading column is recognised" in refusal("readings", text)
+    assert "columns: {unit: tool, time: time, reading: VB}" in refusal("readings", text)
     assert len(set(read("readings", text, columns={"unit": "tool", "reading": "VB"}).columns["unit"])) == 2
 
 
@@ -87,9 +87,9 @@ def test_one_name_spelt_in_several_ways_is_one_unit(read):
     assert len(set(read("events", "unit,time / 1-11,5 / 11-1,7 / a,8 / A,9").columns["unit"])) == 4
 
 
-def test_row_numbers_do_not_name_units(values, refusal):
+def test_row_numbers_do_not_name_units(values):
     assert values("events", "№;Наработка / 1;5 / 2;9") == [("1", 5, 1), ("1", 9, 1)]
-    assert "no unit column" in refusal("events", "No,Pump,time,event / 1,A,5,1 / 2,B,9,1")
+    assert values("events", "No,Pump,time,event / 1,A,5,1 / 2,B,9,1") == [("A", 5, 1), ("B", 9, 1)]
 
 
 def test_events_are_sorted_within_each_unit(read, values):
@@ -184,13 +184,13 @@ def test_nevada_ages(read, text, time_unit, ages):
         ("lives", "lower,upper,count / 1,2,1 / ,,3", "row 3: both bounds are empty"),
         ("lives", "lower,upper,event / 5,,1", "row 2: the event and the bounds disagree"),
         ("lives", "time,lower,upper / 5,4,6", "both by time and by lower"),
-        ("lives", "start,end,event / 20000,35000,1", "holds numbers such as '20000', not dates"),
+        ("lives", "start,end,event / 20000,35000,1", "no time column is among"),
         ("lives", "installed,removed / 2024-02-01,2024-01-01", "row 2: the removal is before the installation"),
         ("lives", "installed,removed,event / 2024-02-01,,1", "row 2: a failure has no date of removal"),
         ("readings", "unit,time,reading / A,5,1 / A,5,2", "row 3: unit 'A' already has a reading at time 5, in row 2"),
         ("readings", "unit,time,reading / A,1,1 / A,2,2 / ,3,3", "row 4: column 'unit' is empty"),
-        ("readings", "pump,time,gap / 1,0,1 / 2,0,2", "columns: {unit: YOUR HEADER, reading: YOUR HEADER}"),
-        ("readings", "pump,time,wear / A,0,1 / B,5,2", "no unit column"),
+        ("readings", "rig,time,gap / 1,0,1 / 2,0,2", "columns: {unit: rig, time: time, reading: gap}"),
+        ("readings", "rig,time,wear / A,0,1 / B,5,2", "no unit column"),
         ("readings", "unit,0,5OO,1000 / A,1,2,3", "column '5OO' holds numbers, but its header is unlike"),
         ("readings", "unit,250,500,1.000 / A,1,2,3", "could be 1 or 1000"),
         ("readings", "time,A,B, / 0,1,2,7 / 5,2,3,8", "column no. 4 holds numbers"),

@@ -145,19 +145,19 @@ def test_lives_under_the_name_of_their_machine_are_never_read_as_a_meter(read, s
         ),
         (
             "Asset,Installed,Failure date / A,2020-01-01,2020-01-11 / A,2020-01-01,2020-01-31",
-            "{date: 'Failure date'}",
+            "{date: Failure date}",
             {"columns": {"date": "Failure date"}},
             [0, 10, 20],
         ),
         (
             "installed,date / 2020-01-01,2020-01-11 / 2020-01-02,2020-01-31",
-            "{removed: 'date'}",
+            "{removed: date}",
             {"columns": {"removed": "date"}},
             [10, 29],
         ),
         (
-            "Asset,Date,Hours / A,2020-01-01,4 / A,2020-01-11,2 / A,2020-01-31,3",
-            "{date:",
+            "Asset,Date,Life (h) / A,2020-01-01,4 / A,2020-01-11,2 / A,2020-01-31,3",
+            "disagree with the time between the dates",
             {"columns": {"date": "Date"}, "all_failed": True},
             [0, 10, 20],
         ),
@@ -430,7 +430,6 @@ STRAY = (900, "P0", on(replacements()[0][0][1]), on(700))
             {"failed_value": ["CM", "EM"]},
         ),
         (orders(extra=[(*STRAY, "", "")]), "an empty cell", {"where": {"Work type": ["CM", "PM"]}}),
-        (orders(lambda at, _: f"S{at}", "Serial", "Pump"), "perhaps 'Pump'", {"columns": {"unit": "Pump"}}),
         (
             orders(lambda _, row: "SL-1" + "B" * (row[3] > on(800)), "Part"),
             "follow one another",
@@ -443,19 +442,23 @@ def test_a_habit_of_exports_is_refused_and_its_remedy_is_right(read, refusal, lo
     assert lives_in(read("lives", log, **CODES | remedy)) == replacements()[1]
 
 
-def test_the_start_of_a_job_is_no_installation(read, refusal):
+def test_the_serial_number_of_a_spare_part_is_no_unit(read):
+    assert lives_in(read("lives", orders(lambda at, _: f"S{at}", "Serial", "Pump"), **CODES)) == replacements()[1]
+
+
+def test_the_start_of_a_job_is_no_installation(read):
     log = text(
         "Asset,Start date,End date,Type", [(unit, on(day - 1), on(day), "CM") for unit, _, day, _ in replacements()[0]]
     )
-    assert "columns: {date: 'End date', installed: none}" in refusal("lives", log)
-    assert np.median(read("lives", log, columns={"date": "End date", "installed": "none"}).columns["lower"]) > 150
+    table = read("lives", log)
+    assert table.read_as["keys"]["ignore"] == ["Start date"] and np.median(table.columns["lower"]) > 150
 
 
 def test_positions_under_any_header_are_noticed_and_technicians_are_not(read, refusal):
     sides = {side: replacements(seed=seed) for seed, side in enumerate(("DE", "NDE"))}
     rows = [(unit, on(day), int(failed), side) for side, (rows, _) in sides.items() for unit, _, day, failed in rows]
     log = text("Asset,Date,Event,Location", rows)
-    assert "columns: {position: 'Location'}" in refusal("lives", log, **UNTIL)
+    assert "columns: {position: Location}" in refusal("lives", log, **UNTIL)
     assert read("lives", log, columns={"position": "Location"}, **UNTIL).columns["serving"].sum() == 24
     for seed in range(20):
         names = random.Random(seed)
@@ -470,7 +473,7 @@ def test_a_meter_is_held_to_its_dates_and_never_passed_over(read, refusal):
         (unit, on(day), (day - first) * (8 + int(unit[1:])), int(failed))
         for unit, first, day, failed in replacements()[0]
     ]
-    assert "columns: {meter: 'SMR'}" in refusal("lives", text("Asset,Date,SMR,Event", rows), "h")
+    assert "columns: {meter: CTR}" in refusal("lives", text("Asset,Date,CTR,Event", rows), "h")
     rows[1] = (*rows[1][:2], 10 * rows[1][2], 1)
     assert "row 4: the meter reads less" in refusal("lives", text("Asset,Date,Odometer,Event", rows, shuffled=False))
 

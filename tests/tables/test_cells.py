@@ -33,7 +33,7 @@ def test_columns_key_names_any_header(values, columns):
 
 
 def test_columns_key_that_fits_no_header(refusal):
-    assert "gives 'State' for event, but the headers are 'time', 'event'" in refusal(
+    assert "for event, names the column 'State', but the headers are 'time', 'event'" in refusal(
         "lives", "time,event / 1,1", columns={"event": "State"}
     )
     assert "for two columns" in refusal("lives", "a,b / 1,1", columns={"time": "a", "event": "a"})
@@ -48,8 +48,8 @@ def test_two_headers_for_one_column(read, refusal):
 @pytest.mark.parametrize(
     ("kind", "text", "words"),
     [
-        ("lives", "Time,Operating hours,event / 2,500,1", "'Operating hours' could also be the time"),
-        ("events", "Unit,Machine,time,event / h,A,5,1 / h,A,7,1 / h,B,6,1", "'Machine' could also be the unit"),
+        ("lives", "Time,Operating hours,event / 200,500,1", "'Time' and 'Operating hours' could each be the time"),
+        ("events", "Unit,Machine,time / X,A,5 / Y,A,7 / X,B,6 / Y,B,8", "could each be the unit"),
         ("lives", "time,event,Units affected / 5,1,3", "If it is the count"),
         ("lives", "time,number,event / 150,1,1 / 410,2,1 / 300,40,0", "If it is the count"),
         ("lives", "time,event,# of parts / 150,1,3 / 300,0,4", "If it is the count"),
@@ -301,12 +301,14 @@ def test_failed_value_that_misses(read, refusal):
 
 
 def test_reasons_for_removal_are_not_all_taken_for_failures(refusal):
-    assert "column 'Reason' could be one" in refusal("lives", "time,Reason / 12,worn / 20,upgrade / 30,leak")
+    assert "column 'Reason' could be the event column" in refusal(
+        "lives", "time,Reason / 12,worn / 20,upgrade / 30,leak"
+    )
 
 
 def test_unknown_column_that_could_hold_events(read, refusal):
     text = "time,code / 10,1 / 20,0 / 30,1"
-    assert "column 'code' could be one" in refusal("lives", text)
+    assert "column 'code' could be the event column" in refusal("lives", text)
     assert read("lives", text, all_failed=True).columns["upper"].tolist() == [10, 20, 30]
     assert read("lives", text, columns={"event": "code"}, failed_value=1).columns["upper"].tolist() == [10, inf, 30]
 
@@ -347,7 +349,12 @@ def test_left_and_right_may_be_sides(values):
         ("lives", "time,event / 5,Interval", {"failed_value": "Interval"}, "needs both its ends"),
         ("lives", "time,event / 5,F / 7,Left", {"failed_value": "F"}, "does not list 'Left'"),
         ("lives", "time,event / 5,F / 7,Failed / 9,S", {"failed_value": "F"}, "does not list 'Failed'"),
-        ("lives", "time,event / 5,0 / 7,-1 / 9,1", {"failed_value": [0, -1]}, "Write Failed, Running or Left"),
+        (
+            "lives",
+            "time,event / 5,0 / 7,-1 / 9,1",
+            {"failed_value": [0, -1]},
+            "codes: {1: failed, 0: censored, -1: left}",
+        ),
         ("lives", "time,failed / 5,0 / 7,2 / 9,5", {}, "if they are numbers of units"),
         ("lives", "lower,upper,Kind / 1,1,Left / 1,2,Interval / 3,3,Right", {}, "column 'Kind' says"),
         ("lives", "lower,upper,Kind / 1,1,F / 3,3,S", {}, "row 3: column 'Kind' says"),
@@ -379,7 +386,7 @@ def test_placeholder_for_no_upper_bound(values, none):
         "Mon, 25 Mar 2024",
         "25 марта 2024 г.",
         "3/25/2024 12:00 AM",
-        "2024-03-25T03:00:00+03:00",
+        "2024-03-25T00:00:00+03:00",
         "45376",
     ],
 )

@@ -136,7 +136,7 @@ def test_half_a_spreadsheet_is_called_damaged(refusal, workbook, form):
         ("", "is empty"),
         ("Age,Failed / at removal,yes/no / 5,1", "If this is the second row of the header"),
         ("time,note\n1,Größe Süd\n2,".encode() + b"\xe9", "line 3: this is not UTF-8 text"),
-        (";;; / Pump;Why / P-1;leak", "has no header that is recognised"),
+        (";;; / Pump;Why / P-1;leak", "no time column is among 'Pump', 'Why'"),
         ("time,event", "no data under its header"),
         ("10,1 / 20,0", "columns: {time: YOUR HEADER}"),
         ("<html><table><tr><td>time", "web page"),
@@ -178,7 +178,7 @@ def test_notes_account_for_every_row_and_column(read):
         "Left out as titles: row 1.",
         "Left out as comments: row 4.",
         "Left out as totals: row 6.",
-        "The table holds 1 failure and 1 survivor.",
+        "The table holds 1 failure and 1 still running.",
     }
 
 
@@ -193,9 +193,9 @@ def test_numbers_in_a_title_give_a_warning(read):
 @pytest.mark.parametrize(
     ("kind", "text", "key"),
     [
-        ("events", "Asset,Zeit / A,100", "columns: {time: YOUR HEADER}"),
+        ("events", "Asset,Zeit / A,long", "columns: {time: YOUR HEADER}"),
         ("returns", "Batch,Menge,1,2 / A,100,1,1", "columns: {shipped: YOUR HEADER}"),
-        ("readings", "Asset,Zeit,VB / A,100,1", "columns: {time: YOUR HEADER}"),
+        ("readings", "Asset,Zeit,VB / A,long,deep", "columns: {time: YOUR HEADER}"),
     ],
 )
 def test_message_asks_for_the_column_that_is_missing(refusal, kind, text, key):

@@ -52,9 +52,9 @@ def test_what_is_not_there_is_refused(refusal, where, words):
 
 
 def test_a_column_that_picks_rows_is_used(read, refusal):
-    log = "site,time / A,1 / A,2 / B,3 / C,4"
-    assert "could be one" in refusal("lives", log)
-    assert "not used" not in " ".join(read("lives", log, where={"site": ["A", "B"]}).notes)
+    log = "bay,time / A,1 / A,2 / B,3 / C,4"
+    assert "could be the event column" in refusal("lives", log)
+    assert "not used" not in " ".join(read("lives", log, where={"bay": ["A", "B"]}).notes)
 
 
 def test_codes_that_are_the_same_number_stay_apart(read):

@@ -36,13 +36,15 @@ def find_age(draft: Draft) -> None:
     amounts = [
         each for each in amounts if not each.says("cost", "order", "unit", "group") or each.rank("time") < UNKNOWN
     ]
-    amounts = [each for each in amounts if not (each.holds_tags and each.repeats > each.size)]
+    amounts = [each for each in amounts if not (each.has_few_values and each.holds_tags and each.repeats > each.size)]
     in_unit = [each for each in amounts if not _in_another_unit(draft, each, draft.cells.time_unit)] or amounts
     worded = [each for each in in_unit if each.rank("time") < UNKNOWN or each.says("time", "life", "meter")]
     # A job takes a few hours, and far less than a life.
     has_jobs = draft.options.renewed_value or any(each.says("people", "order") for each in draft.spare())
-    longest = max((np.nanmedian(each.values()) for each in (in_unit if has_jobs else worded)), default=0)
-    jobs = [each for each in amounts if each.says("job length") and np.nanmedian(each.values()) < min(48, longest / 10)]
+    rivals = (in_unit if has_jobs else worded) * (len(amounts) > 1)
+    longest = max((np.nanmedian(each.values()) for each in rivals), default=0)
+    jobs = [each for each in amounts if rivals and each.says("job length")]
+    jobs = [each for each in jobs if np.nanmedian(each.values()) < min(48, longest / 10)]
     named = dict.fromkeys([*draft.named("time"), *(each for each in amounts if each.rank("time") < VAGUE)])
     if not (found := [each for each in named if each not in jobs]):
         likely = [each for each in worded if each not in jobs]
@@ -165,7 +167,8 @@ def tell_meter_from_lives(draft: Draft) -> None:
         gaps.size >= 10 and unevenness(gaps) < 0.6,
     ]
     # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
-    alike = sizes.mean() >= 3 and np.median(values[order][first]) < 1.5 * np.median(gaps) and late < 1.5 * early
+    steady = gaps.size >= 20 and np.median(values[order][first]) < 1.3 * np.median(gaps) and late < 1.3 * early
+    alike = steady and sizes.mean() >= 3 and not survived.any()
     is_whole = time.says("life") or "count" in draft or "entry" in draft
     runs_on = not is_whole and sum(signs) + (signs[0] and alike) + time.says("meter") * (1 + (unit is named)) > 1
     if unit is not named:

@@ -16,6 +16,7 @@ from wearbook._tables.values.numbers import rough_number
 
 Kind = Literal["date", "hour", "number", "text"]
 _LOOKED_AT = 200  # different values, from which a column's kind is judged
+MOST_CODES = 30
 _SAMPLE = 3000  # rows
 
 
@@ -53,8 +54,15 @@ class Column:
     @cached_property
     def names(self) -> list[str]:
         """The first of the different values."""
-        first = np.unique(self.codes, return_index=True)[1][int(not self.codes.all()) :][:_LOOKED_AT]
-        return [cell_text(self._written[at]) for at in first]
+        cells = [cell for cell in dict.fromkeys(self._written[:_SAMPLE]) if cell != ""]
+        if len(cells) < 2 * _LOOKED_AT:
+            first = np.unique(self.codes, return_index=True)[1][int(not self.codes.all()) :]
+            cells = [self._written[at] for at in first[:_LOOKED_AT]]
+        return list(map(cell_text, cells[:_LOOKED_AT]))
+
+    @property
+    def has_few_values(self) -> bool:
+        return len(self.names) <= MOST_CODES
 
     @cached_property
     def kind(self) -> Kind:
@@ -93,8 +101,8 @@ class Column:
         """Whether it has a header such as No and reads 1, 2, 3 and so on, or 0, 1, 2."""
         if self.header.casefold().strip(". #") not in ("", "n", "no", "№", "№ п/п", "entry"):
             return False
-        texts = self._cells.texts(self.place)
-        return len(texts) > 1 and all(text == str(at) for at, text in enumerate(texts, int(texts[0] != "0")))
+        texts = enumerate(map(cell_text, self._written), int(cell_text(self._written[0]) != "0"))
+        return len(self._written) > 1 and all(text == str(at) for at, text in texts)
 
     def values(self, rows: Array | None = None) -> Array:
         """Roughly: numbers, or the day numbers of dates, with NaN for all else. By default, of the first rows."""

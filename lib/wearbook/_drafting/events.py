@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from wearbook._drafting.code_words import NO, YES, censoring_kinds, is_plain, is_spelling_of, meaning_of
-from wearbook._drafting.column import Column, determines
+from wearbook._drafting.column import MOST_CODES, Column, determines
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
 from wearbook._drafting.words import has_status, pattern_of
@@ -16,7 +16,6 @@ from wearbook._tables.values.units import plain
 from wearbook._text.flow import flow
 from wearbook._text.words import counted, listed, quoted
 
-MOST_CODES = 30
 _ASIDES = ("cost", "people", "remark", "group", "job length", "quantity")
 
 
@@ -25,7 +24,7 @@ def find_event(draft: Draft) -> None:
     told, named = stated_meanings(draft.cells), draft.named("event")
 
     def evidence(column: Column) -> tuple[int, ...]:
-        codes = set(map(code_of, column.names)) if column.size <= MOST_CODES or column in named else set()
+        codes = set(map(code_of, column.names)) if column.has_few_values or column in named else set()
         held = codes & told.keys()
         if column not in named and (draft.is_named(column) or column.says("cost")):
             held = {code for code in held if not code.isdigit()}
@@ -37,7 +36,7 @@ def find_event(draft: Draft) -> None:
         if not (held or is_clear or speaks or is_vague):
             return ()
         hints = is_clear, speaks, is_vague, column.says("event") - column.says(*_ASIDES)
-        return fails, len(held), *hints, -column.size * bool(held)
+        return fails, len(held), *hints, -len(codes) * bool(held)
 
     if draft.wants("event") and (
         found := {each: score for each in (*draft.free(), *named) if (score := evidence(each))}
@@ -200,7 +199,7 @@ def check_other_codes(draft: Draft) -> None:
     exact = draft.rows_meaning(Meaning.FAILED)
     if (lower := draft.get("lower")) and (upper := draft.get("upper")):
         exact &= np.array(draft.cells.texts(lower.place)) == draft.cells.texts(upper.place)
-    for column in (each for each in draft.spare("text") if each.size <= 12 and not draft.options.all_failed):
+    for column in (each for each in draft.spare("text") if each.has_few_values and not draft.options.all_failed):
         codes = {text: code_of(text) for text in column.names}
         kinds = censoring_kinds(set(codes.values()))
         if set(kinds) <= {"left", "right", "l", "r"} and not re.search("cens|ценз", plain(column.header)):

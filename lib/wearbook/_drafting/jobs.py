@@ -4,7 +4,6 @@ import numpy as np
 
 from wearbook._drafting.column import Column, combined, determines, sample_of, steps, unevenness
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.events import MOST_CODES
 from wearbook._drafting.words import has_status
 from wearbook._evidence.common.codes import Meaning
 from wearbook._tables.cells import Array
@@ -51,7 +50,11 @@ def find_parts(draft: Draft, when: Column) -> None:
     if draft.kind == "events" or not draft.wants("position"):
         return draft.give("position", named) if named else None
     replaced = ~draft.rows_meaning(*(meaning for meaning in Meaning if meaning > Meaning.CENSORED))
-    others = [each for each in draft.spare() if each not in named and each.could_name and 1 < each.size <= MOST_CODES]
+    others = [
+        each
+        for each in draft.spare()
+        if each not in named and each.could_name and each.has_few_values and each.size > 1
+    ]
     for column in (*named, *others):
         alone, together, follow = _unevenness(draft, column, when, replaced)
         side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)

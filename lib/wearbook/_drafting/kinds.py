@@ -46,5 +46,6 @@ def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: Event
         keys = propose(LAYOUTS["lives"], whole, cells_of(LAYOUTS["lives"], whole, options, None)).keys
         meter = next((each for each in columns if each.header == keys["columns"].get("meter")), None)
         is_known = keys.get("failed_value", ()) is not None and "renewed_value" not in keys
-        return "events" if meter and not meter.says("meter") and is_known else "lives"
+        is_repaired = (meter and not meter.says("meter")) or "ended" in keys.get("codes", {}).values()
+        return "events" if is_repaired and is_known else "lives"
     return next((kind for kind in ("lives", "events") if kind in kinds), kinds[0])

@@ -4,7 +4,7 @@ import numpy as np
 
 from wearbook._drafting.column import Column
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.events import MOST_CODES, failures_by_word
+from wearbook._drafting.events import failures_by_word
 from wearbook._drafting.words import has_status
 from wearbook._evidence.common.codes import FAILURES, code_of, stated_meanings
 from wearbook._tables.cells import Array, Cells
@@ -16,7 +16,7 @@ from wearbook._text.words import counted, listed, quoted
 def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
     """The `where` that would leave them out."""
     where = {}
-    for column in (each for each in draft.spare("text") if each.size <= MOST_CODES):
+    for column in (each for each in draft.spare("text") if each.has_few_values):
         void = [name for name in column.names if has_status(name, "void")]
         done = [name for name in column.names if name not in void and has_status(name, "done")]
         void += [name for name in column.names if done and name not in [*void, *done] and has_status(name, "open")]

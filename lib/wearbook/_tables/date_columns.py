@@ -1,5 +1,6 @@
 """Columns of dates, and the order of day and month that they share."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -17,6 +18,7 @@ from wearbook._tables.values.dates import (
     day_number,
     is_day_number,
     is_dotted,
+    split_clock,
     usual_orders,
 )
 from wearbook._tables.values.units import days_in
@@ -28,7 +30,10 @@ _FROM_1900_TO_1904 = timedelta(days=1462)
 
 def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
     """Days since a spreadsheet's day zero, with NaN for empty cells. All the cells share one order."""
-    texts = cell_texts(written)
+    texts, clocks = cell_texts(written), np.zeros(len(written))
+    for at in (at for at, text in enumerate(texts) if ":" in text):  # a log has far fewer days than moments
+        day, clock = split_clock(texts[at])
+        texts[at], clocks[at] = sys.intern(day), clock / timedelta(days=1)
     orders = {cells.options.date_order} if cells.options.date_order else set(ORDERS)
     readings: dict[str, dict[str, datetime]] = {}
     for text, row in zip(texts, rows, strict=True):
@@ -72,7 +77,7 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
     for at in swapped_dates(cells, written, texts, rows, readings):
         moment = readings[texts[at]][order]
         values[at] = day_number(moment.replace(month=moment.day, day=moment.month))
-    return values
+    return values + clocks
 
 
 def _among_all_rows(cells: Cells, written: Sequence[Any]) -> Array | None:

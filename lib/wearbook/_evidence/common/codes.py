@@ -90,7 +90,7 @@ def read_meanings(cells: Cells[EventOptions]) -> Array:
             f"{listed(map(quoted, meanings))}. Set failed_value to those that mean failed"
             + (f"; or give the role event to column {holders[0]}, which holds it." if holders else ".")
         )
-    return np.fromiter(map(meanings.__getitem__, texts), int, len(texts))
+    return np.fromiter(map(meanings.__getitem__, texts), np.int8, len(texts))
 
 
 def of_other_modes(cells: Cells[EventOptions], failed: Array) -> Array:

@@ -11,10 +11,11 @@ from typing import Any
 from wearbook._publishing.batch.lines import Today
 from wearbook._publishing.batch.rows import Batch, Draft, checked_rows
 from wearbook._studies.inputs.checking import Checked, check_key
+from wearbook._studies.inputs.groups import groups_of
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.solving import solved
 from wearbook._tables.values.numbers import number_readings
-from wearbook._text.words import counted, listed, quoted
+from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
 _MOST_ROWS = 10_000
@@ -53,7 +54,7 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
             check_key(key, source.keys)
     lacking = {key: values[0] for key, values in varied.items() if source.keys.get(key) is None}
     first = replace(source, keys={**source.keys, **lacking})
-    groups, notes = _groups(Checked.of(first), by) if by else ([({}, {})], [])
+    groups, notes = groups_of(Checked.of(first), by) if by else ([({}, {})], [])
     if len(groups) * cases > _MOST_ROWS:
         raise InputError(
             f"that would be {len(groups) * cases:,} studies, and the limit is {_MOST_ROWS:,}: "
@@ -80,34 +81,6 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
 def group_names(group: Mapping[str, str]) -> list[str]:
     """A number says nothing without its column."""
     return [f"{column} {value}" if number_readings(value) else value for column, value in group.items()]
-
-
-def _groups(checked: Checked, by: Sequence[str]) -> tuple[list[tuple[dict[str, str], dict[str, Any]]], list[str]]:
-    """Each group's values with the keys that pick its rows; and notes."""
-    with checked.source.named_in_errors():
-        wholes, where = list(checked.whole_tables().values()), checked.study.where or {}
-        if not wholes:
-            raise InputError("--by splits a table, and the study gives none: name one, as in `lives: log.csv`")
-        # A column of quotes alone does not split the returns, so the longer table decides.
-        whole = max(wholes, key=lambda each: (sum(map(each.has, by)), len(each.grid.rows)))
-        places = [whole.place(column, "--by") for column in by]
-        if len(set(places)) < len(places):
-            raise InputError("--by names one column twice: leave one out")
-        own = {column: values for column, values in where.items() if whole.has(column) or len(wholes) == 1}
-        found, nameless = whole.groups(by, own)
-        if not found:
-            raise InputError(f"{whole.grid.source} has no row with a value under {listed(map(quoted, by))}: fill it in")
-    others = {
-        column: values for column, values in where.items() if column not in own or whole.place(column) not in places
-    }
-    groups = [dict(zip(by, values, strict=True)) for values in found]
-    notes = [
-        f"{whole.grid.source} was split by {' and '.join(map(whole.grid.title, places))} into "
-        f"{counted(len(groups), 'group')}. All have the study's costs: to give each its own, use a register with a "
-        "`where` column.",
-        *[f"{counted(nameless, 'row')} with no value there went into no group."] * bool(nameless),
-    ]
-    return [(group, {"where": others | group}) for group in groups], notes
 
 
 def _today(source: Source, varied: Varied) -> Today | None:

@@ -61,9 +61,11 @@ class Draft:
 
     def _lines(self, keys: Mapping[str, Any]) -> Iterator[str]:
         yield from _comment("A draft. Check it and fill in the empty keys. Then run `wearbook report` on this file.")
-        yield from _comment(self.effect)
+        yield from _comment(self.effect.replace("These keys give", "The likeliest reading gives", len(self.questions)))
         for question in self.questions:
             yield from ("", *_comment(f"CHECK: {question}"))
+        if self.questions:
+            yield from _comment("To give a column a role, add a line under `columns` below.")
         fields = QUESTIONS[keys["model"]].keys.model_fields
         for key, value in keys.items():
             if key == self.kind:
@@ -76,6 +78,13 @@ class Draft:
             else:
                 hint = self.to_fill.get(key) or (fields[key].description if value is None else "")
                 yield _line(key, value, hint or "the columns that play no part" * (key == "ignore"))
+            if key == "ignore" and "where" not in keys and isinstance(part := keys["columns"].get("position"), str):
+                yield from (
+                    "",
+                    *_comment(f"The parts in column {quoted(part)} are fitted as one. For one of them, add"),
+                )
+                yield from _comment(f"  where: {flow({part: 'NAME'})}")
+                yield from _comment(f"For a report on each, run wearbook batch with --by {quoted(part)}.")
             if key == "ignore" and self.codes:
                 yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
                 for code, (rows, meaning) in list(self.codes.items())[:50]:
@@ -112,7 +121,7 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
     }
     meanings = {code: meaning.name.lower() for code, meaning in draft.meanings.items() if not draft.guessed}
     return Draft(
-        {"model": model, kind: str(table)}
+        {"model": model, "name": table.stem, kind: str(table)}
         | ({"policy": "minimal_repair"} if (model, kind) == ("age", "events") else {})
         | {"time_unit": _time_unit(proposal), "currency": None, **dict.fromkeys(to_fill)}
         | _settled(proposal, columns)

@@ -56,6 +56,7 @@ def read_table(layout: Layout, path: TableFile, options: EventOptions, time_unit
     proposal = propose(layout, whole, cells)
     if proposal.draft.questions:
         raise _refusal(layout, whole, proposal)
+    del proposal.draft.columns[:]  # what they hold would add to the peak of memory
     return read_proposed(layout, whole, proposal, path.name)
 
 

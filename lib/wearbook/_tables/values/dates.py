@@ -31,7 +31,7 @@ MONTHS = {
     for length in (3, 4, len(name))
 }
 _CLOCK = re.compile(
-    r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
+    r"(?i)(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
     r"(?:z|utc|gmt)?(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):\d\d(:[\d.]+)?( ?[AaPp][Mm])?")
@@ -64,21 +64,27 @@ def full_year(text: str) -> int:
     return year if year in YEARS else year + (2000 if year < 50 else 1900)
 
 
-@lru_cache(maxsize=8192)  # the drafter and the reader look at the same cells
+def split_clock(text: str) -> tuple[str, timedelta]:
+    """The day, and the time of day. Any zone is dropped, so that a job stays on the day that the plant knows it by."""
+    if not (found := _CLOCK.search(text)) or int(found[1]) > 24 or int(found[2]) > 59:
+        return text, timedelta()
+    hour, minute, second, half = found.groups("")
+    hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
+    return text[: found.start()], timedelta(
+        hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0)
+    )
+
+
 def date_readings(text: str) -> dict[str, datetime]:
     """The date under each order of day, month and year that can read the text; empty if it is no date."""
-    text = " ".join(text.casefold().split())
+    text, clock = split_clock(" ".join(text.casefold().split()))
+    return {order: day + clock for order, day in _day_readings(text).items()}
+
+
+@lru_cache(maxsize=4096)  # the drafter and the reader look at the same days
+def _day_readings(text: str) -> dict[str, datetime]:
     if is_day_number(text):
         return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
-    clock = timedelta()
-    if found := _CLOCK.search(text):
-        # The zone is dropped, so that a job stays on the day that the plant knows it by.
-        hour, minute, second, half = found.groups("")
-        if int(hour) > 24 or int(minute) > 59:
-            return {}
-        hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-        clock = timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", ".") or 0))
-        text = text[: found.start()]
     parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"(19|20)\d{6}", text) else date_parts(text)
     if len(parts) != 3:
         return {}
@@ -87,7 +93,7 @@ def date_readings(text: str) -> dict[str, datetime]:
         day, month, year = (parts[order.index(letter)] for letter in "dmy")
         with suppress(ValueError, OverflowError):
             if len(day) <= 2:
-                readings[order] = datetime(full_year(year), MONTHS.get(month) or int(month), int(day)) + clock
+                readings[order] = datetime(full_year(year), MONTHS.get(month) or int(month), int(day))
     if readings and (len(parts[0]) == 4 or any(part in MONTHS for part in parts)):
         # These spell out their own order, so they say nothing about their neighbours'.
         usual = next(iter(readings.values()))
