@@ -1,5 +1,6 @@
 """The ledger of claims: rerun the derivations, or read their stored outputs, and collect the verdicts."""
 
+import tomllib
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,29 +14,7 @@ from wearbook._text.tex import as_markdown, as_plain
 from wearbook.claims import RECORD
 from wearbook.errors import NotebookError
 
-# A ledger that lacks one of these is incomplete. A new paper's claims need not be listed to be shown.
-_REQUIRED = {
-    "replacement": "demand-probability delta-c expanded-balance mean-rate iteration best-time fleet",
-    "warranty": "term-conversion repair-optimum output stationary-point optimum-is-minimum optimum-is-probability",
-    "inspection": "service-cost equal-intervals tolerance service-probability downtime stationarity maclaurin "
-    "minimum-exists",
-    "wear": "crossing-rate renewal simulation best-frequency",
-}
-# A folder that was copied before one of these notebooks existed is complete without it.
-_REQUIRED_OF = {
-    "1_replacement.ipynb": "break-even-penalty",
-    "2_warranty.ipynb": "warranty-valley",
-    "3_inspection.ipynb": "lambert-interval inspection-pays",
-    "4_wear.ipynb": "wear-corners fleet-size",
-    "5_connections.ipynb": "age-replacement block-and-repair first-corner rising-limit",
-    "6_wrong_model.ipynb": "rough-wear no-safe-limit wrong-wear-law any-life wrong-life-law",
-}
-_MEANINGS = {
-    "holds": "Derived again from the paper's assumptions.",
-    "conditional": "True under a condition that the paper omits, with a case on each side of it.",
-    "misprint": "Wrong in the text that we hold, while the paper's other lines agree with the corrected form.",
-    "refuted": "False however it is typeset, by a proof of sign or an exact counterexample.",
-}
+_REQUIRED = tomllib.loads(Path(__file__).with_name("required_claims.toml").read_text("utf-8"))
 
 
 class Ledger(NamedTuple):
@@ -92,8 +71,8 @@ def _ledger(root: Path, load: Callable[[Path], Any]) -> Ledger:
     failures += [
         f"{name} has {count} verdicts: give each claim its own id." for name, count in counts.items() if count > 1
     ]
-    required = [f"{paper}.{name}" for paper, names in _REQUIRED.items() for name in names.split()]
-    required += [f"ours.{name}" for path in paths for name in _REQUIRED_OF.get(path.name, "").split()]
+    required = [f"{paper}.{name}" for paper, names in _REQUIRED["papers"].items() for name in names]
+    required += [f"ours.{name}" for path in paths for name in _REQUIRED["ours"].get(path.name, ())]
     if missing := [name for name in required if name not in counts]:
         failures.append(f"No verdict was reached on {', '.join(missing)}.")
     ours = [record for record in records if record["id"].startswith("ours.")]
@@ -122,17 +101,7 @@ def _outcome(path: Path, load: Callable[[Path], Any]) -> tuple[list[dict[str, st
 def ledger_markdown(ledger: Ledger) -> str:
     """The text of docs/claims.md."""
     counts = Counter(claim["verdict"] for claim in ledger.claims)
-    lines = [
-        "# The claims of the four papers",
-        "",
-        "Each verdict is computed by a derivation notebook, which stops if a check does not come out as its text says.",
-        "`wearbook verify` reruns them all. This page is generated from their outputs: do not edit it.",
-        "Our copies of the papers are text extracted from PDF files, so a misprint may be the extraction's.",
-        "",
-        "| Verdict | Claims | Meaning |",
-        "|---|--:|---|",
-        *(f"| {verdict} | {counts[verdict]} | {meaning} |" for verdict, meaning in _MEANINGS.items()),
-    ]
+    lines = Path(__file__).with_name("ledger.md").read_text("utf-8").format_map(counts).splitlines()
     for paper in dict.fromkeys(claim["id"].split(".")[0] for claim in ledger.claims):
         lines += _section(paper.capitalize(), [claim for claim in ledger.claims if claim["id"].startswith(f"{paper}.")])
     if ledger.additions:

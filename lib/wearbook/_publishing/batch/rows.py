@@ -133,7 +133,7 @@ def digest(path: TableFile) -> str:
 def library_digest() -> str:
     """Of the source itself, which changes in a checkout while the version number stays."""
     package = Path(__file__).parents[2]
-    files = sorted(path for suffix in ("py", "css", "typ") for path in package.rglob(f"*.{suffix}"))
+    files = sorted(path for suffix in ("py", "css", "typ", "html", "toml") for path in package.rglob(f"*.{suffix}"))
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()
 
 

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import tomllib
 import warnings
 from pathlib import Path
 
@@ -16,41 +17,7 @@ from wearbook._studies.inputs.source import Source
 from wearbook._studies.solving import Handover
 from wearbook.errors import NotebookError
 
-_SETTINGS = {
-    "project": "wearbook",
-    "release": VERSION,
-    "html_title": "wearbook",
-    "extensions": ["myst_nb", "sphinx.ext.autodoc", "sphinx-mathjax-offline"],
-    "html_theme": "sphinx_book_theme",
-    "html_static_path": ["_static"],
-    "html_css_files": ["book.css"],
-    "html_extra_path": ["_examples"],
-    "html_sourcelink_suffix": "",
-    "html_show_copyright": False,
-    "html_theme_options": {
-        "home_page_in_toc": True,
-        "use_fullscreen_button": False,
-        "footer_content_items": [],
-        "navbar_persistent": [],
-    },
-    "nb_execution_mode": "off",
-    "nb_render_markdown_format": "myst",
-    "nb_output_stderr": "remove",
-    "nb_merge_streams": True,
-    "nb_code_prompt_show": "Show the code",
-    "nb_code_prompt_hide": "Hide the code",
-    "myst_enable_extensions": ["dollarmath"],
-    "myst_dmath_double_inline": True,
-    "myst_dmath_allow_labels": False,
-    "myst_heading_anchors": 4,
-    "highlight_language": "none",
-    "smartquotes": False,
-    "default_role": "literal",
-    "autodoc_member_order": "bysource",
-    "autodoc_typehints": "none",
-    "autodoc_inherit_docstrings": False,
-    "toc_object_entries": False,
-}
+_SETTINGS = tomllib.loads(Path(__file__).with_name("sphinx.toml").read_text("utf-8")) | {"release": VERSION}
 # Docstrings are plain text, whose lines and bars mean nothing to Sphinx.
 _AS_WRITTEN = r"""
 def as_written(app, what, name, thing, options, lines):

@@ -146,11 +146,6 @@ def _examples() -> str:
 
 def _api() -> str:
     package, modules = Path(__file__).parents[2], []
-    first = ("solve", "report", "fit_lives", "optimal_age", "renewal_function")
-    opening = "".join(f".. autofunction:: wearbook.{name}\n\n" for name in first)
-    opening += "".join(
-        f".. autoclass:: wearbook.{name}\n   :members:\n\n" for name in ("Result", "InputError", "NotebookError")
-    )
     for part in ("models", "figures", "reporting"):
         found = pkgutil.iter_modules([str(package / part)])
         modules += [f"wearbook.{part}.{each.name}" for each in found if not each.name.startswith("_")]
@@ -158,4 +153,4 @@ def _api() -> str:
         f"{name}\n{'-' * len(name)}\n\n.. automodule:: {name}\n   :members:\n   :undoc-members:\n"
         for name in (*modules, "wearbook.course", "wearbook.claims")
     )
-    return "API reference\n=============\n\n" + opening + "\n".join(sections)
+    return "\n".join([Path(__file__).with_name("api.rst").read_text("utf-8"), *sections])

@@ -6,7 +6,7 @@ import io
 import logging
 import re
 from base64 import b64encode
-from functools import cache, lru_cache
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from wearbook._publishing.formats.pandoc import pandoc
 # Browsers turn a lone letter into its italic twin, and draw roots and bars with characters that the page never names.
 _IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E, 0x221A, 0x2212, 0x203E}
 _POLICY = "default-src 'none'; img-src 'self' data:; font-src data:; style-src 'unsafe-inline'"
+_PAGE = Path(__file__).with_name("page.html").read_text("utf-8")
+_STYLE = Path(__file__).with_name("page.css").read_text("utf-8")
 
 
 def notebook_body(notebook: Any) -> str:
@@ -43,18 +45,7 @@ def whole_page(title: str, body: str, style: str = "", script: str = "") -> str:
     if formulas := "".join(re.findall(r"<math.*?</math>", body, flags=re.DOTALL)):
         font = _maths_font(frozenset(map(ord, html.unescape(formulas))).union(_IMPLIED))
         style += f'@font-face {{ font-family: "Workbook Math"; src: url(data:font/woff;base64,{font}) }}'
-    return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<link rel="icon" href="data:,">\n'
-        f"<title>{html.escape(title)}</title>\n<style>\n{_style()}{style}\n</style>\n</head>\n"
-        f"<body>\n{body}\n</body>\n</html>\n"
-    )
-
-
-@cache
-def _style() -> str:
-    return Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    return _PAGE.format(policy=policy, title=html.escape(title), style=_STYLE + style, body=body)
 
 
 @lru_cache(maxsize=32)

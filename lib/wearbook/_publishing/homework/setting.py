@@ -31,13 +31,7 @@ from wearbook.errors import InputError
 
 _TRIES = 200
 _PLACEHOLDER = re.compile(r"\{\{([A-Za-z_]\w*)\}\}")
-_OPENING = """# Homework for lesson {lesson}
-
-For {who}. The numbers are your own, so your answers will differ from everyone else's.
-
-In each exercise, put your answer in place of the three dots, to three significant figures or more, and run the cell.
-Give a chance as a fraction, not a percentage. Then save this notebook with its outputs, and hand it in under its
-name."""
+_OPENING = Path(__file__).with_name("opening.md").read_text("utf-8").rstrip()
 _IMPORTS = """import numpy as np
 
 import wearbook

@@ -9,14 +9,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 
+from wearbook._tables.words import WORDS
+
 _SYMBOLS = "\xa0°µ±§©®«»–—‘’“”„…€£¥№·×²³½¼¾™•‰ºª¿¡´"
 _PIECE = re.compile(r"[A-Za-z\x80-\U0010ffff]{1,60}")
 # A symbol within a word, or in a heap of others, is some other alphabet's letter.
 _MISPLACED = re.compile(
     r"[^\W\d][±§©£¥¼¾¿¡®º]+[^\W\d]|(?<![mм])(?<!in|ft)(?<=[^\W\d])³|[£¥][a-zó]|[a-z]№|[^\W\d][¿¹]|[°µ±§©®£¥½¼¾¿¡·×]{3}"
 )
-_WESTERN = ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòùíóúïç", "æøåéäö", "áðéíóúýþæö", "äöõüšž")
-_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "äöüß")
+_WESTERN, _CENTRAL = WORDS["alphabets"]["western"], WORDS["alphabets"]["central"]
 # Where each page's letters never stand; and where western ones seldom do.
 _NOT_WESTERN = re.compile(
     r"ì.|.ù.|è[aeiouáí]|õ[^e]*[áéíóú]|[áéíóú].*[õû]|ø[íá]|^øe|ñ(?![aeiouáéíóú])|ê[kd]|êc[^h]|œ[^uidsbn]|.þ"
@@ -27,20 +28,7 @@ _SELDOM_WESTERN = re.compile(
 _NOT_CENTRAL = re.compile(r"[ŕĺ]$|^[ŕĺ]|[aeiou][ŕĺ]|[ŕĺ][aeiou]|ń[aeiou]|^[ěůąę]|^ř$")
 _MIXED = 0.25  # the fault of a word with the accents of several languages, as a name may have
 _RUSSIAN = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}")
-# The share of each letter in Russian text, in thousandths.
-_SHARES = (
-    {"о": 110, "е": 85, "а": 80, "и": 74, "н": 67, "т": 63, "с": 55, "р": 47, "в": 45, "л": 44, "к": 35}
-    | {"м": 32, "д": 30, "п": 28, "у": 26, "я": 20, "ы": 19, "ь": 17, "г": 17, "з": 16, "б": 16, "ч": 14}
-    | {"й": 12, "х": 10, "ж": 9, "ш": 7, "ю": 6, "ц": 5, "щ": 4, "э": 3, "ф": 3, "ъ": 1}
-)
-# The two-byte codes of each language's everyday characters.
-_EAST_ASIAN = {
-    "cp932": rb"[\x81-\x83\x88-\x98].",
-    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
-    "gbk": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
-    "big5": rb"[\xa1\xa4-\xc6].",
-    "euc_jp": rb"[\xa1\xa3-\xa5\xb0-\xcf][\xa1-\xfe]",
-}
+_SHARES, _EAST_ASIAN = WORDS["russian_letters"], WORDS["everyday_codes"]
 _OTHERS = ("cp866", "cp850", "cp874", "mac_roman", "mac_cyrillic", "iso8859_2", "iso8859_5")
 _OTHERS_OF_WINDOWS = tuple(f"cp{number}" for number in range(1253, 1258))
 
@@ -92,7 +80,7 @@ def _faults(pieces: list[str], fault: Callable[[str], float]) -> float:
     return unlikely / max(total, 1)
 
 
-def _latin_fault(word: str, alphabets: tuple[str, ...], never: re.Pattern[str]) -> float:
+def _latin_fault(word: str, alphabets: list[str], never: re.Pattern[str]) -> float:
     if word in ("à", "é", "è", "À", "Ø", "ø", "å", "É", "È") or re.fullmatch("Ø(mm|x)?", word):
         return 0
     accents = {char for char in word.lower() if char > "\x7f"}
@@ -126,9 +114,10 @@ def _cyrillic_page(words: dict[str, list[str]], may_be_eastern: bool) -> str | N
 
 def _everyday_characters(sample: bytes, page: str) -> int:
     """How many different ones there are, or 0 if the text is not mostly made of them."""
+    codes = _EAST_ASIAN[page].encode()
     with suppress(UnicodeError):
         characters = {char for char in sample.decode(page) if char > "\x7f"}
-        everyday = sum(bool(re.fullmatch(_EAST_ASIAN[page], char.encode(page), re.DOTALL)) for char in characters)
+        everyday = sum(bool(re.fullmatch(codes, char.encode(page), re.DOTALL)) for char in characters)
         return everyday if everyday >= 0.85 * len(characters) else 0
     return 0
 

@@ -5,15 +5,10 @@ from collections import Counter
 from collections.abc import Collection
 
 from wearbook._tables.values.units import plain
+from wearbook._tables.words import WORDS
 
-_STATISTIC = re.compile(
-    r"(?:grand |sub ?)?totals?|sum|overall|averages?|avg|ave|mean|median|mtbf|mttf|counts?|min(?:imum)?|max(?:imum)?"
-    r"|range|variance|var|sd|std|st(?:d|andard)? ?(?:dev(?:iation)?|err(?:or)?)[ps]?|deviation|sigma|σ|sem|cv"
-    r"|итого?|всего|сумма|средн\w+|ср знач|срзнач|медиана|ско|отклонение|дисперсия|мин(?:имум)?|макс(?:имум)?"
-    r"|summe|gesamt|ergebnis|mittelwert|durchschnitt|stabw|standardabweichung|anzahl|moyenne|somme|écart type"
-    r"|promedio|media|média|suma|totale|totaal|gemiddelde|razem|średnia|celkem|průměr|合計|合计|平均|합계|평균"
-)
-_TOTAL = re.compile(r"(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее")
+_STATISTIC = re.compile("|".join(WORDS["statistics"]))
+_TOTAL = re.compile(WORDS["totals"])
 _TAG = re.compile(r"[A-Z]{2,3}[-_/ ]\d+[A-Z]?")  # CV-01 is a conveyor
 _MOST_WORDS = 6
 

@@ -5,28 +5,15 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
 
+from wearbook._tables.words import WORDS
 from wearbook._text.words import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1901, 2100)  # databases write 1900 and 9999 for "no date"
 _DAY_ZERO = datetime(1899, 12, 30)  # of spreadsheets' serial numbers
-_MONTH_NAMES = (
-    "january январь января",
-    "february февраль февраля",
-    "march март марта",
-    "april апрель апреля",
-    "may май мая",
-    "june июнь июня",
-    "july июль июля",
-    "august август августа",
-    "september сентябрь сентября",
-    "october октябрь октября",
-    "november ноябрь ноября",
-    "december декабрь декабря",
-)
 MONTHS = {
     name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
+    for month, names in enumerate(WORDS["months"], 1)
     for name in names.split()
     for length in (3, 4, len(name))
 }

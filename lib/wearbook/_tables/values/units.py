@@ -3,38 +3,13 @@
 import re
 from functools import lru_cache
 
+from wearbook._tables.words import WORDS
+
 DAYS = {"seconds": 1 / 86400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1, "weeks": 7}
 DAYS |= {"months": 365.25 / 12, "quarters": 365.25 / 4, "years": 365.25}
-_SPELLINGS = {
-    "seconds": "s|secs?|seconds?|с|сек|секунд[аы]?",
-    "minutes": "mins?|minutes?|мин|минут[аы]?",
-    "hours": "h|hrs?|hours?|ч|час|часа|часы|часов|моточас(?:ы|ов)?|м/?ч",
-    "days": "d|days?|дн|день|дня|дни|дней|сут|сутки|суток",
-    "weeks": "wks?|weeks?|нед|недел[яьи]",
-    "months": "mos?|mths?|months?|мес|месяц(?:а|ы|ев)?",
-    "quarters": "qtrs?|quarters?|кв|квартал(?:а|ы|ов)?",
-    "years": "y|yrs?|years?|г|год|года|годы|лет",
-    "km": "km|kilomet(?:re|er)s?|км",
-    "miles": "mi|miles?|миль",
-    "cycles": "cycles?|цикл(?:а|ы|ов)?",
-}
-_OTHER_SPELLINGS = {
-    "mm": "mm|мм",
-    "µm": "[µμu]m|мкм|microns?",
-    "cm": "cm|см",
-    "inches": "inch(?:es)?",
-    "ha": "ha|га",
-    "pieces": "pcs|units|шт|ед",
-    "%": "%|percent|pct",
-    "$": r"\$|usd",
-    "€": "€|eur",
-    "£": "£|gbp",
-    "₽": "₽|rub|руб|р",
-    "¥": "¥",
-}
 _PLAINER = str.maketrans("ё_（）［］，％", "е ()[],%")
 LENGTHS = ("mm", "µm", "cm", "inches")
-_OTHER = re.compile("|".join(_OTHER_SPELLINGS.values()) + "|-|[01]/[01]")
+_OTHER = re.compile("|".join(WORDS["other_units"].values()) + "|-|[01]/[01]")
 MULTIPLIER = re.compile(
     r"\b(?:thousands?|millions?|тыс|млн|k(?:eur|usd|gbp|rub))\b|\b[km][$€£]|[$€£][km]\b|000|10\^|\de-?\d"
 )
@@ -47,8 +22,8 @@ def time_unit_of(text: str) -> tuple[float, str] | None:
     text = re.sub(r"^(?:in|в) |\b(?:operating|running|calendar|of) |\.$", "", text.strip().casefold())
     text = re.sub(r"^(?:thousands?|тыс\.?|k(?=h|cyc)|1[ ,]000|['’]?000s?)", "1000", text)
     scale, word = re.findall(r"(?s)^[x×]?(\d{0,9})\s*(.*)", text)[0]
-    names = [name for name, spellings in _SPELLINGS.items() if re.fullmatch(spellings, word)]
-    return (float(scale or 1), names[0]) if names and float(scale or 1) else None
+    name = _spelt(word, "time_units")
+    return (float(scale or 1), name) if name and float(scale or 1) else None
 
 
 def unit_in_words(header: str) -> str:
@@ -60,12 +35,13 @@ def unit_in_words(header: str) -> str:
 def same_unit(text: str) -> tuple[float, str] | None:
     """One form for all the spellings of any unit that we know."""
     text = text.strip(" ()[].").casefold()
-    names = [
-        name
-        for name, spellings in _OTHER_SPELLINGS.items()
-        if re.fullmatch(spellings, "inch" if text == "in" else text)
-    ]
-    return (1, names[0]) if names else time_unit_of(text)
+    name = _spelt("inch" if text == "in" else text, "other_units")
+    return (1, name) if name else time_unit_of(text)
+
+
+def _spelt(word: str, kind: str) -> str | None:
+    """The unit of that kind which this word spells."""
+    return next((name for name, spellings in WORDS[kind].items() if re.fullmatch(spellings, word)), None)
 
 
 def days_in(text: str) -> float | None:
