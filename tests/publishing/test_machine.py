@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import wearbook
-from wearbook._publishing.batch.journal import FILE_NAME, Entry, open_journal
+from wearbook._publishing.batch.journal import FILE_NAME, Entry, Journal
 from wearbook._publishing.formats.docx import docx
 from wearbook._publishing.formats.html import notebook_body
 from wearbook._publishing.formats.pdf import pdf
@@ -53,7 +53,8 @@ def test_a_file_that_is_open_in_word_leaves_all_as_they_were(tmp_path, monkeypat
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_disk_that_fills_under_the_journal(tmp_path):
-    with open_journal(tmp_path) as journal, pytest.raises(wearbook.InputError, match="free some space"):
+    journal = Journal(tmp_path)
+    with pytest.raises(wearbook.InputError, match="free some space"):
         (tmp_path / FILE_NAME).unlink()
         (tmp_path / FILE_NAME).symlink_to("/dev/full")
         journal.record(Entry("row"))

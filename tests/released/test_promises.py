@@ -13,7 +13,7 @@ import nbformat
 import pytest
 
 import wearbook
-from wearbook._publishing.batch.journal import FILE_NAME, open_journal
+from wearbook._publishing.batch.journal import FILE_NAME, Journal
 from wearbook._publishing.batch.summary import Line, summary_files
 from wearbook._publishing.homework.key import Key
 from wearbook._publishing.homework.marking import mark_all
@@ -41,8 +41,8 @@ def test_a_stored_result_is_solved_again_from_its_inputs(release, root, monkeypa
 
 def test_a_stored_journal_opens_whole_and_gives_its_summary_again(tmp_path):
     shutil.copy(RELEASED / "journal.jsonl", tmp_path / FILE_NAME)
-    with open_journal(tmp_path) as journal:
-        entries = [journal.entries[name] for name in ("Belt", "Kettle")]
+    journal = Journal(tmp_path)
+    entries = [journal.entries[name] for name in ("Belt", "Kettle")]
     assert json.loads(entries[0].result) == json.loads((RELEASED / "result.json").read_bytes())
     lines = [
         Line(row, each.folder, each.result, (f"{each.folder}/report.html",)) for row, each in enumerate(entries, 2)

@@ -50,14 +50,12 @@ def write_report(source: Source, out: Path | None, formats: str | Iterable[str])
     result = solved(checked)  # so that bad input is refused before a kernel starts
     folder = out or Path("reports", folder_name(Path(source.origin).stem if source.origin else result.name))
     check_writable(folder)
-    template = template_path(result.model)
+    template, handover = template_path(result.model), Handover(checked, result)
 
     from wearbook._publishing.kernel.warm import Kernel
 
     with Kernel() as kernel:
-        files = report_files(
-            kernel, template, Handover(checked, result), way_back(folder, source), formats, beside=held
-        )
+        files = report_files(kernel, template, handover, way_back(folder, source), formats, beside=held)
     stored = json.loads(files["result.json"])
     if stored["inputs"] != result.to_dict()["inputs"]:  # the template changed a key
         result = solved(Checked.of(replace(checked.source, keys=stored["inputs"])))

@@ -68,9 +68,8 @@ def _ledger(root: Path, load: Callable[[Path], Any]) -> Ledger:
     records = [record for found, _ in outcomes for record in found]
     failures = [failure for _, failed in outcomes for failure in failed]
     counts = Counter(record["id"] for record in records)
-    failures += [
-        f"{name} has {count} verdicts: give each claim its own id." for name, count in counts.items() if count > 1
-    ]
+    repeated = {name: count for name, count in counts.items() if count > 1}
+    failures += [f"{name} has {count} verdicts: give each claim its own id." for name, count in repeated.items()]
     required = [f"{paper}.{name}" for paper, names in _REQUIRED["papers"].items() for name in names]
     required += [f"ours.{name}" for path in paths for name in _REQUIRED["ours"].get(path.name, ())]
     if missing := [name for name in required if name not in counts]:

@@ -34,14 +34,19 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
                     continue
                 rows[future] = job.row
                 future.add_done_callback(finished.put)
-            for future in _next(finished) if rows else ():
-                row = rows.pop(future)
-                try:
-                    outcome = future.result()
-                except Exception as error:  # such as a row that has killed every worker that tried it
-                    outcome = Outcome(row, fault=f"the cluster could not run this row: {type(error).__name__}: {error}")
-                future.release()
-                yield outcome
+            if not rows:
+                break
+            try:
+                future = finished.get(timeout=2)
+            except Empty:  # look again, so that a cluster that has lost its workers is noticed
+                continue
+            row = rows.pop(future)
+            try:
+                outcome = future.result()
+            except Exception as error:  # such as a row that has killed every worker that tried it
+                outcome = Outcome(row, fault=f"the cluster could not run this row: {type(error).__name__}: {error}")
+            future.release()
+            yield outcome
 
 
 def _connect(address: str) -> Any:
@@ -68,14 +73,6 @@ def _threads(client: Any, address: str) -> int:
         return 0
     except Exception:
         raise NotebookError(f"the scheduler at {address} has gone: start it and run the batch again") from None
-
-
-def _next(finished: Queue[Any]) -> list[Any]:
-    """Comes back now and then with nothing, so that a cluster that has lost its workers is noticed."""
-    try:
-        return [finished.get(timeout=2)]
-    except Empty:
-        return []
 
 
 def _packed(job: Job) -> Job:

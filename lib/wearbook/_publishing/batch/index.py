@@ -134,15 +134,18 @@ def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, _Cell]:
     warnings = "".join(f'<p class="warning"><b>Warning.</b> {_sentence(text)}</p>' for text in answer.warnings)
     cells = {"Name": _name(answer.line), "Decision": _Cell(escape(answer.summary) + warnings, "decision")}
     for quantity in (*compared, *answer.line.quantities[-1:]):
-        (key, name, unit, _), write = quantity, percent if quantity.is_share else number
-        cell, ends = _amount(value := answer.recommended.get(key), unit), answer.intervals.get(key, [None])
-        cell = cell._replace(html=percent(value)) if value and quantity.is_share else cell
-        if len(set(span := ["never" if end is None else write(end, digits_apart(*ends)) for end in ends])) > 1:
-            cell = cell._replace(
-                html=f"{cell.html}<small>{percent(answer.intervals['level'])}: {' to '.join(span)}</small>"
-            )
-        cells[name.capitalize()] = cell
+        cells[quantity.name.capitalize()] = _with_interval(answer, quantity)
     return cells
+
+
+def _with_interval(answer: Figures, quantity: Quantity) -> _Cell:
+    value, ends = answer.recommended.get(quantity.key), answer.intervals.get(quantity.key, [None])
+    write = percent if quantity.is_share else number
+    html = percent(value) if value and quantity.is_share else _amount(value, quantity.unit).html
+    span = ["never" if end is None else write(end, digits_apart(*ends)) for end in ends]
+    if len(set(span)) > 1:
+        html += f"<small>{percent(answer.intervals['level'])}: {' to '.join(span)}</small>"
+    return _Cell(html, value=value)
 
 
 def _name(line: Line) -> _Cell:
@@ -158,20 +161,16 @@ def _amount(value: float | None, unit: str = "") -> _Cell:
 
 def _saving(answer: Figures) -> _Cell:
     amount, share, unit, against = answer.saving
-    if amount is None:
-        return _Cell(f"not known<small>against {escape(against)}</small>")
-    return _Cell(
-        f"{_amount(amount, unit).html}<small>{percent(share or 0)} against {escape(against)}</small>", value=amount
-    )
+    html, by = ("not known", "") if amount is None else (_amount(amount, unit).html, f"{percent(share or 0)} ")
+    return _Cell(f"{html}<small>{by}against {escape(against)}</small>", value=amount)
 
 
 def _kept(answer: Figures) -> _Cell:
     if (regret := answer.regret) is None:
         return _Cell("–<small>not allowed here, or no finite cost</small>")
     more = f"{percent(abs(regret))} {'more' if regret > 0 else 'less'}" if regret else "the same"
-    return _Cell(
-        f"{more}<small>{_amount(answer.line.kept_cost, answer.line.quantities[-1].unit).html}</small>", value=regret
-    )
+    cost = _amount(answer.line.kept_cost, answer.line.quantities[-1].unit)
+    return _Cell(f"{more}<small>{cost.html}</small>", value=regret)
 
 
 def _table(rows: Iterable[Mapping[str, _Cell]]) -> Iterator[str]:

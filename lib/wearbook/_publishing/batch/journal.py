@@ -6,7 +6,6 @@ or in a format that we do not know, only means that its row is done again.
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,22 +29,17 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    def __init__(self, entries: dict[str, Entry], path: Path) -> None:
-        self.entries, self._path = entries, path
+    def __init__(self, out: Path) -> None:
+        self._path = out / FILE_NAME
+        with writing_to(out):
+            self.entries = {entry.folder: entry for entry in _read(self._path)}
+        # Rewriting it drops what is outdated, and any torn end that would spoil the next line.
+        replace_files(out, {FILE_NAME: "".join(entry.line() for entry in self.entries.values()).encode()})
 
     def record(self, entry: Entry) -> None:
         self.entries[entry.folder] = entry
         with writing_to(self._path.parent), self._path.open("a", encoding="utf-8") as file:
             file.write(entry.line())
-
-
-@contextmanager
-def open_journal(out: Path) -> Iterator[Journal]:
-    with writing_to(out):
-        entries = {entry.folder: entry for entry in _read(out / FILE_NAME)}
-    # Rewriting it drops what is outdated, and any torn end that would spoil the next line.
-    replace_files(out, {FILE_NAME: "".join(entry.line() for entry in entries.values()).encode()})
-    yield Journal(entries, out / FILE_NAME)
 
 
 def _read(path: Path) -> Iterator[Entry]:

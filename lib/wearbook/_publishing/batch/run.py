@@ -13,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from wearbook._publishing.batch.index import index_page
 from wearbook._publishing.batch.jobs import Job, Outcome
-from wearbook._publishing.batch.journal import Entry, Journal, open_journal
+from wearbook._publishing.batch.journal import Entry, Journal
 from wearbook._publishing.batch.lines import Line
 from wearbook._publishing.batch.local import run_locally
 from wearbook._publishing.batch.rows import Row, digest, read_rows
@@ -58,7 +58,8 @@ def run_batch(plan: Plan) -> Counter[str]:
     faults = {row.number: row.fault for row in rows if row.fault}
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(" ".join(notes))
-    with sole_writer(plan.out), open_journal(plan.out) as journal:
+    with sole_writer(plan.out):
+        journal = Journal(plan.out)
         due = {row.number: row for row in rows if not row.fault and not _is_current(row, journal, plan)}
         with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
             bar = progress.add_task("Rows", total=len(rows), completed=len(rows) - len(due))
@@ -107,10 +108,8 @@ def _is_current(row: Row, journal: Journal, plan: Plan) -> bool:
 
 def _job(row: Row, plan: Plan) -> Job:
     checked = known(row.checked)
-    if not plan.formats:
-        return Job(row.number, checked, row.draft.today, (), b"", "", plan.timeout)
-    study_folder = way_back(plan.out / row.folder, checked.source)
-    template = _contents(_template(row))
+    study_folder = way_back(plan.out / row.folder, checked.source) if plan.formats else ""
+    template = _contents(_template(row)) if plan.formats else b""
     return Job(row.number, checked, row.draft.today, plan.formats, template, study_folder, plan.timeout)
 
 
@@ -136,9 +135,8 @@ def _store(outcome: Outcome, row: Row, journal: Journal, plan: Plan) -> str:
             replace_files(plan.out / row.folder, outcome.files)
         except (InputError, OSError) as error:
             return str(error)
-    journal.record(
-        Entry(row.folder, row.fingerprint, template, tuple(outcome.files), outcome.result, outcome.kept_cost)
-    )
+    entry = Entry(row.folder, row.fingerprint, template, tuple(outcome.files), outcome.result, outcome.kept_cost)
+    journal.record(entry)
     return ""
 
 

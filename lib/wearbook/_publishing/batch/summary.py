@@ -32,15 +32,14 @@ def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
         return [key for section in sections for key in found if key.startswith(f"{section}.")]
 
     columns = [*_FIRST, *keys_in(_SECTIONS), *_LAST, *keys_in(_BATCH_SECTIONS)]
+    widths = {key: _WIDTHS.get(key, max(len(key) + 3, 14)) for key in columns}
     text, packed = io.StringIO(), io.BytesIO()
     table = csv.writer(text)
     table.writerow(columns)
     try:
         with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
             # Programs read the first sheet, and people the one that opens.
-            full = _sheet(
-                book, "Summary", {key: _WIDTHS.get(key, max(len(key) + 3, 14)) for key in columns}, len(lines)
-            )
+            full = _sheet(book, "Summary", widths, len(lines))
             short = _sheet(book, "Decisions", _SHORT, len(lines))
             short.activate()
             words = book.add_format({"valign": "top", "text_wrap": True})

@@ -115,15 +115,14 @@ def _chart(key: str, series: Series, quantity: Quantity, is_cost: bool) -> str:
     values = [value for value, _ in next(iter(series.values()))]
     scale = _is_scale(values)
     places = [_as_number(value) for value in values] if scale else list(range(len(values)))
+    marks = "o-" if scale else "o"
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout", UserWarning)
         figure = Figure(figsize=(4.2, 3.2), layout="constrained")
         ax = figure.add_subplot()
         for others, points in series.items():
             best = [answer and answer.recommended.get(quantity.key) for _, answer in points]
-            (curve,) = ax.plot(
-                places, np.array(best, float), "o-" if scale else "o", markersize=4, label=literal(others)
-            )
+            (curve,) = ax.plot(places, np.array(best, float), marks, markersize=4, label=literal(others))
             if is_cost:
                 kept = [answer and answer.line.kept_cost for _, answer in points]
                 ax.plot(places, np.array(kept, float), "x--", markersize=4, color=curve.get_color(), linewidth=1.2)

@@ -33,13 +33,10 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     manual = workbook_root() / "docs"
     notebooks = {"notebooks/start_here.ipynb": "index"} if (root / "notebooks" / "start_here.ipynb").exists() else {}
     for part in ("derivations", "lessons"):
-        paths = sorted((root / "notebooks" / part).glob("[!.]*.ipynb"))
-        notebooks |= {
-            path.relative_to(root).as_posix(): part + "-" + re.sub(r"[^\w-]", "-", path.stem) for path in paths
-        }
-    texts = {
-        f"docs/{path.name}": path.read_text("utf-8") for path in sorted(manual.glob("*.md")) if path.stem != "claims"
-    }
+        for path in sorted((root / "notebooks" / part).glob("[!.]*.ipynb")):
+            notebooks[path.relative_to(root).as_posix()] = part + "-" + re.sub(r"[^\w-]", "-", path.stem)
+    written = (path for path in sorted(manual.glob("*.md")) if path.stem != "claims")
+    texts = {f"docs/{path.name}": path.read_text("utf-8") for path in written}
     if any(page.startswith("derivations") for page in notebooks.values()):
         texts["docs/claims.md"] = ledger_markdown(stored_claims(root))
     pages = notebooks | {source: Path(source).stem for source in texts}
@@ -58,20 +55,19 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     return files if "index.ipynb" in files else files | {"index.md": opening}, downloads
 
 
-def _read(root: Path, source: str, student: bool) -> Any:
-    def notebook_in(folder: Path) -> Any:
-        try:
-            notebook = nbformat.read(folder / source, as_version=4)
-        except (ValueError, AttributeError, nbformat.ValidationError):
-            raise InputError(
-                f"{folder / source} is not a notebook that can be read: mend it, or move it away"
-            ) from None
-        return folded(nbformat.v4.upgrade(notebook))
+def _folded(path: Path) -> Any:
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise InputError(f"{path} is not a notebook that can be read: mend it, or move it away") from None
+    return folded(nbformat.v4.upgrade(notebook))
 
-    notebook = notebook_in(root)
+
+def _read(root: Path, source: str, student: bool) -> Any:
+    notebook = _folded(root / source)
     notebook.cells = [cell for cell in notebook.cells if not (student and is_solution(cell))]
     # A student's copy has no outputs, but ours has them for every cell that is unchanged.
-    ours = notebook_in(workbook_root()).cells if (workbook_root() / source).exists() else []
+    ours = _folded(workbook_root() / source).cells if (workbook_root() / source).exists() else []
     outputs = {cell.source: cell.outputs for cell in ours if cell.cell_type == "code" and not is_solution(cell)}
     for cell in notebook.cells:
         if cell.cell_type == "code" and cell.execution_count is None and not cell.outputs:
@@ -108,11 +104,8 @@ def _relinked(text: str, source: str, names: Mapping[str, str]) -> str:
     def link(found: re.Match[str]) -> str:
         if found[2] is None or (address := urlsplit(found[2])).scheme:
             return found[0]
-        target = (
-            posixpath.normpath(posixpath.join(posixpath.dirname(source), unquote(address.path)))
-            if address.path
-            else source
-        )
+        path = posixpath.join(posixpath.dirname(source), unquote(address.path))
+        target = posixpath.normpath(path) if address.path else source
         if target.startswith("notebooks/reports/") and Path(target).stem in EXAMPLES:
             return f'<a href="example-{Path(target).stem}.html">{found[1]}</a>'
         # JupyterLab keeps a heading's capitals and punctuation in its anchor, and Sphinx does not.

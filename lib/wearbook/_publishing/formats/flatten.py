@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 
 from wearbook._text.markdown import escape
@@ -15,16 +15,11 @@ from wearbook._text.markdown import escape
 PICTURES = {"png": "image/png", "jpg": "image/jpeg", "gif": "image/gif", "svg": "image/svg+xml"}
 
 
-class Flat(NamedTuple):
-    markdown: str
-    pictures: dict[str, bytes]  # under the names that the Markdown uses
-
-
-def flatten(notebook: Any) -> Flat:
-    """Code is left out, and so are cells that are tagged `hide`."""
+def flatten(notebook: Any) -> tuple[str, dict[str, bytes]]:
+    """The Markdown, and the pictures under the names that it uses. Code and cells tagged `hide` are left out."""
     pictures: dict[str, bytes] = {}
     cells = [cell for cell in notebook.cells if "hide" not in cell.metadata.get("tags", ())]
-    return Flat("\n\n".join(part for cell in cells for part in _cell(cell, pictures)), pictures)
+    return "\n\n".join(part for cell in cells for part in _cell(cell, pictures)), pictures
 
 
 def _cell(cell: Any, pictures: dict[str, bytes]) -> Iterator[str]:

@@ -29,12 +29,11 @@ def pdf(notebook: Any, title: str) -> bytes:
         style = Path(__file__).with_name("page.typ").read_text("utf-8")
         markdown = markdown.replace(r"\!", "")  # pandoc makes this thin space so wide that letters overlap
         body = _FORMULA.sub(_with_symbols, pandoc(markdown, "--to=typst", folder=folder).decode())
-        (folder / "report.typ").write_bytes((style + body).encode())
+        source = folder / "report.typ"
+        source.write_bytes((style + body).encode())
         folders = [str(Path(file).parent) for file in fonts.files]
         try:
-            return typst.compile(
-                str(folder / "report.typ"), root=str(folder), font_paths=folders, sys_inputs={"title": title}
-            )
+            return typst.compile(str(source), root=str(folder), font_paths=folders, sys_inputs={"title": title})
         except RuntimeError as error:  # which TypstError is, in the releases that have it
             raise NotebookError(f"Typst could not set the report: {error}") from None
 

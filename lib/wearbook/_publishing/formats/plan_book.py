@@ -1,7 +1,7 @@
 """A plan as a spreadsheet: every unit on one sheet, and the work in each period on another."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -23,23 +23,11 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
     extras |= {"risk": f"Risk in {labels.time(inputs['horizon'])}"} if "horizon" in inputs else {}
     with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
         figure = book.add_format({"num_format": "#,##0.0##"})
-        formats = {
-            "due_on": book.add_format({"num_format": "yyyy-mm-dd"}),
-            "risk": book.add_format({"num_format": "0.0%"}),
-        }
+        dates, shares = book.add_format({"num_format": "yyyy-mm-dd"}), book.add_format({"num_format": "0.0%"})
+        formats = [None, None, *[figure] * 6, *(dates if key == "due_on" else shares for key in extras)]
         for start in range(0, len(units), _MOST_ROWS):
-            rows = (
-                [
-                    *map(unit.get, ("unit", "count", "age", "action", "due_in", "remaining_life")),
-                    *unit["remaining_life_interval"],
-                    *(unit[key] and date.fromisoformat(unit[key]) if key == "due_on" else unit[key] for key in extras),
-                ]
-                for unit in units[start : start + _MOST_ROWS]
-            )
-            name = f"Units from {start + 1}" if start else "Units"
-            _sheet(
-                book, name, [*headings, *extras.values()], [None, None, *[figure] * 6, *map(formats.get, extras)], rows
-            )
+            rows = (_cells(unit, extras) for unit in units[start : start + _MOST_ROWS])
+            _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)
         if work:
             headings = [f"Until {time}", "Failures", "Planned jobs", f"Cost ({labels.money_label})"]
             enough = f"Enough, with {percent(inputs['confidence'])} confidence"
@@ -47,6 +35,12 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
             totals += [["Spares", work["spares"]], [f"Budget ({labels.money_label})", work["budget"]]]
             _sheet(book, "Forecast", headings, [figure] * 4, [*(each.values() for each in work["periods"]), *totals])
     return packed.getvalue()
+
+
+def _cells(unit: Mapping[str, Any], extras: Iterable[str]) -> Iterator[Any]:
+    yield from map(unit.get, ("unit", "count", "age", "action", "due_in", "remaining_life"))
+    yield from unit["remaining_life_interval"]
+    yield from (unit[key] and date.fromisoformat(unit[key]) if key == "due_on" else unit[key] for key in extras)
 
 
 def _sheet(

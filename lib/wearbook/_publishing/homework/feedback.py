@@ -22,9 +22,8 @@ def write_marks(out: Path, key: Key, scripts: Mapping[str, Script], strays: Sequ
         raise InputError(f"--out is {out}: name a spreadsheet, such as marks.xlsx")
     summary, folder = out.with_name(f"{out.stem}-summary.html"), out.with_name(f"{out.stem}-feedback")
     replace_files(out.parent, {out.name: _book(key, scripts), summary.name: _summary(key, scripts, strays)})
-    replace_files(
-        folder, {f"{key.students[id].file}.html": _feedback(key, id, script) for id, script in scripts.items()}
-    )
+    pages = {f"{key.students[id].file}.html": _feedback(key, id, script) for id, script in scripts.items()}
+    replace_files(folder, pages)
     return [out, summary, folder]
 
 
@@ -39,9 +38,8 @@ def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
         sheet.write_row(0, 0, headings, book.add_format({"bold": True, "bottom": 1}))
         for row, (id, script) in enumerate(scripts.items(), 1):
             marks = [_total(script), *(int(mark.right) for mark in script.marks.values())]
-            for column, value in enumerate(
-                [id, key.students[id].name, *marks, " ".join(script.remarks), " ".join(script.flags)]
-            ):
+            cells = [id, key.students[id].name, *marks, " ".join(script.remarks), " ".join(script.flags)]
+            for column, value in enumerate(cells):
                 (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, column, value)
         sheet.set_column(0, 1, 22)
         sheet.set_column(len(headings) - 2, len(headings) - 1, 60)
@@ -52,21 +50,19 @@ def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     head = "".join(f"<th>{escape(each)}</th>" for each in headings)
     body = "".join(f"<tr>{''.join(f'<td>{escape(str(cell))}</td>' for cell in row)}</tr>" for row in rows)
-    return (
-        f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-        if body
-        else "<p>None.</p>"
-    )
+    table = f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    return table if body else "<p>None.</p>"
+
+
+def _page(title: str, opening: str, body: str) -> bytes:
+    head = f'<h1>{escape(title)}</h1><p class="decision"><strong>{opening}</strong></p>'
+    return whole_page(title, head + body).encode(errors="replace")
 
 
 def _verdict(mark: Mark) -> str:
-    return (
-        "Correct."
-        if mark.right
-        else "No number was handed in."
-        if mark.given is None
-        else f"Not yet. {mark.hint}".replace("`", "")
-    )
+    if mark.given is None:
+        return "No number was handed in."
+    return "Correct." if mark.right else f"Not yet. {mark.hint}".replace("`", "")
 
 
 def _feedback(key: Key, id: str, script: Script) -> bytes:
@@ -76,46 +72,30 @@ def _feedback(key: Key, id: str, script: Script) -> bytes:
         (label, "" if mark.given is None else number(mark.given, 6), _verdict(mark))
         for label, mark in script.marks.items()
     ]
-    body = f'<h1>{escape(title)}</h1><p class="decision"><strong>{_total(script)} of {len(rows)} correct.</strong></p>'
-    body += "".join(f"<p>{escape(remark)}</p>" for remark in script.remarks)
-    return whole_page(title, body + _table(("Exercise", "Your answer", "Verdict"), rows)).encode(errors="replace")
+    body = "".join(f"<p>{escape(remark)}</p>" for remark in script.remarks)
+    body += _table(("Exercise", "Your answer", "Verdict"), rows)
+    return _page(title, f"{_total(script)} of {len(rows)} correct.", body)
 
 
 def _summary(key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> bytes:
-    title, marks = (
-        f"Homework for lesson {key.lesson}",
-        [each for script in scripts.values() for each in script.marks.items()],
-    )
     answered = [script for script in scripts.values() if any(mark.given is not None for mark in script.marks.values())]
     opening = f"{len(answered)} of {counted(len(scripts), 'student')} handed in answers"
-    opening += (
-        f", with a mean of {number(sum(map(_total, answered)) / len(answered), 2)} out of {len(key.nudges)}."
-        if answered
-        else "."
-    )
+    if answered:
+        opening += f", with a mean of {number(sum(map(_total, answered)) / len(answered), 2)} out of {len(key.nudges)}"
+    marks = [each for script in scripts.values() for each in script.marks.items()]
     tally = Counter(
         (label, "right" if mark.right else "none" if mark.given is None else "wrong") for label, mark in marks
     )
     usual = Counter((label, mark.hint.replace("`", "")) for label, mark in marks if mark.usual)
+    scores = [(label, *(tally[label, kind] for kind in ("right", "wrong", "none"))) for label in key.nudges]
+    mistakes = [(count, *what) for what, count in usual.most_common(15)]
+    flags = [(id, " ".join(each.flags)) for id, each in scripts.items() if each.flags]
+    remarks = [(id, " ".join(each.remarks)) for id, each in scripts.items() if each.remarks]
     sections = {
-        "Each exercise": _table(
-            ("Exercise", "Right", "Wrong", "Not answered"),
-            ((label, *(tally[label, kind] for kind in ("right", "wrong", "none"))) for label in key.nudges),
-        ),
-        "The commonest mistakes": _table(
-            ("Students", "Exercise", "Their hint"), ((count, *what) for what, count in usual.most_common(15))
-        ),
-        "Answers that may be another's": _table(
-            ("Student", "Why"), ((id, " ".join(each.flags)) for id, each in scripts.items() if each.flags)
-        ),
-        "Files": _table(
-            ("Student", "Remark"),
-            [
-                *((id, " ".join(each.remarks)) for id, each in scripts.items() if each.remarks),
-                *(("", text) for text in strays),
-            ],
-        ),
+        "Each exercise": _table(("Exercise", "Right", "Wrong", "Not answered"), scores),
+        "The commonest mistakes": _table(("Students", "Exercise", "Their hint"), mistakes),
+        "Answers that may be another's": _table(("Student", "Why"), flags),
+        "Files": _table(("Student", "Remark"), [*remarks, *(("", text) for text in strays)]),
     }
-    body = f'<h1>{escape(title)}</h1><p class="decision"><strong>{opening}</strong></p>'
-    body += "".join(f"<h2>{heading}</h2>{table}" for heading, table in sections.items())
-    return whole_page(title, body).encode(errors="replace")
+    body = "".join(f"<h2>{heading}</h2>{table}" for heading, table in sections.items())
+    return _page(f"Homework for lesson {key.lesson}", f"{opening}.", body)

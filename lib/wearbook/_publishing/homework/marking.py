@@ -121,8 +121,7 @@ def _borrowed(marks: Mapping[str, Mark], answers: Mapping[str, list[tuple[float,
     tally = Counter(id for ids in sources.values() for id in ids)
     for label, ids in sources.items():
         if ids:
-            likeliest = [id for id in ids if tally[id] == max(map(tally.__getitem__, ids))]
-            weight = (
-                f"{counted(tally[likeliest[0]], 'answer')} in all" if tally[likeliest[0]] > 1 else "it may be chance"
-            )
+            most = max(tally[id] for id in ids)
+            likeliest = [id for id in ids if tally[id] == most]
+            weight = f"{counted(most, 'answer')} in all" if most > 1 else "it may be chance"
             yield f"{label} is right only for the numbers of {listed(likeliest, 3)} ({weight})."

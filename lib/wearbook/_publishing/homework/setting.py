@@ -18,7 +18,7 @@ from pydantic import ValidationError
 from wearbook._drafting.headers import match
 from wearbook._publishing.homework.key import KEY_FILE, Key, Student, Variant
 from wearbook._publishing.storage import check_writable, replace_files
-from wearbook._tables.cells import Cells, Columns
+from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import read_grid
 from wearbook._tables.options import TableOptions, stated_headers
 from wearbook._tables.summaries.rows import leave_out_summaries
@@ -43,7 +43,7 @@ class _ClassOptions(TableOptions):
     COLUMN_NAMES = ("id", "name")
 
 
-def _read_class(path: Path, options: _ClassOptions) -> Columns:
+def _read_class(path: Path, options: _ClassOptions) -> dict[str, str]:
     given = stated_headers(options)
 
     def score(headers: Sequence[str]) -> int:
@@ -62,7 +62,7 @@ def _read_class(path: Path, options: _ClassOptions) -> Columns:
     cells.refuse(repeated, lambda at: f"the id {quoted(ids[at])} is, or is too like, an earlier one. Correct it.")
     named = [cells.texts(place) for place in cells.places.get("name", ())]
     names = [" ".join(filter(None, parts)) for parts in zip(*named, strict=True)] if named else [""] * ids.size
-    return {"id": ids, "name": np.array(names), "row": cells.rows}
+    return dict(zip(ids.tolist(), names, strict=True))
 
 
 def file_name(student: str) -> str:
@@ -79,14 +79,14 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
         lessons = listed(dict.fromkeys(label.partition(".")[0] for label in known), 30)
         raise InputError(f"lesson {quoted(lesson)} has no homework: write one of {lessons}")
     try:
-        columns = _read_class(class_list, _ClassOptions(**reading))
+        names = _read_class(class_list, _ClassOptions(**reading))
     except ValidationError as error:
         raise InputError(f"--read {error.errors()[0]['loc'][0]}: {error.errors()[0]['msg']}") from None
     check_writable(out / "students")
     nudges = {label: each.nudge for label, each in chosen.items()}
     earlier = Key.read(out) if (out / KEY_FILE).exists() else None
     key = Key(lesson=lesson, secret=earlier.secret if earlier else secrets.token_hex(), nudges=nudges, students={})
-    for student, name in zip(columns["id"].tolist(), columns["name"].tolist(), strict=True):
+    for student, name in names.items():
         variants = {label: _variant(label, each, key.secret, student) for label, each in chosen.items()}
         key.students[student] = Student(name=name, file=file_name(student), variants=variants)
     if earlier:
@@ -94,12 +94,11 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
         if earlier.nudges.keys() != nudges.keys() or any(_posed(key, each) != _posed(earlier, each) for each in kept):
             raise InputError(f"{out} holds the key to other homework, which would be lost: choose another folder")
         key.students = earlier.students | key.students
-    notebooks = {f"{key.students[each].file}.ipynb": _notebook(key, each, chosen) for each in columns["id"].tolist()}
+    notebooks = {f"{key.students[each].file}.ipynb": _notebook(key, each, chosen) for each in names}
     replace_files(out, {KEY_FILE: key.model_dump_json(indent=1).encode()})
     # One that is there already may have been worked in.
-    replace_files(
-        out / "students", {name: text for name, text in notebooks.items() if not (out / "students" / name).exists()}
-    )
+    missing = {name: text for name, text in notebooks.items() if not (out / "students" / name).exists()}
+    replace_files(out / "students", missing)
     return key
 
 

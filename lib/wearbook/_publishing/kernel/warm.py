@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -27,16 +28,13 @@ _LOG.addHandler(logging.NullHandler())
 _LOG.propagate = False
 
 
-class Kernel:
+class Kernel(AbstractContextManager["Kernel"]):
     """`with Kernel() as kernel: kernel.run(path)`. It starts at once, so that it loads while the caller works."""
 
     def __init__(self) -> None:
         self._manager: Any = None
         self._client: Any = None
         self._start()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
