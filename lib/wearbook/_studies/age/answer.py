@@ -58,18 +58,11 @@ def basis(study: Age, read: Read) -> Basis[NamedLaw]:
         lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
         return Basis(lives.law, [Fitted(lives, _keys(study, lives.law))], lives.resample)
     if study.events:
-        events = fit_events(
-            read(EVENTS, study.events),
-            exponent=None,
-            as_rate=False,
-            competing=None if asked == "auto" else asked == "competing",
-        )
+        competing = None if asked == "auto" else asked == "competing"
+        events = fit_events(read(EVENTS, study.events), exponent=None, as_rate=False, competing=competing)
         law = known(events.life(events.law))
-        return Basis(
-            law,
-            [Fitted(events, _keys(study, law))],
-            lambda *draws: filter(None, map(events.life, events.resample(*draws))),
-        )
+        fitted = Fitted(events, _keys(study, law))
+        return Basis(law, [fitted], lambda *draws: filter(None, map(events.life, events.resample(*draws))))
     return Basis(named_law(study.distribution, study.shape or 1, known(study.scale), vars(study)))
 
 
@@ -166,8 +159,7 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
 
 def plan(answer: AgeAnswer, laws: Sequence[NamedLaw]) -> Plan | None:
     study, age = answer.study, answer.recommended["replace_at"] or math.inf
-    rule = Rule(
-        age, study.preventive_cost, study.failure_cost, study.policy == "minimal_repair", study.policy == "block"
-    )
+    repaired, together = study.policy == "minimal_repair", study.policy == "block"
+    rule = Rule(age, study.preventive_cost, study.failure_cost, repaired, together)
     fit = answer.fit(LivesFit) or answer.fit(EventsFit)
     return plan_replacements(study, fit, [law.cumulative_hazard for law in laws], rule)

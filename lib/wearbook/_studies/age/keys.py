@@ -60,16 +60,13 @@ class Age(Planned):
         else:
             self._need("shape", "scale")
         further = COMPOUNDS.get(self.distribution, ())
-        self._forbid(
-            *(key for key in _FURTHER if key not in further), reason=f"is no part of the {self.distribution} law"
-        )
+        foreign = [key for key in _FURTHER if key not in further]
+        self._forbid(*foreign, reason=f"is no part of the {self.distribution} law")
         self._need(*further, reason=f"for `distribution: {self.distribution}`")
         if self.lives and (further or self.distribution == "best"):
             self._forbid("shape", reason=f"is fitted with `distribution: {self.distribution}`")
-        if self.events is not None and (self.policy, self.distribution) not in (
-            ("minimal_repair", "weibull"),
-            ("minimal_repair", "competing"),
-        ):
+        fits_repairs = self.policy == "minimal_repair" and self.distribution in ("weibull", "competing")
+        if self.events is not None and not fits_repairs:
             raise ValueError(
                 "`events` fits a power-law process: set `policy: minimal_repair` and leave `distribution` out"
             )

@@ -23,10 +23,8 @@ _POLICIES = {
 
 def quantities(study: Age) -> list[Quantity]:
     name, units = "time between replacements" if study.policy == "block" else "replacement age", study.units
-    return [
-        Quantity("replace_at", name, units.time_label, is_age=True),
-        Quantity("cost_rate", "cost", units.rate_label),
-    ]
+    age = Quantity("replace_at", name, units.time_label, is_age=True)
+    return [age, Quantity("cost_rate", "cost", units.rate_label)]
 
 
 def summary(answer: AgeAnswer) -> str:
@@ -47,9 +45,8 @@ def summary(answer: AgeAnswer) -> str:
     other = "replacing at every failure" if policy == "minimal_repair" else "running to failure"
     share = recommended["saving_fraction"] or 0
     gain = f"{percent(share)} less than" if share > 0 else "against"
-    return (
-        f"{action}. That costs {cost}, {gain} the {units.rate(recommended['baseline_cost_rate'], digits)} of {other}."
-    )
+    baseline = units.rate(recommended["baseline_cost_rate"], digits)
+    return f"{action}. That costs {cost}, {gain} the {baseline} of {other}."
 
 
 def _why_never(study: Age, law: NamedLaw) -> str:
@@ -65,7 +62,7 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
     share, by_age = recommended["saving_fraction"] or 0, recommended["policies"][0]["cost_rate"]
     planned, repairing = recommended["replace_at"] is not None, study.policy == "minimal_repair"
     if planned and 0 <= share < _SLIGHT:
-        yield (f"The saving is only {percent(share)}: it may not repay the planning.")
+        yield f"The saving is only {percent(share)}: it may not repay the planning."
     if repairing and planned and by_age < recommended["cost_rate"] * (1 - _SLIGHT):
         price = units.money(costs_of(study, "age")[1])
         yield (
@@ -78,7 +75,7 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
             "the law, and a Weibull is safer for minimal repair."
         )
     if not repairing and study.failure_cost < study.preventive_cost:
-        yield ("`failure_cost` is below `preventive_cost`: check that it includes the new part and the work.")
+        yield "`failure_cost` is below `preventive_cost`: check that it includes the new part and the work."
     if study.discount_rate * recommended["mean_life"] > 20:
         yield (
             f"At this `discount_rate`, money halves in value in {units.time(math.log(2) / study.discount_rate)}"
@@ -105,18 +102,12 @@ def life(answer: AgeAnswer) -> Iterator[Block]:
 def policies(answer: AgeAnswer) -> Iterator[Block]:
     study, units, rows = answer.study, answer.study.units, answer.recommended["policies"]
     digits = answer.digits("cost_rate", answer.recommended["baseline_cost_rate"])
-    yield exhibit(
-        ("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving"),
-        (
-            (
-                _POLICIES[row["policy"]] + " (this study)" * (row["policy"] == study.policy),
-                "never" if math.isinf(row["replace_at"]) else row["replace_at"],
-                number(row["cost_rate"], digits),
-                percent(row["saving_fraction"] or 0.0),
-            )
-            for row in rows
-        ),
-    )
+    lines = []
+    for row in rows:
+        name = _POLICIES[row["policy"]] + " (this study)" * (row["policy"] == study.policy)
+        when = "never" if math.isinf(row["replace_at"]) else row["replace_at"]
+        lines.append((name, when, number(row["cost_rate"], digits), percent(row["saving_fraction"] or 0.0)))
+    yield exhibit(("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving"), lines)
     age, block, repair, _ = rows
     if block["replace_at"] < math.inf:
         extra = percent(block["cost_rate"] / age["cost_rate"] - 1)

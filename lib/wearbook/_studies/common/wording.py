@@ -79,9 +79,8 @@ def sensitivity_sentence(
     never = answer.recommended[decision] is None
     turning = [f"`{case.input}`" for case in cases if any((each[decision] is None) != never for each in case.outcomes)]
     if turning:
-        text += (
-            f" Such a change in the {' or the '.join(turning)} makes prevention {'start' if never else 'stop'} paying."
-        )
+        turn = "start" if never else "stop"
+        text += f" Such a change in the {' or the '.join(turning)} makes prevention {turn} paying."
     if len(free) > 2:
         both = " and ".join(each.name.split()[-1] for each in free[:-1]).capitalize()
         text += f" {both} go together: several pairs cost nearly the same, so both can jump at once."
@@ -119,9 +118,8 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
         else:
             text = f"{shown(value, digits)} {label}".strip()
         meaning = re.split(r"; |, (?:from|in place of|as) ", field.description or "")[0]  # the rest is how to write it
-        rows.append(
-            {"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin + ", for the paper" * (key in idle)}
-        )
+        origin += ", for the paper" * (key in idle)
+        rows.append({"Key": f"`{key}`", "Meaning": meaning, "Value": text, "Source": origin})
     return rows
 
 

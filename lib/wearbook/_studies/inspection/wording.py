@@ -42,18 +42,18 @@ def warnings(answer: InspectionAnswer) -> Iterator[str]:
     study, paper, recommended, units = answer.study, answer.paper, answer.recommended, answer.study.units
     series, exact = paper["interval"], paper["exact_interval"]
     if math.isinf(series):
-        yield ("The paper's formula has no real value for these costs.")
+        yield "The paper's formula has no real value for these costs."
     elif math.isinf(exact):
-        yield (f"The paper's formula gives {units.time(series)}, but its cost L has no minimum to approximate.")
+        yield f"The paper's formula gives {units.time(series)}, but its cost L has no minimum to approximate."
     elif abs(series / exact - 1) > 0.1:
         yield (
             f"The paper's formula gives {units.time(series)}, {percent(abs(series / exact - 1))} away from the "
             f"minimum that it approximates ({units.time(exact)})."
         )
     if recommended["capped"] and (recommended["saving"] or 0) < 0:
-        yield ("Meeting `max_failure_probability` costs more than leaving the machine to stand.")
+        yield "Meeting `max_failure_probability` costs more than leaving the machine to stand."
     if recommended["interval"] and study.diagnosis_time + study.service_time > recommended["interval"] / 2:
-        yield ("A diagnosis and a service take more than half an interval; the model takes such stops as short.")
+        yield "A diagnosis and a service take more than half an interval; the model takes such stops as short."
 
 
 def failures(answer: InspectionAnswer) -> Iterator[Block]:

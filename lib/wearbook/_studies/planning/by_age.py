@@ -57,9 +57,8 @@ class Hazards:
     def next_failure(self, law: int, ages: Array, rng: np.random.Generator) -> Array:
         """The age at which each unit fails; inf if it never does."""
         reached = np.interp(ages, self.ages, self.values[law]) + rng.exponential(size=ages.size)
-        return np.where(
-            reached > _SURE, ages, np.maximum(np.interp(reached, self.values[law], self.ages, right=np.inf), ages)
-        )
+        failing = np.maximum(np.interp(reached, self.values[law], self.ages, right=np.inf), ages)
+        return np.where(reached > _SURE, ages, failing)
 
     def rounds(self, oldest: float, horizon: float, replace_at: float, repaired: bool) -> float:
         """About how many jobs one unit needs."""

@@ -49,13 +49,13 @@ def forecast(study: Planned, simulate: Simulation, laws: int, counts: Array, rou
             owner, time, *amounts = (np.broadcast_to(each, within.shape)[within] for each in jobs)
             period = np.clip(np.ceil(time / horizon * PERIODS - 1e-9) - 1, 0, PERIODS - 1).astype(int)
             work += [np.bincount(period, each, PERIODS) for each in amounts]
-            totals[:, row] += [
-                np.bincount(owner // size, each, runs) for each in (amounts[0], 1.0 * amounts[1] + amounts[2])
-            ]
+            costs, parts = amounts[0], 1.0 * amounts[1] + amounts[2]
+            totals[:, row] += [np.bincount(owner // size, each, runs) for each in (costs, parts)]
     cost, failures, replacements, inspections = work * weight / (chosen.size * runs)
     planned = inspections if study.model == "inspection" else replacements
     budget, spares = (_enough(each, weight, study.confidence, totals[1].mean()) for each in totals)
     ends = horizon * np.arange(1, PERIODS + 1) / PERIODS
+    periods = zip(ends, failures, planned, cost, strict=True)
     return Forecast(
         failures=failures.sum(),
         planned=planned.sum(),
@@ -63,10 +63,7 @@ def forecast(study: Planned, simulate: Simulation, laws: int, counts: Array, rou
         cost=cost.sum(),
         spares=max(math.ceil(spares - 1e-9), 0),
         budget=budget,
-        periods=[
-            Period(until=a, failures=b, planned=c, cost=d)
-            for a, b, c, d in zip(ends, failures, planned, cost, strict=True)
-        ],
+        periods=[Period(until=a, failures=b, planned=c, cost=d) for a, b, c, d in periods],
     )
 
 

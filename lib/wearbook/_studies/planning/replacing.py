@@ -1,7 +1,6 @@
 """The plan under a rule that replaces at an age or by the calendar."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -27,45 +26,32 @@ class Rule(NamedTuple):
     damage: float = 0.0  # times the chance of failure in that interval
 
 
-@dataclass(frozen=True)
-class Replacing:
-    hazards: Hazards
-    ages: Array
-    horizon: float
-    rule: Rule
-
-    @property
-    def due_in(self) -> Array:
-        """No part is older than the time since all were last replaced together."""
-        return np.maximum(self.rule.replace_at - np.maximum(self.ages, self.rule.together * self.ages.max()), 0)
-
-    def __call__(self, law: int, units: Array, rng: np.random.Generator) -> Iterator[Jobs]:
-        owner, now, age, due = np.arange(units.size), np.zeros(units.size), self.ages[units], self.due_in[units]
-        while owner.size:
-            reached, cost = self.hazards.next_failure(law, age, rng), self.rule.failure_cost
-            failed = now + reached - age < due
-            time = np.where(failed, now + reached - age, due)
-            if check := self.rule.check_interval:
-                reached = np.where(failed, (np.floor(reached / check) + 1) * check, 0)
-                before, after = (
-                    np.interp(at, self.hazards.ages, self.hazards.values[law]) for at in (reached - check, reached)
-                )
-                cost = cost - self.rule.damage * np.expm1(before - after)
-            yield Jobs(owner, time, np.where(failed, cost, self.rule.planned_cost), failed, ~failed)
-            mended = failed & self.rule.repaired
-            due = np.where(mended | (failed & self.rule.together), due, time + self.rule.replace_at)
-            now, age = np.where(mended, np.minimum(now + reached - age, due), time), np.where(mended, reached, 0)
-            owner, now, age, due = (each[now <= self.horizon] for each in (owner, now, age, due))
-
-
 def plan_replacements(
     study: Planned, fit: LivesFit | EventsFit | None, cumulatives: Sequence[Callable[[Array], Array]], rule: Rule
 ) -> Plan | None:
     if not fit or not (serving := Serving.of(fit.table)).unit.size:
         return None
-    hazards, horizon = Hazards.of(cumulatives, fit.observed_up_to), study.horizon or 0
-    policy, work = Replacing(hazards, serving.age, horizon, rule), None
+    hazards, horizon, work = Hazards.of(cumulatives, fit.observed_up_to), study.horizon or 0, None
+    # No part is older than the time since all were last replaced together.
+    due_in = np.maximum(rule.replace_at - np.maximum(serving.age, rule.together * serving.age.max()), 0)
+
+    def simulate(law: int, units: Array, rng: np.random.Generator) -> Iterator[Jobs]:
+        owner, now, age, due = np.arange(units.size), np.zeros(units.size), serving.age[units], due_in[units]
+        while owner.size:
+            reached, cost = hazards.next_failure(law, age, rng), rule.failure_cost
+            failed = now + reached - age < due
+            time = np.where(failed, now + reached - age, due)
+            if check := rule.check_interval:
+                reached = np.where(failed, (np.floor(reached / check) + 1) * check, 0)
+                before, after = (np.interp(at, hazards.ages, hazards.values[law]) for at in (reached - check, reached))
+                cost = cost - rule.damage * np.expm1(before - after)
+            yield Jobs(owner, time, np.where(failed, cost, rule.planned_cost), failed, ~failed)
+            mended = failed & rule.repaired
+            due = np.where(mended | (failed & rule.together), due, time + rule.replace_at)
+            now, age = np.where(mended, np.minimum(now + reached - age, due), time), np.where(mended, reached, 0)
+            owner, now, age, due = (each[now <= horizon] for each in (owner, now, age, due))
+
     if horizon:
         rounds = hazards.rounds(serving.age.max(), horizon, rule.replace_at, rule.repaired)
-        work = forecast(study, policy, len(hazards.values), serving.number, rounds)
-    return Plan.of(fleet_of(study, serving, hazards, "replace", policy.due_in), work)
+        work = forecast(study, simulate, len(hazards.values), serving.number, rounds)
+    return Plan.of(fleet_of(study, serving, hazards, "replace", due_in), work)

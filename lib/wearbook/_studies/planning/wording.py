@@ -22,12 +22,13 @@ _TAKEN_AS_SERVING = {
 
 
 def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
-    if not isinstance(study, Planned) or not study.horizon or (plan and plan.forecast):
+    # The wear model has another use for a horizon.
+    if not isinstance(study, Planned) or not study.horizon or study.model == "wear":
         return
-    if plan and study.model != "wear":
-        yield "`horizon` spans thousands of jobs on each unit, so there is no forecast: go by the long-run cost."
-    elif study.model != "wear":  # which has another use for it
+    if not plan:
         yield "`horizon` has no effect, since no table shows units that are still in service."
+    elif not plan.forecast:
+        yield "`horizon` spans thousands of jobs on each unit, so there is no forecast: go by the long-run cost."
 
 
 def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
@@ -50,26 +51,18 @@ def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
 
 def _table(study: Planned, plan: Plan) -> Exhibit:
     time, fleet, rows = study.units.time_label, plan.fleet, []
-    headings = [
-        "Unit",
-        f"Age ({time})",
-        "Action",
-        "Due on" if plan.today else f"Due in ({time})",
-        f"Life left ({time})",
-    ]
-    headings += [f"{percent(study.uncertainty_level)} interval"]
+    headings = ["Unit", f"Age ({time})", "Action", "Due on" if plan.today else f"Due in ({time})"]
+    headings += [f"Life left ({time})", f"{percent(study.uncertainty_level)} interval"]
     headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
     for unit, count, age, action, due_in, risk, lives in zip(*(each[:_SHOWN].tolist() for each in fleet), strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
         due = "never" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
         row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
-    which = (
-        f"The {_SHOWN} most urgent; plan.xlsx lists them all." if fleet.unit.size > _SHOWN else "The most urgent first."
-    )
-    return exhibit(
-        headings, rows, f"{which} Life left{' and risk are' if study.horizon else ' is'} for a unit that is left alone."
-    )
+    is_cut = fleet.unit.size > _SHOWN
+    caption = f"The {_SHOWN} most urgent; plan.xlsx lists them all." if is_cut else "The most urgent first."
+    caption += f" Life left{' and risk are' if study.horizon else ' is'} for a unit that is left alone."
+    return exhibit(headings, rows, caption)
 
 
 def _chance(risk: float) -> str:

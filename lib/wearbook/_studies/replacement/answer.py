@@ -55,11 +55,8 @@ def basis(study: Replacement, read: Read) -> Basis[model.Rate]:
         keys = {key: value for key, value in simple.items() if key in _RATE_KEYS or events.process == "power_law"}
         chosen = {} if events.process == study.process else {"process": events.process}
         fitted = Fitted(events, keys | chosen, paper_only=keys if events.rival else ())
-        return Basis(
-            known(events.rate(events.law)),
-            [fitted],
-            lambda *draws: filter(None, map(events.rate, events.resample(*draws))),
-        )
+        rate = known(events.rate(events.law))
+        return Basis(rate, [fitted], lambda *draws: filter(None, map(events.rate, events.resample(*draws))))
     given = known(study.base_rate), known(study.wearout_start), known(study.rate_growth)
     return Basis(model.RisingRate(*given, study.rate_exponent))
 

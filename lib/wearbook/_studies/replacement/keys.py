@@ -11,10 +11,7 @@ class Replacement(Planned):
     """When a preventive replacement pays for itself."""
 
     ASKED_WITH: ClassVar = dict.fromkeys(("events", "rates"), ("damage",))
-    STANDS_IN_FOR: ClassVar = {
-        "events": ("base_rate", "wearout_start", "rate_growth"),
-        "rates": ("base_rate", "wearout_start", "rate_growth"),
-    }
+    STANDS_IN_FOR: ClassVar = dict.fromkeys(("events", "rates"), ("base_rate", "wearout_start", "rate_growth"))
 
     CHOSEN_BY_DATA: ClassVar = ("process",)
 

@@ -93,17 +93,12 @@ def never_replacing(answer: ReplacementAnswer) -> Iterator[Block]:
 
 def comparison(answer: ReplacementAnswer) -> Iterator[Block]:
     best, paper, units = answer.recommended, answer.paper, answer.study.units
-    yield exhibit(
-        ("Method", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})"),
-        (
-            (
-                method,
-                side["replace_at"] or "never",
-                number(side["cost_rate"] or best["baseline_cost_rate"], _digits(answer)),
-            )
-            for method, side in (("Recommended: lowest cost", best), ("Paper: break-even", paper))
-        ),
-    )
+    digits = _digits(answer)
+    rows = [
+        (method, side["replace_at"] or "never", number(side["cost_rate"] or best["baseline_cost_rate"], digits))
+        for method, side in (("Recommended: lowest cost", best), ("Paper: break-even", paper))
+    ]
+    yield exhibit(("Method", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})"), rows)
     if paper["cost_rate"] is None or paper["delta_c"] is None or paper["payback_time"] is None:
         yield "By the paper's rule a new element never earns its price back."
         return

@@ -56,11 +56,9 @@ def _decision(answer: WarrantyAnswer) -> str:
 def warnings(answer: WarrantyAnswer) -> Iterator[str]:
     paper, recommended, published = answer.paper, answer.recommended, percent(answer.paper["reliability"])
     if paper["kind"] == "maximum":
-        yield (
-            f"The paper's optimum, 2γ/(γ + 1) = {published}, is where its cost is highest, not lowest. Do not use it."
-        )
+        yield f"The paper's optimum, 2γ/(γ + 1) = {published}, is where its cost is highest, not lowest. Do not use it."
     if 1 < paper["reliability"] < math.inf:
-        yield (f"The paper's formula gives {published}, which is above 100% and so is not a probability.")
+        yield f"The paper's formula gives {published}, which is above 100% and so is not a probability."
     if recommended["at_bound"] == "min_reliability":
         yield (
             "The cheapest choice is the lower end of the allowed range, so `min_reliability` decides it, not a balance "
@@ -104,17 +102,11 @@ def _two_prices(answer: WarrantyAnswer) -> Iterator[str]:
 def comparison(answer: WarrantyAnswer) -> Iterator[Block]:
     best, paper, study = answer.recommended, answer.paper, answer.study
     sides = ("Recommended: lowest cost allowed", frozen(best)), (f"Paper: a {paper['kind']} of its cost", frozen(paper))
-    yield exhibit(
-        ("Method", "Reliability", f"Cost of the batch ({study.units.money_label})"),
-        (
-            (
-                method,
-                side.reliability and percent(side.reliability, answer.digits("reliability")),
-                side.cost and number(side.cost, _cost_digits(answer)),
-            )
-            for method, side in sides
-        ),
-    )
+    rows = []
+    for method, side in sides:
+        reliability = side.reliability and percent(side.reliability, answer.digits("reliability"))
+        rows.append((method, reliability, side.cost and number(side.cost, _cost_digits(answer))))
+    yield exhibit(("Method", "Reliability", f"Cost of the batch ({study.units.money_label})"), rows)
     if paper["kind"] == "maximum":
         claim = study.units.money(study.claim_cost)
         yield (

@@ -12,27 +12,10 @@ from wearbook._evidence.readings.fit import Asked, ReadingsFit, fit_readings
 from wearbook._evidence.readings.power import PowerWear
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
-from wearbook._studies.wear.exact import (
-    costs_in,
-    cycle_of,
-    exact_counts,
-    limit_at,
-    problem,
-    rough_cycle,
-    rough_policy,
-)
+from wearbook._studies.wear import exact, simulated
 from wearbook._studies.wear.keys import Wear
 from wearbook._studies.wear.replay import Replay, replay
-from wearbook._studies.wear.simulated import (
-    FittedWear,
-    GivenWear,
-    OtherWear,
-    choose,
-    is_watched,
-    outcomes,
-    reading_at,
-    share_of,
-)
+from wearbook._studies.wear.simulated import FittedWear, GivenWear, OtherWear
 from wearbook.errors import InputError
 from wearbook.models import wear as model
 from wearbook.models._wear_process import AGES
@@ -62,16 +45,7 @@ class Published(TypedDict):
     grid: NotRequired[list[dict[str, float]]]
 
 
-class Extras(TypedDict, total=False):
-    cost_rate_with_reading_error: float
-    replay: Replay
-    expected_preventives: float
-    expected_failures: float
-    availability: float
-    fleet_size: float
-
-
-class Recommended(Saving, Extras):
+class Recommended(Saving):
     policy: str
     control_limit: float | None
     inspection_interval: float | None
@@ -83,6 +57,12 @@ class Recommended(Saving, Extras):
     life_ratio: float
     on_kink: bool
     baseline_cost_rate: float
+    cost_rate_with_reading_error: NotRequired[float]
+    replay: NotRequired[Replay]
+    expected_preventives: NotRequired[float]
+    expected_failures: NotRequired[float]
+    availability: NotRequired[float]
+    fleet_size: NotRequired[float]
 
 
 AnyWear = PowerWear | OtherWear
@@ -99,7 +79,7 @@ def basis(study: Wear, read: Read) -> Basis[AnyWear]:
             return Basis(fit.paper.law, [Fitted(fit, asdict(fit.paper.law))], fit.resample)
         law = FittedWear(fit, fit.paper.law.speed_mean, study.reading_error)
         fitted = Fitted(fit, asdict(law.paper), paper_only=["wear_exponent", "speed_cv", "speed_law"])
-        return Basis(law, [fitted], outcomes=partial(outcomes, study, law))
+        return Basis(law, [fitted], outcomes=partial(simulated.outcomes, study, law))
     if study.wear_variance:
         speeds = study.wear_exponent or 1.0, study.speed_mean, study.speed_cv or 0.0
         return Basis(GivenWear(study.wear_law, study.wear_variance, *speeds, study.reading_error, study))
@@ -113,25 +93,24 @@ def paper_law(law: AnyWear) -> PowerWear:
 
 def decide(study: Wear, law: AnyWear, quick: bool = False) -> Recommended:
     if isinstance(law, PowerWear):
-        case = problem(study, law)
-        policy = rough_policy(case) if quick else model.best_policy(*case)
-        part = rough_cycle(case, policy) if quick else cycle_of(case, policy)
-        interval, ratio, limit, life = policy.interval, policy.ratio, limit_at(study, law, policy.ratio), case.life.mean
+        case = exact.problem(study, law)
+        policy = exact.rough_policy(case) if quick else model.best_policy(*case)
+        part = exact.rough_cycle(case, policy) if quick else exact.cycle_of(case, policy)
+        interval, ratio = policy.interval, policy.ratio
+        limit, life = exact.limit_at(study, law, ratio), case.life.mean
     else:
-        belief, choice = choose(study, law)
-        interval = 0 if is_watched(study) and choice.interval < math.inf else choice.interval
-        part, limit, life = choice.cycle, reading_at(study, law, choice.limit), choice.survey.mean_life
+        belief, choice = simulated.choose(study, law)
+        interval = 0 if simulated.is_watched(study) and choice.interval < math.inf else choice.interval
+        part, limit, life = choice.cycle, simulated.reading_at(study, law, choice.limit), choice.survey.mean_life
         ratio = float(np.interp(choice.limit, belief.curve(AGES), AGES))
     kind = {0: "monitor_continuously", math.inf: "run_to_failure"}.get(interval, "inspect")
-    cost_rate, baseline = float(part.cost_rate(costs_in(study))), (study.replacement_cost + study.failure_loss) / life
+    cost_rate = float(part.cost_rate(exact.costs_in(study)))
+    baseline = (study.replacement_cost + study.failure_loss) / life
+    limit = limit if study.control_limit is None else study.control_limit
     guarded = 1 / max(1 - ratio, 1e-9)
     return {
         "policy": kind,
-        "control_limit": None
-        if kind == "run_to_failure"
-        else limit
-        if study.control_limit is None
-        else study.control_limit,
+        "control_limit": None if kind == "run_to_failure" else limit,
         "inspection_interval": interval if kind == "inspect" else None,
         "cost_rate": cost_rate,
         "failure_probability": float(part.failure_probability),
@@ -151,36 +130,32 @@ def reconsider(study: Wear, law: AnyWear, _: Recommended) -> Recommended:
 
 
 def cost_if_kept(answer: WearAnswer, today: Recommended) -> float | None:
-    study, best, interval, limit = (
-        answer.study,
-        answer.recommended,
-        today["inspection_interval"],
-        today["control_limit"],
-    )
+    study, best = answer.study, answer.recommended
+    interval, limit = today["inspection_interval"], today["control_limit"]
     if limit is None:
         return best["baseline_cost_rate"]
     if (interval, limit) == (best["inspection_interval"], best["control_limit"]):
         return best["cost_rate"]
     start = paper_law(answer.law).initial_value
-    if not 0 < (limit - start) / (study.failure_limit - start) <= 1 or (interval is None and not is_watched(study)):
+    if not 0 < (limit - start) / (study.failure_limit - start) <= 1:
         return None
-    if interval is None:
-        return decide(study.model_copy(update={"control_limit": limit}), answer.law)["cost_rate"]
-    return cost_of(study, answer.law, interval, limit)
+    if interval is not None:
+        return cost_of(study, answer.law, interval, limit)
+    if not simulated.is_watched(study):
+        return None
+    return decide(study.model_copy(update={"control_limit": limit}), answer.law)["cost_rate"]
 
 
 def cost_of(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
     """Of any policy. `reading_error`, a share of the whole wear, is the law's own unless it is given."""
     if isinstance(law, PowerWear):
-        case, ratio = (
-            problem(study, law),
-            model.life_ratio(limit, law.wear_exponent, study.failure_limit, law.initial_value),
-        )
+        case = exact.problem(study, law)
+        ratio = model.life_ratio(limit, law.wear_exponent, study.failure_limit, law.initial_value)
         part = model.cycle(case.life, interval, ratio, reading_error or case.reading_error)
     else:
         belief = law.belief.read_with(reading_error) if reading_error else law.belief
-        part = model.policy_cycle(belief, interval, share_of(study, law, limit))
-    return float(part.cost_rate(costs_in(study)))
+        part = model.policy_cycle(belief, interval, simulated.share_of(study, law, limit))
+    return float(part.cost_rate(exact.costs_in(study)))
 
 
 def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:
@@ -205,9 +180,10 @@ def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:
 
 def _counts(study: Wear, law: AnyWear, best: Recommended, horizon: float) -> tuple[float, float]:
     if not isinstance(law, PowerWear):
-        return choice_counts(*choose(study, law), horizon)
+        return choice_counts(*simulated.choose(study, law), horizon)
     interval = best["inspection_interval"] or (0.0 if best["policy"] == "monitor_continuously" else math.inf)
-    return exact_counts(problem(study, law), model.Policy(interval, best["life_ratio"], best["cost_rate"]), horizon)
+    policy = model.Policy(interval, best["life_ratio"], best["cost_rate"])
+    return exact.counts(exact.problem(study, law), policy, horizon)
 
 
 def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
@@ -216,12 +192,12 @@ def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
         paper = _simulation(study, law, study.inspection_interval or best["inspection_interval"])
     else:
         try:
-            problem(study, law.paper)
+            exact.problem(study, law.paper)
         except InputError:  # its law of the speed gives an endless mean life
-            paper = _simulation(study, law.paper, None)
+            interval = None
         else:
             interval = study.inspection_interval or decide(study, law.paper)["inspection_interval"]
-            paper = _simulation(study, law.paper, interval)
+        paper = _simulation(study, law.paper, interval)
         policy = paper["inspection_interval"], paper["control_limit"]
         paper["cost_rate_under_wear_law"] = policy[0] and cost_of(study, law, policy[0], known(policy[1]))
     if study.paper_grid:
@@ -232,7 +208,7 @@ def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
 def _simulation(study: Wear, law: PowerWear, interval: float | None) -> Published:
     if interval is None:
         return Published(control_limit=None, inspection_interval=None, cost_rate=None, standard_error=None)
-    case = problem(study, law)
+    case = exact.problem(study, law)
     readings = study.runs * case.life.mean / interval
     if case.reading_error and readings > _MOST_NOISY_READINGS:
         most = int(study.runs * _MOST_NOISY_READINGS / readings)
@@ -242,7 +218,7 @@ def _simulation(study: Wear, law: PowerWear, interval: float | None) -> Publishe
     found = model.simulate(case.life, case.costs, interval, ratios, study.runs, study.seed, case.reading_error)
     best = int(np.argmin(found.cost_rate))
     return {
-        "control_limit": study.control_limit if case.ratio else limit_at(study, law, ratios[best]),
+        "control_limit": study.control_limit if case.ratio else exact.limit_at(study, law, ratios[best]),
         "inspection_interval": interval,
         "cost_rate": found.cost_rate[best],
         "standard_error": found.standard_error[best],

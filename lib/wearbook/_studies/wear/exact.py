@@ -107,7 +107,7 @@ def _policy_in_median_lives(
     return model.best_policy(life, costs, *fixed, tolerance=5e-4)  # finer than the lattice
 
 
-def exact_counts(case: Problem, policy: model.Policy, horizon: float) -> tuple[float, float]:
+def counts(case: Problem, policy: model.Policy, horizon: float) -> tuple[float, float]:
     if 0 < policy.interval < math.inf:
         return model.expected_counts(case.life, policy.interval, policy.ratio, horizon, case.reading_error)
     # With the limit at failure, every part serves its whole life, whatever the interval.

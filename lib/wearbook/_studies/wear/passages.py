@@ -22,11 +22,8 @@ def margins(answer: WearAnswer) -> Iterator[Block]:
         )
     if noisy := best.get("cost_rate_with_reading_error"):
         change = noisy / best["cost_rate"] - 1
-        taken = (
-            "The gauge's error is estimated from the table"
-            if isinstance(answer.law, FittedWear)
-            else "Readings are taken as exact"
-        )
+        is_fitted = isinstance(answer.law, FittedWear)
+        taken = "The gauge's error is estimated from the table" if is_fitted else "Readings are taken as exact"
         size = percent(change) if exact else "under 1%" if abs(change) < NOISE else percent(round(change, 2))
         yield (
             f"{taken}. With an error of 2% of the whole wear, the same policy would cost "
@@ -38,9 +35,8 @@ def service(answer: WearAnswer) -> Iterator[Block]:
     best, units, chance = answer.recommended, answer.study.units, answer.recommended["failure_probability"]
     limit = f" at a limit of {units.reading(known(best['control_limit']))}," if best["policy"] == "inspect" else ""
     share = f"{percent(chance)} of parts" if chance > 1e-6 else "fewer than one in a million"
-    text = (
-        f"By the model,{limit} a part serves {units.time(best['mean_life'])} on average, and {share} fail in service."
-    )
+    life = units.time(best["mean_life"])
+    text = f"By the model,{limit} a part serves {life} on average, and {share} fail in service."
     if horizon := answer.study.horizon:
         text += (
             f" Over {units.time(horizon)} from new, expect {number(round(best['expected_preventives'], 4))} planned "
@@ -80,32 +76,24 @@ def comparison(answer: WearAnswer) -> Iterator[Block]:
         )
         return
     recosted, unit = paper.get("cost_rate_under_wear_law"), units.reading_unit or "reading"
-    rows = [
-        ("Ours: lowest expected cost" if recosted else "Ours: exact cost", best, best["cost_rate"]),
-        (
-            "Paper: its policy, costed as ours is" if recosted else "Paper: simulation",
-            paper,
-            recosted or paper["cost_rate"],
-        ),
-    ]
+    ours = "Ours: lowest expected cost" if recosted else "Ours: exact cost"
+    theirs = "Paper: its policy, costed as ours is" if recosted else "Paper: simulation"
+    rows = [(ours, best, best["cost_rate"]), (theirs, paper, recosted or paper["cost_rate"])]
     yield exhibit(
         ("Method", f"Control limit ({unit})", f"Interval ({units.time_label})", f"Cost ({units.rate_label})"),
         ((method, side["control_limit"], side["inspection_interval"], cost) for method, side, cost in rows),
     )
-    method = (
-        f"The paper's method simulates {number(answer.study.runs, 9)} parts at the interval shown, and its cost has a"
-    )
     if not recosted:
         yield (
-            f"{method} standard error of {units.rate(paper['standard_error'], 2)}. We work out the same cost "
+            f"The paper's method simulates {number(answer.study.runs, 9)} parts at the interval shown, and its cost "
+            f"has a standard error of {units.rate(paper['standard_error'], 2)}. We work out the same cost "
             "without simulation, so the answer does not depend on a seed, and the interval can be searched "
             "together with the limit."
         )
         return
     excess = recosted / best["cost_rate"] - 1
-    verdict = (
-        f"{percent(abs(excess))} {'more' if excess > 0 else 'less'} than" if abs(excess) > NOISE else "about as much as"
-    )
+    change = f"{percent(abs(excess))} {'more' if excess > 0 else 'less'} than"
+    verdict = change if abs(excess) > NOISE else "about as much as"
     yield (
         "The paper takes wear as a power of time, with one speed for each part, and promises "
         f"{units.rate(paper['cost_rate'])}. "

@@ -38,9 +38,8 @@ def plan(answer: WearAnswer, resamples: Sequence[AnyWear]) -> Plan | None:
             for law, own in zip(laws, known, strict=True)
         ]
     )
-    limit = (
-        math.inf if best["control_limit"] is None else (best["control_limit"] - start) / (study.failure_limit - start)
-    )
+    reading = best["control_limit"]
+    limit = math.inf if reading is None else (reading - start) / (study.failure_limit - start)
     interval, worn_out = best["inspection_interval"] or 0, seen.wear[:, -1] >= limit
     due_in = np.where(worn_out, 0, np.maximum(interval - (seen.now - seen.time[:, -1]), 0))
     step = interval or best["mean_life"] * (DENSEST if limit < math.inf else 0.05)
@@ -52,9 +51,8 @@ def plan(answer: WearAnswer, resamples: Sequence[AnyWear]) -> Plan | None:
         state, wait = law.new(units.size, rng).where(removed, state), np.where(removed, step, wait)
         while now.min() <= (study.horizon or 0):
             state, failure = law.worn(state, wait, rng)
-            error = study.reading_error / fit.whole or np.hypot(
-                law.process.reading_error, law.process.growing_error * state.level
-            ) * bool(fit.doubt and interval)
+            gauge = np.hypot(law.process.reading_error, law.process.growing_error * state.level)
+            error = study.reading_error / fit.whole or gauge * bool(fit.doubt and interval)
             failed, now = failure < np.inf, now + np.minimum(failure, wait)
             removed = ~failed & (state.level + error * rng.standard_normal(units.size) >= limit)
             visited = ~failed & bool(interval)

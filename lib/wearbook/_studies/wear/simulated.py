@@ -46,9 +46,7 @@ class GivenWear:
     @cached_property
     def belief(self) -> model.Belief:
         study = self.study.model_copy(update={"reading_error": self.reading_error})
-        speeds = PowerWear(
-            self.wear_exponent, self.speed_mean, self.speed_cv or 1e-3, study.speed_law, study.initial_value
-        )
+        speeds = replace(self.paper, speed_cv=self.speed_cv or 1e-3, speed_law=study.speed_law)
         case, roughness = problem(study, speeds), self.roughness
         if roughness > _MOST_ROUGHNESS or (1 + 4 * math.sqrt(roughness)) > AGES[-1] ** self.wear_exponent:
             raise InputError(
@@ -117,17 +115,12 @@ def outcomes(study: Wear, law: FittedWear) -> list[dict[str, float | None]]:
     rows, columns = np.divmod(rates.argmin(axis=1), choice.survey.limits.size)
     pays = rates.min(axis=1) < (1 - NOISE) * (costs.replacement_cost + costs.failure_loss) / choice.survey.lives
     limits = reading_at(study, law, choice.survey.limits[columns]).tolist()
+    intervals, pays = choice.survey.intervals[rows].tolist(), pays | (rates.shape[1] == 1)
     return [
         {
             "control_limit": (limit if study.control_limit is None else study.control_limit) if worth else None,
             "inspection_interval": interval if worth and not is_watched(study) else None,
             "cost_rate": cost,
         }
-        for limit, interval, cost, worth in zip(
-            limits,
-            choice.survey.intervals[rows].tolist(),
-            choice.cost_rates.tolist(),
-            pays | (rates.shape[1] == 1),
-            strict=True,
-        )
+        for limit, interval, cost, worth in zip(limits, intervals, choice.cost_rates.tolist(), pays, strict=True)
     ]

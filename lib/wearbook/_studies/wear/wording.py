@@ -63,9 +63,9 @@ def _limit(study: Wear, law: PowerWear, reading: float, digits: int = 3) -> str:
 def warnings(answer: WearAnswer) -> Iterator[str]:
     study, law, recommended, units = answer.study, paper_law(answer.law), answer.recommended, answer.study.units
     if recommended["policy"] == "monitor_continuously":
-        yield ("To get a schedule, give `inspection_cost`, or fix `inspection_interval`.")
+        yield "To get a schedule, give `inspection_cost`, or fix `inspection_interval`."
     if (recommended["saving"] or 0) < 0:
-        yield ("The policy that this study fixes costs more than running to failure. Leave it out to get the best.")
+        yield "The policy that this study fixes costs more than running to failure. Leave it out to get the best."
     rise = recommended.get("cost_rate_with_reading_error", 0) / recommended["cost_rate"] - 1
     if rise > 0.05 and not isinstance(answer.law, FittedWear):
         error = units.reading(0.02 * abs(study.failure_limit - law.initial_value))
