@@ -114,14 +114,13 @@ class Claim:
 
         Both take one argument for each symbol in `ranges`, in that order. The tolerance is relative.
         """
-        derived = (
-            formula if callable(formula) else sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
-        )
+        if not callable(formula):
+            formula = sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
         lows, highs = np.transpose(list(ranges.values()))
         failure, names = f"{self.id}: {as_plain(what)}: the library", [as_plain(f"${symbol}$") for symbol in ranges]
         for inputs in np.random.default_rng(0).uniform(lows, highs, (points, len(ranges))).tolist():
             where = ", ".join(f"{name} = {value:.4g}" for name, value in zip(names, inputs, strict=True))
-            expected = np.asarray(derived(*inputs))
+            expected = np.asarray(formula(*inputs))
             try:
                 found = np.asarray(function(*inputs), float)
             except Exception as error:

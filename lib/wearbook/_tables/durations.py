@@ -58,6 +58,5 @@ def _days(cell: Any, in_minutes: bool) -> float | None:
         return None
     days, hours, minutes, seconds = map(float, found.groups("0"))
     # Where the unit is the minute, 45:30 is minutes and seconds.
-    return days + (hours + minutes / 60 + seconds / 3600) / 24 / (
-        60 if in_minutes and not (found[1] or found[4]) else 1
-    )
+    divisor = 60 if in_minutes and not (found[1] or found[4]) else 1
+    return days + (hours + minutes / 60 + seconds / 3600) / 24 / divisor

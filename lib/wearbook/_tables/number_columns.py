@@ -116,13 +116,11 @@ def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[f
 
 def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
     """Columns that are read as one must be in one unit, and a unit on a few cells must be that of the bare ones."""
-    units = {unit: place for place in places if (unit := same_unit(cells.unit(place)))}
+    named = {unit: place for place in places if (unit := same_unit(cells.unit(place)))}
     # A unit of time in these headers is that of the time which heads the column.
-    units = {
-        unit: place for unit, place in units.items() if place in cells.units or not time_unit_of(cells.unit(place))
-    }
-    if len(units) > 1:
-        first, second, *_ = map(cells.grid.title, units.values())
+    apart = [place for place in named.values() if place in cells.units or not time_unit_of(cells.unit(place))]
+    if len(apart) > 1:
+        first, second, *_ = map(cells.grid.title, apart)
         raise cells.error(f"columns {first} and {second} are in different units. Use one unit.")
     for column, place in enumerate(places):
         unit = same_unit(cells.units.get(place, ""))

@@ -1,39 +1,26 @@
 """For each kind of table, the figures of its data against the fit, with their captions."""
 
+from wearbook._evidence.kinds import LAYOUTS
 from wearbook.figures import events, lives, quotes, rates, readings, returns
 
+_CAPTIONS = {
+    readings.wear_paths: f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model.",
+    readings.residuals: "If the law fits, the readings scatter evenly around zero; rough wear spreads as it grows.",
+    lives.survival: "The share of parts that outlive each age, allowing for those still running.",
+    lives.probability_plot: (
+        "A probability plot. If the law fits, the points follow the line; the first few always stray."
+    ),
+    events.cumulative_failures: "Failures add up with age. A line that bends upward means that they come ever faster.",
+    events.rate_by_age: (
+        "The failure rate in each band of ages. If the fit is good, it passes through about two bars in three."
+    ),
+    rates.rate_table: "The table of rates, and the curve on which the decision rests.",
+    returns.share_returned: "How many units have come back by each age, and the fitted law.",
+    returns.claims_forecast: "Claims still to come from units already shipped. They stop as the warranties run out.",
+    quotes.cost_law: "What it costs to build one unit: the quotes and the fitted cost law.",
+}
+# Each module of figures is named for its kind of table.
 PLOTS = {
-    "readings": (
-        (readings.wear_paths, f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model."),
-        (
-            readings.residuals,
-            "If the law fits, the readings scatter evenly around zero; rough wear spreads as it grows.",
-        ),
-    ),
-    "lives": (
-        (lives.survival, "The share of parts that outlive each age, allowing for those still running."),
-        (
-            lives.probability_plot,
-            "A probability plot. If the law fits, the points follow the line; the first few always stray.",
-        ),
-    ),
-    "events": (
-        (
-            events.cumulative_failures,
-            "Failures add up with age. A line that bends upward means that they come ever faster.",
-        ),
-        (
-            events.rate_by_age,
-            "The failure rate in each band of ages. If the fit is good, it passes through about two bars in three.",
-        ),
-    ),
-    "rates": ((rates.rate_table, "The table of rates, and the curve on which the decision rests."),),
-    "returns": (
-        (returns.share_returned, "How many units have come back by each age, and the fitted law."),
-        (
-            returns.claims_forecast,
-            "Claims still to come from units already shipped. They stop as the warranties run out.",
-        ),
-    ),
-    "quotes": ((quotes.cost_law, "What it costs to build one unit: the quotes and the fitted cost law."),),
+    kind: [(draw, caption) for draw, caption in _CAPTIONS.items() if draw.__module__.endswith(f".{kind}")]
+    for kind in LAYOUTS
 }

@@ -16,9 +16,8 @@ def work_over_time(ax: Axes, result: Result) -> None:
     fleet, work = result._plan.fleet, result._plan.forecast
     planned = "inspections" if result.model == "inspection" else "planned replacements"
     if work:
-        ends, jobs, failures = np.transpose(
-            [(each["until"], each["planned"], each["failures"]) for each in work["periods"]]
-        )
+        periods = [(each["until"], each["planned"], each["failures"]) for each in work["periods"]]
+        ends, jobs, failures = np.transpose(periods)
         ax.bar(ends - ends[0] / 2, jobs, 0.85 * ends[0], color=BLUE, label=planned)
         ax.bar(ends - ends[0] / 2, failures, 0.85 * ends[0], jobs, color=VERMILION, label="failures")
         ax.margins(y=0.2)

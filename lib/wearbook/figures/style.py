@@ -67,9 +67,8 @@ def _in_words(figure: Figure) -> str:
         title = ax.get_title() or ax.get_title("left")
         axes = " against ".join(filter(None, (up or figure.get_supylabel(), across or figure.get_supxlabel())))
         panels.append(", ".join(filter(None, (title, axes, shown and f"showing {shown}"))))
-    return " ".join(
-        re.sub(r"[$\\{}]", "", f"A chart of {'; and of '.join(dict.fromkeys(filter(None, panels)))}.").split()
-    )
+    sentence = f"A chart of {'; and of '.join(dict.fromkeys(filter(None, panels)))}."
+    return " ".join(re.sub(r"[$\\{}]", "", sentence).split())
 
 
 def literal(text: str) -> str:

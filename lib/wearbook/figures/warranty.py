@@ -21,9 +21,8 @@ def cost_curve(ax: Axes, result: Result) -> None:
     ax.plot(best.reliability, best.cost, label="recommended", **OURS)
     if paper.reliability <= 1:
         # The paper's own cost leaves out `claim_cost`; the mark belongs on the curve that is drawn.
-        ax.plot(
-            paper.reliability, batch_cost(answer.study, answer.law, paper.reliability), label="paper's optimum", **PAPER
-        )
+        cost = batch_cost(answer.study, answer.law, paper.reliability)
+        ax.plot(paper.reliability, cost, label="paper's optimum", **PAPER)
     if current:
         ax.plot(current, best.baseline_cost, "s", color=GREY, label="today")
     if ax.get_ylim()[1] > 5 * best.cost:

@@ -19,12 +19,8 @@ GRID_CV, GRID_EXPONENT = 0.3, 1.5  # the middle of the paper's ranges
 
 def cost_by_limit(ax: Axes, result: Result) -> None:
     """Cost against the control limit at the recommended interval; and the same with another gauge, or in doubt."""
-    answer, best, paper, interval = (
-        QUESTION.answer_in(result),
-        result.recommended,
-        result.paper,
-        _shown_interval(result),
-    )
+    answer, best, paper = QUESTION.answer_in(result), result.recommended, result.paper
+    interval = _shown_interval(result)
     study, law = answer.study, answer.law
     if isinstance(law, PowerWear):
         _exact_by_limit(ax, result, law, interval)
@@ -77,9 +73,8 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         share = 1 if best.control_limit is None else share_of(study, law, best.control_limit)
         lowest, at_limit = rates.min(axis=1), [np.interp(share, found.limits, row) for row in rates]
     if best.policy == "inspect":
-        ax.plot(
-            intervals, at_limit, color=BLUE, label=literal(f"at a limit of {result.units.reading(best.control_limit)}")
-        )
+        label = literal(f"at a limit of {result.units.reading(best.control_limit)}")
+        ax.plot(intervals, at_limit, color=BLUE, label=label)
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
     ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at each interval's best limit{exactly}")
     ax.set(xscale="log", xlim=intervals[[0, -1]])

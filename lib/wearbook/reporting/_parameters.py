@@ -46,9 +46,8 @@ def result_in(namespace: Mapping[str, Any], model: str, example: str) -> tuple[R
 
 def _same(keys: Mapping[str, Any], parameters: Mapping[str, Any]) -> bool:
     """False if the template has set or changed a key, perhaps to an array."""
-    return {key: repr(value) for key, value in keys.items()} == {
-        key: repr(value) for key, value in parameters.items() if value is not None
-    }
+    given = {key: repr(value) for key, value in parameters.items() if value is not None}
+    return given == {key: repr(value) for key, value in keys.items()}
 
 
 def _injected(namespace: Mapping[str, Any]) -> list[str]:

@@ -23,15 +23,11 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
     # A rate that is plainly not constant also fits badly, and one warning says so.
     said = trend and fit.law.name == "exponential" and fit.ageing and fit.ageing.is_clear
     rows = _ranking_rows([*fit.ranked, *filter(None, [fit.rejected])], fit.not_fitted, units)
-    return Account(
-        _description(fit, units),
-        (_BY_LIKELIHOOD if fit.known_shape or isinstance(fit.law, Compound) else BY_WHOLE_UNITS)
-        + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1),
-        list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units)))),
-        {"The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best"): rows}
-        if len(rows) > 1
-        else {},
-    )
+    caption = "The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best")
+    how = _BY_LIKELIHOOD if fit.known_shape or isinstance(fit.law, Compound) else BY_WHOLE_UNITS
+    how += " The laws share the draws by how well they fit." * (len(fit.ranked) > 1)
+    warnings = list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units))))
+    return Account(_description(fit, units), how, warnings, {caption: rows} if len(rows) > 1 else {})
 
 
 def law_in_words(law: NamedLaw, units: Units) -> str:
@@ -77,16 +73,10 @@ def _description(fit: LivesFit, units: Units) -> str:
 
 def _ranking_rows(ranked: Sequence[Estimate], not_fitted: Mapping[str, str], units: Units) -> list[dict[str, Any]]:
     headings = ("Law", "Shape", f"Scale ({units.time_label})", "AIC above the first")
-    rows: list[tuple[Any, ...]] = [
-        (
-            title(law.name)[0].upper() + title(law.name)[1:],
-            "" if law.name == "exponential" else law.shape,
-            law.scale,
-            round(fit.aic - ranked[0].aic, 2),
-        )
-        for fit in ranked
-        for law in [fit.law]
-    ]
+    rows: list[tuple[Any, ...]] = []
+    for fit in ranked:
+        name, shape = title(fit.law.name), "" if fit.law.name == "exponential" else fit.law.shape
+        rows.append((name[0].upper() + name[1:], shape, fit.law.scale, round(fit.aic - ranked[0].aic, 2)))
     rows += [(name.capitalize(), "", "", f"no fit: {why}") for name, why in not_fitted.items()]
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
@@ -100,13 +90,12 @@ def _few_warning(fit: LivesFit) -> str:
         )
     if failures >= _FEW_FAILURES:
         return ""
+    only = f"The table has only {counted(failures, 'failure')}"
     if fit.known_shape:
-        return (
-            f"The table has only {counted(failures, 'failure')}, so the decision rests on the `shape` that was given."
-        )
+        return f"{only}, so the decision rests on the `shape` that was given."
     return (
-        f"The table has only {counted(failures, 'failure')}, too few for a firm fit or to tell laws of life apart: the "
-        "decision is rough, and may be less sure than its interval says."
+        f"{only}, too few for a firm fit or to tell laws of life apart: the decision is rough, and may be less sure "
+        "than its interval says."
     )
 
 
@@ -123,10 +112,8 @@ def _trend_warning(fit: LivesFit) -> str:
     evidence = f"(Weibull shape {number(shape)}, where 1 is a constant rate; {p_value(fit.ageing.p_value)})"
     if fit.known_shape:
         free = fit.ageing.log_likelihood - fit.ranked[0].log_likelihood
-        wrong = fit.law.name == "weibull" and chdtrc(1, max(2 * free, 0)) < 0.01
-        return f"The lives contradict the `shape` that was given: their own is {number(shape)}. Leave it out." * bool(
-            wrong
-        )
+        wrong = bool(fit.law.name == "weibull" and chdtrc(1, max(2 * free, 0)) < 0.01)
+        return f"The lives contradict the `shape` that was given: their own is {number(shape)}. Leave it out." * wrong
     if not fit.ageing.is_clear and not inspecting:
         return f"The lives show no clear ageing {evidence}, and planned replacement pays only for parts that age."
     if fit.law.name != "exponential":

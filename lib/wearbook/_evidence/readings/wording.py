@@ -41,10 +41,8 @@ def _own_law(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
             f"come {early:.0%}, {middle:.0%} and {late:.0%} of the way to failure."
         )
     else:
-        yield (
-            f"Its wear grows as time to the power {number(1 + fit.law.guess.curve.coefficients[1])}, with no clear "
-            "bend."
-        )
+        power = number(1 + fit.law.guess.curve.coefficients[1])
+        yield f"Its wear grows as time to the power {power}, with no clear bend."
     if spreads.rough:
         how = "in jumps (a gamma process)" if fit.law.increments == "gamma" else "up and down (a Wiener process)"
         yield (
@@ -53,18 +51,13 @@ def _own_law(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
         )
     else:
         yield "Each path is smooth: what scatter there is does not add up from one reading to the next."
-    differences = [
-        f"{value:.0%} in {name}" for name, value in (("pace", spreads.speed), ("size of wear", spreads.size)) if value
-    ]
-    yield (
-        f"Parts differ for life by about {' and '.join(differences)}." if differences else "No part is faster for life."
-    )
+    lasting = {"pace": spreads.speed, "size of wear": spreads.size}
+    differences = " and ".join(f"{value:.0%} in {name}" for name, value in lasting.items() if value)
+    yield f"Parts differ for life by about {differences}." if differences else "No part is faster for life."
     growth = ", and by more as it wears" * bool(spreads.growing)
     source = f"the study's {units.reading(fit.given_error)}" if fit.given_error else "that"
-    yield (
-        f"One reading errs by about {units.reading(float(f'{fit.scatter:.2g}'))}{growth}; the advice allows for "
-        f"{source}."
-    )
+    error = units.reading(float(f"{fit.scatter:.2g}"))
+    yield f"One reading errs by about {error}{growth}; the advice allows for {source}."
     if doubt.open_features:
         yield f"The readings leave open whether {_either(doubt.open_features)}, and the advice allows for that too."
 
@@ -96,18 +89,15 @@ def _departure(fit: ReadingsFit) -> str:
     if fit.power_law_fits is False:
         curve, paper = fit.law.guess.curve, fit.paper.law.wear_exponent
         last = min(curve.log_life, float(np.quantile(fit.law.guess.log_ages, 0.95)))
-        late = (
-            float(curve.derivatives(np.array([last]))[0, 0])
-            if fit.law.spreads.bend
-            else fit.paper.goodness.late_exponent or 0
-        )
+        late = fit.paper.goodness.late_exponent or 0
+        if fit.law.spreads.bend:
+            late = float(curve.derivatives(np.array([last]))[0, 0])
         return (
             f"The paths curve {'more' if late > paper else 'less'} than a power law: the exponent is {number(paper)} "
             f"over the whole of a path, but {number(late, 2)} late in it."
         )
-    return "The paths are rough, where the paper's law gives each part one speed for life." * (
-        fit.law.spreads.rough > 0.05
-    )
+    is_rough = fit.law.spreads.rough > 0.05
+    return "The paths are rough, where the paper's law gives each part one speed for life." * is_rough
 
 
 def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
@@ -119,10 +109,8 @@ def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
             "the gauge, give it as `reading_error`."
         )
     if fit.paths.initial_scatter > 0.05:
-        yield (
-            f"New parts differ by {percent(fit.paths.initial_scatter)} of the whole wear, but the model starts all "
-            "alike."
-        )
+        share = percent(fit.paths.initial_scatter)
+        yield f"New parts differ by {share} of the whole wear, but the model starts all alike."
 
 
 def _against_the_advice(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:

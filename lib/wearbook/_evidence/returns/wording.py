@@ -16,11 +16,8 @@ _MOST_ROWS_SHOWN = 12
 
 
 def account_of_returns(fit: ReturnsFit, units: Units) -> Account:
-    how = (
-        "other laws by how well they fit"
-        if isinstance(fit.law, Compound)
-        else "the shipped units again, with replacement, and fitting anew each time"
-    )
+    by_units = "the shipped units again, with replacement, and fitting anew each time"
+    how = "other laws by how well they fit" if isinstance(fit.law, Compound) else by_units
     resampling = (
         f"The intervals come from drawing {how}. Those of the claims also allow for chance in which units fail."
     )
@@ -68,9 +65,7 @@ def _exhibits(fit: ReturnsFit, units: Units) -> dict[str, Rows]:
     def row(label: str, covered: int, claims: float, bounds: list[float] | None) -> dict[str, Any]:
         cells = {"Period from now": label, "Under warranty": covered, "Expected claims": claims}
         if found.claims_interval:
-            cells[f"{percent(fit.terms.level)} interval"] = (
-                f"{number(bounds[0])} to {number(bounds[1])}" if bounds else ""
-            )
+            cells[f"{percent(fit.terms.level)} interval"] = " to ".join(map(number, bounds or ()))
         return cells | ({} if cost is None else {f"Cost ({units.money_label})": cost * claims})
 
     periods = found.forecast
@@ -88,9 +83,8 @@ def _exhibits(fit: ReturnsFit, units: Units) -> dict[str, Rows]:
         for place, each in enumerate(periods[:shown], 1)
     ]
     if later := periods[shown:]:
-        rows.append(
-            row(span(shown + 1, len(periods)), later[0].under_warranty, sum(each.claims for each in later), None)
-        )
+        claims = sum(each.claims for each in later)
+        rows.append(row(span(shown + 1, len(periods)), later[0].under_warranty, claims, None))
     rows.append(row("In all", found.under_warranty, found.claims, found.claims_interval))
     return {"The forecast, period by period.": rows} if periods else {}
 

@@ -29,8 +29,8 @@ _NOT_CENTRAL = re.compile(r"[ŕĺ]$|^[ŕĺ]|[aeiou][ŕĺ]|[ŕĺ][aeiou]|ń[aeiou
 _MIXED = 0.25  # the fault of a word with the accents of several languages, as a name may have
 _RUSSIAN = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}")
 _SHARES, _EAST_ASIAN = WORDS["russian_letters"], WORDS["everyday_codes"]
-_OTHERS = ("cp866", "cp850", "cp874", "mac_roman", "mac_cyrillic", "iso8859_2", "iso8859_5")
-_OTHERS_OF_WINDOWS = tuple(f"cp{number}" for number in range(1253, 1258))
+_OTHERS = ["cp866", "cp850", "cp874", "mac_roman", "mac_cyrillic", "iso8859_2", "iso8859_5"]
+_OTHERS += [f"cp{number}" for number in range(1253, 1258)]
 
 
 def code_page(sample: bytes) -> tuple[str | None, dict[str, str]]:
@@ -125,9 +125,7 @@ def _everyday_characters(sample: bytes, page: str) -> int:
 def _readings(sample: bytes, likely: list[str]) -> dict[str, str]:
     from charset_normalizer import from_bytes
 
-    guesses = [
-        guess.encoding for guess in from_bytes(sample, cp_isolation=[*_OTHERS, *_OTHERS_OF_WINDOWS, *_EAST_ASIAN])
-    ]
+    guesses = [guess.encoding for guess in from_bytes(sample, cp_isolation=[*_OTHERS, *_EAST_ASIAN])]
     names: dict[str, str] = {}
     for name in [*likely, *guesses]:
         names.setdefault(" ".join(_words(sample.decode(name, "replace"))[:3]), name)

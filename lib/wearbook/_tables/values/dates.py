@@ -104,9 +104,8 @@ def read_date(text: str, order: str | None = None) -> datetime:
     orders = (order,) if order else ("dmy",) if is_dotted(text) else usual_orders(text)
     dates = sorted({readings[each] for each in orders if each in readings})
     if not dates:
-        raise ValueError(
-            f"{quoted(text)} is not a date{f' in {order} order' if order else ''}. Write it as 2024-03-31."
-        )
+        how = f" in {order} order" if order else ""
+        raise ValueError(f"{quoted(text)} is not a date{how}. Write it as 2024-03-31.")
     if len(dates) > 1:
         raise ValueError(
             f"{quoted(text)} could be {dates[0]:%d %B %Y} or {dates[-1]:%d %B %Y}. "

@@ -28,9 +28,6 @@ def inspect(data: bytes, index: int) -> Markup:
     formats = {key for key, each in book.format_map.items() if shows_percent(each.format_str or "")}
     # xlrd is slow, so it reads the cells only if some are percentages.
     if styles := {style.xf_index for style in book.xf_list if not style.is_style and style.format_key in formats}:
-        sheet = book.sheet_by_index(index)
-        rows = enumerate(sheet.get_rows())
-        markup.percentages = [
-            (row, at) for row, cells in rows for at, cell in enumerate(cells) if cell.xf_index in styles
-        ]
+        for row, cells in enumerate(book.sheet_by_index(index).get_rows()):
+            markup.percentages += [(row, at) for at, cell in enumerate(cells) if cell.xf_index in styles]
     return markup
