@@ -222,7 +222,9 @@ def export(seed):
         if form != "repairs" or not failed:
             last[place] = day, failed is not None
     for place, (day, had_a_job) in last.items():
-        truth += [(DAYS - day, False)] * (had_a_job or form != "log without installation")
+        # A dated log has no row for a part that never had a job.
+        has_rows = not dated or any((each["unit"], each["position"]) == place for each in rows)
+        truth += [(DAYS - day, False)] * has_rows
         rows += [row(*place, DAYS, "OK", day)] * (not dated)
         rows += [row(*place, rng.randrange(day + 1, DAYS), other)] * (has["greasing"] and had_a_job)
         rows += [row(*place, DAYS - 1, planned) | {"status": not_done}] * (has["open"] and has["status"] and had_a_job)

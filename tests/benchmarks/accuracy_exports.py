@@ -19,12 +19,11 @@ def main(first):
             for way, study in exports.studies(made, Path(folder)).items():
                 verdict, found = exports.outcome(made, study)
                 if verdict == "wrong":
-                    verdict = "wrong, with its assumptions stated" if found.read_as["assumed"] else "silently wrong"
                     print(made.name, way, verdict, found.read_as["keys"], sep=" | ")
                 tally[way, verdict] += 1
     for (way, verdict), count in sorted(tally.items()):
-        print(f"{way:24}{verdict:36}{count:4} of {COUNT}")
-    return any(tally[way, "right"] < share * COUNT or tally[way, "silently wrong"] for way, share in TARGETS.items())
+        print(f"{way:24}{verdict:10}{count:4} of {COUNT}")
+    return any(tally[way, "right"] < share * COUNT or tally[way, "wrong"] for way, share in TARGETS.items())
 
 
 if __name__ == "__main__":

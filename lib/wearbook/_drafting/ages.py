@@ -31,11 +31,9 @@ def find_age(draft: Draft) -> None:
     """In a table with no dates to check it by."""
     if not draft.wants("time"):
         return
-    amounts = [each for each in draft.spare("number") if not each.numbers_the_rows and not _are_flags(each)]
-    amounts = [each for each in amounts if each.rank("time") < UNKNOWN or not draft.is_named(each)]
-    amounts = [
-        each for each in amounts if not each.says("cost", "order", "unit", "group") or each.rank("time") < UNKNOWN
-    ]
+    amounts = [each for each in draft.spare("number") if not each.numbers_the_rows and set(each.names) - {"0", "1"}]
+    taken = [each for each in amounts if draft.is_named(each) or each.says("cost", "order", "unit", "group")]
+    amounts = [each for each in amounts if each not in taken or min(each.rank("time"), each.rank("lasted")) < UNKNOWN]
     amounts = [each for each in amounts if not (each.has_few_values and each.holds_tags and each.repeats > each.size)]
     in_unit = [each for each in amounts if not _in_another_unit(draft, each, draft.cells.time_unit)] or amounts
     worded = [each for each in in_unit if each.rank("time") < UNKNOWN or each.says("time", "life", "meter")]
@@ -43,8 +41,7 @@ def find_age(draft: Draft) -> None:
     has_jobs = draft.options.renewed_value or any(each.says("people", "order") for each in draft.spare())
     rivals = (in_unit if has_jobs else worded) * (len(amounts) > 1)
     longest = max((np.nanmedian(each.values()) for each in rivals), default=0)
-    jobs = [each for each in amounts if rivals and each.says("job length")]
-    jobs = [each for each in jobs if np.nanmedian(each.values()) < min(48, longest / 10)]
+    jobs = [each for each in amounts if each.says("job length") and np.nanmedian(each.values()) < min(48, longest / 10)]
     named = dict.fromkeys([*draft.named("time"), *(each for each in amounts if each.rank("time") < VAGUE)])
     if not (found := [each for each in named if each not in jobs]):
         likely = [each for each in worded if each not in jobs]
@@ -57,10 +54,6 @@ def find_age(draft: Draft) -> None:
     draft.choose(
         "time", [best, *(each for each in others if draft.cells.texts(each.place) != draft.cells.texts(best.place))]
     )
-
-
-def _are_flags(column: Column) -> bool:
-    return set(column.names) <= {"0", "1"}
 
 
 def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> None:
@@ -233,5 +226,5 @@ def _began_late(units: Array, values: Array, removal: Array) -> bool:
     if not first.size or not later.size:
         return False
     beyond = first.max() > _LONG_FIRST_GAP * later.max() and later.size >= 10
-    beyond |= (first.size / (first.size + later.size)) ** (first > later.max()).sum() < 0.005
+    beyond |= (first.size / (first.size + later.size)) ** (first > 1.1 * later.max()).sum() < 0.005
     return bool(beyond or np.median(first) > _LONG_FIRST_GAP * np.quantile(later, 0.75))
