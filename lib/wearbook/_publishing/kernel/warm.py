@@ -12,7 +12,6 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -51,14 +50,13 @@ class Kernel(AbstractContextManager["Kernel"]):
 
         from wearbook._publishing.kernel.engine import execute
 
-        template = nbformat.read(path, as_version=4)
         if self._manager is None or self._runs >= _NOTEBOOKS_PER_KERNEL or not run_sync(self._manager.is_alive)():
             self.close()
             self._start()
         self._runs += 1
         try:
             run_sync(self._prepare)(path.parent.resolve(), dict(variables or {}))
-            notebook = execute(template, dict(parameters or {}), self._manager, self._client, timeout)
+            notebook = execute(path, dict(parameters or {}), self._manager, self._client, timeout)
             # Windows cannot delete a folder in which a process stands.
             run_sync(self._do)(f"__import__('os').chdir({self._sockets.name!r})")
         except (CellTimeoutError, DeadKernelError, TimeoutError) as error:
