@@ -3,15 +3,39 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
 from wearbook._tables.values.scalars import plain_value
 from wearbook._tables.values.structures import read_structure
 from wearbook._text.words import quoted
+from wearbook.errors import InputError
 
 _WHERE = "{Component: pump, Site: [North, South]}"
+
+
+def _encoding(value: str) -> str:
+    try:
+        "a".encode(value or "utf-8")
+    except (LookupError, ValueError):
+        raise ValueError(f"{quoted(value)} is not an encoding. Try utf-8, windows-1251 or windows-1252.") from None
+    return value
+
+
+def _decimal_mark(value: Any) -> str:
+    mark = str(value).strip(" \"'“”‘’«»").casefold()
+    mark = {"comma": ",", "point": ".", "dot": ".", "period": "."}.get(mark, mark)
+    if mark not in (".", ","):
+        raise ValueError(f'{quoted(value)} is not a decimal mark. Write "." or "," with the quotes.')
+    return mark
+
+
+def _date_order(value: Any) -> str:
+    order = "".join(dict.fromkeys(filter(str.isalpha, str(value).casefold())))  # DD/MM/YYYY is dmy too
+    if order not in ("dmy", "mdy", "ymd"):
+        raise ValueError(f"{quoted(value)} is not an order of day, month and year. Write dmy, mdy or ymd.")
+    return order
 
 
 class TableOptions(BaseModel):
@@ -33,11 +57,13 @@ class TableOptions(BaseModel):
     where: dict[str, list[str]] | None = Field(
         None, description="Use only the rows with these values, as in `{Component: pump, Site: [North, South]}`."
     )
-    encoding: str | None = Field(None, description="A text table's encoding, such as `cp866`, if it is not detected.")
-    decimal: Literal[".", ","] | None = Field(
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
+        None, description="A text table's encoding, such as `cp866`, if it is not detected."
+    )
+    decimal: Annotated[Literal[".", ","], BeforeValidator(_decimal_mark)] | None = Field(
         None, description='The decimal mark, `"."` or `","`, where a number such as 1,234 reads both ways.'
     )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], BeforeValidator(_date_order)] | None = Field(
         None, description="`dmy`, `mdy` or `ymd`, where a date such as 03/04/2024 reads both ways."
     )
 
@@ -69,35 +95,14 @@ class TableOptions(BaseModel):
             raise ValueError(f"name a column and its value, as in {_WHERE}")
         return {one_text(column): _values(column, wanted) for column, wanted in conditions.items()} or None
 
-    @field_validator("encoding")
     @classmethod
-    def _read_encoding(cls, value: str | None) -> str | None:
+    def from_flags(cls, reading: Mapping[str, Any]) -> Self:
+        """From the keys that a command was given with --read."""
         try:
-            "a".encode(value or "utf-8")
-        except (LookupError, ValueError):
-            raise ValueError(f"{quoted(value)} is not an encoding. Try utf-8, windows-1251 or windows-1252.") from None
-        return value
-
-    @field_validator("decimal", mode="before")
-    @classmethod
-    def _read_decimal(cls, value: Any) -> Any:
-        if value is None:
-            return None
-        mark = str(value).strip(" \"'“”‘’«»").casefold()
-        mark = {"comma": ",", "point": ".", "dot": ".", "period": "."}.get(mark, mark)
-        if mark not in (".", ","):
-            raise ValueError(f'{quoted(value)} is not a decimal mark. Write "." or "," with the quotes.')
-        return mark
-
-    @field_validator("date_order", mode="before")
-    @classmethod
-    def _read_date_order(cls, value: Any) -> Any:
-        if value is None:
-            return None
-        order = "".join(dict.fromkeys(filter(str.isalpha, str(value).casefold())))  # DD/MM/YYYY is dmy too
-        if order not in ("dmy", "mdy", "ymd"):
-            raise ValueError(f"{quoted(value)} is not an order of day, month and year. Write dmy, mdy or ymd.")
-        return order
+            return cls(**reading)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise InputError(f"--read {fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
 
 
 def stated_headers(options: TableOptions) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""What a batch knows of each row when it has finished, for the summary and the index."""
+"""What a batch knows of each row, for the summary and the index."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ class Today(NamedTuple):
 
 
 class Line(NamedTuple):
-    row: int
+    row: int  # as the register shows it
     name: str
     result: str = ""  # JSON, which takes a tenth of the memory of what it holds
     reports: tuple[str, ...] = ()  # paths from the batch's folder, HTML first

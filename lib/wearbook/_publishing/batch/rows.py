@@ -4,51 +4,30 @@ import hashlib
 import json
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
-
 from wearbook._evidence.kinds import TableKeys
-from wearbook._publishing.batch.lines import Today
+from wearbook._publishing.batch.lines import Line, Today
 from wearbook._publishing.report import folder_name
 from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.inputs.register import read_register
 from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
 from wearbook._tables.files.opening import HeldFile, TableFile
-from wearbook._tables.options import TableOptions
 from wearbook.errors import InputError
 
 _READING_KEYS = ("sheet", "encoding", "decimal")
 _KEYS = {key for question in QUESTIONS.values() for key in question.keys.model_fields}
 
 
-class Draft(NamedTuple):
-    """A row before it is checked."""
-
-    number: int  # as the register shows it
-    name: str
-    source: Source
-    group: Mapping[str, str] = {}  # the values of --by
-    varied: Mapping[str, str] = {}  # and of --vary
-    today: Today | None = None
-
-
-@dataclass(frozen=True)
-class Row:
-    draft: Draft
+class Row(NamedTuple):
+    line: Line  # without its answer; with a fault, if that is already known
     folder: str
     checked: Checked | None = None
     fingerprint: str = ""
-    fault: str = ""  # why the row cannot be answered, if that is already known
-
-    @property
-    def number(self) -> int:
-        return self.draft.number
 
 
 class Batch(NamedTuple):
@@ -61,39 +40,34 @@ def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str,
     """A setting changes its key in every row whose model has that key."""
     if unknown := settings.keys() - _KEYS:
         raise InputError(f"--set {min(unknown)} is not a study key: correct its spelling")
-    studies, notes = read_register(register, _options(reading), _KEYS)
+    if unknown := reading.keys() - _READING_KEYS:
+        raise InputError(f"--read {min(unknown)} is not known: write one of {', '.join(_READING_KEYS)}")
+    studies, notes = read_register(register, TableKeys.from_flags(reading), _KEYS)
     drafts = []
     for number, cells in studies:
         question = QUESTIONS.get(str(settings.get("model") or cells.get("model")).strip().lower())
         keys = cells | {key: value for key, value in settings.items() if question and key in question.keys.model_fields}
         unread = {"model": cells["model"]} if isinstance(cells.get("model"), InputError) else {}
-        drafts.append(Draft(number, str(keys.get("name") or f"Row {number}"), Source(keys | unread, register.parent)))
-    rows = checked_rows(drafts, [str(cells.get("name") or f"row {number}") for number, cells in studies])
-    rows = [replace(row, fault=row.fault.replace("its line with #", "its header with #")) for row in rows]
+        drafts.append((Line(number, str(keys.get("name") or f"Row {number}")), Source(keys | unread, register.parent)))
+    rows = checked_rows(drafts, [str(cells.get("name") or f"row {number}") for number, cells in studies], "header")
     return Batch(register.name, rows, notes)
 
 
-def checked_rows(drafts: Sequence[Draft], folder_names: Sequence[str] = ()) -> list[Row]:
+def checked_rows(
+    drafts: Sequence[tuple[Line, Source]], folder_names: Sequence[str], keys_in: str = "line"
+) -> list[Row]:
+    """`keys_in` is where the user writes a key: on a line of a study, or in a header of a register."""
     rows = []
-    for draft, folder in zip(drafts, _folders(folder_names or [draft.name for draft in drafts]), strict=True):
+    for (line, source), folder in zip(drafts, _folders(folder_names), strict=True):
         try:
-            if isinstance(unread := draft.source.keys.get("model"), InputError):
+            if isinstance(unread := source.keys.get("model"), InputError):
                 raise unread
-            checked = Checked.of(draft.source)
-            rows.append(Row(draft, folder, checked, _fingerprint(checked, draft.today)))
+            checked = Checked.of(source)
+            rows.append(Row(line, folder, checked, _fingerprint(checked, line.today)))
         except InputError as error:
-            rows.append(Row(draft, folder, fault=str(error)))
+            fault = str(error).replace("its line with #", f"its {keys_in} with #")
+            rows.append(Row(line._replace(fault=fault), folder))
     return rows
-
-
-def _options(reading: Mapping[str, Any]) -> TableOptions:
-    if unknown := reading.keys() - _READING_KEYS:
-        raise InputError(f"--read {min(unknown)} is not known: write one of {', '.join(_READING_KEYS)}")
-    try:
-        return TableKeys(**reading)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"--read {fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
 
 
 def _folders(names: Sequence[str]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from wearbook._publishing.batch.cluster import run_on_cluster
 from wearbook._publishing.batch.index import index_page
 from wearbook._publishing.batch.jobs import Job, Outcome
 from wearbook._publishing.batch.journal import Entry, Journal
@@ -55,26 +56,26 @@ def run_batch(plan: Plan) -> Counter[str]:
     if len(rows) > MOST_LINES:
         raise InputError(f"{plan.source} has more rows than summary.xlsx can hold ({MOST_LINES:,}): split it")
     _protect_inputs(plan, rows)
-    faults = {row.number: row.fault for row in rows if row.fault}
+    faults = {row.line.row: row.line.fault for row in rows if row.line.fault}
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(" ".join(notes))
     with sole_writer(plan.out):
         journal = Journal(plan.out)
-        due = {row.number: row for row in rows if not row.fault and not _is_current(row, journal, plan)}
+        due = {row.line.row: row for row in rows if not row.line.fault and not _is_current(row, journal, plan)}
         with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
             bar = progress.add_task("Rows", total=len(rows), completed=len(rows) - len(due))
             for outcome in _outcomes([_job(row, plan) for row in due.values()], plan):
                 if fault := outcome.fault or _store(outcome, due[outcome.row], journal, plan):
                     faults[outcome.row] = fault
                 progress.advance(bar)
-        lines = [_line(row, faults.get(row.number, ""), journal, plan) for row in rows]
+        lines = [_line(row, faults.get(row.line.row, ""), journal, plan) for row in rows]
         index = index_page(title, lines, notes)
         replace_files(plan.out, summary_files(lines) | {"index.html": index.encode()})
     for line in [line for line in lines if line.fault][:_MOST_FAULTS_PRINTED]:
         console.print(f"{f'{plan.source.name}, row {line.row}' if is_register else line.name}: {line.fault}")
     if len(faults) > _MOST_FAULTS_PRINTED:
         console.print(f"The summary gives the reasons for {len(faults) - _MOST_FAULTS_PRINTED} more.")
-    return Counter("failed" if row.number in faults else "done" if row.number in due else "kept" for row in rows)
+    return Counter("failed" if row.line.row in faults else "done" if row.line.row in due else "kept" for row in rows)
 
 
 def _protect_inputs(plan: Plan, rows: Sequence[Row]) -> None:
@@ -110,7 +111,7 @@ def _job(row: Row, plan: Plan) -> Job:
     checked = known(row.checked)
     study_folder = way_back(plan.out / row.folder, checked.source) if plan.formats else ""
     template = _contents(_template(row)) if plan.formats else b""
-    return Job(row.number, checked, row.draft.today, plan.formats, template, study_folder, plan.timeout)
+    return Job(row.line.row, checked, row.line.today, plan.formats, template, study_folder, plan.timeout)
 
 
 def _outcomes(jobs: Sequence[Job], plan: Plan) -> Iterator[Outcome]:
@@ -118,8 +119,6 @@ def _outcomes(jobs: Sequence[Job], plan: Plan) -> Iterator[Outcome]:
         return iter(())
     if plan.scheduler is None:
         return run_locally(jobs, plan.workers)
-    from wearbook._publishing.batch.cluster import run_on_cluster
-
     return run_on_cluster(jobs, plan.scheduler)
 
 
@@ -141,10 +140,9 @@ def _store(outcome: Outcome, row: Row, journal: Journal, plan: Plan) -> str:
 
 
 def _line(row: Row, fault: str, journal: Journal, plan: Plan) -> Line:
-    line = Line(row.number, row.draft.name, group=row.draft.group, varied=row.draft.varied, today=row.draft.today)
     if fault:
-        return line._replace(fault=fault)
+        return row.line._replace(fault=fault)
     entry, study = journal.entries[row.folder], known(row.checked).study
     reports = tuple(f"{row.folder}/report.{kind}" for kind in plan.formats)
     quantities = QUESTIONS[study.model].quantities(study)
-    return line._replace(result=entry.result, reports=reports, quantities=quantities, kept_cost=entry.kept_cost)
+    return row.line._replace(result=entry.result, reports=reports, quantities=quantities, kept_cost=entry.kept_cost)

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wearbook._publishing.batch.lines import Today
-from wearbook._publishing.batch.rows import Batch, Draft, checked_rows
+from wearbook._publishing.batch.lines import Line, Today
+from wearbook._publishing.batch.rows import Batch, checked_rows
 from wearbook._studies.inputs.checking import Checked, check_key
 from wearbook._studies.inputs.groups import groups_of
 from wearbook._studies.inputs.source import Source
@@ -60,7 +60,7 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
             f"that would be {len(groups) * cases:,} studies, and the limit is {_MOST_ROWS:,}: "
             "give --by a column of a few names, or --vary fewer values"
         )
-    drafts: list[Draft] = []
+    drafts: list[tuple[Line, Source]] = []
     title = str(source.keys.get("name") or study.stem)
     for group, picking in groups:
         today = _today(replace(source, keys={**source.keys, **picking}), varied) if varied else None
@@ -69,10 +69,11 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
             name = ", ".join([*group_names(group), *(f"{key} = {value}" for key, value in changes.items())])
             full_name = f"{title[: _LONGEST_NAME // 2]}: {name}"[:_LONGEST_NAME]
             keys = {**source.keys, **picking, **changes, "name": full_name}
-            drafts.append(Draft(len(drafts) + 1, name, replace(source, keys=keys), group, changes, today))
-    rows = checked_rows(drafts)
-    if all(row.fault for row in rows):  # then the study is at fault, and not one value
-        raise InputError(rows[0].fault)
+            line = Line(len(drafts) + 1, name, group=group, varied=changes, today=today)
+            drafts.append((line, replace(source, keys=keys)))
+    rows = checked_rows(drafts, [line.name for line, _ in drafts])
+    if all(row.line.fault for row in rows):  # then the study is at fault, and not one value
+        raise InputError(rows[0].line.fault)
     tried = [f"`{key}` was set to {listed(values, 30)}." for key, values in varied.items()]
     parts = [f"by {' and '.join(by)}"] * bool(by) + [f"varying {' and '.join(varied)}"] * bool(varied)
     return Batch(f"{title}: {', '.join(parts)}", rows, [*notes, *tried])

@@ -13,7 +13,6 @@ from typing import Any
 import nbformat
 import numpy as np
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from pydantic import ValidationError
 
 from wearbook._drafting.headers import match
 from wearbook._publishing.homework.key import KEY_FILE, Key, Student, Variant
@@ -78,10 +77,7 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
     if not chosen:
         lessons = listed(dict.fromkeys(label.partition(".")[0] for label in known), 30)
         raise InputError(f"lesson {quoted(lesson)} has no homework: write one of {lessons}")
-    try:
-        names = _read_class(class_list, _ClassOptions(**reading))
-    except ValidationError as error:
-        raise InputError(f"--read {error.errors()[0]['loc'][0]}: {error.errors()[0]['msg']}") from None
+    names = _read_class(class_list, _ClassOptions.from_flags(reading))
     check_writable(out / "students")
     nudges = {label: each.nudge for label, each in chosen.items()}
     earlier = Key.read(out) if (out / KEY_FILE).exists() else None
