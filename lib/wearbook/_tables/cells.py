@@ -70,7 +70,7 @@ class Cells(Generic[Options]):
         self.grid.warnings.append(f"In {self.grid.source}, {sentence}")
 
     def error(self, problem: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.grid.source}, row {row or self.grid.header_row}: {problem}")
+        return self.grid.error(problem, row)
 
     def refuse(self, bad: Array | np.bool_, problem: str | Callable[[int], str], rows: Array | None = None) -> None:
         """Raise for the first bad entry, and list the other rows with the same fault."""

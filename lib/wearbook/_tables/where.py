@@ -18,7 +18,6 @@ from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import plain
 from wearbook._text.words import listed, quoted
-from wearbook.errors import InputError
 
 Where = Mapping[str, Sequence[str]]  # a column -> the values to keep
 
@@ -39,10 +38,12 @@ class Whole:
         places = self._places(column) if by_role else Headers(self.grid.headers).find(column)
         if not places:
             headers = listed(map(quoted, filter(None, self.grid.headers)), 20)
-            raise self._error(f"{asker} names the column {quoted(column)}, but the headers are {headers}. Correct it.")
+            raise self.grid.error(
+                f"{asker} names the column {quoted(column)}, but the headers are {headers}. Correct it."
+            )
         if len(places) > 1:
             titles = " and ".join(map(self.grid.title, places[:5]))
-            raise self._error(
+            raise self.grid.error(
                 f"{titles} could each be the {quoted(column)} that {asker} names. "
                 f'Name one by its place, as "no. {places[0] + 1}".'
             )
@@ -84,9 +85,6 @@ class Whole:
     def _places(self, column: str) -> Sequence[int]:
         return Headers(self.grid.headers).find(column) or self.roles(self.grid.headers).get(column.casefold(), ())
 
-    def _error(self, problem: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.grid.source}, row {row or self.grid.header_row}: {problem}")
-
     def _overlong(self) -> NDArray[np.bool_]:
         rows = self.grid.rows
         return np.isin(rows, list(self.grid.overlong)) if self.grid.overlong else np.zeros(len(rows), bool)
@@ -121,7 +119,7 @@ class Whole:
             empty[place] = ~chosen & ((codes == 0) | unknown)
             possible &= chosen | empty[place]
         if not kept.any():
-            raise self._error(f"there is no row in which {self._worded(where)}. Correct `where`.")
+            raise self.grid.error(f"there is no row in which {self._worded(where)}. Correct `where`.")
         for place, nameless in empty.items():
             if rows := [part.rows[at] for at in np.flatnonzero(nameless & possible & ~kept)]:
                 part.warnings.append(
@@ -135,7 +133,7 @@ class Whole:
         labels = self.labels(place)
         filled = labels.codes > 0
         if filled[0] and not filled.all() and not (filled[1:] & (np.diff(labels.codes) == 0)).any():
-            raise self._error(
+            raise self.grid.error(
                 f"column {self.grid.title(place)} is empty, which may mean the name above or none. Fill in its empty "
                 "cells: with a dash, where there is none.",
                 self.grid.rows[int(np.argmin(filled))],
@@ -153,7 +151,7 @@ class Whole:
             return same[0]
         nearest = [names[code] for code in same] or get_close_matches(value, names[1:1000], n=1)
         remedy = f"Did you mean {' or '.join(map(quoted, nearest))}?" if nearest else "Correct it."
-        raise self._error(
+        raise self.grid.error(
             f"`where` asks for {quoted(value)}, but column {self.grid.title(place)} holds "
             f"{listed(map(quoted, names[1:]), 20) or 'nothing'}. {remedy}"
         )

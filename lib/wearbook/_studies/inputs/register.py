@@ -47,7 +47,7 @@ def read_register(path: Path, options: TableOptions, known_keys: Collection[str]
     keys = [key_of(header) or header or f"column {place + 1}" for place, header in enumerate(grid.headers)]
     for key, count in Counter(keys).items():
         if count > 1 and key in spellings.values():
-            raise InputError(f"{grid.source}, row {grid.header_row}: {count} columns give {key}. Keep one of them.")
+            raise grid.error(f"{count} columns give {key}. Keep one of them.")
     remarks = set(filter(_REMARKS.fullmatch, keys))
     numeric = set(known_keys) - _TEXT_KEYS
     columns = (cells for key, cells in zip(keys, grid.columns, strict=True) if key in numeric)

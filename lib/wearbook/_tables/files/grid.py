@@ -66,6 +66,10 @@ class Grid:
         """A column's name in a message."""
         return quoted(self.headers[place]) if self.headers[place] else f"no. {place + 1}"
 
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        """In that row, or else in the header."""
+        return InputError(f"{self.source}, row {row or self.header_row}: {problem}")
+
 
 def cell_text(cell: Any) -> str:
     if isinstance(cell, float):

@@ -11,7 +11,6 @@ from wearbook._tables.files.header_rows import Score, is_numbers, joined
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import is_unit, plain
 from wearbook._text.words import quoted
-from wearbook.errors import InputError
 
 # A load can be Average and a failure Total, so these words alone do not make a row a summary.
 _ALSO_DATA = ("total", "average", "mean", "median", "среднее")
@@ -129,9 +128,10 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
         if is_numbers(row) or (under_header and any(map(number_readings, texts))):
             data.append(number)
             if under_ours or (is_numbers(row) and 1 < score(grid.headers) == len(ours) == sum(map(bool, texts))):
-                raise InputError(
-                    f"{grid.source}, row {number}: there are data above the header in row {grid.header_row}. "
-                    "Put all rows under one header, or delete those that do not belong."
+                raise grid.error(
+                    f"there are data above the header in row {grid.header_row}. "
+                    "Put all rows under one header, or delete those that do not belong.",
+                    number,
                 )
         under_header = under_header or bool(score(texts))
         under_ours = under_ours or (bool(score(texts)) and len(ours.intersection(texts)) > 1)
@@ -144,8 +144,8 @@ def _refuse_third_header_row(grid: Grid, top: Sequence[Sequence[Any]]) -> None:
     """Under a header with titles over groups of columns, its further rows have only words, and begin with a gap."""
     first, second, third = ([cell_text(cell) for cell in row] for row in top[:3])
     if all(sum(map(bool, row)) > 1 and not row[0] and not any(map(number_readings, row)) for row in (second, third)):
-        raise InputError(
-            f"{grid.source}, row {grid.header_row}: the header has three rows, and two at most can be read. Give it "
+        raise grid.error(
+            "the header has three rows, and two at most can be read. Give it "
             f"one row, such as {', '.join([first[0], *filter(None, second)][:6])}, and keep the columns of one "
             f"quantity, such as {quoted(next(filter(None, third)))}."
         )

@@ -17,7 +17,7 @@ _HASHED = re.compile(r"(?m) #(?:[^\s#]| \d+\b(?= *$| +#)).*?(?= +# |  +#|$)")
 _REMEDY = "Write one `key: value` a line, and put quotes round a value that has a colon or begins with punctuation."
 
 
-class LineError(ValueError):
+class LineError(Exception):
     def __init__(self, line: int, problem: str) -> None:
         super().__init__(problem)
         self.line = line + 1
@@ -52,8 +52,6 @@ def parse_yaml(text: str, remedy: str = _REMEDY, worded: Collection[str] = ()) -
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position)
         raise LineError(line, "there is an invisible control character. Type the line again.") from None
-    except LineError:
-        raise
     except (ValueError, OverflowError):  # PyYAML lets through that "D:\U20240101" names no character
         line = text.count("\n", 0, max(text.find("\\U"), 0))
         raise LineError(line, "this is not valid YAML. Write paths with / or in single quotes.") from None

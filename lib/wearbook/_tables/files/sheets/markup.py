@@ -14,7 +14,7 @@ class Markup:
 
     errors: list[tuple[int, int, str]] = field(default_factory=list)
     percentages: list[tuple[int, int]] = field(default_factory=list)
-    merged: list[Span] | None = None  # None if calamine knows them
+    merged: list[Span] = field(default_factory=list)  # none if calamine knows them
     counts_from_1904: bool = False
     true_rows: list[int] | None = None  # the row that each one was, if empty ones were taken out
 

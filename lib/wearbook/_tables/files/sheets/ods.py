@@ -17,7 +17,7 @@ _LONGEST_GAP = 100
 def inspect(package: ZipFile, file: str) -> tuple[list[Markup], dict[str, bytes]]:
     """Each sheet's markup, and the parts of the file to replace before calamine reads it."""
     head, *tables = re.split(rb"(?=<table:table[ >])", package.read("content.xml"))
-    markups = [Markup(merged=[], counts_from_1904=b'date-value="1904-01-01' in head) for _ in tables]
+    markups = [Markup(counts_from_1904=b'date-value="1904-01-01' in head) for _ in tables]
     for index, markup in enumerate(markups):
         name = b"".join(re.findall(rb'table:name="([^"]*)', tables[index][:500])[:1]).decode(errors="replace")
         tables[index] = _walk(tables[index], markup, f"{file}, sheet {quoted(name)},")
@@ -60,7 +60,7 @@ def _mark(markup: Markup, rows: range, tags: list[bytes]) -> None:
             markup.errors.append((row, place, UNCALCULATED))
         elif b'"percentage"' in tag:
             markup.percentages.append((row, place))
-        if b"-spanned" in tag and markup.merged is not None:
+        if b"-spanned" in tag:
             height, width = _number(tag, b"rows-spanned"), _number(tag, b"columns-spanned")
             markup.merged.append(Span(row, place, row + height - 1, place + width - 1))
 
