@@ -231,3 +231,34 @@ def test_the_keys_of_a_result_repeat_it_with_nothing_assumed(root, name):
     for copy in (pickle.loads(pickle.dumps(first.read_as)), dict(first.read_as), {**first.read_as}):
         assert json.loads(json.dumps(copy)) == first.to_dict()["read_as"]
     assert list(first.read_as.keys()) == ["keys", "assumed", "codes", "holds"]
+
+
+def test_a_drafted_study_keeps_its_survivors_when_a_mode_is_picked_later(tmp_path):
+    text = log("Problem", lambda at, row: ("Leak", "Wear")[at % 2] if row[2] == "CM" else "-")
+    (table := tmp_path / "log.csv").write_text(text)
+    study = wearbook.draft(table).keys | AGE | {"observed_until": END}
+    result = wearbook.solve(study, where={"Problem": "Leak"})
+    leaks = sum(row[2] == "CM" for row in ROWS[::2])
+    assert (result.fit.units, result.fit.failures) == (len(LIVES), leaks)
+    declined = wearbook.solve(study, where={"Problem": "Leak"}, columns=study["columns"] | {"mode": "none"})
+    assert wearbook.solve(study | declined.to_dict()["read_as"]["keys"]).fit == declined.fit != result.fit
+
+
+@pytest.mark.parametrize(("header", "done", "open_"), [("Status", "Closed", "Open"), ("Completed", "Yes", "No")])
+def test_another_where_does_not_bring_open_orders_back(tmp_path, header, done, open_):
+    (table := tmp_path / "log.csv").write_text(log(header, lambda at, _: done if at % 9 else open_))
+    study = wearbook.draft(table).keys | AGE | {"observed_until": END}
+    assert study["where"] == {header: [done]}
+    with pytest.raises(wearbook.InputError, match="was not done"):
+        wearbook.solve(study, where={"Asset": ["P-101", "P-102"]})
+
+
+def test_a_few_hours_are_not_taken_for_lives_beside_an_unknown_column_of_great_numbers(refusal):
+    rows = [f"{unit},{10 * day},{code},{at % 7 + 1}" for at, (unit, day, code) in enumerate(ROWS)]
+    text = "\n".join(["Asset,Licznik,Work type,Hours idle", *rows])
+    assert "'Licznik' and 'Hours idle' could each be" in refusal("lives", text, failed_value="CM", renewed_value="PM")
+
+
+def test_both_dates_may_be_bare_years(read):
+    table = read("lives", "installed,removed / 1990,2010 / 2000,2005 / 2015,", "years", observed_until="2025-07-01")
+    assert table.columns["lower"] == pytest.approx([20, 5, 10], abs=0.01)

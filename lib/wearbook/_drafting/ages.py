@@ -39,13 +39,16 @@ def find_age(draft: Draft) -> None:
     worded = [each for each in in_unit if each.rank("time") < UNKNOWN or each.says("time", "life", "meter")]
     # A job takes a few hours, and far less than a life.
     has_jobs = draft.options.renewed_value or any(each.says("people", "order") for each in draft.spare())
-    rivals = (in_unit if has_jobs else worded) * (len(amounts) > 1)
-    longest = max((np.nanmedian(each.values()) for each in rivals), default=0)
-    jobs = [each for each in amounts if each.says("job length") and np.nanmedian(each.values()) < min(48, longest / 10)]
+    sizes = {each: np.nanmedian(each.values()) for each in amounts}
+    longest = max(in_unit if has_jobs else worded, key=sizes.__getitem__, default=None)
+    short = [each for each in amounts if longest and 0 < sizes[each] < min(48, sizes[longest] / 10)]
+    jobs = [each for each in short if each.says("job length")]
     named = dict.fromkeys([*draft.named("time"), *(each for each in amounts if each.rank("time") < VAGUE)])
     if not (found := [each for each in named if each not in jobs]):
         likely = [each for each in worded if each not in jobs]
-        return draft.need("time", likely or [each for each in in_unit if not each.says("job length")], by_header=False)
+        likely = [longest, *likely] if longest and likely and set(likely) <= set(short) else likely
+        others = [each for each in in_unit if not each.says("job length", "count")]
+        return draft.need("time", likely or others, by_header=False)
     found = [each for each in found if plain(each.header).split()[0] != "duration"] or found
     found = [each for each in found if not _in_another_unit(draft, each, draft.cells.time_unit)] or found
     best, *others = found
@@ -60,10 +63,11 @@ def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> No
     """Hours run say more than the calendar does. But the dates must bear them out."""
     stated, unit = draft.get("time"), time_unit_of(draft.cells.time_unit or "")
     counts_use = bool(unit and DAYS.get(unit[1], 0) < 1)  # hours in a study are seldom the calendar's
-    found = [each for each in draft.free() * draft.wants("time") if each.rank("time") < UNKNOWN or counts_use]
+    found = [each for each in draft.free() if counts_use or each.rank("time") < UNKNOWN or each.says("life")]
     found = [each for each in found if each.kind == "number" or (each.kind == "text" and each in draft.named("time"))]
     found = [each for each in found if not each.says("cost", "order", "quantity") and each.rank("entry") == UNKNOWN]
-    found = [stated] if stated else [each for each in found if not _in_another_unit(draft, each, draft.cells.time_unit)]
+    found = [each for each in found if not _in_another_unit(draft, each, draft.cells.time_unit)]
+    found = [stated] if stated else found * draft.wants("time")
     verdicts = {each: _verdict(draft, each, start, end) for each in sorted(found, key=lambda each: each.rank("time"))}
     named = [each for each in verdicts if each is stated or each.rank("time") < UNKNOWN]
     named += [each for each in verdicts if each not in named and each.says("meter", "life", "time")]
@@ -154,14 +158,14 @@ def tell_meter_from_lives(draft: Draft) -> None:
     early, late = (
         np.median(np.diff(values[order], prepend=0)[at]) for at in (np.roll(first & ~last, 1), last & ~first)
     )
+    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
+    starts_low = np.median(values[order][first]) < 1.3 * np.median(gaps)
     signs = [
         in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # chance would hardly put them so
         survived[tops].all() and survived.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
-        gaps.size >= 10 and unevenness(gaps) < 0.6,
+        gaps.size >= 10 and unevenness(gaps) < (0.6 if starts_low else 0.45),
     ]
-    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
-    steady = gaps.size >= 20 and np.median(values[order][first]) < 1.3 * np.median(gaps) and late < 1.3 * early
-    alike = steady and sizes.mean() >= 3 and not survived.any()
+    alike = gaps.size >= 20 and starts_low and late < 1.3 * early and sizes.mean() >= 3 and not survived.any()
     is_whole = time.says("life") or "count" in draft or "entry" in draft
     runs_on = not is_whole and sum(signs) + (signs[0] and alike) + time.says("meter") * (1 + (unit is named)) > 1
     if unit is not named:

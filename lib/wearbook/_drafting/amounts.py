@@ -60,9 +60,11 @@ def check_passed_over(draft: Draft) -> None:
             "lower": column.says("lower") and is_earlier and "time" in draft,
         }
         for role in (role for role, is_likely in suspicions.items() if is_likely and draft.wants(role)):
+            if role == "count":
+                draft.give(role, column, "it holds small whole numbers")
             remedy = draft.key(role, column) + " and name the upper bound too" * (role == "lower")
             draft.ask(
-                f"column {column.title} was not used, and would change the answer. If it is the {role}, set {remedy}; "
+                f"column {column.title} would change the answer if it were used. If it is the {role}, set {remedy}; "
                 f"if not, set {draft.key(role, None)}.",
                 about=[column],
             )

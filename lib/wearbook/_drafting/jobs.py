@@ -53,7 +53,7 @@ def find_parts(draft: Draft, when: Column) -> None:
     others = [
         each
         for each in draft.spare()
-        if each not in named and each.could_name and each.has_few_values and each.size > 1
+        if each not in named and each.could_name and each.has_few_values and each.size > 1 and not each.says("status")
     ]
     for column in (*named, *others):
         alone, together, follow = _unevenness(draft, column, when, replaced)
@@ -61,7 +61,7 @@ def find_parts(draft: Draft, when: Column) -> None:
         is_class = plain(column.header) == "failure class"  # in some exports it names a component
         if column in named and (follow or one_place):
             why = "its values follow one another in time, as a part's changed number does"
-            _ask(draft, column, why if follow else "a unit's jobs come at even gaps whatever it says, as one part's do")
+            _ask(draft, column, why if follow else "all of a unit's jobs together come at even gaps, as for one part")
         elif column in named or (is_class and side_by_side):
             draft.give("position", column)
         elif side_by_side and not column.says("people", "cost"):
@@ -116,8 +116,8 @@ def _check_twins(draft: Draft, when: Column, replaced: Array, columns: list[Colu
 
 def _ask(draft: Draft, column: Column, why: str, rows: Array | None = None) -> None:
     draft.ask(
-        f"column {column.title} may or may not tell the parts of a machine apart: {why}. If it does, set "
-        f"{draft.key('position', column)}; if not, set {draft.key('position', None)}.",
+        f"does column {column.title} name different parts of one machine? It is unclear, because {why}. If it does, "
+        f"set {draft.key('position', column)}; if not, set {draft.key('position', None)}.",
         rows,
         about=[column],
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wearbook._drafting.code_words import NO, YES
 from wearbook._drafting.column import Column
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.events import failures_by_word
@@ -19,7 +20,10 @@ def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
     for column in (each for each in draft.spare("text") if each.has_few_values):
         void = [name for name in column.names if has_status(name, "void")]
         done = [name for name in column.names if name not in void and has_status(name, "done")]
-        void += [name for name in column.names if done and name not in [*void, *done] and has_status(name, "open")]
+        if done or void:  # alone, words such as new and planned may be no status
+            void += [name for name in column.names if name not in done + void and has_status(name, "open")]
+        if has_status(column.header, "done") and set(map(code_of, column.names)) <= YES | NO:
+            done, void = ([name for name in column.names if code_of(name) in each] for each in (YES, NO))
         kept = [name for name in column.names if name not in void]
         if not (column.says("status") or (done and kept == done and not column.says("remark", "mode"))):
             continue
@@ -40,9 +44,9 @@ def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
 def find_picked_mode(draft: Draft) -> Column | None:
     """A column that `where` goes by, and that says how parts failed: the survivors have no such value."""
     whole, event = draft.cells.grid.whole, draft.get("event")
-    for column in draft.free() if whole and draft.wants("mode") else ():
-        if column.place not in draft.cells.grid.picked_by or not whole:
-            continue
+    if not whole or not draft.wants("mode"):
+        return None
+    for column in (draft.columns[place] for place in draft.cells.grid.picked_by if not draft.cells.role(place)):
         if not column.says("mode") and (not event or not _failed(draft, event, draft.cells).all()):
             continue
         everything = Cells(whole, {}, {}, draft.options)
@@ -53,7 +57,8 @@ def find_picked_mode(draft: Draft) -> Column | None:
         is_plain = plain(column.header) not in ("mode", "modo") and "class" not in plain(column.header)
         if column.says("mode") and apart and (theirs.size or is_plain):
             return column
-        if (column.says("mode") and (apart or is_plain)) or (apart and 0 < theirs.size <= 2 and column.size == 1):
+        could_be = apart and 0 < theirs.size <= 2 and not (theirs.any() and column.says("position", "group", "unit"))
+        if (column.says("mode") and (apart or is_plain)) or (could_be and column.size == 1):
             draft.ask(
                 f"`where` picks rows by column {column.title}, which may be the failure mode. If it is, set "
                 f"{draft.key('mode', column)}: then the other units stay in the fit, as not failed in that mode. "

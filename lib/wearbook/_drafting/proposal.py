@@ -104,7 +104,7 @@ def _codes_assumed(draft: Draft) -> Iterator[str]:
         texts = [text for text, found in draft.meanings.items() if found == meaning != stated.get(code_of(text))]
         worded = WORDED[meaning]
         if meaning == Meaning.CENSORED and is_life_log:
-            worded = "a planned replacement, or as the present state where it closes the rows of every unit"
+            worded = "a planned replacement (or as still running, if it is the last row of every unit)"
         if codes := listed(quoted(text) if text else "an empty cell" for text in texts):
             start = f"In column {draft.cells.title('event')}, {codes} {'were' if len(texts) > 1 else 'was'}"
             yield f"{start} read as {worded} (key `{LISTING_KEYS.get(meaning, 'codes')}`)."

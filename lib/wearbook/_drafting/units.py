@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from wearbook._drafting.code_words import is_plain
 from wearbook._drafting.column import Column, determines, sample_of, steps, unevenness
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
+from wearbook._evidence.common.codes import code_of
 from wearbook._text.words import listed
 
 _NO_UNITS = ("people", "remark", "group", "status", "mode", "order", "event", "job length", "quantity")
@@ -20,6 +22,7 @@ def find_machines(draft: Draft, when: Column | None) -> None:
     named = [each for each in draft.free() if each.rank("unit") < UNKNOWN and not each.numbers_the_rows]
     others = [each for each in draft.free() if each.could_name and not draft.is_named(each) and each not in named]
     others = [each for each in others if each.size > 1 and not each.numbers_the_rows and each.codes[0]]
+    others = [each for each in others if each.kind != "text" or not all(map(is_plain, map(code_of, each.names)))]
     if others or len(named) > 1:  # a column that `where` holds to one value is the unit only if no other can be
         named = [each for each in named if each.size > 1 or each.rank("unit") < VAGUE]
 

@@ -99,10 +99,12 @@ def read_spans(cells: Cells, starts: list[Any], ends: list[Any], rows: Array, un
     """Dates of installation, which may be bare years, and the later dates beside them."""
     years = {cell: int(text) for cell in set(starts) if (text := cell_text(cell)) in _BARE_YEARS}
     dated = ["" if cell in years else cell for cell in starts] if years else starts
+    if years:  # a removal may then be known only by its year too
+        ends = [f"{text}-07-01" if (text := cell_text(cell)) in _BARE_YEARS else cell for cell in ends]
     start, end = np.split(read_dates(cells, dated + ends, rows.tolist() * 2), 2)
     if years:
         cells.warn(
-            f"dates of installation such as {min(years.values())} give only a year, so 1 July was taken. Where a unit "
+            f"dates such as {min(years.values())} give only a year, so 1 July was taken. Where a unit "
             "has an earlier row in that year, the day halfway from 1 January to that row was taken."
         )
         january = np.array([day_number(datetime(years[cell], 1, 1)) if cell in years else np.nan for cell in starts])

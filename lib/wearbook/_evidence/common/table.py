@@ -103,6 +103,7 @@ def description_of(cells: Cells[EventOptions]) -> dict[str, Any]:
     name = Headers(cells.grid.headers).name
     places = sorted(cells.places.items(), key=lambda pair: pair[1])
     columns = {role: name(at[0]) if len(at) == 1 else list(map(name, at)) for role, at in places}
+    columns |= {"mode": "none"} if stated_headers(cells.options).get("mode") == [] else {}  # `where` picks a group
     stated = cells.options.model_dump(include=set(EventOptions.model_fields) - {"columns", "ignore"}, exclude_none=True)
     return {"columns": columns, "ignore": list(map(name, cells.without_role())), **stated}
 

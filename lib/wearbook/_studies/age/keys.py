@@ -67,7 +67,6 @@ class Age(Planned):
             self._forbid("shape", reason=f"is fitted with `distribution: {self.distribution}`")
         fits_repairs = self.policy == "minimal_repair" and self.distribution in ("weibull", "competing")
         if self.events is not None and not fits_repairs:
-            raise ValueError(
-                "`events` fits a power-law process: set `policy: minimal_repair` and leave `distribution` out"
-            )
+            remedy = "leave `distribution` out" if self.policy == "minimal_repair" else "set `policy: minimal_repair`"
+            raise ValueError(f"`events` is a log of repairs, and fits a power-law process: {remedy}")
         return self

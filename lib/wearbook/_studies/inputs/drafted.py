@@ -65,7 +65,7 @@ class Draft:
         for question in self.questions:
             yield from ("", *_comment(f"CHECK: {question}"))
         if self.questions:
-            yield from _comment("To give a column a role, add a line under `columns` below.")
+            yield from _comment("If such a key already stands below, it is the likeliest answer: check it.")
         fields = QUESTIONS[keys["model"]].keys.model_fields
         for key, value in keys.items():
             if key == self.kind:
@@ -131,7 +131,7 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
         {role: ROLES[role] for role in layout.roles},
         {code: (rows, meanings.get(code)) for code, rows, *_ in tally(draft.cells)},
         {meaning.name.lower(): words for meaning, words in WORDED.items()},
-        [text[0].upper() + text[1:] for _, text in draft.questions],
+        [text[0].upper() + text[1:] for text in (*(text for _, text in draft.questions), *draft.assumed)],
         effect,
         kind,
         found,
@@ -144,7 +144,8 @@ def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str,
     keys = {key: None if key in draft.guessed else value for key, value in proposal.keys.items()}
     roles = {role for role, places in draft.cells.places.items() if draft.in_question.isdisjoint(places)}
     keys["columns"] = {role: name for role, name in proposal.keys["columns"].items() if role in roles}
-    keys["ignore"] = [name for name, role in columns.items() if role == "ignore"]
+    picking = set(map(draft.headers.name, draft.cells.grid.picked_by))  # another `where` must not lose sight of them
+    keys["ignore"] = [name for name, role in columns.items() if role == "ignore" and name not in picking]
     if keys.get("failed_value", ()) is None and is_log(draft):
         keys |= {key: keys.get(key) for key in LISTING_KEYS.values()}
     is_dated = "meter" not in draft and draft.get("date", "installed")

@@ -6,7 +6,7 @@ from typing import Any
 
 from wearbook._drafting.headers import header_scores, match
 from wearbook._drafting.proposal import Proposal, propose
-from wearbook._evidence.common.codes import tally
+from wearbook._evidence.common.codes import FAILURES, tally
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Layout, Table, cells_of, description_of, read_cells
 from wearbook._tables.cells import Cells
@@ -43,6 +43,10 @@ def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
     options, is_numbered = cells.options, "meter" in cells or (layout.name == "events" and "date" not in cells)
     # Without `ignore`, a study may mean a meter or a date by `time`.
     if cells.spare() or not layout.form(cells.places) or (options.ignore is None and "time" in cells):
+        return False
+    # `where` may pick a failure mode, and so drop the survivors, by a column that has not been given that role.
+    is_picked = any(not cells.role(place) for place in cells.grid.picked_by) and "event" in cells
+    if is_picked and "mode" not in (options.columns or {}) and all(each[2] in FAILURES for each in tally(cells)):
         return False
     return (options.counted_from is not None or not is_numbered) and all(stated for *_, stated in tally(cells))
 
