@@ -32,23 +32,29 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_Study = Annotated[Path, typer.Argument(metavar="STUDY", help="A YAML study file.")]
-_Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key; KEY= removes it. Repeatable.")
-]
-_Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of html,pdf,docx; HTML is always made.")]
-_Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def _out(default: str) -> Any:
     return typer.Option("--out", metavar="DIR", help=f"Where to write; by default {default}.")
 
 
+def _repeated(flag: str, form: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar=form, help=meaning)
+
+
+_Texts = list[str] | None
+_Study = Annotated[Path, typer.Argument(metavar="STUDY", help="A YAML study file.")]
+_Settings = Annotated[_Texts, _repeated("--set", "KEY=VALUE", "Change a key; KEY= removes it. Repeatable.")]
+_Reading = Annotated[_Texts, _repeated("--read", "KEY=VALUE", "The table's sheet, encoding, decimal or columns.")]
+_Formats = Annotated[str, typer.Option("--format", metavar="LIST", help="Any of html,pdf,docx; HTML is always made.")]
+_Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
 def _say(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _settings(settings: list[str] | None) -> dict[str, Any]:
+def _settings(settings: _Texts) -> dict[str, Any]:
     return dict(map(read_setting, settings or ()))
 
 
@@ -120,14 +126,8 @@ def _batch(
     register: Annotated[
         Path, typer.Argument(metavar="REGISTER", help="A table with one study a row; or a study, with --by or --vary.")
     ],
-    by: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN", help="A row for each value in this column of the study's table."),
-    ] = None,
-    vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=A,B,C", help="A row for each value; repeated, for each combination."),
-    ] = None,
+    by: Annotated[_Texts, _repeated("--by", "COLUMN", "A row for each value in this column of the table.")] = None,
+    vary: Annotated[_Texts, _repeated("--vary", "KEY=A,B,C", "A row for each value, or each combination.")] = None,
     out: Annotated[Path | None, _out("reports/<register>/")] = None,
     no_reports: Annotated[bool, typer.Option("--no-reports", help="Write only the summary and its index.")] = False,
     formats: _Formats = "html",
@@ -135,10 +135,7 @@ def _batch(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     timeout: Annotated[int, typer.Option(min=1, help="Seconds for one step of a report.")] = CELL_TIMEOUT,
     settings: _Settings = None,
-    reading: Annotated[
-        list[str] | None,
-        typer.Option("--read", metavar="KEY=VALUE", help="How to read the register: sheet, encoding or decimal."),
-    ] = None,
+    reading: _Reading = None,
 ) -> None:
     """Answer a register, or the groups or what-ifs of a study: a report each, a summary and index.html."""
     from wearbook._publishing.batch.run import Plan, run_batch
@@ -199,9 +196,7 @@ def _homework(
     class_list: Annotated[Path, typer.Argument(metavar="CLASS", help="A table with an id column.")],
     lesson: Annotated[str, typer.Option("--lesson", metavar="N", help="The lesson whose homework to set.")],
     out: Annotated[Path | None, _out("reports/homework-<N>/")] = None,
-    reading: Annotated[
-        list[str] | None, typer.Option("--read", metavar="KEY=VALUE", help="The list's sheet, encoding or columns.")
-    ] = None,
+    reading: _Reading = None,
 ) -> None:
     """Write a notebook with their own numbers for each student, and the teacher's key."""
     from wearbook._publishing.homework.setting import set_homework
@@ -226,10 +221,8 @@ def _grade(
     key = Key.read(place)
     scripts, strays = mark_all(folder, key)
     written = write_marks(out, key, scripts, strays)
-    for remark in [
-        *(f"{id}: {text}" for id, each in scripts.items() for text in (*each.remarks, *each.flags)),
-        *strays,
-    ]:
+    remarks = [f"{id}: {text}" for id, each in scripts.items() for text in (*each.remarks, *each.flags)]
+    for remark in (*remarks, *strays):
         _say(remark)
     print(*written, sep="\n")
 

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from refresh_notebooks import unfolded
 
 from wearbook._publishing.copies import student_copy
 from wearbook._publishing.kernel.warm import Kernel
-from wearbook._publishing.solutions import folded, is_solution, unfolded
+from wearbook._publishing.solutions import folded, is_solution
 from wearbook.course._exercise import exercises
 
 FOLDER = Path(__file__).parents[2] / "notebooks" / "lessons"

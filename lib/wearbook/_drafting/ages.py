@@ -158,14 +158,14 @@ def tell_meter_from_lives(draft: Draft) -> None:
     early, late = (
         np.median(np.diff(values[order], prepend=0)[at]) for at in (np.roll(first & ~last, 1), last & ~first)
     )
-    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
-    starts_low = np.median(values[order][first]) < 1.3 * np.median(gaps)
     signs = [
         in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # chance would hardly put them so
         survived[tops].all() and survived.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
-        gaps.size >= 10 and unevenness(gaps) < (0.6 if starts_low else 0.45),
+        gaps.size >= 10 and unevenness(gaps) < min(0.6, 0.75 - 1.2 / np.sqrt(gaps.size)),  # as sorted lives seldom are
     ]
-    alike = gaps.size >= 20 and starts_low and late < 1.3 * early and sizes.mean() >= 3 and not survived.any()
+    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
+    steady = gaps.size >= 20 and np.median(values[order][first]) < 1.3 * np.median(gaps) and late < 1.3 * early
+    alike = steady and sizes.mean() >= 3 and not survived.any()
     is_whole = time.says("life") or "count" in draft or "entry" in draft
     runs_on = not is_whole and sum(signs) + (signs[0] and alike) + time.says("meter") * (1 + (unit is named)) > 1
     if unit is not named:

@@ -77,7 +77,7 @@ class Column:
         named = says_date(self.header) or self.says("date", "installed") or self.rank("date") <= VAGUE
         named |= min(self.rank("installed"), self.rank("removed")) < VAGUE
         is_compact = numbers.min() > 1e7 and all(map(date_readings, names)) and not self.says("order", "unit")
-        are_years = self.says("installed") and np.isin(numbers, YEARS).mean() > 0.5
+        are_years = self.says("installed", "removed") and np.isin(numbers, YEARS).mean() > 0.5
         is_amount = self.says("cost", "time", "meter") and not says_date(self.header)
         return (
             "date" if ((could_be_dates(numbers) and (named or is_compact)) or are_years) and not is_amount else "number"

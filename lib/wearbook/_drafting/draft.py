@@ -18,33 +18,6 @@ from wearbook._text.flow import flow
 from wearbook._text.words import listed
 
 OWN_NAME = "own name"  # the reason for a role that is the header itself
-ROLES = {
-    "unit": "the name of the unit",
-    "position": "the part of the unit, which has its own age",
-    "date": "the date of each row",
-    "installed": "the date of installation",
-    "removed": "the date of removal",
-    "time": "the age",
-    "meter": "a running meter",
-    "lasted": "a whole life on each row",
-    "event": "the event code",
-    "order": "the work order, whose lines are one job",
-    "mode": "the failure mode",
-    "count": "the number of units or failures in the row",
-    "entry": "the age at which observation began",
-    "lower": "the last age at which the unit worked",
-    "upper": "the first age at which it was found failed",
-    "reading": "the readings",
-    "rate": "the failure rate",
-    "cohort": "the cohort",
-    "shipped": "the number shipped",
-    "age": "the age",
-    "returns": "the number of returns",
-    "by_age": "the returns at each age",
-    "by_period": "the returns in each calendar period",
-    "reliability": "the reliability",
-    "cost": "the cost",
-}
 
 
 class Draft:

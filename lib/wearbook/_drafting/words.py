@@ -7,10 +7,9 @@ from pathlib import Path
 
 from wearbook._tables.values.units import plain
 
-WORDS: dict[str, dict[str, list[str]]] = {
-    section: {name: re.split(r",\s+", text) for name, text in lists.items()}
-    for section, lists in tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8")).items()
-}
+_SECTIONS = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
+ROLES: dict[str, str] = _SECTIONS.pop("roles")
+WORDS = {section: {name: re.split(r",\s+", text) for name, text in each.items()} for section, each in _SECTIONS.items()}
 
 
 @cache

@@ -1,44 +1,24 @@
 """A lesson's solutions. Each is stored as one folded cell of text, which running the lesson cannot open."""
 
 import re
-from collections.abc import Iterator
 from copy import deepcopy
 from itertools import groupby
 from typing import Any
 
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_markdown_cell
 
-_FOLD = re.compile(r"(?s)<details>\n<summary>(.*?)</summary>\n\n(.*)\n\n</details>")
-_CODE = re.compile(r"(?s)```python\n(.*?)\n```(?:\n\n<!-- output -->.*?<!-- end -->)?")
+FOLD = re.compile(r"(?s)<details>\n<summary>(.*?)</summary>\n\n(.*)\n\n</details>")
 
 
 def is_solution(cell: Any) -> bool:
     return "solution" in cell.metadata.get("tags", ())
 
 
-def unfolded(notebook: Any) -> Any:
-    """With each solution as a heading and cells that can be run."""
-    copy = deepcopy(notebook)
-    copy.cells = [piece for cell in copy.cells for piece in _pieces(cell)]
-    return copy
-
-
-def _pieces(cell: Any) -> Iterator[Any]:
-    if not (is_solution(cell) and (found := _FOLD.fullmatch(cell.source))):
-        yield cell
-        return
-    yield new_markdown_cell(f"#### {found[1]}", id=cell.id, metadata=cell.metadata | {"tags": ["solution", "hide"]})
-    for place, text in enumerate(_CODE.split(found[2])):
-        if text.strip():
-            make = new_code_cell if place % 2 else new_markdown_cell
-            yield make(text.strip("\n"), id=f"{cell.id[:50]}-{place}", metadata={"tags": ["solution"]})
-
-
 def folded(notebook: Any) -> Any:
     """With each run of solution cells as one cell, which holds their code and outputs as text."""
     copy = deepcopy(notebook)
     cells: list[Any] = []
-    for open_, group in groupby(copy.cells, lambda cell: is_solution(cell) and not _FOLD.fullmatch(cell.source)):
+    for open_, group in groupby(copy.cells, lambda cell: is_solution(cell) and not FOLD.fullmatch(cell.source)):
         run = list(group)
         cells += [_fold(run)] if open_ else run
     copy.cells = cells

@@ -4,4 +4,4 @@ from wearbook._studies import age, inspection, replacement, warranty, wear
 from wearbook._studies.common.question import AnyQuestion
 
 _ALL: list[AnyQuestion] = [replacement.QUESTION, warranty.QUESTION, inspection.QUESTION, wear.QUESTION, age.QUESTION]
-QUESTIONS = {question.name: question for question in _ALL}
+QUESTIONS = {question.keys.__name__.lower(): question for question in _ALL}

@@ -75,9 +75,8 @@ def _yearly(advice: Mapping[str, Any], use: float | None) -> dict[str, float | N
 @np.errstate(all="ignore")
 def cost_if_kept(result: Result, today: Mapping[str, Any]) -> float | None:
     """What another study's `recommended` would cost in this one; None if it is not allowed, or has no finite cost."""
-    question = QUESTIONS[result.model]
     try:
-        cost = question.cost_if_kept(question.answer_in(result), today)
+        cost = QUESTIONS[result.model].cost_of(result._answer.study, result._answer.law, today)
     except InputError:
         return None
     return float(cost) if cost is not None and np.isfinite(cost) else None

@@ -1,9 +1,9 @@
 """The study keys that say what each event code means, and when observation ended."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from wearbook._tables.options import TableOptions, mapping_in, one_text, texts_in
 from wearbook._tables.values.dates import read_date
@@ -13,22 +13,37 @@ MeaningName = Literal[
 ]
 
 
+def _codes(value: Any) -> Any:
+    value = mapping_in(value) if isinstance(value, str) else value
+    if not isinstance(value, dict):
+        return value
+    return {code if code == "" else one_text(code): str(meaning).lower() for code, meaning in value.items()}
+
+
+def _yes_or_no(value: Any) -> Any:
+    word = value.strip().casefold() if isinstance(value, str) else value
+    return word in ("да", "истина") if word in ("да", "истина", "нет", "ложь") else word
+
+
+_Values = Annotated[list[str] | None, BeforeValidator(lambda value: texts_in(value) or None)]
+
+
 class EventOptions(TableOptions):
-    failed_value: list[str] | None = Field(
+    failed_value: _Values = Field(
         None, description="The value, or list of values, in the event column that means failed; no other does."
     )
-    renewed_value: list[str] | None = Field(
+    renewed_value: _Values = Field(
         None,
         description="The value, or list of values, in the event column for a planned renewal: the age restarts, and "
         "nothing failed. `none` if no row renews.",
     )
-    ignored_value: list[str] | None = Field(
+    ignored_value: _Values = Field(
         None, description="The value, or list of values, in the event column that changes nothing, such as a greasing."
     )
-    codes: dict[str, MeaningName] | None = Field(
+    codes: Annotated[dict[str, MeaningName] | None, BeforeValidator(_codes)] = Field(
         None, description="The meaning of any other value in the event column, as in `{Sold: retired, OK: running}`."
     )
-    all_failed: bool | None = Field(
+    all_failed: Annotated[bool | None, BeforeValidator(_yes_or_no)] = Field(
         None, description="`true` if every row is a failure, and no other column of the table says otherwise."
     )
     observed_until: str | None = Field(
@@ -40,27 +55,6 @@ class EventOptions(TableOptions):
         description="Where the numbers in a log that has no dates start: at `new`, again at each `renewal`, or at an "
         "`unknown` time before the log.",
     )
-
-    @field_validator("failed_value", "renewed_value", "ignored_value", mode="before")
-    @classmethod
-    def _read_values(cls, value: Any) -> Any:
-        return texts_in(value) or None
-
-    @field_validator("codes", mode="before")
-    @classmethod
-    def _read_codes(cls, value: Any) -> Any:
-        value = mapping_in(value) if isinstance(value, str) else value
-        if not isinstance(value, dict):
-            return value
-        return {code if code == "" else one_text(code): str(meaning).lower() for code, meaning in value.items()}
-
-    @field_validator("all_failed", mode="before")
-    @classmethod
-    def _read_all_failed(cls, value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        word = value.strip().casefold()
-        return {"да": True, "истина": True, "нет": False, "ложь": False}.get(word, word)
 
     @field_validator("observed_until", "observed_from", mode="before")
     @classmethod

@@ -5,7 +5,7 @@ A unit that is repaired to as old as it was starts a life that is known to reach
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.histories import Histories
 from wearbook._evidence.events.power_law import PowerLaw
 from wearbook._evidence.lives.choice import displaces
-from wearbook._evidence.lives.compound import compound_draws, estimate_compound
+from wearbook._evidence.lives.compound import estimate_compound
 from wearbook._evidence.lives.likelihood import Estimate, Lives
+from wearbook._evidence.lives.resampling import draws
 from wearbook.errors import InputError
+from wearbook.models._compound import Compound
 from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
 from wearbook.models.replacement import TabulatedRate
@@ -78,13 +80,10 @@ def competing_draws(
 ) -> list[Competing]:
     """The likelihood takes units as alike. Rates that differ by `spread` make the mean rate less sure than it says."""
     factors = rng.lognormal(0, spread / np.sqrt(histories.ends.size), count)
-    return [
-        Competing(
-            replace(
-                law,
-                scale=law.scale * factor ** (-1 / law.shape),
-                second_scale=law.second_scale * factor ** (-1 / law.second_shape),
-            )
-        )
-        for law, factor in zip(compound_draws(gaps_of(histories), fit, rng, count), factors, strict=True)
-    ]
+    found = cast(list[Compound], draws(gaps_of(histories), fit, rng, count))
+    return [Competing(_more_often(law, factor)) for law, factor in zip(found, factors, strict=True)]
+
+
+def _more_often(law: Compound, factor: float) -> Compound:
+    first, second = (factor ** (-1 / shape) for shape in (law.shape, law.second_shape))
+    return replace(law, scale=law.scale * first, second_scale=law.second_scale * second)

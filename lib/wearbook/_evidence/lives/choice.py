@@ -50,7 +50,7 @@ def clearly_better(simple: Estimate, names: Iterable[str], lives: Lives) -> list
     """The rivals that displace this fit, with the best first."""
     names = [name for name in names if lives.failures >= _FAILURES_PER_PARAMETER * (2 + len(COMPOUNDS.get(name, ())))]
     if (few := lives.thinned) is not lives:  # fitting a long table is slow, and most rivals come nowhere near
-        bar = float(log_likelihood(simple.law, few, few.count))
+        bar = float(log_likelihood(simple.law, few))
         names = [fit.law.name for fit in _tried(names, few)[0] if fit.log_likelihood > bar + _MARGIN]
     return sorted(
         (

@@ -1,12 +1,11 @@
 """Fit the laws that have more parameters than a Weibull. A weak prior keeps each clear of its likelihood's poles."""
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 import scipy
 from scipy import special
-from scipy.special import expit, softmax
+from scipy.special import expit
 
 from wearbook._evidence.lives.likelihood import Estimate, Lives, log_likelihood
 from wearbook.errors import InputError
@@ -21,10 +20,10 @@ _STARTS = {
     "mixture": (_SHAPES, _SCALES, np.log([0.8, 2, 5]), [-3, -1.5, -0.7, 0], [-3, -1.5, 0, 1.5]),
     "competing": (_SHAPES + 0.3, _SCALES, np.log([0.4, 0.8, 1.2]), [0.5, 1.5, 3, 6]),
 }
-_PROPOSALS, _RESTARTS = 4000, 6
+_RESTARTS = 6
 
 
-def _law_at(name: str, frame: Lives, points: Array) -> Compound:
+def compound_at(name: str, frame: Lives, points: Array) -> Compound:
     """Logarithms of shapes and of scales in typical ages; and log-odds of a share, or of the first failure's age."""
     shape, scale, *rest = points.T[..., None] if points.ndim > 1 else points
     main = np.exp(shape), frame.typical * np.exp(scale)
@@ -35,12 +34,12 @@ def _law_at(name: str, frame: Lives, points: Array) -> Compound:
     )
 
 
-def _heights(name: str, frame: Lives, lives: Lives, points: Array) -> Array:
+def compound_heights(name: str, frame: Lives, lives: Lives, points: Array) -> Array:
     """The log-likelihood and the prior, for rows of points. The prior on a share is even, and so 0 at both ends."""
     pairs = 2 if name == "weibull3" else 4
     prior = -(((points[:, 0:pairs:2] - 0.7) / 1.5) ** 2 + (points[:, 1:pairs:2] / 6) ** 2).sum(axis=1) / 2
     prior += (special.log_expit(points[:, pairs:]) + special.log_expit(-points[:, pairs:])).sum(axis=1)
-    heights = log_likelihood(_law_at(name, frame, points), lives, lives.count) + prior
+    heights = log_likelihood(compound_at(name, frame, points), lives) + prior
     return np.nan_to_num(heights, nan=-1e100, neginf=-1e100, posinf=-1e100)
 
 
@@ -48,7 +47,7 @@ def _peak(name: str, frame: Lives, lives: Lives, start: Array) -> tuple[float, A
     steps = 1e-5 * np.vstack([np.zeros(start.size), np.eye(start.size), -np.eye(start.size)])
 
     def depth(point: Array) -> tuple[float, Array]:
-        here, *sides = -_heights(name, frame, lives, point + steps) / frame.failures
+        here, *sides = -compound_heights(name, frame, lives, point + steps) / frame.failures
         return here, np.subtract(*np.split(np.array(sides), 2)) / 2e-5
 
     bounds = [(-3, np.log(2 * _MOST_SHAPE)), (-15, 25)] * 2 + [(-15, 15)]
@@ -67,7 +66,7 @@ def estimate_compound(name: str, lives: Lives) -> Estimate:
     few, starts = lives.thinned, np.array(list(itertools.product(*_STARTS[name])))
     if np.unique(lives.upper[lives.failed]).size <= starts.shape[1]:
         raise InputError(f"the failures are at too few ages for the {title(name)} law: use another `distribution`")
-    heights = _heights(name, lives, few, starts)
+    heights = compound_heights(name, lives, few, starts)
     # The best start at each value of the last parameter, since the peaks differ most in that.
     best = [np.argmax(np.where(starts[:, -1] == last, heights, -np.inf)) for last in _STARTS[name][-1]]
     peaks = [_peak(name, lives, few, start) for start in starts[best if name == "mixture" else best[::2]]]
@@ -81,22 +80,5 @@ def estimate_compound(name: str, lives: Lives) -> Estimate:
         point = point[[2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
     elif name == "competing" and point[2] > point[0]:
         point = point[[2, 3, 0, 1]]
-    law = _law_at(name, lives, point)
-    return Estimate(law, float(log_likelihood(law, lives, lives.count)), point, point.size)
-
-
-@np.errstate(all="ignore")
-def compound_draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> Sequence[Compound]:
-    """Draws by the likelihood: many from a wide law with its curvature, thinned by how well each really fits."""
-    name, few, size = fit.law.name, lives.thinned, fit.point.size
-    centre, steps = fit.point if few is lives else _peak(name, lives, few, fit.point)[1], 1e-3 * np.eye(size)
-    corners = [a * steps[:, None] + b * steps for a in (1, -1) for b in (1, -1)]
-    up, across, back, down = (_heights(name, lives, few, centre + each.reshape(-1, size)) for each in corners)
-    bends, axes = np.linalg.eigh((across + back - up - down).reshape(size, size) / 4e-6)
-    scores = rng.standard_normal((_PROPOSALS, size)) / np.sqrt(rng.chisquare(4, (_PROPOSALS, 1)) / 4)
-    errors = 1.2 * scores / np.sqrt(np.maximum(bends, 0.05)) @ axes.T
-    weights = _heights(name, lives, few, centre + errors) + (4 + size) / 2 * np.log1p((scores**2).sum(axis=1) / 4)
-    chosen = np.searchsorted(np.cumsum(softmax(weights))[:-1], (np.arange(count) + rng.random()) / count)
-    # Errors carry over from the thinned lives' peak only if it is the same one, and not another point of a ridge.
-    centre = fit.point if np.abs(fit.point - centre).max() < 0.2 else centre
-    return [_law_at(name, lives, centre + error) for error in errors[chosen]]
+    law = compound_at(name, lives, point)
+    return Estimate(law, float(log_likelihood(law, lives)), point, point.size)

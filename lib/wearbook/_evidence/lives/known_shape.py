@@ -12,7 +12,7 @@ from wearbook.models._numerics import Array, root
 
 def _heights(name: str, shape: float, lives: Lives, log_scales: Array) -> Array:
     law = Law(name, shape, lives.oldest * np.exp(log_scales)[..., None])
-    return np.nan_to_num(log_likelihood(law, lives, lives.count), nan=-np.inf, neginf=-1e300)
+    return np.nan_to_num(log_likelihood(law, lives), nan=-np.inf, neginf=-1e300)
 
 
 def _log_scales(name: str, shape: float, lives: Lives, centre: float, reach: float) -> Array:

@@ -113,14 +113,11 @@ def law_at(name: str, lives: Lives, level: Array, steepness: Array) -> Law:
     return Law(name, np.exp(level - growth * lives.typical) / (growth * lives.typical), 1 / growth)
 
 
-def log_likelihood(law: NamedLaw, lives: Lives, counts: NDArray[Any]) -> Array:
-    """For columns of parameters, and as many rows of counts, it gives as many values."""
+def log_likelihood(law: NamedLaw, lives: Lives) -> Array:
+    """For columns of parameters, it gives as many values."""
 
     def total(rows: NDArray[Any], terms: Callable[[NDArray[Any]], Array]) -> Array:
-        if not rows.any():
-            return 0
-        weights = counts[..., rows]
-        return np.sum(weights * terms(rows), axis=-1, where=weights > 0)
+        return terms(rows) @ lives.count[rows] if rows.any() else 0
 
     def within(rows: NDArray[Any]) -> Array:
         before = law.cumulative_hazard(lives.lower[rows])
@@ -202,78 +199,45 @@ def _search(name: str, lives: Lives) -> tuple[NDArray[Any], float]:
     few = lives.thinned
     steepness = [0.0] if name == "exponential" else np.arange(-2.5, 8)
     grid = np.stack(np.meshgrid([-14, -10, -7, -5, -3, -2, -1, 0, 1, 3], steepness), axis=-1).reshape(-1, 2)
-    heights = log_likelihood(law_at(name, lives, grid[:, :1], grid[:, 1:]), few, few.count)
-    start = grid[None, np.argmax(np.nan_to_num(heights, nan=-np.inf))]
-    points, heights = climb(name, lives, few, few.count[None], start)
-    if few is not lives:
-        points, heights = climb(name, lives, lives, lives.count[None], points if np.isfinite(heights) else start)
-    return points[0], heights[0]
+    heights = log_likelihood(law_at(name, lives, grid[:, :1], grid[:, 1:]), few)
+    start = grid[np.argmax(np.nan_to_num(heights, nan=-np.inf))]
+    point, height = _climb(name, lives, few, start)
+    return (point, height) if few is lives else _climb(name, lives, lives, point if np.isfinite(height) else start)
 
 
-@np.errstate(all="ignore")
-def climb(
-    name: str, frame: Lives, lives: Lives, counts: NDArray[Any], start: NDArray[Any], tolerance: float = 1e-6
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Newton's method, for many rows of counts at once. Gives points in `frame`, and heights: NaN for no peak."""
+def _climb(name: str, frame: Lives, lives: Lives, point: NDArray[Any]) -> tuple[NDArray[Any], float]:
+    """Newton's method. Gives a point in `frame`, and its height: NaN for no peak."""
 
-    def height(points: NDArray[Any], runs: NDArray[Any]) -> NDArray[Any]:
-        return log_likelihood(law_at(name, frame, points[:, :1], points[:, 1:]), lives, counts[runs])
+    def height(point: NDArray[Any]) -> float:
+        return float(log_likelihood(law_at(name, frame, *point), lives))
 
-    runs = np.arange(len(counts))
-    points, peaks = np.array(np.broadcast_to(start, (runs.size, 2)), float), np.full(runs.size, np.nan)
-    here = height(points, runs)
+    here, probes = height(point), _PROBES[:2] if name == "exponential" else _PROBES
     for _ in range(100):
-        probes = [height(points[runs] + probe, runs) - here for probe in _probes(name)]
-        step, concave = _newton_step(probes, noise=1e-14 * (np.abs(here) + frame.failures))
-        size = np.abs(step).max(axis=1)
-        step /= np.maximum(size, 1)[:, None]
-        there = height(points[runs] + step, runs)
-        arrived = concave & (size < tolerance)
-        for _ in range(25):
-            worse = ~(there >= here) & ~arrived & np.isfinite(size)
-            if not worse.any():
-                break
+        rounding = 1e-14 * (abs(here) + frame.failures)
+        step, concave = _newton_step(np.array([height(point + probe) - here for probe in probes]), rounding)
+        size = np.abs(step).max()
+        for shortening in max(size, 1) * 3.0 ** np.arange(26):
+            there = height(ahead := point + step / shortening)
             # Within rounding of the top, a step that is right may still seem to lead down.
-            arrived |= worse & concave & (size < 1e-3) & (here - there < 1e-11 * (np.abs(here) + frame.failures))
-            worse &= ~arrived
-            step[worse] /= 3
-            there[worse] = height(points[runs[worse]] + step[worse], runs[worse])
-        points[runs] += step
-        peaks[runs[arrived]] = there[arrived]
-        going = ~arrived & (there > here) & (np.abs(points[runs, 1]) < 14)
-        runs, here = runs[going], there[going]
-        if not runs.size:
+            if concave and (size < 1e-6 or (size < 1e-3 and 0 <= here - there < 1000 * rounding)):
+                return ahead, there
+            if there >= here:
+                break
+        if not (there > here and abs(ahead[1]) < 14):
             break
-    return points, peaks
+        point, here = ahead, there
+    return point, np.nan
 
 
-def _newton_step(probes: list[NDArray[Any]], noise: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _newton_step(rises: NDArray[Any], rounding: float) -> tuple[NDArray[Any], bool]:
     """From the rise in height at each of _PROBES: a step uphill, and whether the surface curves down both ways."""
-    bends, axes = np.linalg.eigh(_bending(probes))
-    free = bends.shape[1]
-    along = np.einsum("nij,in->nj", axes, (np.array(probes[0::2]) - probes[1::2])[:free] / 2)
-    step = np.zeros((noise.size, 2))
-    step[:, :free] = _DELTA * np.einsum("nij,nj->ni", axes, along / np.maximum(np.abs(bends), noise[:, None]))
-    return step, bends[:, 0] > noise
-
-
-def _bending(probes: Any) -> NDArray[Any]:
-    """Second differences, with their sign changed, as a matrix for each run."""
-    level, *others = -(np.array(probes[0::2]) + probes[1::2])
+    level, *others = -(rises[0::2] + rises[1::2])
     matrix = [[level]]
     if others:
         steepness, both = others
         cross = (both - level - steepness) / 2
         matrix = [[level, cross], [cross, steepness]]
-    return np.nan_to_num(np.array(matrix).T, posinf=0, neginf=0)
-
-
-def information(name: str, frame: Lives, lives: Lives, peak: NDArray[Any]) -> NDArray[Any]:
-    """The curvature of the log-likelihood at its peak, in the parameters that the law has."""
-    points = np.vstack([peak, peak + _probes(name)])
-    heights = log_likelihood(law_at(name, frame, points[:, :1], points[:, 1:]), lives, lives.count)
-    return _bending(heights[1:] - heights[0]) / _DELTA**2
-
-
-def _probes(name: str) -> NDArray[Any]:
-    return _PROBES[:2] if name == "exponential" else _PROBES
+    bends, axes = np.linalg.eigh(np.nan_to_num(matrix, posinf=0, neginf=0))
+    slopes = (rises[0::2] - rises[1::2])[: bends.size] / 2
+    step = _DELTA * axes @ (slopes @ axes / np.maximum(np.abs(bends), rounding))
+    return np.pad(step, (0, 2 - step.size)), bends[0] > rounding

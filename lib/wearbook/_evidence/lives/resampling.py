@@ -1,74 +1,62 @@
-"""Other laws that the same lives could have come from."""
+"""Other laws that the same lives could have come from, drawn by their likelihood."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import ndtri, softmax
+from scipy.special import softmax
 
-from wearbook._evidence.lives.compound import compound_draws
-from wearbook._evidence.lives.likelihood import Estimate, Lives, climb, information, law_at
+from wearbook._evidence.lives.compound import compound_at, compound_heights
+from wearbook._evidence.lives.likelihood import Estimate, Lives, law_at, log_likelihood
 from wearbook.models._compound import COMPOUNDS
 from wearbook.models._laws import NamedLaw
+from wearbook.models._numerics import Array
 
-_FEWEST_FAILURES = 3  # fewer have too few different resamples
-_FEWEST_DRAWS = 100
-_AT_ONCE = 50  # small enough to stay in the processor's cache
-_ROUGH = 0.03  # a last Newton step of this size leaves an error of about its square
+_FEWEST_FAILURES = 3  # fewer leave the shape almost free
+_PROPOSALS = 2  # for each draw and each parameter
+_STEP = 1e-3
 
 
-@np.errstate(all="ignore")
 def resampled_laws(lives: Lives, ranked: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[NamedLaw]:
-    """Rival laws share the resamples by their Akaike weights. A resample that has no fit is left out."""
+    """Rival laws share the draws by their Akaike weights."""
     if lives.failures < _FEWEST_FAILURES:
         return []
     shares = rng.multinomial(count, softmax([-fit.aic / 2 for fit in ranked]))
-    return [
-        law
-        for fit, share in zip(ranked, shares, strict=True)
-        if share
-        for law in (compound_draws if fit.law.name in COMPOUNDS else _laws)(lives, fit, rng, share)
-    ]
+    return [law for fit, share in zip(ranked, shares, strict=True) if share for law in draws(lives, fit, rng, share)]
 
 
-def _laws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> Sequence[NamedLaw]:
-    """Draw whole units with replacement, refit, and reflect each estimate about the original.
+@np.errstate(all="ignore")
+def draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> list[NamedLaw]:
+    """Propose many from Student's law with the likelihood's curvature, and keep each by how well it really fits."""
+    name, size = fit.law.name, fit.parameters
+    free = np.eye(fit.point.size)[:size]
 
-    A small sample overstates the ageing, and its resamples overstate it again: reflection undoes that where plain
-    percentiles would double it. A long table is thinned to a few hundred rows that stand for all its units.
-    """
-    name, few, centre = fit.law.name, lives.thinned, fit.point
-    if few is not lives:
-        centre = climb(name, lives, few, few.count[None], centre)[0][0]
-    units, refits = few.count.sum(), []
-    for _ in range(0, max(count, _FEWEST_DRAWS), _AT_ONCE):
-        counts = rng.multinomial(int(units), few.count / units, _AT_ONCE).astype(float)
-        refits.append(climb(name, lives, few, counts, centre, _ROUGH))
-    points, heights = map(np.concatenate, zip(*refits, strict=True))
-    fitted = np.isfinite(heights)
-    steps = _calibrated(points[fitted], information(name, lives, few, centre))[: fitted[:count].sum()]
-    return [
-        # A constant rate is the least that a Gompertz law can age.
-        law_at("exponential" if name == "gompertz" and steepness <= 0 else name, lives, level, steepness)
-        for level, steepness in fit.point - steps
-    ]
+    def heights(errors: Array) -> Array:
+        return _heights(name, lives, fit.point + errors.reshape(-1, size) @ free)
+
+    steps = _STEP * np.eye(size)
+    up, across, back, down = (heights(a * steps[:, None] + b * steps) for a in (1, -1) for b in (1, -1))
+    bends, axes = np.linalg.eigh((across + back - up - down).reshape(size, size) / (2 * _STEP) ** 2)
+    proposals = _PROPOSALS * size * max(count, 50)
+    scores = rng.standard_normal((proposals, size)) / np.sqrt(rng.chisquare(4, (proposals, 1)) / 4)
+    errors = 1.2 * scores / np.sqrt(np.maximum(bends, 0.05)) @ axes.T
+    weights = heights(errors) + (4 + size) / 2 * np.log1p((scores**2).sum(axis=1) / 4)
+    if lives.thinned is not lives:  # their peak is a little to one side of the whole table's
+        weights -= errors @ (heights(steps) - heights(-steps)) / (2 * _STEP)
+    chosen = np.searchsorted(np.cumsum(softmax(weights))[:-1], (np.arange(count) + rng.random()) / count)
+    return [_law(name, lives, point) for point in fit.point + errors[chosen] @ free]
 
 
-def _calibrated(points: NDArray[Any], curvature: NDArray[Any]) -> NDArray[Any]:
-    """The points about their median, with the middle 90% along each axis as wide as the likelihood implies.
+def _heights(name: str, lives: Lives, points: Array) -> Array:
+    """With a prior that is even in the logarithms of shape and scale, a Weibull's intervals hold their level."""
+    if name in COMPOUNDS:
+        return compound_heights(name, lives, lives.thinned, points)
+    level, steepness = points.T[..., None]
+    heights = log_likelihood(law_at(name, lives, level, steepness), lives.thinned) - points[:, 1] * (name != "gompertz")
+    return np.nan_to_num(heights, nan=-1e100, neginf=-1e100, posinf=-1e100)
 
-    Resamples show the skew of an estimate well, but with a few dozen failures their width is itself a noisy guess.
-    """
-    free, steps = len(curvature), np.zeros_like(points)
-    if len(points) < _FEWEST_DRAWS / 2 or np.linalg.eigvalsh(curvature)[0] <= 0:
-        return steps[:0]
-    root = np.linalg.cholesky(np.linalg.inv(curvature))
-    standard = np.linalg.solve(root, points[:, :free].T)
-    axes = np.linalg.eigh(np.atleast_2d(np.cov(standard)))[1]
-    along = axes.T @ standard
-    low, middle, high = np.quantile(along, [0.05, 0.5, 0.95], axis=1, keepdims=True)
-    if (high - low).min() < 1e-6:  # all resamples are alike
-        return steps[:0]
-    steps[:, :free] = (root @ axes @ ((along - middle) * 2 * ndtri(0.95) / (high - low))).T
-    return steps
+
+def _law(name: str, lives: Lives, point: Array) -> NamedLaw:
+    if name in COMPOUNDS:
+        return compound_at(name, lives, point)
+    # A constant rate is the least that a Gompertz law can age.
+    return law_at("exponential" if name == "gompertz" and point[1] <= 0 else name, lives, *point)

@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.special import chdtrc
 
-from wearbook._evidence.common.account import BY_WHOLE_UNITS, Account
+from wearbook._evidence.common.account import Account
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import Units, counted, number, p_value, percent
@@ -24,8 +24,7 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
     said = trend and fit.law.name == "exponential" and fit.ageing and fit.ageing.is_clear
     rows = _ranking_rows([*fit.ranked, *filter(None, [fit.rejected])], fit.not_fitted, units)
     caption = "The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best")
-    how = _BY_LIKELIHOOD if fit.known_shape or isinstance(fit.law, Compound) else BY_WHOLE_UNITS
-    how += " The laws share the draws by how well they fit." * (len(fit.ranked) > 1)
+    how = _BY_LIKELIHOOD + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1)
     warnings = list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units))))
     return Account(_description(fit, units), how, warnings, {caption: rows} if len(rows) > 1 else {})
 

@@ -9,19 +9,14 @@ from wearbook._evidence.lives.wording import law_in_words
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._text.markdown import Rows
 from wearbook._text.words import Units, counted, digits_apart, number, percent
-from wearbook.models._compound import Compound
 
 _FEW_RETURNS = 10
 _MOST_ROWS_SHOWN = 12
+_DRAWN = "The intervals come from drawing other laws by how well they fit, and allow for chance in which units fail."
 
 
 def account_of_returns(fit: ReturnsFit, units: Units) -> Account:
-    by_units = "the shipped units again, with replacement, and fitting anew each time"
-    how = "other laws by how well they fit" if isinstance(fit.law, Compound) else by_units
-    resampling = (
-        f"The intervals come from drawing {how}. Those of the claims also allow for chance in which units fail."
-    )
-    return Account(_description(fit, units), resampling, _warnings(fit, units), _exhibits(fit, units))
+    return Account(_description(fit, units), _DRAWN, _warnings(fit, units), _exhibits(fit, units))
 
 
 def outlook(fit: ReturnsFit, units: Units) -> str:

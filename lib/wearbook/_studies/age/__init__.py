@@ -7,7 +7,6 @@ from wearbook._studies.age.keys import Age
 from wearbook._studies.common.question import Question, rank_against
 
 QUESTION = Question(
-    name="age",
     keys=Age,
     basis=answer.basis,
     decide=answer.decide,
@@ -18,7 +17,7 @@ QUESTION = Question(
     warnings=wording.warnings,
     passages=wording.PASSAGES,
     reconsider=answer.reconsider,
-    cost_if_kept=answer.cost_if_kept,
+    cost_of=answer.cost_of,
     sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
     rank=partial(rank_against, "running to failure"),
 )

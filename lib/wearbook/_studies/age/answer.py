@@ -117,10 +117,10 @@ def decide(study: Age, law: NamedLaw, quick: bool = False) -> Decision:
     return _decision(study.policy, _best(study, law, study.policy, baseline, quick), baseline)
 
 
-def cost_if_kept(answer: AgeAnswer, today: Recommended) -> float | None:
-    study, law, policy = answer.study, computable(answer.law), today["policy"]
-    if today["replace_at"] is not None:
-        return model.cost_curve(policy, law, *costs_of(study, policy), today["replace_at"])[1][-1]
+def cost_of(study: Age, law: NamedLaw, decision: Decision) -> float | None:
+    law, policy = computable(law), decision["policy"]
+    if decision["replace_at"] is not None:
+        return float(model.cost_curve(policy, law, *costs_of(study, policy), decision["replace_at"])[1][-1])
     if policy != "minimal_repair":
         return _baseline(study, law)
     best = _best(study, law, policy, math.inf)  # endless repair has no finite cost once a part ages at all
@@ -128,13 +128,8 @@ def cost_if_kept(answer: AgeAnswer, today: Recommended) -> float | None:
 
 
 def reconsider(study: Age, law: NamedLaw, advice: Recommended) -> Decision:
-    found, law = decide(study, law, quick=True), computable(law)
-    if advice["replace_at"] is not None:
-        costs = model.cost_curve(study.policy, law, *costs_of(study, study.policy), advice["replace_at"])[1]
-        return {**found, "cost_rate": float(costs[-1])}
-    if study.policy == "minimal_repair":  # endless repair has no finite cost once a part ages at all
-        return found
-    return {**found, "cost_rate": _baseline(study, law)}
+    found = decide(study, law, quick=True)
+    return {**found, "cost_rate": cost_of(study, law, advice) or found["cost_rate"]}
 
 
 @np.errstate(all="ignore")

@@ -107,7 +107,7 @@ class Study(TableKeys):
         "Level of the intervals that a table gives", "probability", 0.9
     )
     resamples: Annotated[int, Field(ge=0, le=MAX_RESAMPLES), WHOLE] = described(
-        "Refits behind those intervals: 100 to 10 000, or 0 for no intervals", "", 400
+        "Draws behind those intervals: 100 to 10 000, or 0 for no intervals", "", 400
     )
 
     @property

@@ -39,11 +39,12 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Question(Generic[Keys, Parameters, Paper, Advice]):
-    name: str
     keys: type[Keys]
     # Numbers.
     basis: Callable[[Keys, Read], Basis[Parameters]]  # the law: from the keys, or fitted to tables
     decide: Callable[[Keys, Parameters], Mapping[str, Any]]  # the core of `recommended`
+    # What any decision costs, given under the keys of `recommended`; None if the study does not allow it.
+    cost_of: Callable[[Keys, Parameters, Any], float | None]
     # For a resample: the decision made again, with what the advice in hand would cost as its cost.
     reconsider: Callable[[Keys, Parameters, Advice], Mapping[str, Any]]
     answer: Callable[[Keys, Basis[Parameters]], tuple[Paper, Advice]]  # `paper` and `recommended`
@@ -51,8 +52,6 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     # For the units in service, from the laws that the data allow.
     plan: Callable[[Answer[Keys, Parameters, Paper, Advice], Sequence[Parameters]], Plan | None] = lambda *_: None
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
-    # For a sweep: what the advice of another study would cost in this one; None if this one does not allow it.
-    cost_if_kept: Callable[[Answer[Keys, Parameters, Paper, Advice], Any], float | None] = lambda *_: None
     # Words.
     quantities: Callable[[Keys], Sequence[Quantity]]  # the decision first, and its cost last
     summary: Callable[[Answer[Keys, Parameters, Paper, Advice]], str]  # the decision and what it saves
@@ -63,8 +62,8 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
 
     def answer_in(self, result: Result) -> Answer[Keys, Parameters, Paper, Advice]:
         """The typed answer behind a result of this model."""
-        if result.model != self.name:
-            raise InputError(f"this is for the {self.name} model, but the result is of the {result.model} model")
+        if result.model != (name := self.keys.__name__.lower()):
+            raise InputError(f"this is for the {name} model, but the result is of the {result.model} model")
         return result._answer
 
 

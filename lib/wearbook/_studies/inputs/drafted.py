@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from wearbook._drafting.ages import unit_of
-from wearbook._drafting.draft import ROLES
 from wearbook._drafting.events import is_log
 from wearbook._drafting.kinds import kind_of
 from wearbook._drafting.proposal import Proposal, propose
+from wearbook._drafting.words import ROLES
 from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, tally
 from wearbook._evidence.common.table import Table, cells_of
 from wearbook._evidence.kinds import LAYOUTS, TableKeys

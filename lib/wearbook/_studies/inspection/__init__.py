@@ -9,12 +9,11 @@ from wearbook._studies.inspection.keys import Inspection
 from wearbook.models.inspection import Machine
 
 QUESTION = Question(
-    name="inspection",
     keys=Inspection,
     basis=answer.basis,
     decide=answer.decide,
     reconsider=answer.reconsider,
-    cost_if_kept=answer.cost_if_kept,
+    cost_of=answer.cost_of,
     answer=answer.answer,
     plan=plan.plan,
     quantities=wording.quantities,

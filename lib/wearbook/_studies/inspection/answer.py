@@ -100,11 +100,11 @@ def decide(study: Inspection, machine: model.Machine) -> Recommended:
     }
 
 
-def cost_if_kept(answer: InspectionAnswer, today: Recommended) -> float | None:
-    interval, cap = today["interval"], answer.study.max_failure_probability or 1
-    if (_chance(answer.law, interval) if interval else 1) > cap * (1 + 1e-6):
+def cost_of(study: Inspection, machine: model.Machine, decision: Recommended) -> float | None:
+    interval, cap = decision["interval"], study.max_failure_probability or 1
+    if (_chance(machine, interval) if interval else 1) > cap * (1 + 1e-6):
         return None
-    return cost_at(answer.law, interval) if interval else answer.law.downtime_cost
+    return cost_at(machine, interval) if interval else machine.downtime_cost
 
 
 def reconsider(study: Inspection, machine: model.Machine, advice: Recommended) -> Recommended:

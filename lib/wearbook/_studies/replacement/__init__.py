@@ -5,12 +5,11 @@ from wearbook._studies.replacement import answer, wording
 from wearbook._studies.replacement.keys import Replacement
 
 QUESTION = Question(
-    name="replacement",
     keys=Replacement,
     basis=answer.basis,
     decide=answer.decide,
     reconsider=answer.reconsider,
-    cost_if_kept=answer.cost_if_kept,
+    cost_of=answer.cost_of,
     answer=answer.answer,
     plan=answer.plan,
     quantities=wording.quantities,

@@ -1,9 +1,9 @@
 """The replacement model's numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit, fit_events
@@ -84,20 +84,19 @@ def decide(study: Replacement, rate: model.Rate, **precision: int) -> Recommende
     }
 
 
-def cost_if_kept(answer: ReplacementAnswer, today: Recommended) -> float:
-    if today["replace_at"] is None:
-        return answer.recommended["baseline_cost_rate"]
-    checks = max(round(today["replace_at"] / answer.study.check_interval), 1)
-    return model.cost_rates(answer.law, *costs_of(answer.study), checks)[1][-1]
+def cost_of(study: Replacement, rate: model.Rate, decision: Mapping[str, Any], **precision: int) -> float:
+    """Replacements fall on checks, so an age is costed at the nearest one."""
+    interval, cost, repair, damage = costs_of(study)
+    if decision["replace_at"] is None:
+        return model.never_replacing(rate, interval, repair, damage)
+    checks = max(round(decision["replace_at"] / interval, 0), 1)
+    return float(model.cost_rates(rate, interval, cost, repair, damage, checks, **precision)[1][-1])
 
 
 def reconsider(study: Replacement, rate: model.Rate, advice: Recommended) -> Recommended:
     many = max(advice["checks"] or 0, rate.monotone_from / study.check_interval) > _QUICK_TERMS
     precision = {"terms": _QUICK_TERMS} if many else {}
-    found = decide(study, rate, **precision)
-    if advice["checks"] is None:
-        return {**found, "cost_rate": found["baseline_cost_rate"]}
-    return {**found, "cost_rate": float(model.cost_rates(rate, *costs_of(study), advice["checks"], **precision)[1][-1])}
+    return {**decide(study, rate, **precision), "cost_rate": cost_of(study, rate, advice, **precision)}
 
 
 def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Recommended]:
@@ -107,8 +106,7 @@ def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Rec
     delta_c, payback, age = model.break_even(own, *costs_of(study), study.fleet_size)
     if not math.isfinite(age):
         return Published(delta_c=None, payback_time=None, replace_at=None, cost_rate=None), best
-    # Replacements fall on checks, so the paper's time is costed at the nearest one.
-    cost = model.cost_rates(basis.law, *costs_of(study), max(round(age / study.check_interval, 0), 1))[1][-1]
+    cost = cost_of(study, basis.law, {"replace_at": age})
     best["saving_over_paper"] = saving(best["cost_rate"], cost)["saving"]
     return Published(delta_c=delta_c, payback_time=payback, replace_at=age, cost_rate=cost), best
 

@@ -5,12 +5,11 @@ from wearbook._studies.warranty import answer, wording
 from wearbook._studies.warranty.keys import Warranty
 
 QUESTION = Question(
-    name="warranty",
     keys=Warranty,
     basis=answer.basis,
     decide=answer.decide,
     reconsider=answer.reconsider,
-    cost_if_kept=answer.cost_if_kept,
+    cost_of=answer.cost_of,
     answer=answer.answer,
     quantities=wording.quantities,
     summary=wording.summary,

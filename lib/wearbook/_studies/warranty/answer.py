@@ -106,9 +106,9 @@ def decide(study: Warranty, product: Product) -> Recommended:
     return {**found, "current_reliability": current} if current else found
 
 
-def cost_if_kept(answer: WarrantyAnswer, today: Recommended) -> float | None:
-    allowed = answer.study.min_reliability <= today["reliability"] <= answer.study.max_reliability
-    return batch_cost(answer.study, answer.law, today["reliability"]) if allowed else None
+def cost_of(study: Warranty, product: Product, decision: Recommended) -> float | None:
+    allowed = study.min_reliability <= decision["reliability"] <= study.max_reliability
+    return batch_cost(study, product, decision["reliability"]) if allowed else None
 
 
 def reconsider(study: Warranty, product: Product, advice: Recommended) -> Recommended:

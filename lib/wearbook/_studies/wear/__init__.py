@@ -7,7 +7,6 @@ from wearbook._studies.wear import answer, passages, plan, wording
 from wearbook._studies.wear.keys import Wear
 
 QUESTION = Question(
-    name="wear",
     keys=Wear,
     basis=answer.basis,
     decide=answer.decide,
@@ -18,7 +17,7 @@ QUESTION = Question(
     warnings=wording.warnings,
     passages=passages.PASSAGES,
     reconsider=answer.reconsider,
-    cost_if_kept=answer.cost_if_kept,
+    cost_of=answer.cost_of,
     sensitive=answer.SENSITIVE,
     rank=partial(rank_against, "running to failure"),
 )

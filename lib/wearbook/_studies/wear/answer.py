@@ -1,9 +1,10 @@
 """The wear model's numbers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from functools import partial
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -129,24 +130,23 @@ def reconsider(study: Wear, law: AnyWear, _: Recommended) -> Recommended:
     return decide(study, law, quick=True)
 
 
-def cost_if_kept(answer: WearAnswer, today: Recommended) -> float | None:
-    study, best = answer.study, answer.recommended
-    interval, limit = today["inspection_interval"], today["control_limit"]
+def cost_of(study: Wear, law: AnyWear, decision: Mapping[str, Any]) -> float | None:
+    interval, limit, best = decision["inspection_interval"], decision["control_limit"], decide(study, law)
     if limit is None:
         return best["baseline_cost_rate"]
     if (interval, limit) == (best["inspection_interval"], best["control_limit"]):
         return best["cost_rate"]
-    start = paper_law(answer.law).initial_value
+    start = paper_law(law).initial_value
     if not 0 < (limit - start) / (study.failure_limit - start) <= 1:
         return None
     if interval is not None:
-        return cost_of(study, answer.law, interval, limit)
+        return policy_cost(study, law, interval, limit)
     if not simulated.is_watched(study):
         return None
-    return decide(study.model_copy(update={"control_limit": limit}), answer.law)["cost_rate"]
+    return decide(study.model_copy(update={"control_limit": limit}), law)["cost_rate"]
 
 
-def cost_of(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
+def policy_cost(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
     """Of any policy. `reading_error`, a share of the whole wear, is the law's own unless it is given."""
     if isinstance(law, PowerWear):
         case = exact.problem(study, law)
@@ -163,11 +163,11 @@ def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:
     interval, limit = best["inspection_interval"], best["control_limit"]
     if interval is not None and limit is not None:
         if not study.reading_error:
-            best["cost_rate_with_reading_error"] = cost_of(study, law, interval, limit, TRIAL_ERROR)
+            best["cost_rate_with_reading_error"] = policy_cost(study, law, interval, limit, TRIAL_ERROR)
         for fit in (each.fit for each in basis.fitted if isinstance(each.fit, ReadingsFit)):
             seen = best["replay"] = replay(fit.paths, study, interval, limit)
             if seen["safe_limit"] is not None:
-                seen["safe_cost_rate"] = cost_of(study, law, interval, seen["safe_limit"])
+                seen["safe_cost_rate"] = policy_cost(study, law, interval, seen["safe_limit"])
     if study.horizon:
         best["expected_preventives"], best["expected_failures"] = _counts(study, law, best, study.horizon)
     if study.failure_downtime is not None:
@@ -199,7 +199,7 @@ def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
             interval = study.inspection_interval or decide(study, law.paper)["inspection_interval"]
         paper = _simulation(study, law.paper, interval)
         policy = paper["inspection_interval"], paper["control_limit"]
-        paper["cost_rate_under_wear_law"] = policy[0] and cost_of(study, law, policy[0], known(policy[1]))
+        paper["cost_rate_under_wear_law"] = policy[0] and policy_cost(study, law, policy[0], known(policy[1]))
     if study.paper_grid:
         paper["grid"] = model.paper_grid(speed_law=paper_law(law).speed_law)
     return paper
