@@ -158,9 +158,11 @@ def tell_meter_from_lives(draft: Draft) -> None:
     early, late = (
         np.median(np.diff(values[order], prepend=0)[at]) for at in (np.roll(first & ~last, 1), last & ~first)
     )
+    event = draft.get("event")  # before its codes have meanings, one of them may still close every unit
+    closing = event.codes[rows] == event.codes[rows[tops[0]]] if event and survived.all() else survived
     signs = [
         in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # chance would hardly put them so
-        survived[tops].all() and survived.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
+        closing[tops].all() and closing.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
         gaps.size >= 10 and unevenness(gaps) < min(0.6, 0.75 - 1.2 / np.sqrt(gaps.size)),  # as sorted lives seldom are
     ]
     # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.

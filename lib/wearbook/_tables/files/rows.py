@@ -8,6 +8,7 @@ from typing import Any
 
 from wearbook._tables.files.grid import SEPARATORS, Grid, Span, cell_text, row_list
 from wearbook._tables.files.header_rows import Score, is_numbers, joined
+from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import is_unit, plain
 from wearbook._text.words import quoted
@@ -143,7 +144,8 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
 def _refuse_third_header_row(grid: Grid, top: Sequence[Sequence[Any]]) -> None:
     """Under a header with titles over groups of columns, its further rows have only words, and begin with a gap."""
     first, second, third = ([cell_text(cell) for cell in row] for row in top[:3])
-    if all(sum(map(bool, row)) > 1 and not row[0] and not any(map(number_readings, row)) for row in (second, third)):
+    has_values = any(number_readings(text) or date_readings(text) for text in (*second, *third))
+    if not has_values and all(sum(map(bool, row)) > 1 and not row[0] for row in (second, third)):
         raise grid.error(
             "the header has three rows, and two at most can be read. Give it "
             f"one row, such as {', '.join([first[0], *filter(None, second)][:6])}, and keep the columns of one "
