@@ -54,7 +54,7 @@ def picks(*values):
     return lambda at, _: random.Random(at).choice(values)
 
 
-@pytest.mark.parametrize("seed", [*range(22), 5023, 5121])
+@pytest.mark.parametrize("seed", [*range(21), 5023, 5121, 6037])
 def test_invented_exports(tmp_path, seed):
     made = exports.export(seed)
     for way, study in exports.studies(made, tmp_path).items():

@@ -38,7 +38,7 @@ def find_age(draft: Draft) -> None:
     in_unit = [each for each in amounts if not _in_another_unit(draft, each, draft.cells.time_unit)] or amounts
     worded = [each for each in in_unit if each.rank("time") < UNKNOWN or each.says("time", "life", "meter")]
     # A job takes a few hours, and far less than a life.
-    has_jobs = draft.options.renewed_value or any(each.says("people", "order") for each in draft.spare())
+    has_jobs = draft.options.renewed_value or any(each.says("people", "order", "status") for each in draft.spare())
     sizes = {each: np.nanmedian(each.values()) for each in amounts}
     longest = max(in_unit if has_jobs else worded, key=sizes.__getitem__, default=None)
     short = [each for each in amounts if longest and 0 < sizes[each] < min(48, sizes[longest] / 10)]
