@@ -6,7 +6,7 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
-STUDY ?= data/studies/fatigue.yaml
+STUDY ?= data/studies/fan-belts.yaml
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python$(EXE) --compile-bytecode --constraints constraints.txt --editable
 
 .PHONY: report lab verify book test lint pytest bench mutate notebooks docs

@@ -233,4 +233,4 @@ def test_the_map_runs_and_every_link_leads_somewhere(root):
             cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "markdown"
         )
         linked |= {(path.parent / link).resolve() for link in re.findall(r"\]\(([^)]+\.ipynb)\)", prose)}
-    assert linked == {path.resolve() for path in [start, *start.parent.glob("[!.]*/*.ipynb")]}
+    assert linked == {path.resolve() for each in ("*.ipynb", "[!.]*/*.ipynb") for path in start.parent.glob(each)}

@@ -7,6 +7,7 @@ from wearbook._drafting.draft import Draft
 from wearbook._drafting.events import is_log
 from wearbook._drafting.headers import UNKNOWN
 from wearbook._drafting.survivors import find_other_meanings
+from wearbook._drafting.unlisted import find_units_without_part
 
 
 def draft_log(draft: Draft) -> None:
@@ -42,6 +43,7 @@ def draft_log(draft: Draft) -> None:
         jobs.find_parts(draft, when)
         jobs.check_for_retired_units(draft)
         ages.find_origin(draft)
+        find_units_without_part(draft)
     else:
         events.check_other_codes(draft)
     amounts.check_passed_over(draft)

@@ -18,8 +18,9 @@ def _filled(text: str, indent: str = "") -> str:
 
 def result_text(result: Result, figures: bool = True) -> str:
     lines = [result.name, _filled(result.summary), *(_filled(f"Warning: {text}") for text in result.warnings)]
+    lines += [_filled(result._backtest.sentence())] if result._backtest and result._backtest.passed else []
     lines += _reading(result.read_as) + [""] * (not figures) if result.read_as else []
-    for section in ("recommended", "paper", "fit", "uncertainty") if figures else ():
+    for section in ("recommended", "current", "paper", "fit", "uncertainty") if figures else ():
         entries = [(key, _entry(section, key, value)) for key, value in (result[section] or {}).items()]
         width = max((len(key) for key, _ in entries), default=0)
         lines += ["", f"{section}:", *(f"  {key:{width}}  {text}" for key, text in entries)] if entries else []

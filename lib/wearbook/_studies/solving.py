@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wearbook._drafting.pooling import pooling_warnings
+from wearbook._evidence.backtest import backtest
 from wearbook._evidence.kinds import account_of
 from wearbook._installation import VERSION
 from wearbook._studies.common.answer import Answer
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.result import FORMAT, Result
+from wearbook._studies.common.today import compared, headline
 from wearbook._studies.common.uncertainty import decision_intervals
 from wearbook._studies.common.wording import doubts
 from wearbook._studies.inputs.checking import Checked
@@ -31,8 +33,11 @@ def solved(checked: Checked) -> Result:
         spread = decision_intervals(question, answer, basis)
         answer = replace(answer, intervals=spread.intervals)
         plan = question.plan(answer, spread.laws or [basis.law])
+        days, practice = days_in(study.time_unit or "") or 1, question.today(answer)
         if plan:
-            plan = plan._replace(today=basis.fitted[0].fit.table.ends_on, days=days_in(study.time_unit or "") or 1)
+            plan = plan._replace(today=basis.fitted[0].fit.table.ends_on, days=days)
+        current = practice and compared(answer, practice, spread.laws, plan)
+        tested = backtest(basis.fitted[0].fit, days, study.uncertainty_level, study.seed) if basis.fitted else None
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True)
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}
@@ -51,8 +56,9 @@ def solved(checked: Checked) -> Result:
             fit=frozen(found) if fits else None,
             uncertainty=frozen(spread.intervals),
             provenance=frozen({"wearbook": VERSION, "seed": study.seed, "data": data}),
-            summary=question.summary(answer),
+            summary=headline(question, answer, current) if current else question.summary(answer),
             warnings=(
+                *([tested.sentence()] if tested and not tested.passed else []),
                 *(text for fit in fits for text in (*fit.table.warnings, *account_of(fit, study.units).warnings)),
                 *(text for fit in fits for text in pooling_warnings(fit)),
                 *question.warnings(answer),
@@ -63,6 +69,9 @@ def solved(checked: Checked) -> Result:
             plan=frozen(plan and plan.stored()),
             _plan=plan,
             read_as=frozen(read_as(tables)),
+            current=frozen(current),
+            backtest=frozen(tested and tested.stored()),
+            _backtest=tested,
         )
 
 

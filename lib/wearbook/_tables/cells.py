@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text, cell_texts, row_list
 from wearbook._tables.files.sheets.markup import UNCALCULATED
-from wearbook._tables.labels import names_above
+from wearbook._tables.labels import Labels, names_above
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import likely_mark, rough_number
 from wearbook._tables.values.units import split_unit, time_unit_of
@@ -47,6 +47,7 @@ class Cells(Generic[Options]):
     places: dict[str, list[int]]
     options: Options
     time_unit: str | None = None
+    all_labels: Callable[[int], Labels] | None = None  # of a column, in the rows that `where` left out too
     ignored: frozenset[int] = frozenset()
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
     ends_on: float | None = None  # the day number up to which a dated table counts its ages

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from wearbook._studies.age import QUESTION
 from wearbook._studies.age.answer import computable, costs_of
 from wearbook._studies.common.result import Result
-from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, label_axes
+from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, _mark_today, label_axes
 from wearbook.models import age as model
 
 _LINES = {
@@ -24,6 +24,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
     horizon = 3 * (best.replace_at or min(best.mean_life, float(law.age_at(2.0))))
     if study.discount_rate and not best.replace_at:
         horizon = min(horizon, 10 / study.discount_rate)
+    horizon = max(horizon, 1.15 * result.current.replace_at if result.current else 0)
     for policy, (name, colour, style) in _LINES.items():
         times, costs = model.cost_curve(policy, law, *costs_of(study, policy), horizon)
         chosen = policy == best.policy
@@ -38,4 +39,5 @@ def cost_curve(ax: Axes, result: Result) -> None:
             ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="range of the best time")
     ax.set_xlim(0, horizon)
     label_axes(ax, f"Time to a planned replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, "running to failure")
+    marked = _mark_today(ax, result.current, "replace_at")
+    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, "running to failure", marked)

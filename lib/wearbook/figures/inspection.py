@@ -15,6 +15,7 @@ from wearbook.figures.style import (
     PAPER,
     VERMILION,
     _finish_cost_curve,
+    _mark_today,
     label_axes,
     plain_log_ticks,
 )
@@ -26,6 +27,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
     """Cost per unit time against the interval: the corrected cost, and the paper's L."""
     machine, best, paper = QUESTION.answer_in(result).law, result.recommended, result.paper
     marks = [interval for interval in (best.interval, paper.interval) if interval] or [1 / machine.failure_rate]
+    marks += [result.current.interval] if result.current else []
     intervals = np.geomspace(min(marks) / 8, max(marks) * 8, 300)
     ax.plot(intervals, cost_at(machine, intervals), color=BLUE, label="corrected cost")
     ax.plot(intervals, model.paper_cost_rate(machine, intervals), ":", color=VERMILION, label="paper's cost L")
@@ -43,7 +45,8 @@ def cost_curve(ax: Axes, result: Result) -> None:
     plain_log_ticks(ax.xaxis)
     label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
     typical = float(cost_at(machine, marks[0]))
-    _finish_cost_curve(ax, typical, best.baseline_cost_rate, "never inspecting", [paper.cost_rate or 0])
+    marked = [paper.cost_rate or 0, *_mark_today(ax, result.current, "interval")]
+    _finish_cost_curve(ax, typical, best.baseline_cost_rate, "never inspecting", marked)
 
 
 def tolerance(ax: Axes, result: Result) -> None:

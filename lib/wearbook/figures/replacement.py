@@ -8,7 +8,17 @@ from matplotlib.axes import Axes
 from wearbook._studies.common.result import Result
 from wearbook._studies.replacement import QUESTION
 from wearbook._studies.replacement.answer import costs_of
-from wearbook.figures.style import BASELINE, BLUE, GREEN, OURS, PAPER, VERMILION, _finish_cost_curve, label_axes
+from wearbook.figures.style import (
+    BASELINE,
+    BLUE,
+    GREEN,
+    OURS,
+    PAPER,
+    VERMILION,
+    _finish_cost_curve,
+    _mark_today,
+    label_axes,
+)
 from wearbook.models import replacement as model
 
 
@@ -25,6 +35,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
     if paper.replace_at is not None and paper.replace_at <= ages[-1]:
         ax.plot(paper.replace_at, paper.cost_rate, label="paper's break-even age", **PAPER)
         marked.append(paper.cost_rate)
+    marked += _mark_today(ax, result.current, "replace_at")
     ax.set_xlim(left=0)
     label_axes(ax, f"Age at replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
     _finish_cost_curve(ax, best.cost_rate or costs[-1], best.baseline_cost_rate, "never replacing", marked)
@@ -46,5 +57,5 @@ def failure_rate(ax: Axes, result: Result) -> None:
 def _last_age(result: Result) -> float:
     answer, best = QUESTION.answer_in(result), result.recommended.replace_at
     last = max(1.8 * best if best else 3 * answer.law.wearout_start, (6 if best else 30) * answer.study.check_interval)
-    paper = result.paper.replace_at or 0
+    last, paper = max(last, 1.15 * result.current.replace_at if result.current else 0), result.paper.replace_at or 0
     return max(last, 1.15 * paper) if paper < 5 * last else last

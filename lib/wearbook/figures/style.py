@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from textwrap import fill
 from typing import Any
 
@@ -21,6 +21,7 @@ GREY = "#666666"
 # Keyword arguments for `ax.plot`, so that a choice looks the same in every figure.
 OURS: dict[str, Any] = {"color": GREEN, "marker": "o", "markersize": 9, "linestyle": "", "zorder": 5}
 PAPER: dict[str, Any] = {"color": VERMILION, "marker": "D", "markersize": 6, "linestyle": "", "zorder": 6}
+TODAY: dict[str, Any] = {"color": "black", "marker": "s", "markersize": 7, "linestyle": "", "zorder": 4}
 BASELINE: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1.2}
 
 STYLE: dict[Any, Any] = {
@@ -88,6 +89,14 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _mark_today(ax: Axes, current: Mapping[str, Any] | None, key: str) -> list[float]:
+    """Gives the cost that it marks, if any."""
+    if not current:
+        return []
+    ax.plot(current[key], current["cost_rate"], label="today" + ", by the log" * (current["source"] == "log"), **TODAY)
+    return [current["cost_rate"]]
 
 
 def _finish_cost_curve(ax: Axes, best: float, baseline: float | None, name: str, marked: Sequence[float] = ()) -> None:

@@ -10,7 +10,17 @@ from wearbook._studies.wear.answer import TRIAL_ERROR
 from wearbook._studies.wear.exact import costs_in, limit_at, problem
 from wearbook._studies.wear.simulated import choose, reading_at, share_of
 from wearbook._text.words import number, percent
-from wearbook.figures.style import BLUE, ORANGE, OURS, PAPER, _finish_cost_curve, label_axes, literal, plain_log_ticks
+from wearbook.figures.style import (
+    BLUE,
+    ORANGE,
+    OURS,
+    PAPER,
+    _finish_cost_curve,
+    _mark_today,
+    label_axes,
+    literal,
+    plain_log_ticks,
+)
 from wearbook.models import wear as model
 from wearbook.models._wear_survey import survey
 
@@ -41,7 +51,8 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
     unit = f" ({result.units.reading_unit})" if result.units.reading_unit else ""
     x_label = f"Control limit{unit}, inspecting every {result.units.time(interval)}"
     label_axes(ax, x_label, f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure")
+    marked = _mark_today(ax, result.current, "control_limit")
+    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure", marked)
 
 
 def _exact_by_limit(ax: Axes, result: Result, law: PowerWear, interval: float) -> None:
@@ -77,10 +88,12 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         ax.plot(intervals, at_limit, color=BLUE, label=label)
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
     ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at each interval's best limit{exactly}")
-    ax.set(xscale="log", xlim=intervals[[0, -1]])
+    marked = _mark_today(ax, result.current, "inspection_interval")
+    ends = [*intervals, *(result.current.inspection_interval * np.array([0.9, 1.1]) if result.current else ())]
+    ax.set(xscale="log", xlim=(min(ends), max(ends)))
     plain_log_ticks(ax.xaxis)
     label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure")
+    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure", marked)
 
 
 def paper_grid(ax: Axes, result: Result) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from wearbook.models._numerics import Array
+from wearbook.models._numerics import Array, age_by_bisection
 
 # Each law's name, and the fields that it has besides `shape` and `scale`.
 COMPOUNDS = {
@@ -80,11 +80,7 @@ class Compound:
             for shape, scale in ((self.shape, self.scale), (self.second_shape, self.second_scale))
             for shift in (-1, 0)
         ]
-        low, high = np.min(alone, axis=0), np.max(alone, axis=0)
-        for _ in range(45):
-            early = self.cumulative_hazard(np.exp(middle := (low + high) / 2)) < hazard
-            low, high = np.where(early, middle, low), np.where(early, high, middle)
-        return np.exp(high)
+        return age_by_bisection(self.cumulative_hazard, hazard, np.min(alone, axis=0), np.max(alone, axis=0), 45)
 
     def mean(self) -> Array:
         own = self.threshold + self.scale * scipy.special.gamma(1 + 1 / self.shape)

@@ -7,9 +7,10 @@ import numpy as np
 from wearbook.models._laws import AnyLaw
 from wearbook.models._numerics import Array, first_rise
 
-_TERMS = 512
+_TERMS = np.array([16, 32, 64, 128, 256, 512])  # the first that no machine outlives, or else the last
 _LAGUERRE = np.polynomial.laguerre.laggauss(12)
 _MOST_AGES = 1000
+_MOST_VALLEYS = 200
 
 
 class Prices(NamedTuple):
@@ -28,8 +29,9 @@ class Prices(NamedTuple):
 def even_cycle(law: AnyLaw, interval: Array) -> tuple[Array, Array, Array]:
     """S(τ), n = Σ S(jτ) and nτ − μ. The far end of the sum is an integral; so is all of it, for a very short τ."""
     interval, life = np.asarray(interval, float), float(law.mean())
-    hazards = law.cumulative_hazard(interval[..., None] * np.arange(1, _TERMS + 1))
-    survival, last = np.exp(-hazards), _TERMS * interval
+    terms = _TERMS[np.argmax(np.append(law.cumulative_hazard(interval.min() * _TERMS[:-1]) > 36, True))]
+    hazards = law.cumulative_hazard(interval[..., None] * np.arange(1, terms + 1))
+    survival, last = np.exp(-hazards), terms * interval
     length = interval * (1 + survival.sum(axis=-1) - survival[..., -1] / 2)
     if survival[..., -1].max() > 1e-12:
         beyond = law.age_at(np.minimum(hazards[..., -1:], 30) + _LAGUERRE[0]) @ _LAGUERRE[1] - last
@@ -51,14 +53,27 @@ def best_even(prices: Prices, law: AnyLaw, cap: float | None) -> tuple[float, fl
     guess = np.sqrt(2 * prices.diagnosis * life / max(prices.downtime, 1e-300))
     top = min(float(law.age_at(20.0)), longest)
     intervals = np.geomspace(min(guess, life, top) / 4, top, 60)
-    for _ in range(6):
+    # For narrow lives, each valley is where the k-th inspection comes just after most failures.
+    early, late = law.age_at(np.array([0.1, 2.3]))
+    turns = np.arange(1, min(life / (late - early), _MOST_VALLEYS))
+    valleys = np.outer(law.age_at(np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9])), 1 / turns)
+    intervals = np.union1d(intervals, valleys[valleys < top])
+    costs = even_cost(prices, law, intervals)
+    dips = np.flatnonzero((costs <= np.append(np.inf, costs[:-1])) & (costs <= np.append(costs[1:], np.inf)))
+    deepest = [dip for dip in dips[np.argsort(costs[dips])][:8].tolist() if costs[dip] <= 1.05 * costs.min()]
+    cost, interval = min(_foot(prices, law, intervals, dip) for dip in deepest or [0])
+    if not cap and cost >= prices.downtime:
+        return np.inf, prices.downtime, False
+    return interval, cost, bool(interval > longest * (1 - 1e-9))
+
+
+def _foot(prices: Prices, law: AnyLaw, intervals: Array, best: int) -> tuple[float, float]:
+    """The lowest cost between the neighbours of one interval, and its interval."""
+    for _ in range(5):
+        intervals = np.linspace(intervals[max(best - 1, 0)], intervals[min(best + 1, intervals.size - 1)], 11)
         costs = even_cost(prices, law, intervals)
         best = int(np.argmin(costs))
-        interval, low, high = intervals[np.clip([best, best - 1, best + 1], 0, len(costs) - 1)]
-        intervals = np.linspace(low, high, 11)
-    if not cap and costs[best] >= prices.downtime:
-        return np.inf, prices.downtime, False
-    return float(interval), float(costs[best]), bool(interval > longest * (1 - 1e-9))
+    return float(costs[best]), float(intervals[best])
 
 
 @np.errstate(all="ignore")

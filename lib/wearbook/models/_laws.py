@@ -12,7 +12,7 @@ from scipy import special
 from wearbook._text.words import percent
 from wearbook.errors import InputError
 from wearbook.models._compound import COMPOUNDS, Compound
-from wearbook.models._numerics import Array
+from wearbook.models._numerics import Array, age_by_bisection
 
 # Our name -> its name in scipy.stats.
 LAWS = {
@@ -153,8 +153,12 @@ class OtherLaw:
 
     def age_at(self, hazard: Array) -> Array:
         log_survival = self.family.logsf(0, *self.parameters) - hazard
-        early = self.family.ppf(-np.expm1(log_survival), *self.parameters)
-        return np.maximum(np.where(hazard < 1, early, self.family.isf(np.exp(log_survival), *self.parameters)), 0)
+        try:
+            early = self.family.ppf(-np.expm1(log_survival), *self.parameters)
+            late = self.family.isf(np.exp(log_survival), *self.parameters)
+        except RuntimeError:  # where SciPy has no formula, its search may not converge far in a tail
+            return age_by_bisection(self.cumulative_hazard, hazard, -690.0, 690.0, 60)
+        return np.maximum(np.where(hazard < 1, early, late), 0)
 
     def mean(self) -> Array:
         """Too low if a share was cut off. SciPy gives NaN for some means that are infinite."""

@@ -30,3 +30,11 @@ def ragged(lengths: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Row and column of every cell in rows of these lengths, so that sums of unequal length run as one array."""
     rows = np.repeat(np.arange(lengths.size), lengths)
     return rows, np.arange(rows.size) - (np.cumsum(lengths) - lengths)[rows]
+
+
+def age_by_bisection(cumulative: Callable[[Array], Array], hazard: Array, low: Array, high: Array, steps: int) -> Array:
+    """The age at which a cumulative hazard is reached. `low` and `high` are logarithms of ages on either side."""
+    for _ in range(steps):
+        early = cumulative(np.exp(middle := (low + high) / 2)) < hazard
+        low, high = np.where(early, middle, low), np.where(early, high, middle)
+    return np.exp(high)

@@ -20,7 +20,14 @@ from matplotlib.figure import Figure
 from wearbook._evidence.kinds import account_of
 from wearbook._studies.common.result import RESULT_TYPE, Result
 from wearbook._studies.common.sensitivity import sensitivity
-from wearbook._studies.common.wording import by_the_year, codes_in_words, how_sure, input_rows, sensitivity_sentence
+from wearbook._studies.common.wording import (
+    by_the_year,
+    codes_in_words,
+    how_sure,
+    input_rows,
+    sensitivity_sentence,
+    todays_cost,
+)
 from wearbook._studies.planning.wording import urgent_units, work_ahead
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text import markdown
@@ -29,6 +36,7 @@ from wearbook._text.words import number, percent, quoted, shown
 from wearbook.errors import InputError
 from wearbook.figures._data import PLOTS
 from wearbook.figures._fonts import set_fonts
+from wearbook.figures.backtest import predicted_failures
 from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
@@ -60,9 +68,9 @@ class Page:
             blocks.append(markdown.escape(f"This is for {picked}."))
         if self._is_example:
             blocks.append("*No study was given, so this is the example that comes with the workbook.*")
-        blocks += map(
-            markdown.escape, filter(None, [by_the_year(self._question, result), how_sure(self._question, result)])
-        )
+        sentences = [todays_cost(result), by_the_year(self._question, result), how_sure(self._question, result)]
+        sentences += [result._backtest.sentence()] if result._backtest and result._backtest.passed else []
+        blocks += map(markdown.escape, filter(None, sentences))
         blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
         if read_as := result.read_as:
             assumed = [re.sub(r" \(key `\w+`\)\.$", ".", sentence) for sentence in read_as.assumed]
@@ -110,6 +118,8 @@ class Page:
             return
         study = self._answer.study
         self.heading("What to do next")
+        if self.result.current and self.result.current.verdict in ("keep", "unsure"):
+            self.say("This plan applies only if you change to the best rule.")
         self._blocks(urgent_units(study, plan))
         if plan.forecast:
             self.say(work_ahead(study, plan.forecast))
@@ -147,6 +157,8 @@ class Page:
                 self.figure(timeline, "The jobs of each unit, as the log was read. Check a unit that you know.")
             for draw, caption in PLOTS[fit.table.kind]:
                 self.figure(draw, caption)
+            if self.result.backtest:
+                self.figure(predicted_failures, "The backtest. The prediction allows for the jobs that were done.")
             for caption, rows in account.exhibits.items():
                 self.table(rows, caption)
 

@@ -8,9 +8,9 @@ import numpy as np
 from wearbook._evidence.common.clock import Clock, read_clock, run_on
 from wearbook._evidence.common.codes import Meaning, of_other_modes, read_meanings
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.unlisted import clocks_of, unlisted
 from wearbook._tables.cells import MISSING, Array, Cells, grouped
 from wearbook._tables.date_columns import read_dates
-from wearbook._tables.files.grid import cell_text
 from wearbook._tables.labels import Labels
 from wearbook._text.words import counted, listed, quoted
 
@@ -23,7 +23,7 @@ _EPOCH = 25_569  # 1 January 1970, which a system writes for a date that it lack
 class History:
     """Sorted by the place where a part serves, and then by time."""
 
-    order: Array  # each entry's place in the grid
+    order: Array  # each entry's place in the grid; -1 for a unit that has no row
     begins: Array  # whether it is the first of its place
     unit: Array
     part: Array | None  # None if each unit has one part
@@ -114,8 +114,7 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False) -> History:
     what = np.where(np.isnan(clock.time) | (what == Meaning.IGNORED), Meaning.RUNNING, what)
     history = History.of(unit, part, clock, what)
     kept = counts[history.order] & ~_further_lines(cells, history)
-    _warn_of_missing_units(cells)
-    return history if kept.all() else history.only(kept, history.begins[kept])
+    return _with_unlisted(cells, history if kept.all() else history.only(kept, history.begins[kept]))
 
 
 def _checked_meter(cells: Cells[EventOptions], names: Array, clock: Clock, renews: Array) -> Clock:
@@ -149,33 +148,33 @@ def _further_lines(cells: Cells, history: History) -> Array:
     return further
 
 
-def _warn_of_missing_units(cells: Cells) -> None:
-    """A machine on which the picked component never had a job has no row, though it holds the longest life."""
-    grid, parts = cells.grid, set(cells.grid.picked_by) & set(cells.places.get("position", ()))
-    if grid.whole is None or not parts or "unit" not in cells or cells.place("unit") in grid.picked_by:
-        return
-    others = [place for place in grid.picked_by if place not in parts]
-    picked = [{text.casefold() for text in cells.texts(place)} for place in others]
-    rows = set(zip(*(grid.whole.columns[place] for place in (cells.place("unit"), *others)), strict=True))
-    like = {
-        cell_text(unit)
-        for unit, *rest in rows
-        if all(cell_text(cell).casefold() in kept for cell, kept in zip(rest, picked, strict=True))
-    }
-    if missing := sorted(like - {"", *cells.texts(cells.place("unit"))}):
-        cells.warn(
-            f"the log has {counted(len(missing), 'more unit')} with no row for this part "
-            f"({listed(map(quoted, missing), 3)}). If they have the part, it never failed there, and lasts longer "
-            "than this says: give each a row with its date of installation and no other date."
-        )
+def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:
+    places, units = unlisted(cells)
+    has_part = ~np.isin(units, cells.options.without_part or ())
+    if not has_part.any():
+        return log
+    names, theirs = clocks_of(cells, places[has_part], units[has_part])
+    cells.note(f"With no row for this part, and so counted as still running: {listed(map(quoted, names))}.")
+    clock, parts = log.clock, [""] if log.part is None else np.unique(log.part)
+    time = np.where(np.isnan(theirs.time), np.fmax(clock.now, theirs.installed), theirs.time)
+    time, installed, unit = (each.repeat(len(parts)) for each in (time, theirs.installed, names))
+    return replace(
+        log,
+        order=np.append(log.order, np.full(unit.size, -1)),
+        begins=np.append(log.begins, np.ones(unit.size, bool)),
+        unit=np.append(log.unit, unit),
+        part=None if log.part is None else np.append(log.part, np.tile(parts, names.size)),
+        clock=replace(clock, time=np.append(clock.time, time), installed=np.append(clock.installed, installed)),
+        what=np.append(log.what, np.full(unit.size, Meaning.RUNNING)),
+    )
 
 
-def warn_of_unknown_starts(cells: Cells, history: History, unknown: Array, consequence: str) -> None:
+def warn_of_unknown_starts(cells: Cells, history: History, unknown: Array, origin: str) -> None:
     if unknown.any():
         units = list(dict.fromkeys(history.name[unknown].tolist()))
         cells.warn(
             f"no date of installation is given for {counted(len(units), 'unit')} ({listed(map(quoted, units), 3)}), "
-            f"so ages count from each one's first row{consequence}. Add a column `installed` if you know the dates."
+            f"so ages count {origin}. Add a column `installed` if you know the dates."
         )
 
 

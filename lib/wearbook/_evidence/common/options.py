@@ -46,6 +46,11 @@ class EventOptions(TableOptions):
     all_failed: Annotated[bool | None, BeforeValidator(_yes_or_no)] = Field(
         None, description="`true` if every row is a failure, and no other column of the table says otherwise."
     )
+    without_part: _Values = Field(
+        None,
+        description="The units of a log that do not have the part that `where` picks; `none` if all have it. Other "
+        "units with no row for it count as running since they were installed.",
+    )
     observed_until: str | None = Field(
         None, description="The date on which a dated log ends, or units with no removal date were last seen running."
     )

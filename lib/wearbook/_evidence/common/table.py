@@ -74,7 +74,7 @@ class Table:
 def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str | None) -> Cells[EventOptions]:
     """The rows that the study picks, and the roles that it gives."""
     headers = Headers(whole.grid.headers)
-    cells = Cells(whole.grid, layout.roles, {}, options, time_unit)
+    cells = Cells(whole.grid, layout.roles, {}, options, time_unit, whole.labels)
     for role, names in stated_headers(options).items():
         for name in names or ["None"] * ("None" in whole.grid.headers):  # a header may itself be None
             if role not in layout.roles and (

@@ -21,7 +21,7 @@ def _read(cells: Cells[EventOptions]) -> Contents:
     A `history` is one unit's stretch of observation between renewals. It began at the age `since`.
     """
     log = read_history(cells, repairs=True)
-    count, rows = _counts(cells)[log.order], cells.rows[log.order]
+    count, rows = np.append(_counts(cells), 0)[log.order], cells.rows[log.order]
     entry = np.nan_to_num(read_numbers(cells, "entry", blank=True)) if "entry" in cells else np.zeros(len(cells.rows))
     log = replace(log, what=np.where((log.what == Meaning.FAILED) & (count == 0), Meaning.RUNNING, log.what))
     cells.refuse((log.what == Meaning.FAILED) & np.isnan(count), "the count of failures is empty. Fill it in.", rows)
@@ -33,7 +33,7 @@ def _read(cells: Cells[EventOptions]) -> Contents:
     )
     if count.size > 2 and log.begins.all():
         cells.warn("no unit has more than one row. Check that the unit column names machines, not records.")
-    columns, log = spells_of(cells, log, entry[log.order], count)
+    columns, log = spells_of(cells, log, np.append(entry, 0)[log.order], count)
     return Contents(
         columns, f"{counted(columns['event'].sum(), 'failure')} of {counted(log.begins.sum(), 'unit')}", log
     )

@@ -80,7 +80,7 @@ def competing_draws(
 ) -> list[Competing]:
     """The likelihood takes units as alike. Rates that differ by `spread` make the mean rate less sure than it says."""
     factors = rng.lognormal(0, spread / np.sqrt(histories.ends.size), count)
-    found = cast(list[Compound], draws(gaps_of(histories), fit, rng, count))
+    found = cast(list[Compound], draws(fit, rng, count))
     return [Competing(_more_often(law, factor)) for law, factor in zip(found, factors, strict=True)]
 
 

@@ -14,6 +14,7 @@ from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing, competing_draws, displacing, gaps_of
 from wearbook._evidence.events.histories import Histories, greatest_gap, trend
 from wearbook._evidence.events.power_law import PowerLaw
+from wearbook._evidence.events.within_units import Within, overruling
 from wearbook._evidence.lives.compound import estimate_compound
 from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import number
@@ -50,11 +51,13 @@ class EventsFit:
     rival: Estimate | None  # a sum of two power laws, if that is what the advice rests on
     law: Trend
     found: Findings
+    within: Within | None  # if the units differ, and do not bear out the rate of the fleet
     as_rate: bool  # whether it serves as the replacement paper's rate, which cannot fall
 
     @property
     def by_unit(self) -> bool:
-        return not self.rival and bool(np.count_nonzero(self.histories.counts) >= _FEWEST_RESAMPLED_UNITS)
+        failed = int(np.count_nonzero(self.histories.counts))
+        return not (self.rival or self.within) and failed >= _FEWEST_RESAMPLED_UNITS
 
     @property
     def observed_up_to(self) -> float:
@@ -74,6 +77,8 @@ class EventsFit:
     def resample(self, rng: np.random.Generator, count: int) -> Sequence[Trend]:
         if self.found.failures < _FEWEST_FOR_INTERVALS:
             return []
+        if self.within:
+            return self.within.draws(self.histories, self.found.unit_spread, rng, count)
         if self.rival:
             return competing_draws(self.histories, self.rival, self.found.unit_spread, rng, count)
         if isinstance(self.likeliest, PowerLaw):
@@ -123,7 +128,12 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
         likeliest, rival = displacing(histories, likeliest)
     simple = likeliest.borne_out() if isinstance(likeliest, ChangePoint) else likeliest
     law = Competing(rival.law) if rival else simple
-    fit = EventsFit(table, histories, likeliest, simple, rival, law, _findings(histories, law), as_rate)
+    found, within = _findings(table, histories, law), None
+    rises = law.rate(np.array(1.0)) > law.rate(np.array(0.5))
+    if rises and found.units_differ and not competing and (within := overruling(histories, law)):
+        likeliest = simple = law = within.law
+        found, rival = _findings(table, histories, law), None
+    fit = EventsFit(table, histories, likeliest, simple, rival, law, found, within, as_rate)
     if (fit.rate(simple) if as_rate else fit.life(simple)) is None:
         raise InputError(
             f"{table.file}: ages of {number(histories.span)} to so high a power are too large or small to compute "
@@ -132,8 +142,9 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
     return fit
 
 
-def _findings(histories: Histories, law: Trend) -> Findings:
+def _findings(table: Table, histories: Histories, law: Trend) -> Findings:
     failures, gap = histories.ages.size, abs(greatest_gap(histories, law.cumulative)[1])
     spread, same = excess_spread(histories.counts, histories.over(histories.mean_cumulative))
     fits = gap < max(_MISFIT / math.sqrt(failures), 0.05) if failures >= FEW_FAILURES else None
-    return Findings(histories.ends.size, failures, *trend(histories), spread, same < 0.01 and spread > 0.25, gap, fits)
+    units = np.unique(table.columns["unit"][table.columns["time"] > table.columns["since"]]).size
+    return Findings(units, failures, *trend(histories), spread, same < 0.01 and spread > 0.25, gap, fits)

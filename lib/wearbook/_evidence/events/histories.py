@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,11 @@ SPARE_FAILURE = 1
 _MOST_GROUPS = 500
 
 
+class Rated(Protocol):
+    def cumulative(self, ages: NDArray[Any]) -> NDArray[Any]: ...
+    def rate(self, ages: NDArray[Any]) -> NDArray[Any]: ...
+
+
 @dataclass(frozen=True)
 class Histories:
     """Ages are shares of `span`, the longest observation, so that no fit depends on the unit of time."""
@@ -27,6 +32,7 @@ class Histories:
     ages: NDArray[Any]  # of all failures, rising
     unit: NDArray[Any]  # each failure's place in `ends`
     starts: NDArray[Any]  # where each unit's observation begins
+    life: NDArray[Any]  # the same number for the windows in which one unit was watched between two renewals
 
     @classmethod
     def of(cls, table: Table) -> "Histories":
@@ -39,15 +45,22 @@ class Histories:
         place[order] = np.arange(order.size)
         failed = failed & (place[unit] >= 0)
         rising = np.argsort(time[failed], kind="stable")
-        return cls(
-            span, ends[order] / span, time[failed][rising] / span, place[unit[failed]][rising], starts[order] / span
-        )
+        names = table.columns["unit"][last]
+        life = np.cumsum(np.append(True, (names[1:] != names[:-1]) | (starts[1:] < ends[:-1]) | (starts[1:] == 0)))
+        ages, places = time[failed][rising] / span, place[unit[failed]][rising]
+        return cls(span, ends[order] / span, ages, places, starts[order] / span, life[order])
 
     def over(self, cumulative: Cumulative) -> NDArray[Any]:
         """What a function of age gains while each unit is watched."""
         gains, late = np.array(cumulative(self.ends)), self.starts > 0
         gains[late] -= cumulative(self.starts[late])
         return gains
+
+    def gain_within(self, law: Rated) -> float:
+        """What a rate adds to the log-likelihood of a constant one, if each unit has a level of its own."""
+        totals, times = (np.bincount(self.life, self.over(each)) for each in (law.cumulative, lambda ages: ages))
+        own = self.life[self.unit]
+        return float(np.log(law.rate(self.ages) * times[own] / totals[own]).sum())
 
     @cached_property
     def edges(self) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -81,14 +94,18 @@ class Histories:
 def trend(histories: Histories) -> tuple[float, float]:
     """Laplace's statistic, positive if failures come ever faster, and its two-sided p-value.
 
-    Each unit is compared with itself, so units that differ do not make a trend.
+    Each unit is compared with itself, over all its windows, so units that differ do not make a trend.
     """
-    length = (histories.ends - histories.starts)[histories.unit]
-    share = (histories.ages - histories.starts[histories.unit]) / length
-    free = share < 1  # a failure that ends an observation could have come at no other place in it
+    life, length = histories.life, histories.ends - histories.starts
+    middle, total = (histories.starts + histories.ends) / 2, np.maximum(np.bincount(life, length), 1e-300)
+    mean = np.bincount(life, length * middle) / total
+    variance = np.bincount(life, length * ((middle - mean[life]) ** 2 + length**2 / 12)) / total
+    # A failure that ends an observation could have come at no other place in it.
+    free = histories.ages < histories.ends[histories.unit]
     if not free.any():
         return 0.0, 1.0
-    statistic = float((share - 0.5)[free] @ length[free] / np.sqrt(length[free] @ length[free] / 12))
+    own = life[histories.unit[free]]
+    statistic = float((histories.ages[free] - mean[own]).sum() / np.sqrt(variance[own].sum()))
     return statistic, float(2 * ndtr(-abs(statistic)))
 
 

@@ -36,7 +36,12 @@ def fit(histories: Histories) -> PowerLaw | None:
         return None
     # Units that all came late can show a rate that falls faster than any power law's.
     shape = root(score, 1e-4, _MOST_SHAPE) if score(_LEAST_SHAPE) > 0 or not histories.starts.all() else _LEAST_SHAPE
-    failures, time = histories.ages.size, (histories.ends - histories.starts).sum()
+    return with_shape(histories, shape)
+
+
+def with_shape(histories: Histories, shape: float, factor: float = 1) -> PowerLaw:
+    """At the level that gives the observed number of failures, times `factor`."""
+    failures, time = factor * histories.ages.size, (histories.ends - histories.starts).sum()
     return PowerLaw(shape, failures / float(_gains(histories, shape).sum()), failures / float(time))
 
 

@@ -18,8 +18,14 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     check_beginning(cells, log, what == Meaning.FAILED)
     renews, stops = np.isin(what, [Meaning.RENEWED, Meaning.FITTED]), np.isin(what, [Meaning.ENDED, Meaning.RETIRED])
     unknown = np.isnan(log.installed)
-    warn_of_unknown_starts(cells, log, unknown & log.begins & ~renews, ", which is not counted as a failure")
     installed = np.where(unknown, log.latest(log.begins), log.installed)
+    # Bad units show up first, so ages from each one's first row would fill the late ages with them.
+    from_opening = unknown & np.isfinite(clock.opened) & ~renews.any()
+    from_opening &= ~np.isin(what[log.begins], [Meaning.FITTED, Meaning.STARTED])[log.number]
+    installed, unknown = np.where(from_opening, clock.opened, installed), unknown & ~from_opening
+    warn_of_unknown_starts(cells, log, from_opening, f"from {cells.options.observed_from}, when the log begins")
+    first_row = "from each one's first row, which is not counted as a failure"
+    warn_of_unknown_starts(cells, log, unknown & log.begins & ~renews, first_row)
     born = np.fmax(installed, log.latest(renews, before=True))
     cells.refuse(
         ~log.begins & (np.diff(installed, prepend=0) != 0) & ~np.roll(renews, 1) & ~renews,
@@ -60,7 +66,8 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     at, age, event, history, since, serving = map(np.concatenate, zip(*parts, strict=True))
     order = np.lexsort((-event, age, history))
     columns = {"unit": log.name[at], "time": age, "event": event, "history": history, "since": since}
-    columns |= {"serving": serving, "row": rows[at]}
+    columns |= {"serving": serving, "planned": renews[at] & (history % 1 == 0) & (age > since), "row": rows[at]}
+    columns |= {"born": np.where(history % 1 == 0, born[at], time[at])} if clock.day else {}
     return {name: values[order] for name, values in columns.items()}, replace(log, what=what)
 
 

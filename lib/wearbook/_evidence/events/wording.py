@@ -20,7 +20,7 @@ _PARAMETRIC = (
 
 
 def account_of_events(fit: EventsFit, units: Units) -> Account:
-    how = _BY_LIKELIHOOD if fit.rival else BY_WHOLE_UNITS if fit.by_unit else _PARAMETRIC
+    how = _BY_LIKELIHOOD if fit.rival or fit.within else BY_WHOLE_UNITS if fit.by_unit else _PARAMETRIC
     return Account(_description(fit, units), how, _warnings(fit, units))
 
 
@@ -59,7 +59,8 @@ def _description(fit: EventsFit, units: Units) -> str:
     return (
         f"From {counted(found.failures, 'failure')} of {counted(found.units, 'unit')}, maximum likelihood gives "
         f"{fitted}. The Laplace trend test finds {verdict} ({p_value(found.trend_p_value)}). "
-        "A repair is taken to leave a unit as old as it was."
+        + "The units differ, so the change with age was judged within each unit. " * bool(fit.within)
+        + "A repair is taken to leave a unit as old as it was."
     )
 
 
@@ -76,7 +77,7 @@ def _warnings(fit: EventsFit, units: Units) -> list[str]:
             f"The units differ: their failure rates vary by about {percent(round(found.unit_spread, 2))} of the "
             "mean, beyond what chance explains. The decision is for an average unit; look at the worst ones separately."
         )
-    if found.rate_fits is False and not _falls(found):
+    if found.rate_fits is False and not (_falls(found) or fit.within):
         age = greatest_gap(histories, law.cumulative)[0]
         seen = int(np.searchsorted(histories.ages, age, side="right"))
         fitted = histories.expected(law.cumulative, np.array([age]))[0]

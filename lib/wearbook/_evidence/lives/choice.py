@@ -1,9 +1,9 @@
 """Which law of life to advise from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from wearbook._evidence.lives.compound import estimate_compound
+from wearbook._evidence.lives.compound import estimate_compound, has_unseen_part
 from wearbook._evidence.lives.likelihood import Estimate, Lives, check_informative, estimate, log_likelihood
 from wearbook.errors import InputError
 from wearbook.models._compound import COMPOUNDS
@@ -19,9 +19,10 @@ class Ranking(NamedTuple):
     fits: list[Estimate]  # the best first
     not_fitted: dict[str, str]  # a law -> why not
     rejected: Estimate | None = None  # the default law, if the lives rejected it
+    others: Sequence[Estimate] = ()  # that were tried too, and may share the draws
 
 
-def _merit(fit: Estimate) -> float:
+def merit(fit: Estimate) -> float:
     return fit.log_likelihood - _PER_PARAMETER * fit.parameters
 
 
@@ -35,32 +36,31 @@ def ranked_laws(distribution: str, lives: Lives) -> Ranking:
     check_informative(lives)
     if distribution == "auto":
         weibull = estimate("weibull", lives)
-        rivals = clearly_better(weibull, ("lognormal", "gamma", "gompertz", *COMPOUNDS), lives)
-        return Ranking(rivals or [weibull], {}, weibull if rivals else None)
+        better, others = _rivals(weibull, ("lognormal", "gamma", "gompertz", *COMPOUNDS))
+        return Ranking(better, {}, weibull, [weibull, *others]) if better else Ranking([weibull], {}, None, others)
     if distribution != "best":
         return Ranking([_estimate(distribution, lives)], {})
     fits, not_fitted = _tried(LAWS, lives)
     if not fits:
         raise InputError(f"no law can be fitted ({not_fitted['weibull']}): add more lives")
     fits.sort(key=lambda fit: fit.aic)
-    return Ranking(sorted([*fits, *clearly_better(fits[0], COMPOUNDS, lives)], key=lambda fit: fit.aic), not_fitted)
+    better, others = _rivals(fits[0], COMPOUNDS)
+    return Ranking(sorted([*fits, *better], key=lambda fit: fit.aic), not_fitted, None, others)
 
 
-def clearly_better(simple: Estimate, names: Iterable[str], lives: Lives) -> list[Estimate]:
-    """The rivals that displace this fit, with the best first."""
+def _rivals(simple: Estimate, names: Iterable[str]) -> tuple[list[Estimate], list[Estimate]]:
+    """Those that displace this fit, with the best first; and the others that may share the draws."""
+    lives, few = simple.frame, simple.frame.thinned
     names = [name for name in names if lives.failures >= _FAILURES_PER_PARAMETER * (2 + len(COMPOUNDS.get(name, ())))]
-    if (few := lives.thinned) is not lives:  # fitting a long table is slow, and most rivals come nowhere near
-        bar = float(log_likelihood(simple.law, few))
-        names = [fit.law.name for fit in _tried(names, few)[0] if fit.log_likelihood > bar + _MARGIN]
-    return sorted(
-        (
-            fit
-            for fit in _tried(names, lives)[0]
-            if displaces(fit.log_likelihood, fit.parameters, simple.log_likelihood, simple.parameters)
-        ),
-        key=_merit,
-        reverse=True,
-    )
+    fits = _tried(names, few)[0]
+    if few is not lives:  # fitting a long table is slow, and most rivals come nowhere near
+        shift = simple.log_likelihood - float(log_likelihood(simple.law, few))
+        fits = [fit._replace(log_likelihood=fit.log_likelihood + shift) for fit in fits]
+        near = [fit.law.name for fit in fits if fit.log_likelihood > simple.log_likelihood + _MARGIN]
+        fits = [*(fit for fit in fits if fit.law.name not in near), *_tried(near, lives)[0]]
+    wins = [displaces(fit.log_likelihood, fit.parameters, simple.log_likelihood, simple.parameters) for fit in fits]
+    better, others = ([fit for fit, won in zip(fits, wins, strict=True) if won == side] for side in (True, False))
+    return sorted(better, key=merit, reverse=True), [fit for fit in others if not has_unseen_part(fit)]
 
 
 def _estimate(name: str, lives: Lives) -> Estimate:

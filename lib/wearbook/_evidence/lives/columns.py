@@ -18,7 +18,8 @@ from wearbook._tables.number_columns import read_numbers, require_whole
 from wearbook._text.words import counted, number
 
 # The cells, and each row's entry age and meaning -> the bounds of its life, and whether the part may be in place.
-_Bounds = Callable[[Cells[EventOptions], Array, Array], tuple[Array, Array, Array]]
+# Dates also give the moment at which it was installed.
+_Bounds = Callable[[Cells[EventOptions], Array, Array], tuple[Array, ...]]
 
 
 def _summary(columns: Columns) -> str:
@@ -34,7 +35,7 @@ def _log(cells: Cells[EventOptions]) -> Contents:
 
 
 def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
-    """Gives lower, upper, entry and count, as `Lives` has them; which are `serving`; and any `name`."""
+    """Gives lower, upper, entry and count, as `Lives` has them; which are `serving` or `planned`; any `name`."""
     what, whole = read_meanings(cells), cells
     if (ignored := what == Meaning.IGNORED).any() and not ignored.all():
         grid = replace(cells.grid.part(np.flatnonzero(~ignored).tolist()), notes=cells.grid.notes)
@@ -47,7 +48,7 @@ def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
         entry = read_numbers(cells, "entry", blank=True)
         cells.note_rows("No entry age, so watched from new", np.isnan(entry))
         entry = np.nan_to_num(entry)
-    lower, upper, in_place = bounds(cells, entry, what)
+    lower, upper, in_place, *born = bounds(cells, entry, what)
     whole.ends_on, other = cells.ends_on, of_other_modes(cells, np.isfinite(upper))
     upper = np.where(other, np.inf, upper)
     cells.refuse(
@@ -69,6 +70,8 @@ def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
     columns = {"lower": lower, "upper": upper, "entry": entry, "count": count, "row": cells.rows}
     taken_out = other | np.isin(what, [Meaning.RENEWED, Meaning.RETIRED])
     columns["serving"] = np.isinf(upper) & ~taken_out & (in_place | (what == Meaning.RUNNING))
+    columns["planned"] = np.isinf(upper) & (what == Meaning.RENEWED) & ~other.any()
+    columns |= {"born": born[0]} if born else {}
     if "unit" in cells:
         unit = np.array(cells.texts(cells.place("unit")))
         columns["name"] = names_of(unit, read_parts(cells, unit))
@@ -121,7 +124,7 @@ def _by_interval(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple
     return lower, np.where(failed, upper, np.inf), _not_removed(cells)
 
 
-def _by_date(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Array, Array, Array]:
+def _by_date(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Array, ...]:
     until, end = cells.options.observed_until, last_day(cells)
     starts, ends, cells.ends_on = *(cells.grid.columns[cells.place(role)] for role in ("installed", "removed")), end
     installed, removed = read_spans(cells, starts, ends, cells.rows, cells.rows)
@@ -141,7 +144,7 @@ def _by_date(cells: Cells[EventOptions], entry: Array, what: Array) -> tuple[Arr
     cells.note(f"Ages are the calendar time between the dates, in {cells.time_unit or 'days'}.")
     # If no date of removal is empty, the day of the export stands in for those that would be.
     serving = in_place if in_place.any() else removed >= np.floor(end or removed.max())
-    return age, np.where(failed & ~in_place, age, np.inf), serving
+    return age, np.where(failed & ~in_place, age, np.inf), serving, installed / days_per_unit(cells)
 
 
 _OF_A_LOG = ("unit", "position", "event", "order", "mode", "count")

@@ -21,6 +21,7 @@ _STARTS = {
     "competing": (_SHAPES + 0.3, _SCALES, np.log([0.4, 0.8, 1.2]), [0.5, 1.5, 3, 6]),
 }
 _RESTARTS = 6
+_SHOWS_WEAR_OUT = 3.5  # in log-likelihood
 
 
 def compound_at(name: str, frame: Lives, points: Array) -> Compound:
@@ -43,7 +44,7 @@ def compound_heights(name: str, frame: Lives, lives: Lives, points: Array) -> Ar
     return np.nan_to_num(heights, nan=-1e100, neginf=-1e100, posinf=-1e100)
 
 
-def _peak(name: str, frame: Lives, lives: Lives, start: Array) -> tuple[float, Array]:
+def _peak(name: str, frame: Lives, lives: Lives, start: Array, ageless: bool = False) -> tuple[float, Array]:
     steps = 1e-5 * np.vstack([np.zeros(start.size), np.eye(start.size), -np.eye(start.size)])
 
     def depth(point: Array) -> tuple[float, Array]:
@@ -52,6 +53,7 @@ def _peak(name: str, frame: Lives, lives: Lives, start: Array) -> tuple[float, A
 
     bounds = [(-3, np.log(2 * _MOST_SHAPE)), (-15, 25)] * 2 + [(-15, 15)]
     bounds = [*bounds[:2], bounds[-1]] if name == "weibull3" else bounds[: start.size]
+    bounds[0] = (0, 0) if ageless else bounds[0]
     for _ in range(_RESTARTS):  # a step into a region of no likelihood stalls the search while it still has a slope
         found = scipy.optimize.minimize(depth, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-10)
         if np.abs(found.jac).max() < 1e-3 or np.allclose(found.x, start):
@@ -80,5 +82,26 @@ def estimate_compound(name: str, lives: Lives) -> Estimate:
         point = point[[2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
     elif name == "competing" and point[2] > point[0]:
         point = point[[2, 3, 0, 1]]
+    if name == "weibull3" and point[0] < 0:
+        raise InputError("the likelihood has no bound when the shape is below 1: use another `distribution`")
+    fit = _estimate_at(name, lives, point)
+    return _borne_out(fit) if has_unseen_part(fit) else fit
+
+
+def has_unseen_part(fit: Estimate) -> bool:
+    """Whether it is a mixture whose main part mostly outlives the data."""
+    return bool(fit.law.name == "mixture" and fit.frame.oldest < fit.law.scale)
+
+
+def _estimate_at(name: str, lives: Lives, point: Array, held: int = 0) -> Estimate:
     law = compound_at(name, lives, point)
-    return Estimate(law, float(log_likelihood(law, lives)), point, point.size)
+    return Estimate(law, float(log_likelihood(law, lives)), point, point.size - held, lives, held)
+
+
+def _borne_out(free: Estimate) -> Estimate:
+    """The main part of a mixture gets a constant rate, unless the lives show that it wears out."""
+    lives, (_, scale, *weak) = free.frame, free.point
+    starts = (np.array([0, each, *weak]) for each in (scale, max(scale, 0) + 4))
+    point = min((_peak("mixture", lives, lives.thinned, each, True) for each in starts), key=lambda peak: peak[0])[1]
+    ageless = _estimate_at("mixture", lives, point, held=1)
+    return free if free.log_likelihood - ageless.log_likelihood > _SHOWS_WEAR_OUT or point[1] < point[3] else ageless

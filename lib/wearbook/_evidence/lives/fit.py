@@ -46,6 +46,7 @@ class LivesFit:
     ranked: Sequence[Estimate]  # the best first
     not_fitted: Mapping[str, str]  # a law -> why not
     rejected: Estimate | None  # the law that would have been taken, if the lives had allowed it
+    others: Sequence[Estimate]  # that were tried too
     ageing: Ageing | None  # None if there is no Weibull fit
     misfit: Misfit | None
 
@@ -81,13 +82,14 @@ class LivesFit:
     def resample(self, rng: np.random.Generator, count: int) -> Sequence[NamedLaw]:
         if self.known_shape:
             return scale_draws(self.lives, self.ranked[0], rng, count)
-        return resampled_laws(self.lives, self.ranked, rng, count)
+        return resampled_laws([*self.ranked, *self.others], rng, count)
 
 
 @np.errstate(all="ignore")
 def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -> LivesFit:
     used = (table.columns["lower"] > 0) | (table.columns["upper"] < np.inf)  # a new part says nothing of life
-    lives = Lives(*(table.columns[key][used].astype(float) for key in ("lower", "upper", "entry", "count"))).merged()
+    lives = Lives(*(table.columns[key][used].astype(float) for key in ("lower", "upper", "entry", "count")))
+    lives = lives.merged().unrounded()
     try:
         if known_shape:
             ranking = Ranking([estimate_scale("weibull" if asked == "auto" else asked, known_shape, lives)], {})

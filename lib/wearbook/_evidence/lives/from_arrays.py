@@ -86,7 +86,7 @@ def fit_lives(
     if name not in (*LAWS, *COMPOUNDS, "best"):
         raise InputError(f"`distribution` is {distribution!r}: give one of {', '.join([*LAWS, *COMPOUNDS])}, or best")
     lives = _lives(time, event, entry, count, upper)
-    ranked, not_fitted, _ = ranked_laws(name, lives)
+    ranked, not_fitted, *_ = ranked_laws(name, lives)
     best = ranked[0]
     return LifeFit(
         law=best.law.name,

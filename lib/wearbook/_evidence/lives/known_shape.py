@@ -42,7 +42,7 @@ def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
         point = scipy.optimize.minimize_scalar(lambda x: -height(x), bounds=ends, options={"xatol": 1e-10}).x
     else:
         point = root(lambda x: height(x) + 1, *ends)
-    return Estimate(Law(name, shape, float(lives.oldest * np.exp(point))), height(point), np.array([point]), 1)
+    return Estimate(Law(name, shape, float(lives.oldest * np.exp(point))), height(point), np.array([point]), 1, lives)
 
 
 @np.errstate(all="ignore")

@@ -1,7 +1,7 @@
 """Maximum likelihood for lives that may be censored on either side, truncated on the left, and counted."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -64,6 +64,21 @@ class Lives:
         lower, upper, entry = rows[:, starts]
         return Lives(lower, upper, entry, np.add.reduceat(self.count[order], starts))
 
+    def unrounded(self) -> "Lives":
+        """Ages in whole steps, with many failures at the first: each failed during the step that its age ends.
+
+        Taken as exact, such ages would show a time without failures, and then a peak.
+        """
+        ages = self.upper[self.failed]
+        if self.bracketed.any() or not ages.size:
+            return self
+        step = ages.min()
+        first, second = (self.count[np.isclose(self.upper, age)].sum() for age in (step, 2 * step))
+        is_whole = np.allclose(ages / step, np.round(ages / step), rtol=0, atol=1e-6) and ages.max() > 3 * step
+        if not is_whole or first < max(3, self.failures / 50, second / 2) or (self.entry >= self.upper).any():
+            return self
+        return replace(self, lower=np.where(self.failed, np.maximum(self.upper - step, self.entry), self.lower))
+
     @cached_property
     def thinned(self) -> "Lives":
         """A few hundred rows with as many units and failures: each run of neighbours becomes its middle unit."""
@@ -87,6 +102,8 @@ class Estimate(NamedTuple):
     log_likelihood: float
     point: NDArray[Any]  # the law in the terms of its search, such as those of `law_at`
     parameters: int  # how many were fitted
+    frame: Lives  # the lives to whose typical age the point refers
+    held: int = 0  # how many entries at the start of the point were not fitted
 
     @property
     def aic(self) -> float:
@@ -162,9 +179,8 @@ def estimate(name: str, lives: Lives) -> Estimate:
             f"no finite estimate exists, because the {title(name)} likelihood has no peak for these lives: "
             "add more lives, or use another `distribution`"
         )
-    return Estimate(
-        Law(name, float(law.shape), float(law.scale)), float(height), point, 1 if name == "exponential" else 2
-    )
+    law = Law(name, float(law.shape), float(law.scale))
+    return Estimate(law, float(height), point, 1 if name == "exponential" else 2, lives)
 
 
 def _profile(lives: Lives, free_shape: bool) -> tuple[NDArray[Any], float]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearbook._evidence.common.codes import Meaning
+from wearbook._evidence.common.codes import Meaning, of_other_modes, read_meanings
 from wearbook._evidence.common.history import History, check_beginning, warn_of_no_end, warn_of_unknown_starts
 from wearbook._evidence.common.options import EventOptions
 from wearbook._tables.cells import Array, Cells, Columns
@@ -22,6 +22,8 @@ def lives_in(cells: Cells[EventOptions], log: History) -> tuple[Columns, History
     present = log.ends & censored[log.ends].all() & (not log.clock.day or np.ptp(log.clock.time[log.ends]) == 0)
     log = replace(log, what=np.select([present, censored], [Meaning.RUNNING, Meaning.RENEWED], log.what))
     columns = _gaps(cells, log, log.what)
+    if "mode" in cells:  # failures in other modes renew the part too, and are no planned jobs
+        columns["planned"] &= ~of_other_modes(cells, read_meanings(cells) == Meaning.FAILED).any()
     _warn_of_long_lives(cells, columns)
     if not columns["lower"].any():
         raise cells.error("the log holds no whole life: no unit has two rows. Add a column `installed`.")
@@ -49,7 +51,8 @@ def _gaps(cells: Cells[EventOptions], log: History, what: Array) -> Columns:
     # What was fitted before the log began may have been replaced unrecorded.
     installed = np.where(log.installed >= clock.opened, log.installed, np.nan)
     start = np.fmax(previous, installed)
-    warn_of_unknown_starts(cells, log, np.isnan(log.installed) & np.isnan(start) & ~fitting & bool(clock.day), "")
+    unknown = np.isnan(log.installed) & np.isnan(start) & ~fitting & bool(clock.day)
+    warn_of_unknown_starts(cells, log, unknown, "from each one's first row")
     cells.note_rows(
         "A part fitted before the log began has no known age", np.isin(cells.rows, rows[removal & np.isnan(start)])
     )
@@ -82,7 +85,9 @@ def _gaps(cells: Cells[EventOptions], log: History, what: Array) -> Columns:
         "count": np.ones(which.size),
         "name": log.name[which],
         "serving": np.append(np.zeros(closes.sum(), bool), in_place[running]),
+        "planned": np.append(what[closes] == Meaning.RENEWED, np.zeros(running.sum(), bool)),
         "row": rows[which],
+        **({"born": np.append(start[closes], (until - age)[running])} if clock.day else {}),
     }
 
 

@@ -1,10 +1,12 @@
 """Other laws that the same lives could have come from, drawn by their likelihood."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import softmax
 
+from wearbook._evidence.lives.choice import merit
 from wearbook._evidence.lives.compound import compound_at, compound_heights
 from wearbook._evidence.lives.likelihood import Estimate, Lives, law_at, log_likelihood
 from wearbook.models._compound import COMPOUNDS
@@ -14,21 +16,27 @@ from wearbook.models._numerics import Array
 _FEWEST_FAILURES = 3  # fewer leave the shape almost free
 _PROPOSALS = 2  # for each draw and each parameter
 _STEP = 1e-3
+_REPEATS = 4  # of a rival's draw, since deciding under most rivals is slow
+_TRUST = 0.5  # in the differences between laws, since the truth is probably none of them
 
 
-def resampled_laws(lives: Lives, ranked: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[NamedLaw]:
-    """Rival laws share the draws by their Akaike weights."""
-    if lives.failures < _FEWEST_FAILURES:
+def resampled_laws(fits: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[NamedLaw]:
+    """The laws share the draws by how well they fit, less a price for each parameter."""
+    if fits[0].frame.failures < _FEWEST_FAILURES:
         return []
-    shares = rng.multinomial(count, softmax([-fit.aic / 2 for fit in ranked]))
-    return [law for fit, share in zip(ranked, shares, strict=True) if share for law in draws(lives, fit, rng, share)]
+    own, *shares = rng.multinomial(count, softmax([_TRUST * merit(fit) for fit in fits])).tolist()
+    laws = draws(fits[0], rng, own) if own else []
+    for fit, share in zip(fits[1:], shares, strict=True):
+        distinct = draws(fit, rng, math.ceil(share / _REPEATS)) if share else []
+        laws += [distinct[at // _REPEATS] for at in range(share)]
+    return laws
 
 
 @np.errstate(all="ignore")
-def draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> list[NamedLaw]:
+def draws(fit: Estimate, rng: np.random.Generator, count: int) -> list[NamedLaw]:
     """Propose many from Student's law with the likelihood's curvature, and keep each by how well it really fits."""
-    name, size = fit.law.name, fit.parameters
-    free = np.eye(fit.point.size)[:size]
+    name, size, lives = fit.law.name, fit.parameters, fit.frame
+    free = np.eye(fit.point.size)[fit.held : fit.held + size]
 
     def heights(errors: Array) -> Array:
         return _heights(name, lives, fit.point + errors.reshape(-1, size) @ free)

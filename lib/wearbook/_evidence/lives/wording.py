@@ -24,7 +24,7 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
     said = trend and fit.law.name == "exponential" and fit.ageing and fit.ageing.is_clear
     rows = _ranking_rows([*fit.ranked, *filter(None, [fit.rejected])], fit.not_fitted, units)
     caption = "The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best")
-    how = _BY_LIKELIHOOD + " The laws share the draws by how well they fit." * (len(fit.ranked) > 1)
+    how = _BY_LIKELIHOOD + " They include other families of distribution." * (len(fit.ranked) + len(fit.others) > 1)
     warnings = list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units))))
     return Account(_description(fit, units), how, warnings, {caption: rows} if len(rows) > 1 else {})
 
@@ -39,7 +39,8 @@ def law_in_words(law: NamedLaw, units: Units) -> str:
         return f"no failure before {units.time(law.threshold)}, and then a Weibull law with {own}"
     second = f"Weibull shape {number(law.second_shape)} and scale {units.time(law.second_scale)}"
     if law.name == "mixture":
-        return f"two kinds of part, of which {percent(law.second_share)} are weak ({second}) and the rest not ({own})"
+        rest = "show no wear-out" if law.shape == 1 else f"not ({own})"
+        return f"two kinds of part, of which {percent(law.second_share)} are weak ({second}) and the rest {rest}"
     return f"two ways to fail, one that can strike young parts ({second}) and one that comes with age ({own})"
 
 
@@ -56,6 +57,8 @@ def _description(fit: LivesFit, units: Units) -> str:
         simpler = "a constant rate" if fit.rejected.law.name == "exponential" else "one Weibull law"
         gain = number(ranked[0].log_likelihood - fit.rejected.log_likelihood, 2)
         text += f" The lives reject {simpler}: this law adds {gain} to the log-likelihood, more than chance would."
+    if lives.bracketed.any() and (fit.table.columns["lower"] == fit.table.columns["upper"]).any() > lives.exact.any():
+        text += f" The ages are whole steps of {units.time(lives.upper.min())}, so each is taken to end its step."
     if late := lives.count[lives.entry > 0].sum():
         text += f" The fit allows for the {counted(late, 'unit')} that came under observation already in use."
     if fit.asked == "best" and len(ranked) > 1:

@@ -113,8 +113,8 @@ def _spread_at(law: WearLaw, feature: str, quantiles: Array, stretch: float) -> 
     if best:
         logs = np.log(best) + np.sinh(np.linspace(-4.5, 4.5, 27)) / 20
         logs = np.unique(np.clip(logs, np.log(least / 2), np.log(getattr(MOST, feature))))
-    elif feature == "size" and not law.spreads.bend:  # on a power law it is the same thing as a speed
-        return np.zeros(quantiles.size)
+    elif (feature == "size" and not law.spreads.bend) or (feature == "bend" and not law.may_bend):
+        return np.zeros(quantiles.size)  # on a power law, a size is the same thing as a speed
     else:
         logs = np.log(getattr(_PLAUSIBLE, feature)) + np.linspace(-3, 0, 9)
     fine = np.linspace(logs[0], logs[-1], 2000)

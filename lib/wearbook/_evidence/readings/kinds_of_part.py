@@ -10,6 +10,7 @@ from wearbook.models._wear_life import Life, TwoKinds
 
 _FEWEST_UNITS = 10
 _WORTH = 4.0  # in log-likelihood, over the best single law
+_APART = 4  # standard deviations. The long tail of one group, if cut off, lies about 3 from the rest.
 
 
 class Split(NamedTuple):
@@ -47,4 +48,6 @@ def split_of(logs: Array, single: float) -> Split | None:
         density = sum(group.size / logs.size * np.exp(-((logs - group.mean()) ** 2) / variance / 2) for group in split)
         if (height := np.log(density / np.sqrt(2 * np.pi * variance) + 1e-300).sum()) > best:
             best, found = height, split
-    return found if found and abs(np.log(found.ratio)) > 0.15 else None
+    if found and abs(np.log(found.ratio)) > max(0.15, _APART * np.sqrt(found.squares / logs.size)):
+        return found
+    return None

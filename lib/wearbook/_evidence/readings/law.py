@@ -19,6 +19,7 @@ from wearbook.models._numerics import Array
 _STAGES = (["growing"], ["size"], ["bend"], ["rough", "speed"], ["gauge"])  # in which features are tried for dropping
 # What a feature must add to the log-likelihood.
 _WORTH = {"growing": 3.0, "size": 3.0, "bend": 3.0, "rough": 2.0, "speed": 1.5, "gauge": 1.5}
+_LEAST_GAIN = 0.5  # of a bend at the true ages, where differences in pace blur it
 _TRIAL = Spreads(gauge=0.003, speed=0.03, rough=0.02, bend=0.3, size=0.02, growing=0.005)
 _MOST_UNITS, _MOST_READINGS, _MOST_WEAR = 400, 50, 2.0
 
@@ -72,16 +73,17 @@ class WearLaw(NamedTuple):
     spreads: Spreads  # 0 for each feature that the law does without
     increments: str
     scores: Array  # of the steps between readings
+    may_bend: bool  # False if a bend was found, and then shown to be false
 
 
-def fit_law(paths: Paths, exponent: float, wanted: str) -> WearLaw:
+def fit_law(paths: Paths, exponent: float, wanted: str, may_bend: bool = True) -> WearLaw:
     """`wanted` is auto, or a law whose own feature is kept whatever the data say."""
-    guess = _first_guess(_worth_fitting(paths), exponent)
-    spreads = Spreads(gauge=0.03, speed=0.2, rough=0, bend=2, size=0, growing=0)
+    guess = first = _first_guess(_worth_fitting(paths), exponent)
+    spreads = Spreads(gauge=0.03, speed=0.2, rough=0, bend=2 * may_bend, size=0, growing=0)
     guess, spreads = _settled(guess, spreads, 4)
     guess = replace(guess, curve=guess.curve.over(float(guess.log_ages.max())))
     guess, spreads = _settled(guess, spreads, 3)
-    guess, spreads = _settled(guess, Spreads(*np.maximum(spreads, _TRIAL)), 8)
+    guess, spreads = _settled(guess, Spreads(*np.maximum(spreads, _TRIAL._replace(bend=_TRIAL.bend * may_bend))), 8)
     spreads = guess.linear.likeliest(spreads)[0]
     forced = {"gamma": "rough", "wiener": "rough", "curve": "bend"}.get(wanted)
     for stage in _STAGES:
@@ -92,9 +94,23 @@ def fit_law(paths: Paths, exponent: float, wanted: str) -> WearLaw:
             varies = without.speed or without.rough or without.size  # units are never taken to be all alike
             if varies and feature != forced and (feature != "gauge" or spreads.rough):
                 guess, spreads = _simpler(guess, spreads, feature) or (guess, spreads)
+    if spreads.bend and spreads.rough and forced != "bend" and not _bends_at_true_ages(first, spreads):
+        return fit_law(paths, exponent, wanted, may_bend=False)
     guess, spreads = _settled(guess, spreads, 6)
     scores, skews = _scores(guess, spreads)
-    return WearLaw(guess, spreads, wanted if forced == "rough" else _increments(scores, skews), scores)
+    return WearLaw(guess, spreads, wanted if forced == "rough" else _increments(scores, skews), scores, may_bend)
+
+
+def _bends_at_true_ages(first: Guess, spreads: Spreads) -> bool:
+    """Whether a bend helps at all when units differ only in size.
+
+    With a pace for each unit, a fit can shift rough paths until their jumps line up, and so find a false bend.
+    """
+    sizes = first.effects[:, ::-1] * (1 + first.curve.coefficients[1])
+    guess = Guess(first.paths, first.curve.over(float(np.log(first.paths.time.max()))), sizes)
+    guess, straight = _settled(guess, Spreads(*np.maximum(spreads, _TRIAL))._replace(speed=0, bend=0, size=0.2), 4)
+    straight, height = guess.linear.likeliest(straight)
+    return guess.linear.likeliest(straight._replace(bend=0.5))[1] > height + _LEAST_GAIN
 
 
 def _without(spreads: Spreads, feature: str) -> Spreads:

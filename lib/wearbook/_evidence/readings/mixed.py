@@ -7,6 +7,8 @@ import scipy
 
 from wearbook.models._numerics import Array
 
+_MOST_BEND_BY_ROUGHNESS = 0.4
+
 
 class Spreads(NamedTuple):
     """The standard deviation of each way in which paths may stray from one power law. Wear runs from 0 to 1."""
@@ -62,7 +64,9 @@ class Linearised:
 
     def priors(self, spreads: Spreads) -> Array:
         """Standard deviations for the columns. The curve's level and exponent are all but free."""
-        return np.array([spreads.speed, spreads.size, 30, 3, *[spreads.bend] * (self._steps.shape[1] - 6)])
+        # A curve that is too supple would follow the jumps of rough paths.
+        bend = min(spreads.bend, _MOST_BEND_BY_ROUGHNESS / max(spreads.rough, 1e-9))
+        return np.array([spreads.speed, spreads.size, 30, 3, *[bend] * (self._steps.shape[1] - 6)])
 
     def solve(self, spreads: Spreads, likelihood_only: bool = False) -> Solution:
         priors = self.priors(spreads)

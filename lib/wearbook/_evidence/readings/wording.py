@@ -28,6 +28,8 @@ def account_of_readings(fit: ReadingsFit, units: Units) -> Account:
     if fit.doubt is None:
         return Account(_power_law(fit), BY_WHOLE_UNITS, [*_against_the_power_law(fit), *_warnings(fit)])
     own, papers = " ".join(_own_law(fit, fit.doubt, units)), f"For the paper's method, w{_power_law(fit)[1:]}"
+    if departure := _departure(fit):
+        papers += f" {departure} The advice allows for that, and the paper's method does not."
     return Account(f"{own}\n{papers}", f"\n{_DRAWN}", [*_against_the_advice(fit, fit.doubt, units), *_warnings(fit)])
 
 
@@ -114,13 +116,12 @@ def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
 
 
 def _against_the_advice(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
-    if departure := _departure(fit):
-        yield f"{departure} The advice allows for that, and the paper's method does not."
     if split := doubt.split:
         how = f"{number(max(split.ratio, 1 / split.ratio), 2)} times as {'slowly' if split.ratio > 1 else 'fast'}"
         yield (
-            f"The parts are of two kinds: {split.odd.size} of {split.odd.size + split.usual.size} wear about {how} as "
-            "the rest. The advice allows for both. Find the cause: removing it may save more than any schedule."
+            f"The parts seem to be of two kinds: {split.odd.size} of {split.odd.size + split.usual.size} wear about "
+            f"{how} as the rest. The advice allows for both. Find the cause: removing it may save more than any "
+            "schedule."
         )
     if fit.given_error and fit.scatter > max(2 * fit.given_error, 0.01 * fit.whole):
         yield (

@@ -73,7 +73,7 @@ def fit_returns(table: Table, terms: Terms) -> ReturnsFit:
     lives = _lives(cohorts, terms.exact)
     ranking = _ranking(lives, table.file)
     best = ranking.fits[0]
-    draws = resampled_laws(lives, ranking.fits, np.random.default_rng([terms.seed, 2]), terms.resamples)
+    draws = resampled_laws([*ranking.fits, *ranking.others], np.random.default_rng([terms.seed, 2]), terms.resamples)
     steps = (cohorts.age - cohorts.since)[cohorts.age > 0]
     field = Field.of(cohorts.watched, cohorts.survivors, terms.term, float(np.quantile(steps, 0.5, method="lower")))
     failing = cohorts.shipped * best.law.cdf(cohorts.watched)

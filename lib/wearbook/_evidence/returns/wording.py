@@ -112,7 +112,9 @@ def _warnings(fit: ReturnsFit, units: Units) -> list[str]:
             f"The cohorts differ: their rates of return vary by about {percent(round(fit.cohort_spread, 2))} of the "
             "mean, beyond what chance explains. The forecast treats them alike, so its interval is too narrow."
         )
-    if fit.law.name in ("mixture", "competing"):
+    if fit.law.name == "mixture" and fit.law.shape == 1:
+        warnings.append("A share of the units fail early. The rest show no wear-out so far, and none is forecast.")
+    elif fit.law.name in ("mixture", "competing"):
         warnings.append("The returns show two kinds of failure, early and late. The forecast allows for both.")
     if (check := fit.misfit) and check.matters:
         warnings.append(

@@ -18,7 +18,7 @@ _LONGEST_CELL, _CUT = 32_767, " … (cut: summary.csv has it whole)"
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
 _LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report", "saving_per_year")
-_BATCH_SECTIONS = ("by", "vary", "today")
+_LATER_SECTIONS = ("by", "vary", "today", "current", "backtest")
 _WIDTHS = {"name": 34, "status": 8, "reason": 30, "model": 12, "summary": 70, "warnings": 70}
 _NUMBERS = ("#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, 7)), "0.00E+00")
 _SHORT = {"Name": 26, "Decision": 58, "Cost": 11, "Saving": 11, "Unit": 14, "Against": 18}
@@ -31,7 +31,7 @@ def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
     def keys_in(sections: Iterable[str]) -> list[str]:
         return [key for section in sections for key in found if key.startswith(f"{section}.")]
 
-    columns = [*_FIRST, *keys_in(_SECTIONS), *_LAST, *keys_in(_BATCH_SECTIONS)]
+    columns = [*_FIRST, *keys_in(_SECTIONS), *_LAST, *keys_in(_LATER_SECTIONS)]
     widths = {key: _WIDTHS.get(key, max(len(key) + 3, 14)) for key in columns}
     text, packed = io.StringIO(), io.BytesIO()
     table = csv.writer(text)
@@ -72,7 +72,7 @@ def _cells(line: Line) -> tuple[dict[str, Any], list[Any]]:
     cells |= {"warnings": " ".join(own.warnings), "report": next(iter(line.reports), "")}
     cells |= {key: result["inputs"].get(key) for key in ("time_unit", "currency", "reading_unit")}
     cells |= {"today.cost": line.kept_cost, "today.extra_fraction": own.regret} if line.today else {}
-    cells |= dict(cell for section in _SECTIONS for cell in _flat(section, result.get(section, {})))
+    cells |= dict(cell for key in (*_SECTIONS, *_LATER_SECTIONS) for cell in _flat(key, result.get(key, {})))
     money = own.cost, amount, unit, against, own.saving_per_year, own.currency
     return cells, [line.name, own.summary, *money, "\n".join(own.warnings)]
 
@@ -84,7 +84,7 @@ def _flat(path: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _flat(f"{path}.{key}", item)
     elif not isinstance(value, list):
         yield path, value
-    elif path.startswith("uncertainty."):
+    elif path.startswith(("uncertainty.", "backtest.")):
         yield from zip((f"{path}.low", f"{path}.high"), value, strict=False)
 
 

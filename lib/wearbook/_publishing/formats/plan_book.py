@@ -21,10 +21,12 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
     headings += [f"{level} interval: from", f"{level} interval: to"]
     extras = {"due_on": "Due on"} if "as_of" in result["plan"] else {}
     extras |= {"risk": f"Risk in {labels.time(inputs['horizon'])}"} if "horizon" in inputs else {}
+    if "reading" in units[0]:
+        extras["reading"] = f"Last reading{f' ({labels.reading_unit})' * bool(labels.reading_unit)}"
     with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
         figure = book.add_format({"num_format": "#,##0.0##"})
         dates, shares = book.add_format({"num_format": "yyyy-mm-dd"}), book.add_format({"num_format": "0.0%"})
-        formats = [None, None, *[figure] * 6, *(dates if key == "due_on" else shares for key in extras)]
+        formats = [None, None, *[figure] * 6, *({"due_on": dates, "risk": shares}.get(key) for key in extras)]
         for start in range(0, len(units), _MOST_ROWS):
             rows = (_cells(unit, extras) for unit in units[start : start + _MOST_ROWS])
             _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)

@@ -18,6 +18,7 @@ QUESTION = Question(
     passages=wording.PASSAGES,
     reconsider=answer.reconsider,
     cost_of=answer.cost_of,
+    today=answer.today,
     sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
     rank=partial(rank_against, "running to failure"),
 )

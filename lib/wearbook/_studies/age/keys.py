@@ -46,8 +46,13 @@ class Age(Planned):
     preventive_cost: Positive = described("One planned replacement", "money", ...)
     failure_cost: NonNegative = described("Whole cost of one failure or repair", "money", ...)
     discount_rate: NonNegative = described("Continuous discount rate", "1/time", 0.0)
+    current_replace_at: Positive | None = described(
+        "Age at which parts are replaced today; without it, a log's planned jobs show today's practice", "time"
+    )
     lives: FileName | None = described("Table of lives, in place of shape and scale")
     events: FileName | None = described("Table of repairs, in place of shape and scale (minimal_repair)")
+
+    _watched: float | None = None  # the greatest age in `events`, once they are read
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -10,6 +10,7 @@ from wearbook._studies.common.question import Quantity
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.words import number, percent
 from wearbook.models._laws import NamedLaw
+from wearbook.models.age import optimal_minimal_repair
 
 _SLIGHT = 0.01  # a share of the cost
 _UNSEEN_LIFE = 2  # times the greatest age observed
@@ -33,9 +34,10 @@ def summary(answer: AgeAnswer) -> str:
     cost = units.rate(recommended["cost_rate"], digits) + (" (a discounted average)" if study.discount_rate else "")
     if recommended["replace_at"] is None:
         action = "Keep repairing, with no planned replacement" if policy == "minimal_repair" else "Run to failure"
-        fading = recommended["cost_rate"] == 0 < study.failure_cost
-        outlay = "Repairs grow rarer, so in the long run their cost tends to 0" if fading else f"That costs {cost}"
-        return f"{action}: {_why_never(study, answer.law)}. {outlay}."
+        if policy == "minimal_repair" and not study.discount_rate and _fades(answer.law):
+            span = f"the first {units.time(study._watched)}" if study._watched else "the first ten failures"
+            cost += f", on average over {span}"
+        return f"{action}: {_why_never(study, answer.law)}. That costs {cost}."
     age = units.time(recommended["replace_at"], answer.digits("replace_at"))
     action = {
         "age": f"Replace each part at an age of {age}, or when it fails",
@@ -49,7 +51,13 @@ def summary(answer: AgeAnswer) -> str:
     return f"{action}. That costs {cost}, {gain} the {baseline} of {other}."
 
 
+def _fades(law: NamedLaw) -> bool:
+    return not optimal_minimal_repair(law, 1, 1).cost_rate or law.name == "lognormal"
+
+
 def _why_never(study: Age, law: NamedLaw) -> str:
+    if law.name == "mixture" and law.shape == 1:
+        return "the parts that survive the early failures show no wear-out, so no replacement age can be named"
     if law.name == "exponential" or (law.name in ("weibull", "gamma") and law.shape <= 1):
         return "the part does not age, so a new one is no more reliable than an old one"
     if study.policy != "minimal_repair" and study.failure_cost <= study.preventive_cost:
@@ -118,8 +126,9 @@ def policies(answer: AgeAnswer) -> Iterator[Block]:
         prices = (
             f"A repair costs {price}. The other rows suppose that a failed part can be replaced for {renewal} in all."
         )
-    fades = " Its cost of 0 is only a limit: this law's failure rate fades at great ages."
-    yield f"Savings are against running to failure. {prices}{fades * (repair['cost_rate'] == 0 < age['cost_rate'])}"
+    if math.isinf(repair["replace_at"]) and not study.discount_rate and _fades(answer.law):
+        prices += " The failure rate falls at great ages, so the cost of repairs is a mean over a unit's early years."
+    yield f"Savings are against running to failure. {prices}"
 
 
 def discounting(answer: AgeAnswer) -> Iterator[Block]:

@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
+from wearbook._evidence.common.service import Service
 from wearbook._evidence.common.table import Layout, Table
 from wearbook._evidence.kinds import Fit
 from wearbook._studies.common.keys import Study
@@ -54,6 +55,22 @@ class Answer(Generic[Keys, Parameters, Paper, Advice]):
 
     def fit(self, kind: type[Kind]) -> Kind | None:
         return next((each.fit for each in self.fitted if isinstance(each.fit, kind)), None)
+
+
+class Practice(NamedTuple):
+    """What the plant does today."""
+
+    decision: Mapping[str, Any]  # under the keys of `recommended`; from a log, the median age of its planned jobs
+    costs: Callable[[Any], Sequence[Any]]  # under one law: what this costs, and what the advice does
+    logged: float | None = None  # the cost rate in the log, unless the study states the practice
+    is_allowed: bool = True
+
+
+def logged_service(fit: Fit | None) -> Service | None:
+    """If the table shows planned jobs."""
+    if fit is None or "planned" not in fit.table.columns or not fit.table.columns["planned"].any():
+        return None
+    return Service.of(fit.table)
 
 
 class Saving(TypedDict):

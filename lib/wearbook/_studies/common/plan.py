@@ -39,6 +39,7 @@ class Fleet(NamedTuple):
     due_in: Array  # inf for never
     risk: Array  # inf without a horizon
     remaining_life: Array  # the lower end of its interval, the median and the upper end, side by side
+    reading: Array  # the last one; NaN for a unit that has none
 
 
 class Plan(NamedTuple):
@@ -60,9 +61,10 @@ class Plan(NamedTuple):
 
     def units(self, most: int | None = None) -> Iterator[dict[str, object]]:
         columns = (column[:most].tolist() for column in self.fleet)
-        for unit, number, age, action, due_in, risk, (low, median, high) in zip(*columns, strict=True):
+        for unit, number, age, action, due_in, risk, (low, median, high), reading in zip(*columns, strict=True):
             found = {"unit": unit, "count": int(number), "age": age, "action": action, "due_in": due_in, "risk": risk}
             found |= {"remaining_life": median, "remaining_life_interval": [low, high]}
+            found |= {} if np.isnan(reading) else {"reading": reading}
             yield found | ({"due_on": self.date_in(due_in)} if self.today else {})
 
     def stored(self) -> dict[str, object]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
-from wearbook._studies.common.answer import Advice, Answer, Basis, Keys, Kind, Paper, Parameters, Read
+from wearbook._studies.common.answer import Advice, Answer, Basis, Keys, Kind, Paper, Parameters, Practice, Read
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.common.result import Result
 from wearbook._text.markdown import Block
@@ -51,6 +51,7 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     sensitive: Sequence[str]  # the study keys that the sensitivity chart varies
     # For the units in service, from the laws that the data allow.
     plan: Callable[[Answer[Keys, Parameters, Paper, Advice], Sequence[Parameters]], Plan | None] = lambda *_: None
+    today: Callable[[Answer[Keys, Parameters, Paper, Advice]], Practice | None] = lambda _: None
     may_be_never: bool = True  # whether the decision can be None, for "do not prevent"
     # Words.
     quantities: Callable[[Keys], Sequence[Quantity]]  # the decision first, and its cost last

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from wearbook._evidence.backtest import Backtest
 from wearbook._studies.common.answer import AnyAnswer
 from wearbook._studies.common.plan import Plan
 from wearbook._text import markdown
@@ -34,6 +35,9 @@ class Result:
     plan: Record | None = None
     _plan: Plan | None = field(default=None, compare=False)  # with every unit
     read_as: Record | None = None
+    current: Record | None = None
+    backtest: Record | None = None
+    _backtest: Backtest | None = field(default=None, compare=False)
 
     @property
     def units(self) -> Units:

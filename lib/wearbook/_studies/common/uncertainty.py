@@ -23,10 +23,11 @@ def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[An
     study, advice = answer.study, answer.recommended
     if not study.resamples or not (basis.resample or basis.outcomes):
         return Spread(None)
-    outcomes, laws = list(basis.outcomes()) if basis.outcomes else [], []
+    outcomes = list(basis.outcomes()) if basis.outcomes else []
+    laws: list[Any] = []
     for law in basis.resample(np.random.default_rng([study.seed, 1]), study.resamples) if basis.resample else ():
         with suppress(InputError):  # counted as lost, like a resample that could not be fitted
-            outcomes.append(question.reconsider(study, law, advice))
+            outcomes.append(outcomes[-1] if laws and law is laws[-1] else question.reconsider(study, law, advice))
             laws.append(law)
     lost = 1 - len(outcomes) / study.resamples if basis.resample else 0.0
     if lost > 0.5:

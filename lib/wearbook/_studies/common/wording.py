@@ -57,9 +57,23 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
     return text + " These figures allow for scatter in the data, not for wrong costs or a wrong model."
 
 
+def todays_cost(result: Result) -> str:
+    if not (current := result.current):
+        return ""
+    units, cost = result.units, current.cost_rate
+    if current.source == "stated":
+        return f"Under the same model, today's practice costs {units.rate(cost)} for each unit."
+    return (
+        f"At this study's costs, the jobs in the log came to {units.rate(cost)} for each unit. By the fit, today's "
+        f"practice costs {units.rate(current.fitted_cost_rate)} in the long run."
+        + " Neither figure is discounted."
+        * bool(result.inputs.get("discount_rate"))
+    )
+
+
 def by_the_year(question: AnyQuestion, result: Result) -> str:
     best, units = result.recommended, result.units
-    if not best.get("cost_per_year"):
+    if not best.get("cost_per_year") or result.current:  # the headline has the saving that matters
         return ""
     saving, text = question.rank(vars(result)), f"That is {units.money(best.cost_per_year)} a year for each unit"
     if not saving.amount or saving.amount < 0:

@@ -9,6 +9,7 @@ from wearbook._drafting.proposal import Proposal, propose
 from wearbook._evidence.common.codes import FAILURES, tally
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Layout, Table, cells_of, description_of, read_cells
+from wearbook._evidence.common.unlisted import unlisted
 from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import TableFile, read_grid
 from wearbook._tables.headers import Headers
@@ -39,7 +40,7 @@ def open_table(layout: Layout, path: TableFile, options: EventOptions, keep: boo
 
 
 def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
-    """Whether the study leaves nothing to infer: no column, no code, and not where the numbers of a log start."""
+    """Whether the study leaves nothing to infer: no column, no code, no unit, and not where a log's numbers start."""
     options, is_numbered = cells.options, "meter" in cells or (layout.name == "events" and "date" not in cells)
     # Without `ignore`, a study may mean a meter or a date by `time`.
     if cells.spare() or not layout.form(cells.places) or (options.ignore is None and "time" in cells):
@@ -47,6 +48,9 @@ def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
     # `where` may pick a failure mode, and so drop the survivors, by a column that has not been given that role.
     is_picked = any(not cells.role(place) for place in cells.grid.picked_by) and "event" in cells
     if is_picked and "mode" not in (options.columns or {}) and all(each[2] in FAILURES for each in tally(cells)):
+        return False
+    is_log = is_numbered or (layout.name in ("lives", "events") and "date" in cells)
+    if is_log and not options.without_part and unlisted(cells)[0].size:
         return False
     return (options.counted_from is not None or not is_numbered) and all(stated for *_, stated in tally(cells))
 

@@ -19,7 +19,7 @@ from wearbook.errors import InputError
 
 _LIMIT_MB = 1
 _STRUCTURED_KEYS = ("other_terms", "columns", "sheet", "failed_value", "codes")
-_WORDED_KEYS = ("name", "columns", "sheet", "where", "ignore", *LISTING_KEYS.values(), *LAYOUTS)
+_WORDED_KEYS = ("name", "columns", "sheet", "where", "ignore", "without_part", *LISTING_KEYS.values(), *LAYOUTS)
 
 
 @dataclass(frozen=True)

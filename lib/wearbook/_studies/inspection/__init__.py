@@ -14,6 +14,7 @@ QUESTION = Question(
     decide=answer.decide,
     reconsider=answer.reconsider,
     cost_of=answer.cost_of,
+    today=answer.today,
     answer=answer.answer,
     plan=plan.plan,
     quantities=wording.quantities,

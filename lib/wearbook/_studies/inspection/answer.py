@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cache
 from typing import NotRequired, TypedDict
 
 from wearbook._evidence.lives.columns import LIVES
 from wearbook._evidence.lives.fit import fit_life_table
 from wearbook._evidence.lives.likelihood import estimate
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, saving
 from wearbook._studies.inspection.keys import Inspection
 from wearbook.models import inspection as model
 from wearbook.models._inspection_ageing import even_cycle
@@ -62,6 +63,7 @@ def basis(study: Inspection, read: Read) -> Basis[model.Machine]:
     fit = fit_life_table(read(LIVES, study.lives), study.distribution or "constant")
     rate = 1 / estimate("exponential", fit.lives).law.scale
 
+    @cache  # a draw that is repeated stays one object, and is then decided once
     def under(law: NamedLaw) -> model.Machine:
         if fit.law.name == "exponential" == law.name:
             return replace(machine, failure_rate=1 / law.scale)
@@ -104,12 +106,25 @@ def cost_of(study: Inspection, machine: model.Machine, decision: Recommended) ->
     interval, cap = decision["interval"], study.max_failure_probability or 1
     if (_chance(machine, interval) if interval else 1) > cap * (1 + 1e-6):
         return None
-    return cost_at(machine, interval) if interval else machine.downtime_cost
+    return _cost(machine, interval)
+
+
+def _cost(machine: model.Machine, interval: float | None) -> float:
+    return float(cost_at(machine, interval)) if interval else machine.downtime_cost
 
 
 def reconsider(study: Inspection, machine: model.Machine, advice: Recommended) -> Recommended:
-    cost = cost_at(machine, advice["interval"]) if advice["interval"] else machine.downtime_cost
-    return {**decide(study, machine), "cost_rate": float(cost)}
+    return {**decide(study, machine), "cost_rate": _cost(machine, advice["interval"])}
+
+
+def today(answer: InspectionAnswer) -> Practice | None:
+    if not (interval := answer.study.current_interval):
+        return None
+    return Practice(
+        {"interval": interval},
+        lambda machine: [_cost(machine, each) for each in (interval, answer.recommended["interval"])],
+        is_allowed=cost_of(answer.study, answer.law, {**answer.recommended, "interval": interval}) is not None,
+    )
 
 
 def answer(study: Inspection, basis: Basis[model.Machine]) -> tuple[Published, Recommended]:

@@ -33,6 +33,7 @@ class Inspection(Planned):
     service_time: NonNegative = described("T_ТО: stop for one service", "time", ...)
     downtime_fraction: Probability = described("k: the paper's share of an interval lost to a failure", "", 0.5)
     max_failure_probability: OpenProbability | None = described("Cap on failure within one interval", "probability")
+    current_interval: Positive | None = described("Time between inspections today", "time")
     critical_value: Number | None = described("η_кр: reading at which the machine fails, for the tolerance", "reading")
     wear_exponent: Exponent = described("α of η(t) = a·t^α + b", "", 1.0)
     run_in: Number = described("b: reading after running in", "reading", 0.0)

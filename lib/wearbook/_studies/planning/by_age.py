@@ -94,4 +94,5 @@ def fleet_of(study: Planned, serving: Serving, hazards: Hazards, action: str, du
         due_in=due_in,
         risk=risk if study.horizon else np.full(risk.size, np.inf),
         remaining_life=np.where(lives < hazards.ages[-1] / 2, lives, np.inf),
+        reading=np.full(risk.size, np.nan),
     )

@@ -54,11 +54,15 @@ def _table(study: Planned, plan: Plan) -> Exhibit:
     headings = ["Unit", f"Age ({time})", "Action", "Due on" if plan.today else f"Due in ({time})"]
     headings += [f"Life left ({time})", f"{percent(study.uncertainty_level)} interval"]
     headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
-    for unit, count, age, action, due_in, risk, lives in zip(*(each[:_SHOWN].tolist() for each in fleet), strict=True):
+    shown = (each[:_SHOWN].tolist() for each in fleet)
+    for unit, count, age, action, due_in, risk, lives, _ in zip(*shown, strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
         due = "never" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
         row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
+    if not np.isnan(fleet.reading).any():
+        headings.insert(2, f"Last reading{f' ({study.units.reading_unit})' * bool(study.units.reading_unit)}")
+        rows = [[*row[:2], number(last, 4), *row[2:]] for row, last in zip(rows, fleet.reading.tolist(), strict=False)]
     is_cut = fleet.unit.size > _SHOWN
     caption = f"The {_SHOWN} most urgent; plan.xlsx lists them all." if is_cut else "The most urgent first."
     caption += f" Life left{' and risk are' if study.horizon else ' is'} for a unit that is left alone."

@@ -10,6 +10,7 @@ QUESTION = Question(
     decide=answer.decide,
     reconsider=answer.reconsider,
     cost_of=answer.cost_of,
+    today=answer.today,
     answer=answer.answer,
     plan=answer.plan,
     quantities=wording.quantities,

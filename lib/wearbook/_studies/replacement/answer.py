@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, TypedDict
 
+import numpy as np
+
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.rates.columns import RATES
 from wearbook._evidence.rates.fit import fit_rates
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, logged_service, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.planning.replacing import Rule, plan_replacements
@@ -109,6 +111,26 @@ def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Rec
     cost = cost_of(study, basis.law, {"replace_at": age})
     best["saving_over_paper"] = saving(best["cost_rate"], cost)["saving"]
     return Published(delta_c=delta_c, payback_time=payback, replace_at=age, cost_rate=cost), best
+
+
+def today(answer: ReplacementAnswer) -> Practice | None:
+    study, (interval, cost, repair, damage) = answer.study, costs_of(answer.study)
+    if age := study.current_replace_at:
+        ages, logged = np.array([age]), None
+    elif service := logged_service(answer.fit(EventsFit)):
+        age, ages = service.planned_age, np.minimum(service.planned_ages()[2::5], service.end.max())
+        chances = model.failure_probability(answer.law(service.failed_at), interval)
+        logged = service.cost_rate(cost, repair + damage * chances)
+    else:
+        return None
+    ages, shares = np.unique(ages, return_counts=True)
+
+    def costs(rate: model.Rate) -> tuple[float, float]:
+        precision = {} if rate is answer.law else {"terms": _QUICK_TERMS}
+        each = [cost_of(study, rate, {"replace_at": at}, **precision) for at in ages.tolist()]
+        return float(np.average(each, weights=ages * shares)), cost_of(study, rate, answer.recommended, **precision)
+
+    return Practice({"replace_at": age}, costs, logged)
 
 
 def plan(answer: ReplacementAnswer, rates: Sequence[model.Rate]) -> Plan | None:

@@ -30,6 +30,10 @@ class Replacement(Planned):
     wearout_start: NonNegative | None = described("t₀: age at which the rate starts to rise", "time")
     rate_growth: NonNegative | None = described("k of ω(t) = ω₀ + k·(t − t₀)ⁿ", "1/time^(n+1)")
     rate_exponent: Exponent = described("n of ω(t)", "", 1.0)
+    current_replace_at: Positive | None = described(
+        "Age at which elements are replaced today; without it, a log's planned jobs show today's practice",
+        "time",
+    )
     events: FileName | None = described("Table of failures, in place of base_rate, wearout_start and rate_growth")
     process: Annotated[Literal["change_point", "power_law", "competing"], CHOICE] = described(
         "Rate fitted to events; change_point (flat, then rising), power_law, or competing (the sum of two power laws), "

@@ -18,6 +18,7 @@ QUESTION = Question(
     passages=passages.PASSAGES,
     reconsider=answer.reconsider,
     cost_of=answer.cost_of,
+    today=answer.today,
     sensitive=answer.SENSITIVE,
     rank=partial(rank_against, "running to failure"),
 )

@@ -11,7 +11,7 @@ import numpy as np
 from wearbook._evidence.readings.columns import READINGS
 from wearbook._evidence.readings.fit import Asked, ReadingsFit, fit_readings
 from wearbook._evidence.readings.power import PowerWear
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.wear import exact, simulated
 from wearbook._studies.wear.keys import Wear
@@ -19,6 +19,7 @@ from wearbook._studies.wear.replay import Replay, replay
 from wearbook._studies.wear.simulated import FittedWear, GivenWear, OtherWear
 from wearbook.errors import InputError
 from wearbook.models import wear as model
+from wearbook.models._numerics import Array
 from wearbook.models._wear_process import AGES
 from wearbook.models._wear_survey import choice_counts
 
@@ -156,6 +157,28 @@ def policy_cost(study: Wear, law: AnyWear, interval: float, limit: float, readin
         belief = law.belief.read_with(reading_error) if reading_error else law.belief
         part = model.policy_cycle(belief, interval, simulated.share_of(study, law, limit))
     return float(part.cost_rate(exact.costs_in(study)))
+
+
+def today(answer: WearAnswer) -> Practice | None:
+    study, best, start = answer.study, answer.recommended, paper_law(answer.law).initial_value
+    if study.current_interval is None and study.current_limit is None:
+        return None
+    interval = known(study.current_interval or study.inspection_interval)
+    limit = known(study.control_limit if study.current_limit is None else study.current_limit)
+    if not 0 < (limit - start) / (study.failure_limit - start) <= 1:
+        raise InputError(f"`current_limit` must lie between a new part's reading, {start:g}, and `failure_limit`")
+
+    def costs(law: AnyWear) -> tuple[Array, Array]:
+        if not isinstance(law, PowerWear):
+            return simulated.both_costs(study, law, interval, limit)
+        if best["policy"] == "inspect":
+            advised = policy_cost(study, law, known(best["inspection_interval"]), known(best["control_limit"]))
+        else:
+            found = decide(study, law, quick=law is not answer.law)
+            advised = found["baseline_cost_rate" if best["policy"] == "run_to_failure" else "cost_rate"]
+        return policy_cost(study, law, interval, limit), advised
+
+    return Practice({"control_limit": limit, "inspection_interval": interval}, costs)
 
 
 def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:

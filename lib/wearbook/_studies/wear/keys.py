@@ -55,6 +55,8 @@ class Wear(Planned):
     inspection_cost: NonNegative = described("C_k: one inspection", "money", 0.0)
     inspection_interval: Positive | None = described("τ: time between inspections; optimised if left out", "time")
     control_limit: Number | None = described("Y_д: reading at which to replace; optimised if left out", "reading")
+    current_interval: Positive | None = described("Time between inspections today", "time")
+    current_limit: Number | None = described("Reading at which parts are replaced today", "reading")
     reading_error: NonNegative = described(
         "Standard deviation of one reading; with readings, 0 has it estimated", "reading", 0.0
     )
@@ -85,6 +87,10 @@ class Wear(Planned):
             self._need("wear_exponent", "speed_cv")
         if self.wear_law == "curve":
             self._need("readings", reason="for `wear_law: curve`")
+        if (self.current_interval is None) != (self.current_limit is None):
+            missing = "current_limit" if self.current_limit is None else "current_interval"
+            if (self.control_limit if self.current_limit is None else self.inspection_interval) is None:
+                raise ValueError(f"`{missing}` is missing, and today's cost needs both an interval and a limit: add it")
         if self.readings is not None:
             self._need("failure_limit", reason="for `readings`")
         if any(map(self._changed, ("machines_required", "failure_downtime", "preventive_downtime"))):

@@ -69,6 +69,7 @@ def plan(answer: WearAnswer, resamples: Sequence[AnyWear]) -> Plan | None:
         due_in=due_in if limit < math.inf else np.full(names.size, np.inf),
         risk=(lives <= study.horizon).mean(axis=1) if study.horizon else np.full(names.size, np.inf),
         remaining_life=np.quantile(lives, shares_of(study.uncertainty_level), axis=1).T,
+        reading=start + seen.wear[:, -1] * (study.failure_limit - start),
     )
     return Plan.of(fleet, forecast(study, simulate, len(laws), fleet.number, rounds) if study.horizon else None)
 

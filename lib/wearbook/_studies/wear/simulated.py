@@ -16,9 +16,12 @@ from wearbook.models import wear as model
 from wearbook.models._numerics import Array
 from wearbook.models._wear_process import AGES
 from wearbook.models._wear_search import NEXT_TO_NOTHING
-from wearbook.models._wear_survey import DENSEST, NOISE
+from wearbook.models._wear_survey import DENSEST, NOISE, survey
 
 _MOST_ROUGHNESS = 0.5
+# The error of the laws, as measured on simulated wear of other kinds. The first two are in logarithms.
+_TAIL_ERROR, _COST_ERROR = 0.3, 0.015
+_UNSEEN_FAILURES = 0.04  # of a kind that no law foresees, among as many parts as the table has
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,24 @@ def choose(study: Wear, law: OtherWear) -> tuple[model.Belief, model.Choice]:
     return belief, model.best_choice(belief, costs, study.inspection_interval, limit)
 
 
+def both_costs(study: Wear, law: OtherWear, interval: float, limit: float) -> tuple[Array, Array]:
+    """Under each law that the readings allow: what this policy costs, and what the advised one does."""
+    cycles = survey(law.belief, interval, 1, share_of(study, law, limit)).cycles
+    return cycles.cost_rate(costs_in(study)).ravel(), choose(study, law)[1].cost_rates
+
+
+def _with_model_error(study: Wear, law: FittedWear, choice: model.Choice) -> Array:
+    """Real wear follows none of the laws exactly, and their far tails are the least sure part of them."""
+    if choice.interval == math.inf:
+        return choice.cost_rates
+    errors = np.random.default_rng([study.seed, 12]).standard_normal((3, choice.cost_rates.size))
+    place = choice.survey.intervals == choice.interval, choice.survey.limits == choice.limit
+    chance, length = (each[:, *place].ravel() for each in choice.survey.cycles[:2])
+    doubted = chance * np.exp(_TAIL_ERROR * errors[0]) + _UNSEEN_FAILURES * errors[1] ** 2 / law.fit.paths.units
+    extra = study.failure_loss * (np.minimum(doubted, 1) - chance) / length
+    return (choice.cost_rates + extra) * np.exp(_COST_ERROR * errors[2])
+
+
 def outcomes(study: Wear, law: FittedWear) -> list[dict[str, float | None]]:
     """Under each law that the readings allow: the best policy, and what the advised one costs."""
     choice, costs = choose(study, law)[1], costs_in(study)
@@ -116,11 +137,12 @@ def outcomes(study: Wear, law: FittedWear) -> list[dict[str, float | None]]:
     pays = rates.min(axis=1) < (1 - NOISE) * (costs.replacement_cost + costs.failure_loss) / choice.survey.lives
     limits = reading_at(study, law, choice.survey.limits[columns]).tolist()
     intervals, pays = choice.survey.intervals[rows].tolist(), pays | (rates.shape[1] == 1)
+    advised = _with_model_error(study, law, choice).tolist()
     return [
         {
             "control_limit": (limit if study.control_limit is None else study.control_limit) if worth else None,
             "inspection_interval": interval if worth and not is_watched(study) else None,
             "cost_rate": cost,
         }
-        for limit, interval, cost, worth in zip(limits, intervals, choice.cost_rates.tolist(), pays, strict=True)
+        for limit, interval, cost, worth in zip(limits, intervals, advised, pays, strict=True)
     ]

@@ -1,0 +1,137 @@
+"""Fit the first two thirds of a dated log, and predict the failures of the rest, given the jobs that were done.
+
+The prediction is the cumulative hazard that the parts really went through. The count varies about it as Poisson's does.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from wearbook._evidence.common.service import Service
+from wearbook._evidence.common.table import Table
+from wearbook._evidence.events.change_point import ChangePoint
+from wearbook._evidence.events.fit import EventsFit, Trend, fit_events
+from wearbook._evidence.kinds import Fit
+from wearbook._evidence.lives.fit import LivesFit, fit_life_table
+from wearbook._tables.values.dates import day_date
+from wearbook._text.words import counted, number, percent
+from wearbook.errors import InputError
+from wearbook.models._numerics import Array
+
+_FEWEST_EARLY, _FEWEST_LATE = 10, 3  # failures; the late ones observed or predicted
+_DRAWS, _STEPS, _AGES = 200, 24, 400
+
+
+class Backtest(NamedTuple):
+    """The arrays are cumulative, from the first of the `days`."""
+
+    days: Array
+    observed: Array
+    expected: Array
+    bounds: Array  # the lower and the upper, in two rows
+    level: float
+    extrapolates: bool  # whether the parts were mostly older than any in the earlier part
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.bounds[0, -1] <= self.observed[-1] <= self.bounds[1, -1])
+
+    def stored(self) -> dict[str, object]:
+        return {
+            "since": f"{day_date(self.days[0]):%Y-%m-%d}",
+            "observed": int(self.observed[-1]),
+            "expected": self.expected[-1],
+            "interval": self.bounds[:, -1].astype(int),
+            "passed": self.passed,
+        }
+
+    def sentence(self) -> str:
+        (low, high), since = self.bounds[:, -1], self.stored()["since"]
+        text = (
+            f"Backtest: a fit to the log before {since} predicts {counted(round(self.expected[-1]), 'failure')} after "
+            f"that date ({percent(self.level)} interval: {number(low, 12)} to {number(high, 12)}), "
+            f"{'and' if self.passed else 'but'} the log shows {number(self.observed[-1], 12)}."
+        )
+        if self.passed:
+            return text
+        causes = (
+            "Parts may now fail sooner, or early failures may be missing from the log"
+            if self.observed[-1] > high
+            else "Parts may now last longer, or recent failures may be missing from the log"
+        )
+        causes += ", or old parts may differ from what the young ones suggested" * self.extrapolates
+        return (
+            f"{text} {causes}. Check this before you act: the advice uses the whole log. By chance alone, a plant "
+            f"that has not changed fails this test about {percent(1 - self.level)} of the time."
+        )
+
+
+@np.errstate(all="ignore")
+def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtest | None:
+    """None unless the table is a dated log with enough failures."""
+    if not isinstance(fit, LivesFit | EventsFit) or "born" not in fit.table.columns:
+        return None
+    service, rng = Service.of(fit.table), np.random.default_rng([seed, 11])
+    failed_on, now = service.failed_on, float((service.born + service.end).max())
+    cut = np.floor((failed_on.min(initial=now) + 2 * now) / 3 * days_per_unit) / days_per_unit
+    if service.failures[failed_on <= cut].sum() < _FEWEST_EARLY:
+        return None
+    try:
+        oldest, cumulatives = _refitted(fit, _until(fit.table, cut), rng)
+    except InputError:
+        return None
+    times, ages = np.linspace(cut, now, _STEPS + 1), service.end.max() * np.linspace(0, 1, _AGES) ** 2
+    hazards = np.array([np.append(0, np.nan_to_num(each(ages[1:]), nan=1e12).clip(0, 1e12)) for each in cumulatives])
+    weights = _exposure(service, times, ages)
+    expected, *drawn = (hazards @ weights.T).clip(0, 1e12)
+    observed = np.append(0, np.histogram(failed_on, [*times[:-1] + 1e-9, np.inf], weights=service.failures)[0].cumsum())
+    if not drawn or max(observed[-1], expected[-1]) < _FEWEST_LATE:
+        return None
+    counts = rng.poisson(np.tile(drawn, (20, 1)))
+    bounds = np.quantile(counts, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
+    within = np.minimum(hazards[0], np.interp(oldest, ages, hazards[0])) @ weights[-1]
+    return Backtest(times * days_per_unit, observed, expected, bounds, level, bool(within < expected[-1] / 2))
+
+
+def _until(table: Table, cut: float) -> Table:
+    """As it would have been exported then."""
+    is_lives, age = table.kind == "lives", cut - table.columns["born"]
+    kept = age > table.columns["entry" if is_lives else "since"]
+    columns, age = {name: values[kept] for name, values in table.columns.items()}, age[kept]
+    ends, failures, no_failure = ("lower", "upper", np.inf) if is_lives else ("time", "event", 0)
+    columns[failures] = np.where(columns[ends] > age + 1e-9, no_failure, columns[failures])
+    return replace(table, columns=columns | {ends: np.minimum(columns[ends], age + 1e-9)})
+
+
+def _refitted(
+    fit: LivesFit | EventsFit, early: Table, rng: np.random.Generator
+) -> tuple[float, list[Callable[[Array], Array]]]:
+    """The greatest age seen, and the cumulative hazards of the best fit and its draws.
+
+    If the whole log kept the default law, its earlier part is not searched for a rival: that search is the slow step.
+    """
+    if isinstance(fit, LivesFit):
+        lives = fit_life_table(early, fit.asked if fit.rejected else fit.law.name, fit.known_shape)
+        return lives.observed_up_to, [law.cumulative_hazard for law in (lives.law, *lives.resample(rng, _DRAWS))]
+    exponent = fit.likeliest.exponent if isinstance(fit.likeliest, ChangePoint) else None
+    events = fit_events(early, exponent, fit.as_rate, None if fit.rival else False)
+
+    def cumulative(law: Trend, ages: Array) -> Array:
+        return law.cumulative(ages / events.observed_up_to)
+
+    return events.observed_up_to, [partial(cumulative, law) for law in (events.law, *events.resample(rng, _DRAWS))]
+
+
+def _exposure(service: Service, times: Array, ages: Array) -> Array:
+    """For each time, weights on the cumulative hazard at these ages. Their sum is the hazard since the first time."""
+    late = service.born + service.end > times[0]
+    entry, end, count, born = (each[late] for each in (service.entry, service.end, service.number, service.born))
+    rows = []
+    for time in times:
+        below, share = np.divmod(np.interp(np.clip(time - born, entry, end), ages, np.arange(ages.size)), 1)
+        places = np.append(below, np.minimum(below + 1, ages.size - 1)).astype(int)
+        rows.append(np.bincount(places, np.append(count * (1 - share), count * share), ages.size))
+    return np.array(rows) - rows[0]

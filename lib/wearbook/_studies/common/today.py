@@ -1,0 +1,100 @@
+"""The advice against what the plant does today."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from wearbook._studies.common.answer import AnyAnswer, Practice, saving
+from wearbook._studies.common.keys import use_in_a_year
+from wearbook._studies.common.plan import Plan
+from wearbook._studies.common.question import AnyQuestion, Quantity
+from wearbook._tables.values.units import DAYS, days_in
+from wearbook._text.words import counted, number, percent
+
+_SLIGHT, _LIKELY = 0.03, 0.8  # a change must save this share of today's cost, and be better with this chance
+_MOST_DRAWS = 200
+
+
+@np.errstate(all="ignore")
+def compared(answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: Plan | None) -> dict[str, Any]:
+    """The result's `current`. `laws` are those that the data allow."""
+    study, draws = answer.study, practice.costs(answer.law)
+    fitted, advised = (float(np.mean(each)) for each in draws)
+    if laws:
+        laws = laws[:: math.ceil(len(laws) / _MOST_DRAWS)]
+        costs = {key: practice.costs(law) for key, law in {id(law): law for law in laws}.items()}  # draws may repeat
+        draws = tuple(np.transpose([costs[id(law)] for law in laws]))
+    chance = float(np.mean(draws[0] > draws[1] * (1 + 1e-9))) if answer.intervals else None
+    cost = fitted if practice.logged is None else practice.logged
+    gain, units = saving(advised, cost), _units_in_table(answer, plan)
+    is_unsure = chance < _LIKELY if chance is not None else bool(answer.fitted and study.resamples)
+    verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if is_unsure else "change"
+    dated = any("born" in each.fit.table.columns for each in answer.fitted)
+    year = use_in_a_year(vars(study)) or (DAYS["years"] / (days_in(study.time_unit or "") or 1) if dated else None)
+    return {
+        "source": "stated" if practice.logged is None else "log",
+        **practice.decision,
+        "cost_rate": cost,
+        "fitted_cost_rate": fitted,
+        **gain,
+        "probability_better": chance,
+        "units": units,
+        "fleet_saving_per_year": year and year * units * (gain["saving"] or 0),
+        "verdict": verdict if practice.is_allowed else "required",
+    }
+
+
+def _units_in_table(answer: AnyAnswer, plan: Plan | None) -> int:
+    log = answer.fitted[0].fit.table.history if answer.fitted else None
+    return int(plan.fleet.number.sum() if plan else log.begins.sum() if log else getattr(answer.study, "fleet_size", 1))
+
+
+def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any]) -> str:
+    """What changes, what that saves, and how sure it is; and then the model's own summary."""
+    decided, summary = question.quantities(answer.study)[:-1], question.summary(answer)
+    about, chance = "about " * (current["source"] == "log"), current["probability_better"]
+    steps = [(each, current[each.key], answer.recommended[each.key]) for each in decided]
+    today = " and ".join(f"{each.name} {about}{each.text(now)}" for each, now, _ in steps)
+    moves = [f"the {each.name} from {about}{each.text(now)} to {each.text(new)}" for each, now, new in steps if new]
+    change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work ({today})"
+    if current["verdict"] == "required":
+        return f"{change}, because today's does not meet the study's limit on failures. {summary}"
+    odds = "" if chance is None else f" The chance that it is better is {_chance(chance)}."
+    if current["verdict"] == "change":
+        return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
+    otherwise = f"If you do change, the best rule is: {summary[0].lower()}{summary[1:]}"
+    if current["verdict"] == "keep":
+        return f"Keep what you do today ({today}). A change would save less than {percent(_SLIGHT)}. {otherwise}"
+    odds = odds or " But the data are too few to say that it is better."
+    return (
+        f"Keep what you do today ({today}) until you know more. A change might save {_amount(answer, current)}.{odds} "
+        f"{_what_would_settle(steps[-1], chance)} {otherwise}"
+    )
+
+
+def _chance(chance: float) -> str:
+    return "over 99%" if chance > 0.99 else "only " * (chance < _LIKELY) + percent(round(chance, 2))
+
+
+def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
+    units, count, yearly = answer.study.units, current["units"], current["fleet_saving_per_year"]
+    if current["saving_fraction"] < _SLIGHT:  # by luck, or because the log has not yet paid for the parts in service
+        share = percent(1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"], 2)
+        return f"{share} in the long run by the fit, although the jobs in the log have cost no more so far"
+    amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
+    fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
+    return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost"
+
+
+def _what_would_settle(step: tuple[Quantity, float, float | None], chance: float | None) -> str:
+    quantity, now, new = step
+    if quantity.key == "replace_at" and (new is None or new > now):
+        until = f"to {quantity.text(min(new, 2 * now))}" if new else "to failure"
+        return f"To settle it, let some of the parts run {until}, and record what happens."
+    # The distance from an even chance, in standard errors, grows as the root of the data.
+    if chance and (factor := (ndtri(0.95) / max(ndtri(chance), 1e-9)) ** 2) < 20:
+        return f"About {number(math.ceil(factor))} times as much data would settle it."
+    return "To settle it, try the change on some of the units, and record every failure."
