@@ -9,7 +9,7 @@ from wearbook import InputError
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
 from wearbook._studies.inputs.reading import read_table
 
-FOR_THE_PLAN = {"name", "serving", "history", "since", "now", "from_new"}
+FOR_THE_PLAN = {"name", "serving", "history", "since", "now", "from_new", "planned", "born"}
 
 
 @pytest.fixture(scope="session")

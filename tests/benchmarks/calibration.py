@@ -24,10 +24,10 @@ def rngs(part, tables):
 
 
 def today(tables):
-    """Each plant has a shape, an age of replacement and a fleet of its own. Half of them state that age."""
+    """Shapes run from 0.9 to 4.5, and today's age from a quarter of the scale to all of it. Half state that age."""
     found = []
     for rng in rngs(5, tables):
-        shape, age, units = rng.uniform(1.3, 4), int(400 * rng.uniform(0.3, 0.9)), rng.integers(4, 20)
+        shape, age, units = 0.9 * 5 ** rng.random(), int(100 * 4 ** rng.random()), rng.integers(4, 30)
         stated = {"current_replace_at": age} if rng.random() < 0.5 else {}
         log = plants.write_replacements(TABLE, rng, shape=shape, today=age, units=units)
         try:
@@ -57,6 +57,7 @@ def backtest(tables):
         "Lives halved, run to failure": (AGE, plants.write_replacements, {"late": 0.5}),
         "Lives halved, with planned jobs": (AGE, plants.write_replacements, {"today": 350, "late": 0.5}),
         "Lives halved, no ageing": (AGE, plants.write_replacements, {"shape": 1, "late": 0.5}),
+        "Lives halved, no ageing, 60 units": (AGE, plants.write_replacements, {"shape": 1, "late": 0.5, "units": 60}),
         "Rate doubled, repaired": (REPAIR, plants.write_repairs, {"overhaul": 500, "late": 0.5}),
     }
     for name, (study, write, plant) in cases.items():

@@ -93,7 +93,7 @@ def test_the_generator_fans_do_not_clearly_age(root):
     file = root / "data" / "samples" / "generator-fans.csv"
     time, event = np.loadtxt(file, delimiter=",", skiprows=1).T
     shape, _, scale = stats.weibull_min.fit(stats.CensoredData.right_censored(time, event == 0), floc=0)
-    result = solve(root / "data" / "studies" / "generator-fans.yaml")
+    result = solve(root / "data" / "studies" / "generator-fans.yaml", distribution="weibull")
     assert (result.fit.shape, result.fit.scale) == pytest.approx((shape, scale), rel=1e-4)
     assert result.recommended.replace_at is result.uncertainty.replace_at[1] is None
     assert 0.3 < result.uncertainty.probability_never < 0.8
@@ -166,7 +166,7 @@ def test_intervals_depend_on_the_seed_but_not_on_layout_or_units(study):
 @pytest.mark.parametrize("size", [300, 20_000], ids=["whole", "thinned"])
 def test_resamples_scatter_as_theory_says(study, size):
     """The Weibull shape of n complete lives has a relative standard error of √6/(π√n)."""
-    result = study(weibull(2, size), resamples=0)
+    result = study(weibull(2, size), resamples=0, distribution="weibull")
     logs = np.log([draw.shape for draw in fit_in(result, LivesFit).resample(np.random.default_rng(0), 1000)])
     error = np.sqrt(6 / size) / np.pi
     assert logs.size == 1000

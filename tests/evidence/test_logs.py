@@ -393,12 +393,21 @@ def test_parts_that_were_worn_when_first_read_need_their_dates(saved):
 
 
 @pytest.mark.parametrize("kind", ["lives", "events"])
-def test_a_machine_on_which_the_picked_part_never_failed_is_named(read, kind):
+def test_a_machine_on_which_the_picked_part_never_failed_is_still_running(read, kind):
     rows = [("A", "N", "seal", 10), ("A", "N", "belt", 20), ("B", "N", "belt", 30), ("C", "S", "belt", 40)]
     log = text("Asset,Site,Component,Installed,Date", [(*row[:3], on(0), on(row[3])) for row in rows])
-    picked = {"where": {"Site": "N", "Component": "seal"}} | UNTIL
-    assert "1 more unit with no row for this part ('B')" in read(kind, log, **picked).warnings[0]
-    assert not read(kind, f"{log}\nB,N,seal,{on(0)},", **picked).warnings
+    picked, ages = {"where": {"Site": "N", "Component": "seal"}} | UNTIL, "lower" if kind == "lives" else "time"
+    table = read(kind, log, **picked)
+    assert table.columns[ages].tolist() == read(kind, f"{log}\nB,N,seal,{on(0)},", **picked).columns[ages].tolist()
+    assert "('B') was taken to have it" in str(table.read_as["assumed"]) and table.columns[ages].size == 3
+    assert read(kind, log, **picked, without_part="B").columns[ages].size == 2
+
+
+@pytest.mark.parametrize(("other", "jobs"), [("F-1", 2), ("P-9", 8)])
+def test_a_machine_of_another_kind_or_one_that_would_have_failed_lacks_the_part(read, other, jobs):
+    rows = [*(("P-1", "seal", on(0), on(100 * job + 100)) for job in range(jobs)), (other, "belt", on(0), on(50))]
+    table = read("lives", text("Asset,Component,Installed,Date", rows), where={"Component": "seal"}, **UNTIL)
+    assert table.read_as["keys"]["without_part"] == [other] and set(table.columns["name"]) == {"P-1"}
 
 
 def orders(more=lambda at, row: "", header="", unit="Asset", extra=()):

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import wearbook
+from wearbook._evidence.kinds import account_of
+from wearbook._evidence.readings.fit import ReadingsFit
+from wearbook._studies.common.question import fit_in
 from wearbook._studies.wear import QUESTION
 
 COSTS = {"model": "wear", "replacement_cost": 500, "failure_loss": 5000, "inspection_cost": 20, "runs": 1000}
@@ -44,7 +47,8 @@ def test_falling_readings_in_other_units_give_the_same_decision_and_interval(sol
 def test_paths_that_run_away_are_not_taken_for_a_power_law(solve_paths):
     result = solve_paths(np.expm1(speeds() * TIMES), failure_limit=12)
     assert result.fit.power_law_fits is False
-    assert any("curve more than a power law" in warning for warning in result.warnings)
+    assert "curve more than a power law" in account_of(fit_in(result, ReadingsFit), result.units).description
+    assert not any("paper" in warning for warning in result.warnings)
 
 
 def test_the_replay_follows_each_path(solve_paths):
@@ -99,7 +103,8 @@ def test_cracks_of_virkler(shared_data):
         wearbook.solve(study)
     result = wearbook.solve(study, initial_value=9)
     assert result.fit.wear_exponent == pytest.approx(1.504, abs=5e-4)
-    assert any("curve more than a power law" in warning for warning in result.warnings)
+    assert "curve more than a power law" in account_of(fit_in(result, ReadingsFit), result.units).description
+    assert not any("paper" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("speed_law", ["weibull", "gamma", "lognormal"])

@@ -242,3 +242,8 @@ def test_a_root_that_the_quick_search_misses_is_sought_again(monkeypatch):
     expected = optimal_age(life, 1, costs).replace_at
     monkeypatch.setattr(elementwise, "find_root", partial(elementwise.find_root, maxiter=1))
     assert optimal_age(life, 1, costs).replace_at == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_law_whose_quantiles_scipy_cannot_find():
+    folded = optimal_age(stats.foldnorm(4.5, scale=200), 1, 8)
+    assert folded == pytest.approx(optimal_age(stats.truncnorm(-4.5, 40, 900, 200), 1, 8), rel=1e-3)

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from wearbook.models import inspection as model
 
@@ -37,3 +38,10 @@ def test_the_exact_root_is_a_minimum_of_the_papers_cost_and_the_series_closes_on
 
 def test_linear_wear_from_zero_has_half_the_critical_value_as_tolerance():
     np.testing.assert_allclose(model.anticipatory_tolerance(np.array([4, 10])), [2, 5])
+
+
+def test_the_best_interval_for_narrow_lives_comes_just_after_the_failure():
+    machine, life = model.Machine(1 / 1000, 500, 10, 50, 0, 0, 0), stats.lognorm(0.01, scale=1000)
+    best = model.best_interval_under(machine, life)
+    assert best[:2] == pytest.approx((1028, 0.785), rel=1e-3)
+    assert best.cost_rate <= model.cost_rate_under(machine, life, np.arange(20, 1200.0)).min()

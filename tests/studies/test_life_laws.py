@@ -58,7 +58,9 @@ def test_the_advice_is_near_the_best_age(lives, name):
 
 def test_lives_that_fit_a_weibull_keep_it(lives):
     file = lives(worlds.LIVES["Weibull"])
-    assert wearbook.solve(AGE, lives=file) == wearbook.solve(AGE, lives=file, distribution="weibull")
+    chosen, named = wearbook.solve(AGE, lives=file), wearbook.solve(AGE, lives=file, distribution="weibull")
+    assert (chosen.fit, chosen.recommended) == (named.fit, named.recommended)
+    assert np.ptp(chosen.uncertainty.cost_rate) > np.ptp(named.uncertainty.cost_rate)
 
 
 def test_the_cost_interval_is_for_the_advised_age(tmp_path):

@@ -140,7 +140,8 @@ def test_a_vast_fleet_needs_the_spares_of_a_poisson_count(tmp_path):
 
 
 def test_doubt_about_the_fit_widens_the_plan(lives):
-    sure, unsure = (wearbook.solve(AGE, lives=lives, horizon=3000, resamples=count).plan for count in (0, 400))
+    study = AGE | {"lives": lives, "horizon": 3000, "distribution": "weibull"}
+    sure, unsure = (wearbook.solve(study, resamples=count).plan for count in (0, 400))
     assert unsure.forecast.budget - unsure.forecast.cost > 1.1 * (sure.forecast.budget - sure.forecast.cost)
     assert unsure.units[0].remaining_life_interval[1] > sure.units[0].remaining_life_interval[1]
 

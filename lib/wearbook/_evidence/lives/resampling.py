@@ -17,14 +17,13 @@ _FEWEST_FAILURES = 3  # fewer leave the shape almost free
 _PROPOSALS = 2  # for each draw and each parameter
 _STEP = 1e-3
 _REPEATS = 4  # of a rival's draw, since deciding under most rivals is slow
-_TRUST = 0.5  # in the differences between laws, since the truth is probably none of them
 
 
 def resampled_laws(fits: Sequence[Estimate], rng: np.random.Generator, count: int) -> list[NamedLaw]:
     """The laws share the draws by how well they fit, less a price for each parameter."""
     if fits[0].frame.failures < _FEWEST_FAILURES:
         return []
-    own, *shares = rng.multinomial(count, softmax([_TRUST * merit(fit) for fit in fits])).tolist()
+    own, *shares = rng.multinomial(count, softmax(list(map(merit, fits)))).tolist()
     laws = draws(fits[0], rng, own) if own else []
     for fit, share in zip(fits[1:], shares, strict=True):
         distinct = draws(fit, rng, math.ceil(share / _REPEATS)) if share else []

@@ -100,7 +100,7 @@ def _with_ages(cells: Cells, columns: Columns, clock: Clock) -> Columns:
     """Turn moments into ages. Another date of installation on a unit is another part, named by its number."""
     log = History.of(columns["unit"], None, clock, np.zeros(clock.time.size))
     unknown, rows = np.isnan(log.installed), columns["row"][log.order]
-    warn_of_unknown_starts(cells, log, unknown & log.begins, ", at which the part is taken as new")
+    warn_of_unknown_starts(cells, log, unknown & log.begins, "from each one's first row, when it is taken as new")
     born = np.where(unknown, log.latest(log.begins), log.installed)
     cells.refuse(log.clock.time < born, "the date is before the installation. Correct one of them.", rows)
     parts = np.cumsum(log.begins | (np.diff(born, prepend=0) != 0))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from wearbook._studies.age import answer, wording
+from wearbook._studies.age import answer, today, wording
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.question import Question, rank_against
 
@@ -18,7 +18,7 @@ QUESTION = Question(
     passages=wording.PASSAGES,
     reconsider=answer.reconsider,
     cost_of=answer.cost_of,
-    today=answer.today,
+    today=today.today,
     sensitive=("shape", "scale", "preventive_cost", "failure_cost", "discount_rate"),
     rank=partial(rank_against, "running to failure"),
 )

@@ -6,27 +6,26 @@ from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
-import scipy
 
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.lives.columns import LIVES
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._studies.age.keys import Age
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, logged_service, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.planning.replacing import Rule, plan_replacements
 from wearbook.errors import InputError
 from wearbook.models import age as model
 from wearbook.models._laws import NamedLaw, keys_of, named_law, title
-from wearbook.models._numerics import Array
 
 POLICIES = ("age", "block", "minimal_repair", "run_to_failure")
 _NEGLIGIBLE = 1e-6  # a share of the cost
 _QUICK_STEPS = 256
 _MOST_SHAPE = 1e9
 _REPAIRS_AVERAGED = 10.0
+_MODEL_ERROR = 0.05  # a share of the cost, as measured on simulated lives of other laws
 
 
 class Textbook(TypedDict):
@@ -59,7 +58,9 @@ def basis(study: Age, read: Read) -> Basis[NamedLaw]:
     asked = study.distribution if study.gives("distribution") else "auto"
     if study.lives:
         lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
-        return Basis(lives.law, [Fitted(lives, _keys(study, lives.law))], lives.resample)
+        # A misfit that the choice of law would miss is the smaller, the more failures there are.
+        error = _MODEL_ERROR / math.sqrt(max(lives.lives.failures / 100, 1)) * bool(lives.others)
+        return Basis(lives.law, [Fitted(lives, _keys(study, lives.law))], lives.resample, model_error=error)
     if study.events:
         competing = None if asked == "auto" else asked == "competing"
         events = fit_events(read(EVENTS, study.events), exponent=None, as_rate=False, competing=competing)
@@ -96,7 +97,7 @@ def _baseline(study: Age, law: NamedLaw) -> float:
     return model.run_to_failure_cost_rate(law, *costs_of(study, "run_to_failure")[1:])
 
 
-def _repairs_alone(study: Age, law: NamedLaw) -> float:
+def repairs_alone(study: Age, law: NamedLaw) -> float:
     """A rate that falls has a limit of 0, which no plant will see. So it is averaged over a span that one may."""
     span = study._watched or float(law.age_at(_REPAIRS_AVERAGED))
     return study.failure_cost * float(model._repaired(law).cumulative_hazard(span)) / span
@@ -106,7 +107,7 @@ def _best(study: Age, law: NamedLaw, policy: str, baseline: float, quick: bool =
     costs = costs_of(study, policy)
     if policy == "minimal_repair":
         best = model.optimal_minimal_repair(law, *costs)
-        return best if best.cost_rate else model.Optimum(math.inf, _repairs_alone(study, law))
+        return best if best.cost_rate else model.Optimum(math.inf, repairs_alone(study, law))
     best = model.Optimum(math.inf, baseline)
     if policy == "age":
         best = model.optimal_age(law, *costs)
@@ -160,39 +161,6 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
             for policy, (age, cost) in optima.items()
         ],
     }
-
-
-def today(answer: AgeAnswer) -> Practice | None:
-    study, advice, repairs = answer.study, answer.recommended, answer.study.policy == "minimal_repair"
-    if age := study.current_replace_at:
-        stated: Recommended = {**advice, "replace_at": age}
-        return Practice({"replace_at": age}, lambda law: [_cost(study, law, each) for each in (stated, advice)])
-    # Lives were all renewed at failure, so they do not show what repairs cost today.
-    if not (service := logged_service(answer.fit(EventsFit) if repairs else answer.fit(LivesFit))):
-        return None
-    study = study.model_copy(update={"discount_rate": 0.0})  # as the log's own cost is
-    ages = np.minimum(service.planned_ages(), study._watched or np.inf)
-    return Practice(
-        {"replace_at": service.planned_age},
-        lambda law: (_cost_at_ages(study, computable(law), ages), _cost(study, law, advice)),
-        service.cost_rate(study.preventive_cost, study.failure_cost),
-    )
-
-
-def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:
-    return cost_of(study, law, decision) or _repairs_alone(study, law)
-
-
-def _cost_at_ages(study: Age, law: NamedLaw, ages: Array) -> float:
-    """When each part's planned replacement is at one of these ages, by chance."""
-    planned, failure = study.preventive_cost, study.failure_cost
-    if study.policy == "minimal_repair":
-        return float(np.sum(planned + failure * law.cumulative_hazard(ages)) / ages.sum())
-    finite, never = ages[np.isfinite(ages)], np.isinf(ages).sum()
-    grid = np.linspace(0, finite.max(initial=0), 200)
-    served = np.interp(finite, grid, scipy.integrate.cumulative_trapezoid(1 - law.cdf(grid), grid, initial=0)).sum()
-    spent = np.sum(planned + (failure - planned) * law.cdf(finite)) + never * failure
-    return float(spent / (served + (never and never * law.mean())))
 
 
 def plan(answer: AgeAnswer, laws: Sequence[NamedLaw]) -> Plan | None:

@@ -33,6 +33,7 @@ class Basis(NamedTuple, Generic[Parameters]):
     fitted: Sequence[Fitted] = ()
     resample: Callable[[np.random.Generator, int], Iterable[Parameters]] | None = None  # other laws that the data allow
     outcomes: Callable[[], Sequence[Mapping[str, Any]]] | None = None  # or, at once, what `reconsider` would give
+    model_error: float = 0.0  # in the logarithm of the cost, for a truth that is none of the laws
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Practice(NamedTuple):
     costs: Callable[[Any], Sequence[Any]]  # under one law: what this costs, and what the advice does
     logged: float | None = None  # the cost rate in the log, unless the study states the practice
     is_allowed: bool = True
+    prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a drawn law
 
 
 def logged_service(fit: Fit | None) -> Service | None:

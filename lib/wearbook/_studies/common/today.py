@@ -14,7 +14,7 @@ from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._tables.values.units import DAYS, days_in
 from wearbook._text.words import counted, number, percent
 
-_SLIGHT, _LIKELY = 0.03, 0.8  # a change must save this share of today's cost, and be better with this chance
+_SLIGHT, _LIKELY = 0.03, 0.9  # a change must save this share of today's cost, and be better with this chance
 _MOST_DRAWS = 200
 
 
@@ -27,7 +27,8 @@ def compared(answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: P
         laws = laws[:: math.ceil(len(laws) / _MOST_DRAWS)]
         costs = {key: practice.costs(law) for key, law in {id(law): law for law in laws}.items()}  # draws may repeat
         draws = tuple(np.transpose([costs[id(law)] for law in laws]))
-    chance = float(np.mean(draws[0] > draws[1] * (1 + 1e-9))) if answer.intervals else None
+    weights = [practice.prior(law) for law in laws] or None
+    chance = float(np.average(draws[0] > draws[1] * (1 + 1e-9), weights=weights)) if answer.intervals else None
     cost = fitted if practice.logged is None else practice.logged
     gain, units = saving(advised, cost), _units_in_table(answer, plan)
     is_unsure = chance < _LIKELY if chance is not None else bool(answer.fitted and study.resamples)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from wearbook._evidence.common.statistics import central_interval
 from wearbook._studies.common.answer import AnyAnswer, Basis
@@ -36,6 +37,9 @@ def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[An
     keys = [quantity.key for quantity in question.quantities(study) if quantity.key in answer.recommended]
     for key in keys:
         advised, *sample = (math.inf if each[key] is None else each[key] for each in (advice, *outcomes))
+        if key == keys[-1]:
+            errors = ndtri((np.random.default_rng([study.seed, 12]).permutation(len(sample)) + 0.5) / len(sample))
+            sample = (sample * np.exp(basis.model_error * errors)).tolist()
         low, high = central_interval(sample, study.uncertainty_level)
         # Advice that allows for doubt can be more careful than the best policy of nearly every resample.
         intervals[key] = [min(low, advised), max(high, advised)]

@@ -81,7 +81,7 @@ def basis(study: Wear, read: Read) -> Basis[AnyWear]:
             return Basis(fit.paper.law, [Fitted(fit, asdict(fit.paper.law))], fit.resample)
         law = FittedWear(fit, fit.paper.law.speed_mean, study.reading_error)
         fitted = Fitted(fit, asdict(law.paper), paper_only=["wear_exponent", "speed_cv", "speed_law"])
-        return Basis(law, [fitted], outcomes=partial(simulated.outcomes, study, law))
+        return Basis(law, [fitted], outcomes=partial(simulated.outcomes, study, law), model_error=simulated.COST_ERROR)
     if study.wear_variance:
         speeds = study.wear_exponent or 1.0, study.speed_mean, study.speed_cv or 0.0
         return Basis(GivenWear(study.wear_law, study.wear_variance, *speeds, study.reading_error, study))

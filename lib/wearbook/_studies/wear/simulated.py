@@ -20,7 +20,7 @@ from wearbook.models._wear_survey import DENSEST, NOISE, survey
 
 _MOST_ROUGHNESS = 0.5
 # The error of the laws, as measured on simulated wear of other kinds. The first two are in logarithms.
-_TAIL_ERROR, _COST_ERROR = 0.3, 0.015
+_TAIL_ERROR, COST_ERROR = 0.3, 0.015
 _UNSEEN_FAILURES = 0.04  # of a kind that no law foresees, among as many parts as the table has
 
 
@@ -121,12 +121,12 @@ def _with_model_error(study: Wear, law: FittedWear, choice: model.Choice) -> Arr
     """Real wear follows none of the laws exactly, and their far tails are the least sure part of them."""
     if choice.interval == math.inf:
         return choice.cost_rates
-    errors = np.random.default_rng([study.seed, 12]).standard_normal((3, choice.cost_rates.size))
+    errors = np.random.default_rng([study.seed, 13]).standard_normal((2, choice.cost_rates.size))
     place = choice.survey.intervals == choice.interval, choice.survey.limits == choice.limit
     chance, length = (each[:, *place].ravel() for each in choice.survey.cycles[:2])
     doubted = chance * np.exp(_TAIL_ERROR * errors[0]) + _UNSEEN_FAILURES * errors[1] ** 2 / law.fit.paths.units
     extra = study.failure_loss * (np.minimum(doubted, 1) - chance) / length
-    return (choice.cost_rates + extra) * np.exp(_COST_ERROR * errors[2])
+    return choice.cost_rates + extra
 
 
 def outcomes(study: Wear, law: FittedWear) -> list[dict[str, float | None]]:

@@ -1,0 +1,133 @@
+"""The advice against today's practice, and the backtest."""
+
+import json
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import plants
+import pytest
+import worlds
+from scipy import integrate
+
+import wearbook
+
+AGE = {"model": "age", "resamples": 100, **worlds.LIFE_COSTS}
+REPAIR = {"model": "age", "policy": "minimal_repair", "preventive_cost": 10, "failure_cost": 1, "resamples": 100}
+INSPECTION = {"model": "inspection", "failure_rate": 0.001, "overhaul_cost": 500, "downtime_cost": 50}
+INSPECTION |= {"diagnosis_cost": 40, "service_cost": 0, "diagnosis_time": 0, "service_time": 0}
+WEAR = {"model": "wear", "failure_limit": 1, "runs": 100, **worlds.WEAR_COSTS}
+
+
+@pytest.fixture
+def log(tmp_path):
+    return lambda write=plants.write_replacements, **plant: write(
+        tmp_path / "log.csv", np.random.default_rng(1), **plant
+    )
+
+
+def test_a_stated_age_is_costed_by_the_textbook_formula():
+    result = wearbook.solve(AGE, shape=3, scale=400, current_replace_at=350, time_unit="days")
+    today, best = plants.age_cost(3, 400, 350), result.recommended
+    assert result.current.source == "stated" and result.current.cost_rate == pytest.approx(today)
+    assert result.current.saving_fraction == pytest.approx(1 - best.cost_rate / today)
+    assert result.current.fleet_saving_per_year == pytest.approx(365.25 * (today - best.cost_rate))
+    assert result.summary.startswith("Change the replacement age from 350 days to 166 days.")
+    assert best == wearbook.solve(AGE, shape=3, scale=400, time_unit="days").recommended
+
+
+def test_a_slight_gain_keeps_what_is_done():
+    result = wearbook.solve(AGE, shape=3, scale=400, current_replace_at=175)
+    assert 0 < result.current.saving_fraction < 0.01 and result.summary.startswith("Keep what you do")
+
+
+def test_a_log_gives_the_cost_of_its_jobs_and_the_fleets_saving(log):
+    rows = plants.replacements(np.random.default_rng(1), today=350)
+    spent = sum(8 if code == "CM" else 1 for *_, code in rows)
+    days = sum((plants.on(plants.DAYS) - first).days for _, first in {row[:2] for row in rows})
+    result = wearbook.solve(AGE | log(today=350))
+    current = result.current
+    assert (current.source, current.replace_at, current.units) == ("log", 350, 20)
+    assert current.cost_rate == pytest.approx(spent / days)
+    assert current.fleet_saving_per_year == pytest.approx(20 * 365.25 * (spent / days - result.recommended.cost_rate))
+    assert current.fitted_cost_rate == pytest.approx(plants.age_cost(result.fit.shape, result.fit.scale, 350), rel=1e-3)
+    assert current.probability_better > 0.95 and "a year for the 20 units in the table" in result.summary
+    assert json.loads(result.to_json())["current"]["verdict"] == "change"
+
+
+def test_a_log_with_no_planned_job_has_no_other_practice_than_the_baseline(log):
+    assert "current" not in wearbook.solve(AGE | log(), resamples=0).to_dict()
+
+
+def test_lives_that_were_all_cut_short_do_not_justify_a_longer_age(tmp_path):
+    table = plants.write_cut_short(tmp_path / "t.csv", [70, 180, 300, 385, *[1000] * 36], 400)
+    result = wearbook.solve(AGE, lives=table, current_replace_at=400)
+    assert result.recommended.replace_at > 450 and result.current.probability_better < 0.9
+    assert result.summary.startswith("Keep what you do") and "let some of the parts run" in result.summary
+
+
+@pytest.mark.parametrize(
+    "study", [REPAIR, {"model": "replacement", "check_interval": 1, "new_cost": 10, "repair_cost": 1, "damage": 0}]
+)
+def test_overhauls_in_a_log_of_repairs_are_todays_practice(log, study):
+    keys = log(plants.write_repairs, overhaul=365, units=30)
+    text = Path(keys["events"]).read_text()
+    current = wearbook.solve(study | keys, resamples=100).current
+    assert current.cost_rate == pytest.approx((10 * text.count(",PM") + text.count(",CM")) / (30 * plants.DAYS))
+    assert current.fitted_cost_rate == pytest.approx((10 + (365 / 300) ** 2) / 365, rel=0.02)
+
+
+def test_an_interval_of_inspection_is_costed_and_must_keep_to_the_cap():
+    survives, idle = np.exp(-0.3), integrate.quad(lambda t: 1 - np.exp(-t / 1000), 0, 300)[0]
+    result = wearbook.solve(INSPECTION, current_interval=300)
+    assert result.current.cost_rate == pytest.approx((500 * (1 - survives) + 40 * survives + 50 * idle) / 300)
+    capped = wearbook.solve(INSPECTION, current_interval=40, max_failure_probability=0.01)
+    assert capped.current.saving < 0 and capped.summary.startswith("Change the inspection interval from 40")
+
+
+def test_a_wear_policy_costs_what_it_does_on_fresh_parts(tmp_path):
+    world = worlds.WEAR["gamma"]
+    table = worlds.write_readings(tmp_path / "t.csv", world, np.random.default_rng(1), 60)
+    result = wearbook.solve(WEAR, readings=table, current_interval=0.4, current_limit=0.3)
+    assert result.current.cost_rate == pytest.approx(worlds.Fleet.of(world, 4000).cost_rates(0.4, [0.3])[0], rel=0.1)
+    assert result.current.probability_better > 0.9
+    assert all(0 < unit.reading < 1 for unit in result.plan.units)
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"current_interval": 0.1}, "`current_limit` is missing"),
+        ({"current_interval": 1, "current_limit": 2}, "between"),
+    ],
+)
+def test_todays_wear_policy_must_be_whole_and_possible(keys, said):
+    with pytest.raises(wearbook.InputError, match=said):
+        wearbook.solve(WEAR | keys, wear_exponent=1, speed_cv=0.3)
+
+
+def test_the_backtest_counts_the_late_failures_and_predicts_them_from_the_early_ones(log):
+    result = wearbook.solve(AGE | log(shape=1, units=60), distribution="exponential", resamples=0)
+    rows, since = plants.replacements(np.random.default_rng(1), shape=1, units=60), result.backtest.since
+    late = sum(str(day) > since for _, _, day, _ in rows)
+    days_before = sum((date.fromisoformat(since) - first).days for _, first in {row[:2] for row in rows})
+    days_after = 60 * (plants.on(plants.DAYS) - date.fromisoformat(since)).days
+    assert result.backtest.observed == late and result.backtest.passed
+    assert result.backtest.expected == pytest.approx((len(rows) - late) / days_before * days_after, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("study", "plant", "said"),
+    [
+        (AGE, {"today": 350, "late": 0.5}, "fail sooner"),
+        (AGE, {"late": 2}, "last longer"),
+        (REPAIR, {"write": plants.write_repairs, "overhaul": 500, "late": 0.5}, "fail sooner"),
+    ],
+)
+def test_a_plant_that_changed_is_warned_of_first(log, study, plant, said):
+    result = wearbook.solve(study | log(**plant), resamples=0)
+    assert not result.backtest.passed and result.warnings[0].startswith("Backtest") and said in result.warnings[0]
+
+
+def test_a_short_log_has_no_backtest(log):
+    assert wearbook.solve(AGE | log(units=2), resamples=0).backtest is None
