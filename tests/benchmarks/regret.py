@@ -54,6 +54,7 @@ def wear(tables):
             papers, regrets, gaps, holds = np.transpose(found)
             covered += list(holds)
             ok = np.median(regrets) <= 0.05 and regrets[:8].max() <= 0.25 and abs(np.median(gaps)) <= 0.15
+            ok &= holds.mean() >= 0.75
             row(
                 name,
                 np.median(papers),
@@ -68,12 +69,13 @@ def wear(tables):
             "all of these",
             *[""] * 5,
             np.mean(covered),
-            ok=group is worlds.OTHER_WEAR or 0.85 <= np.mean(covered) <= 0.95,
+            ok=np.mean(covered) >= 0.85,
         )
 
 
 def lives(tables):
     row("World", "One Weibull", "Median regret", "Worst", "Weibull kept", "Interval holds")
+    covered = []
     for place, (name, world) in enumerate((worlds.LIVES | worlds.OTHER_LIVES).items()):
         stock, found = worlds.Stock(world), []
         best = stock.best()
@@ -84,7 +86,7 @@ def lives(tables):
                 **worlds.LIFE_COSTS,
             }
             result, plain = (
-                wearbook.solve(study, resamples=100),
+                wearbook.solve(study),
                 wearbook.solve(study, distribution="weibull", resamples=0),
             )
             true, naive = (stock.cost_rate(each.recommended.replace_at) for each in (result, plain))
@@ -92,6 +94,8 @@ def lives(tables):
         naives, regrets, kept, holds = np.transpose(found)
         ok = np.median(regrets) <= (0.01 if name == "Weibull" else 0.03) and regrets.max() <= 0.2
         row(name, np.median(naives), np.median(regrets), regrets.max(), kept.mean(), holds.mean(), ok=ok)
+        covered.append(holds.mean())
+    row("all of these", *[""] * 4, np.mean(covered), ok=np.mean(covered) >= 0.85 and min(covered) >= 0.75)
 
 
 def events(tables):

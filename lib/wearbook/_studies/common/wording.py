@@ -54,7 +54,7 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
         step = 1 / result.uncertainty.resamples
         extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}
         text += f" The chance that prevention does not pay at all is {extremes.get(never, percent(never))}."
-    return text + " These figures allow for scatter in the data, not for wrong costs or a wrong model."
+    return text + " These figures allow for doubt about the fit, not for wrong costs or wrong records."
 
 
 def todays_cost(result: Result) -> str:
