@@ -86,7 +86,7 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
     expect(page.get_by_label("Column <i>Note</i>")).to_have_value("not used")
 
     page.get_by_label("Code Z1, 18 rows").select_option("a failure")
-    shows(page.get_by_text("18 failures, 6 removed for other reasons and 6 still running"))
+    shows(page.get_by_text("18 failures, 6 removed without a failure and 6 still running"))
     picture = page.locator("img.widget-image")
     before = picture.get_attribute("src")
     page.get_by_label("Code Z0, 6 rows").select_option("no change")

@@ -403,6 +403,15 @@ def test_a_machine_on_which_the_picked_part_never_failed_is_still_running(read, 
     assert read(kind, log, **picked, without_part="B").columns[ages].size == 2
 
 
+@pytest.mark.parametrize(("jobs", "lacking"), [(3, 12), (1, 0)])
+def test_many_machines_with_no_job_lack_the_part_unless_jobs_are_rare(read, jobs, lacking):
+    rows = [(f"P-{unit}", "seal", on(0), on(90 * job + 90 + unit)) for unit in range(8) for job in range(jobs)]
+    log = text("Asset,Component,Installed,Date", rows + [(f"P-{unit}", "belt", on(0), on(50)) for unit in range(8, 20)])
+    assert len(set(read("lives", log, where={"Component": "seal"}, **UNTIL).columns["name"])) == 20 - lacking
+    with pytest.raises(wearbook.InputError, match="'P-99', but the log has no such unit"):
+        read("lives", log, where={"Component": "seal"}, without_part="P-99", **UNTIL)
+
+
 @pytest.mark.parametrize(("other", "jobs"), [("F-1", 2), ("P-9", 8)])
 def test_a_machine_of_another_kind_or_one_that_would_have_failed_lacks_the_part(read, other, jobs):
     rows = [*(("P-1", "seal", on(0), on(100 * job + 100)) for job in range(jobs)), (other, "belt", on(0), on(50))]

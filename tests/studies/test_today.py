@@ -83,6 +83,7 @@ def test_an_interval_of_inspection_is_costed_and_must_keep_to_the_cap():
     assert result.current.cost_rate == pytest.approx((500 * (1 - survives) + 40 * survives + 50 * idle) / 300)
     capped = wearbook.solve(INSPECTION, current_interval=40, max_failure_probability=0.01)
     assert capped.current.saving < 0 and capped.summary.startswith("Change the inspection interval from 40")
+    assert "more than today" in capped.summary
 
 
 def test_a_wear_policy_costs_what_it_does_on_fresh_parts(tmp_path):
@@ -127,6 +128,34 @@ def test_the_backtest_counts_the_late_failures_and_predicts_them_from_the_early_
 def test_a_plant_that_changed_is_warned_of_first(log, study, plant, said):
     result = wearbook.solve(study | log(**plant), resamples=0)
     assert not result.backtest.passed and result.warnings[0].startswith("Backtest") and said in result.warnings[0]
+
+
+def test_a_log_that_stops_recording_failures_does_not_end_planned_work(log):
+    keys = log(today=350, shape=1.3, units=40)
+    lines = Path(keys["lives"]).read_text().splitlines()
+    Path(keys["lives"]).write_text("\n".join(line for line in lines if not (",CM" in line and line[-13:] > "2023")))
+    result = wearbook.solve(AGE | keys, failure_cost=2)
+    assert (result.current.verdict, result.current.doubt) == ("unsure", "backtest")
+    assert "fails its backtest" in result.summary and "unlikely to be chance" in result.warnings[0]
+
+
+def test_lives_that_halved_still_justify_an_earlier_age(log):
+    result = wearbook.solve(AGE | log(today=350, late=0.5))
+    assert not result.backtest.passed and result.current.verdict == "change"
+
+
+@pytest.mark.parametrize(
+    ("failures", "doubt"), [([5, 20, 60, 150], "few_failures"), (np.linspace(1, 19, 30) ** 2, "beyond_data")]
+)
+def test_a_likely_gain_is_not_advised_on_thin_or_young_data(tmp_path, failures, doubt):
+    table = plants.write_cut_short(tmp_path / "t.csv", [*failures, *[1000] * 200], 400)
+    current = wearbook.solve(AGE, lives=table, current_replace_at=400).current
+    assert current.probability_better > 0.9 and (current.verdict, current.doubt) == ("unsure", doubt)
+
+
+def test_a_falling_rate_is_compared_over_at_least_todays_age():
+    result = wearbook.solve(REPAIR, shape=0.5, scale=1, current_replace_at=10_000)
+    assert result.current.saving == pytest.approx(10 / 10_000) and result.current.verdict == "change"
 
 
 def test_a_short_log_has_no_backtest(log):

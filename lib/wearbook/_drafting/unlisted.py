@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from scipy.special import bdtrc
 
 from wearbook._drafting.draft import Draft
 from wearbook._evidence.common.clock import Clock
@@ -14,6 +15,7 @@ from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
 
 _MOST_JOBS_MISSED = 4  # at the rate of the other units; none at all would then be a chance of 2% or less
+_UNLIKELY = 0.001
 
 
 def find_units_without_part(draft: Draft) -> None:
@@ -28,13 +30,26 @@ def find_units_without_part(draft: Draft) -> None:
         draft.keys["without_part"] = np.unique(units).tolist()
         return draft.assume("Units with no row for this part were left out: their rows cannot be read", "without_part")
     jobs = draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED).sum() or len(cells.rows)
-    missed = jobs * _service(theirs, clock.now) / max(_service(clock, clock.now).sum(), 1e-300)
-    lacking = (missed > _MOST_JOBS_MISSED) | ~np.isin(_kinds(names), _kinds(ours))
+    is_alike, service = np.isin(_kinds(names), _kinds(ours)), _service(theirs, clock.now)
+    rate = _job_rate(jobs, listed_service := _service(clock, clock.now))
+    # One quiet machine may be luck, but many together are not.
+    fleet = np.append(listed_service, service[is_alike])
+    are_too_many = bdtrc(is_alike.sum() - 1, fleet.size, np.exp(-rate * fleet).mean()) < _UNLIKELY
+    lacking = ~is_alike | (rate * service > (1 if are_too_many else _MOST_JOBS_MISSED))
     draft.keys["without_part"] = names[lacking].tolist() or ["none"]
     for these, verdict in ((names[lacking], "not to have it"), (names[~lacking], "to have it, with no failure so far")):
         if these.size:
             who = f"{counted(these.size, 'unit')} with no row for this part ({listed(map(quoted, these), 3)})"
             draft.assume(f"{who} {'were' if these.size > 1 else 'was'} taken {verdict}", "without_part")
+
+
+def _job_rate(jobs: float, service: Array) -> float:
+    """The Poisson rate, given that each of these units is listed only because it had a job."""
+    service = np.maximum(service, 1e-100)
+    rate = jobs / service.sum()
+    for _ in range(100):
+        rate = jobs / np.sum(service / np.maximum(-np.expm1(-rate * service), 1e-100))
+    return float(rate)
 
 
 def _service(clock: Clock, now: float) -> Array:

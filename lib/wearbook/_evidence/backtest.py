@@ -33,6 +33,7 @@ class Backtest(NamedTuple):
     expected: Array
     bounds: Array  # the lower and the upper, in two rows
     level: float
+    is_far_out: bool  # whether the count misses even the 99% interval
     extrapolates: bool  # whether the parts were mostly older than any in the earlier part
 
     @property
@@ -63,10 +64,12 @@ class Backtest(NamedTuple):
             else "Parts may now last longer, or recent failures may be missing from the log"
         )
         causes += ", or old parts may differ from what the young ones suggested" * self.extrapolates
-        return (
-            f"{text} {causes}. Check this before you act: the advice uses the whole log. By chance alone, a plant "
-            f"that has not changed fails this test about {percent(1 - self.level)} of the time."
+        luck = (
+            "A miss of this size is very unlikely to be chance."
+            if self.is_far_out
+            else f"It may also be chance: a plant that has not changed misses {percent(1 - self.level)} of the time."
         )
+        return f"{text} {causes}. {luck} Check this before you act, because the advice uses the whole log."
 
 
 @np.errstate(all="ignore")
@@ -93,7 +96,9 @@ def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtes
     counts = rng.poisson(np.tile(drawn, (20, 1)))
     bounds = np.quantile(counts, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
     within = np.minimum(hazards[0], np.interp(oldest, ages, hazards[0])) @ weights[-1]
-    return Backtest(times * days_per_unit, observed, expected, bounds, level, bool(within < expected[-1] / 2))
+    extrapolates = bool(within < expected[-1] / 2)
+    is_far_out = bool(min(np.mean(counts[:, -1] <= observed[-1]), np.mean(counts[:, -1] >= observed[-1])) < 0.005)
+    return Backtest(times * days_per_unit, observed, expected, bounds, level, is_far_out, extrapolates)
 
 
 def _until(table: Table, cut: float) -> Table:

@@ -36,8 +36,8 @@ def solved(checked: Checked) -> Result:
         days, practice = days_in(study.time_unit or "") or 1, question.today(answer)
         if plan:
             plan = plan._replace(today=basis.fitted[0].fit.table.ends_on, days=days)
-        current = practice and compared(answer, practice, spread.laws, plan)
         tested = backtest(basis.fitted[0].fit, days, study.uncertainty_level, study.seed) if basis.fitted else None
+        current = practice and compared(answer, practice, spread.laws, plan, tested)
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True)
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}

@@ -91,11 +91,12 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _mark_today(ax: Axes, current: Mapping[str, Any] | None, key: str) -> list[float]:
+def _mark_today(ax: Axes, current: Mapping[str, Any] | None, key: str, rest: str = "") -> list[float]:
     """Gives the cost that it marks, if any."""
     if not current:
         return []
-    ax.plot(current[key], current["cost_rate"], label="today" + ", by the log" * (current["source"] == "log"), **TODAY)
+    label = "today" + ", by the log" * (current["source"] == "log") + rest
+    ax.plot(current[key], current["cost_rate"], label=label, **TODAY)
     return [current["cost_rate"]]
 
 

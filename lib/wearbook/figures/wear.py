@@ -51,7 +51,8 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
     unit = f" ({result.units.reading_unit})" if result.units.reading_unit else ""
     x_label = f"Control limit{unit}, inspecting every {result.units.time(interval)}"
     label_axes(ax, x_label, f"Cost ({result.units.rate_label})")
-    marked = _mark_today(ax, result.current, "control_limit")
+    every = result.current and f", inspecting every {result.units.time(result.current.inspection_interval)}"
+    marked = _mark_today(ax, result.current, "control_limit", every or "")
     _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure", marked)
 
 
@@ -88,7 +89,7 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         ax.plot(intervals, at_limit, color=BLUE, label=label)
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
     ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at each interval's best limit{exactly}")
-    marked = _mark_today(ax, result.current, "inspection_interval")
+    marked = _mark_today(ax, result.current, "inspection_interval", ", at today's limit")
     ends = [*intervals, *(result.current.inspection_interval * np.array([0.9, 1.1]) if result.current else ())]
     ax.set(xscale="log", xlim=(min(ends), max(ends)))
     plain_log_ticks(ax.xaxis)

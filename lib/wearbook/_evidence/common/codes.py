@@ -89,6 +89,7 @@ def read_meanings(cells: Cells[EventOptions]) -> Array:
             f"failed_value is {listed(map(quoted, cells.options.failed_value))}, but column {title} holds only "
             f"{listed(map(quoted, meanings))}. Set failed_value to those that mean failed"
             + (f"; or give the role event to column {holders[0]}, which holds it." if holders else ".")
+            + " If nothing has failed yet, leave failed_value out." * (not holders)
         )
     return np.fromiter(map(meanings.__getitem__, texts), np.int8, len(texts))
 

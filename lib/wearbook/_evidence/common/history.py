@@ -150,7 +150,10 @@ def _further_lines(cells: Cells, history: History) -> Array:
 
 def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:
     places, units = unlisted(cells)
-    has_part = ~np.isin(units, cells.options.without_part or ())
+    has_part, named = ~np.isin(units, cells.options.without_part or ()), set(cells.options.without_part or ())
+    known = cells.all_labels(cells.place("unit")).names if named and cells.all_labels and "unit" in cells else named
+    if unknown := sorted(named - {"none", *known}):
+        raise cells.error(f"without_part lists {listed(map(quoted, unknown))}, but the log has no such unit.")
     if not has_part.any():
         return log
     names, theirs = clocks_of(cells, places[has_part], units[has_part])

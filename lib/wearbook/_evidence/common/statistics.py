@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 SIGNIFICANT = 0.05
+FIRM_FAILURES = 10  # fewer give only a rough fit
 
 
 def excess_spread(counts: NDArray[Any], expected: NDArray[Any]) -> tuple[float, float]:

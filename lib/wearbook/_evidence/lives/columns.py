@@ -25,7 +25,7 @@ _Bounds = Callable[[Cells[EventOptions], Array, Array], tuple[Array, ...]]
 def _summary(columns: Columns) -> str:
     count, survived = columns["count"], np.isinf(columns["upper"])
     running, removed = count[columns["serving"]].sum(), count[survived & ~columns["serving"]].sum()
-    others = f", {number(removed, 12)} removed for other reasons" * bool(removed)
+    others = f", {number(removed, 12)} removed without a failure" * bool(removed)
     return f"{counted(count[~survived].sum(), 'failure')}{others} and {number(running, 12)} still running"
 
 

@@ -6,13 +6,13 @@ from typing import Any
 from scipy.special import chdtrc
 
 from wearbook._evidence.common.account import Account
+from wearbook._evidence.common.statistics import FIRM_FAILURES
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import Units, counted, number, p_value, percent
 from wearbook.models._compound import Compound
 from wearbook.models._laws import NamedLaw, title
 
-_FEW_FAILURES = 10
 _CLOSE_AIC = 2
 _WHY_FIRST = " A further parameter must earn more than AIC asks of it."
 _BY_LIKELIHOOD = "The intervals come from drawing other laws by how well they fit, and deciding anew each time."
@@ -25,7 +25,8 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
     rows = _ranking_rows([*fit.ranked, *filter(None, [fit.rejected])], fit.not_fitted, units)
     caption = "The laws tried, with the one that was taken first." + _WHY_FIRST * (fit.asked != "best")
     how = _BY_LIKELIHOOD + " They include other families of distribution." * (len(fit.ranked) + len(fit.others) > 1)
-    warnings = list(filter(None, (_few_warning(fit), trend, "" if said else _misfit_warning(fit, units))))
+    misfit = "" if said else _misfit_warning(fit, units)
+    warnings = list(filter(None, (_few_warning(fit), trend, misfit, _rounding_warning(fit))))
     return Account(_description(fit, units), how, warnings, {caption: rows} if len(rows) > 1 else {})
 
 
@@ -57,8 +58,6 @@ def _description(fit: LivesFit, units: Units) -> str:
         simpler = "a constant rate" if fit.rejected.law.name == "exponential" else "one Weibull law"
         gain = number(ranked[0].log_likelihood - fit.rejected.log_likelihood, 2)
         text += f" The lives reject {simpler}: this law adds {gain} to the log-likelihood, more than chance would."
-    if lives.bracketed.any() and (fit.table.columns["lower"] == fit.table.columns["upper"]).any() > lives.exact.any():
-        text += f" The ages are whole steps of {units.time(lives.upper.min())}, so each is taken to end its step."
     if late := lives.count[lives.entry > 0].sum():
         text += f" The fit allows for the {counted(late, 'unit')} that came under observation already in use."
     if fit.asked == "best" and len(ranked) > 1:
@@ -90,7 +89,7 @@ def _few_warning(fit: LivesFit) -> str:
             "No unit has failed, so the lives give only a lower bound on the scale: the one at which a first failure "
             "would be due by now. Parts may last far longer, so refit as they age."
         )
-    if failures >= _FEW_FAILURES:
+    if failures >= FIRM_FAILURES:
         return ""
     only = f"The table has only {counted(failures, 'failure')}"
     if fit.known_shape:
@@ -98,6 +97,15 @@ def _few_warning(fit: LivesFit) -> str:
     return (
         f"{only}, too few for a firm fit or to tell laws of life apart: the decision is rough, and may be less sure "
         "than its interval says."
+    )
+
+
+def _rounding_warning(fit: LivesFit) -> str:
+    if fit.lives.exact.any() or not (fit.table.columns["lower"] == fit.table.columns["upper"]).any():
+        return ""
+    return (
+        f"The ages at failure are all multiples of {number(fit.lives.upper.min())}, and were taken as rounded up. "
+        "If they were rounded another way, the lives are a little longer: give each one's `lower` and `upper` bound."
     )
 
 

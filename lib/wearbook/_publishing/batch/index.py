@@ -36,6 +36,8 @@ def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
     # A warning that every row has is said once.
     shared = [text for each in answers[1:2] for text in each.warnings if all(text in one.warnings for one in answers)]
     answers = [each._replace(warnings=[text for text in each.warnings if text not in shared]) for each in answers]
+    assumed = [text for each in answers[:1] for text in each.assumed if all(text in one.assumed for one in answers)]
+    answers = [each._replace(assumed=[text for text in each.assumed if text not in assumed]) for each in answers]
     parts = [f"<h1>{escape(title)}</h1>"]
     if is_sweep:  # its rows are alternatives, so they are neither ranked nor added up
         parts += [f"<p>{tally} {files}</p>"]
@@ -50,7 +52,7 @@ def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
     if failed:
         rows = ({"Name": _name(line), "Reason": _Cell(_sentence(line.fault), "decision")} for line in failed)
         parts += ['<h2 id="failed">Rows that failed</h2>', *_table(rows)]
-    parts += ["<h2>What was read</h2>", f"<p>{_sentence(' '.join(notes))}</p>"]
+    parts += ["<h2>What was read</h2>", f"<p>{_sentence(' '.join([*notes, *assumed]))}</p>"]
     style, script = (Path(__file__).with_suffix(suffix).read_text("utf-8") for suffix in (".css", ".js"))
     return whole_page(title, "\n".join(parts), style, script)
 
@@ -103,6 +105,7 @@ def _ranking(unit: str, answers: Sequence[Figures]) -> Iterator[str]:
         | _cells(each, compared)
         | {"Saving": _saving(each)}
         | ({"Saving a year": _amount(each.saving_per_year, each.currency)} if yearly else {})
+        | ({"Against today": _against_today(each)} if any(one.current for one in answers) else {})
         for rank, each in enumerate(answers, 1)
     )
 
@@ -132,6 +135,7 @@ def _compared(answers: Sequence[Figures]) -> Sequence[Quantity]:
 
 def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, _Cell]:
     warnings = "".join(f'<p class="warning"><b>Warning.</b> {_sentence(text)}</p>' for text in answer.warnings)
+    warnings += "".join(f"<small>Assumed: {_sentence(text)}</small>" for text in answer.assumed)
     cells = {"Name": _name(answer.line), "Decision": _Cell(escape(answer.summary) + warnings, "decision")}
     for quantity in (*compared, *answer.line.quantities[-1:]):
         cells[quantity.name.capitalize()] = _with_interval(answer, quantity)
@@ -163,6 +167,16 @@ def _saving(answer: Figures) -> _Cell:
     amount, share, unit, against = answer.saving
     html, by = ("not known", "") if amount is None else (_amount(amount, unit).html, f"{percent(share or 0)} ")
     return _Cell(f"{html}<small>{by}against {escape(against)}</small>", value=amount)
+
+
+def _against_today(answer: Figures) -> _Cell:
+    if not (current := answer.current):
+        return _Cell("–")
+    if current["verdict"] in ("keep", "unsure"):
+        return _Cell("no change" + " yet" * (current["verdict"] == "unsure"), value=0)
+    share, yearly = current["saving_fraction"], current["fleet_saving_per_year"]
+    fleet = f"{_amount(yearly, answer.currency).html} a year for {counted(current['units'], 'unit')}" if yearly else ""
+    return _Cell(f"{percent(abs(share), 2)} {'more' if share < 0 else 'less'}<small>{fleet}</small>", value=share)
 
 
 def _kept(answer: Figures) -> _Cell:

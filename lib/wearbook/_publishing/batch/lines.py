@@ -43,6 +43,8 @@ class Figures(NamedTuple):
     saving: Rank
     currency: str
     saving_per_year: float | None
+    current: Mapping[str, Any] | None
+    assumed: Sequence[str]
 
     @classmethod
     def of(cls, line: Line, result: Mapping[str, Any] | None = None) -> "Figures":
@@ -51,8 +53,9 @@ class Figures(NamedTuple):
         saving, use = QUESTIONS[result["model"]].rank(result), use_in_a_year(result["inputs"])
         yearly = saving.amount * use if use and saving.amount is not None and "cost_rate" in best else None
         cost, currency = best["cost_rate" if "cost_rate" in best else "cost"], result["inputs"].get("currency", "")
-        intervals = result.get("uncertainty", {})
-        return cls(line, result["summary"], result["warnings"], best, intervals, cost, saving, currency, yearly)
+        said, intervals = (result["summary"], result["warnings"]), result.get("uncertainty", {})
+        current, assumed = result.get("current"), (result.get("read_as") or {}).get("assumed", [])
+        return cls(line, *said, best, intervals, cost, saving, currency, yearly, current, assumed)
 
     @property
     def regret(self) -> float | None:

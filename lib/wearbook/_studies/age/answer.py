@@ -97,9 +97,13 @@ def _baseline(study: Age, law: NamedLaw) -> float:
     return model.run_to_failure_cost_rate(law, *costs_of(study, "run_to_failure")[1:])
 
 
-def repairs_alone(study: Age, law: NamedLaw) -> float:
+def repair_span(study: Age, law: NamedLaw) -> float:
     """A rate that falls has a limit of 0, which no plant will see. So it is averaged over a span that one may."""
-    span = study._watched or float(law.age_at(_REPAIRS_AVERAGED))
+    return max(study._watched or float(law.age_at(_REPAIRS_AVERAGED)), study.current_replace_at or 0)
+
+
+def repairs_alone(study: Age, law: NamedLaw) -> float:
+    span = repair_span(study, law)
     return study.failure_cost * float(model._repaired(law).cumulative_hazard(span)) / span
 
 

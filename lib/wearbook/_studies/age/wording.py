@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wearbook._evidence.lives.fit import LivesFit
-from wearbook._studies.age.answer import AgeAnswer, costs_of
+from wearbook._studies.age.answer import AgeAnswer, costs_of, repair_span
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.question import Quantity
 from wearbook._text.markdown import Block, Heading, exhibit
@@ -35,8 +35,7 @@ def summary(answer: AgeAnswer) -> str:
     if recommended["replace_at"] is None:
         action = "Keep repairing, with no planned replacement" if policy == "minimal_repair" else "Run to failure"
         if policy == "minimal_repair" and not study.discount_rate and _fades(answer.law):
-            span = f"the first {units.time(study._watched)}" if study._watched else "the first ten failures"
-            cost += f", on average over {span}"
+            cost += f", on average over the first {units.time(repair_span(study, answer.law))}"
         return f"{action}: {_why_never(study, answer.law)}. That costs {cost}."
     age = units.time(recommended["replace_at"], answer.digits("replace_at"))
     action = {

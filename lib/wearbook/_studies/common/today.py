@@ -2,24 +2,34 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri
 
+from wearbook._evidence.backtest import Backtest
+from wearbook._evidence.common.statistics import FIRM_FAILURES
 from wearbook._studies.common.answer import AnyAnswer, Practice, saving
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.common.question import AnyQuestion, Quantity
+from wearbook._studies.common.wording import FAR_BEYOND
 from wearbook._tables.values.units import DAYS, days_in
 from wearbook._text.words import counted, number, percent
 
 _SLIGHT, _LIKELY = 0.03, 0.9  # a change must save this share of today's cost, and be better with this chance
 _MOST_DRAWS = 200
+_DOUBTS = {
+    "backtest": "But the log fails its backtest, so its older and newer parts disagree. Find out why first.",
+    "few_failures": "But the table has too few failures to rely on that.",
+    "beyond_data": "But no part in the table has run that long, so the fit cannot show how old parts fail.",
+}
 
 
 @np.errstate(all="ignore")
-def compared(answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: Plan | None) -> dict[str, Any]:
+def compared(
+    answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: Plan | None, tested: Backtest | None
+) -> dict[str, Any]:
     """The result's `current`. `laws` are those that the data allow."""
     study, draws = answer.study, practice.costs(answer.law)
     fitted, advised = (float(np.mean(each)) for each in draws)
@@ -31,8 +41,8 @@ def compared(answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: P
     chance = float(np.average(draws[0] > draws[1] * (1 + 1e-9), weights=weights)) if answer.intervals else None
     cost = fitted if practice.logged is None else practice.logged
     gain, units = saving(advised, cost), _units_in_table(answer, plan)
-    is_unsure = chance < _LIKELY if chance is not None else bool(answer.fitted and study.resamples)
-    verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if is_unsure else "change"
+    doubt = _doubt(answer, practice, chance, tested)
+    verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if doubt else "change"
     dated = any("born" in each.fit.table.columns for each in answer.fitted)
     year = use_in_a_year(vars(study)) or (DAYS["years"] / (days_in(study.time_unit or "") or 1) if dated else None)
     return {
@@ -45,7 +55,25 @@ def compared(answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: P
         "units": units,
         "fleet_saving_per_year": year and year * units * (gain["saving"] or 0),
         "verdict": verdict if practice.is_allowed else "required",
+        "doubt": doubt if verdict == "unsure" and practice.is_allowed else None,
     }
+
+
+def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: Backtest | None) -> str | None:
+    """Why the data do not justify a change. The chance holds only if the log is sound and the fit reaches that far."""
+    key, now = next(iter(practice.decision.items()))
+    new, seen = answer.recommended[key], max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
+    is_later = new is None or new > now
+    # More failures than predicted can only strengthen the case for acting sooner.
+    if tested and tested.is_far_out and (is_later or tested.observed[-1] < tested.expected[-1]):
+        return "backtest"
+    if chance is not None and chance < _LIKELY:
+        return "chance"
+    is_few = any(cast(float, each.fit.statistics.get("failures", math.inf)) < FIRM_FAILURES for each in answer.fitted)
+    if (key == "replace_at" and is_few) or (chance is None and answer.fitted and answer.study.resamples):
+        return "few_failures"
+    reach = new or answer.recommended.get("mean_life", 0)
+    return "beyond_data" if key == "replace_at" and is_later and seen and reach > FAR_BEYOND * seen else None
 
 
 def _units_in_table(answer: AnyAnswer, plan: Plan | None) -> int:
@@ -62,18 +90,21 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     moves = [f"the {each.name} from {about}{each.text(now)} to {each.text(new)}" for each, now, new in steps if new]
     change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work ({today})"
     if current["verdict"] == "required":
-        return f"{change}, because today's does not meet the study's limit on failures. {summary}"
+        extra = (
+            f" That costs {percent(-share, 2)} more than today." if (share := current["saving_fraction"]) < 0 else ""
+        )
+        return f"{change}, because today's does not meet the study's limit on failures.{extra} {summary}"
+    summary += " These costs are for one unit." * (current["units"] > 1)
     odds = "" if chance is None else f" The chance that it is better is {_chance(chance)}."
     if current["verdict"] == "change":
         return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
-    otherwise = f"If you do change, the best rule is: {summary[0].lower()}{summary[1:]}"
+    otherwise = f"If you do change, follow this rule. {summary}"
     if current["verdict"] == "keep":
         return f"Keep what you do today ({today}). A change would save less than {percent(_SLIGHT)}. {otherwise}"
-    odds = odds or " But the data are too few to say that it is better."
-    return (
-        f"Keep what you do today ({today}) until you know more. A change might save {_amount(answer, current)}.{odds} "
-        f"{_what_would_settle(steps[-1], chance)} {otherwise}"
-    )
+    why = f" {_DOUBTS[current['doubt']]}" if current["doubt"] in _DOUBTS else odds
+    why += "" if current["doubt"] == "backtest" else f" {_what_would_settle(steps[-1], chance)}"
+    wait = f"Keep what you do today ({today}) until you know more."
+    return f"{wait} A change might save {_amount(answer, current)}.{why} {otherwise}"
 
 
 def _chance(chance: float) -> str:
@@ -82,12 +113,15 @@ def _chance(chance: float) -> str:
 
 def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     units, count, yearly = answer.study.units, current["units"], current["fleet_saving_per_year"]
+    long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
     if current["saving_fraction"] < _SLIGHT:  # by luck, or because the log has not yet paid for the parts in service
-        share = percent(1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"], 2)
-        return f"{share} in the long run by the fit, although the jobs in the log have cost no more so far"
+        return f"{percent(long_run, 2)} in the long run, but do not expect to spend less than the log shows so far"
     amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
-    return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost"
+    other = f" ({percent(long_run, 2)} in the long run, by the fit)" * (
+        abs(long_run - current["saving_fraction"]) > 0.1
+    )
+    return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
 
 
 def _what_would_settle(step: tuple[Quantity, float, float | None], chance: float | None) -> str:
@@ -96,6 +130,6 @@ def _what_would_settle(step: tuple[Quantity, float, float | None], chance: float
         until = f"to {quantity.text(min(new, 2 * now))}" if new else "to failure"
         return f"To settle it, let some of the parts run {until}, and record what happens."
     # The distance from an even chance, in standard errors, grows as the root of the data.
-    if chance and (factor := (ndtri(0.95) / max(ndtri(chance), 1e-9)) ** 2) < 20:
+    if chance and chance < _LIKELY and (factor := (ndtri(0.95) / max(ndtri(chance), 1e-9)) ** 2) < 20:
         return f"About {number(math.ceil(factor))} times as much data would settle it."
     return "To settle it, try the change on some of the units, and record every failure."
