@@ -31,6 +31,7 @@ def notebook_body(notebook: Any) -> str:
     # A paragraph that is all italic is a caption, and one all bold under the title is the decision.
     body = re.sub(r"<p>(?=<em>(?:(?!</em>).)*</em></p>)", '<p class="caption">', body)
     body = re.sub(r"(?<=</h1>\n)<p>(?=<strong>(?:(?!</strong>).)*</strong></p>)", '<p class="decision">', body)
+    body = re.sub(r"(?<=>)\d{4}-\d\d-\d\d(?=</td>)", r"<time>\g<0></time>", body)  # a date must not break at a hyphen
     # What is too wide for a phone scrolls by itself.
     body = re.sub(r"<table.*?</table>", r'<div class="wide">\g<0></div>', body, flags=re.DOTALL)
     return re.sub(r'<math display="block".*?</math>', r'<span class="wide">\g<0></span>', body, flags=re.DOTALL)
