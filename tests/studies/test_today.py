@@ -55,6 +55,16 @@ def test_a_log_gives_the_cost_of_its_jobs_and_the_fleets_saving(log):
     assert json.loads(result.to_json())["current"]["verdict"] == "change"
 
 
+def test_planned_jobs_at_scattered_ages_are_not_called_a_replacement_age(log, tmp_path):
+    rng = np.random.default_rng(2)
+    lives, jobs = 400 * rng.weibull(3, 300), rng.exponential(900, 300)
+    rows = [(np.ceil(min(life, job)), "CM" if life < job else "PM") for life, job in zip(lives, jobs, strict=True)]
+    table = {"lives": plants.written(tmp_path / "lives.csv", "time,event", rows)}
+    result = wearbook.solve(AGE | table, failed_value="CM", renewed_value="PM")
+    assert result.summary.startswith("Change from planned replacements at no fixed age to a replacement age of")
+    assert not result.current.regular and wearbook.solve(AGE | log(today=350)).current.regular
+
+
 def test_a_log_with_no_planned_job_has_no_other_practice_than_the_baseline(log):
     assert "current" not in wearbook.solve(AGE | log(), resamples=0).to_dict()
 

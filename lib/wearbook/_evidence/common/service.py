@@ -39,6 +39,12 @@ class Service(NamedTuple):
     def planned_age(self) -> float:
         return float(np.median(self.end[self.planned]))
 
+    @property
+    def is_regular(self) -> bool:
+        """Whether most parts that last are replaced at about one age."""
+        early, late = np.quantile(self.planned_ages(), [0.2, 0.8], method="nearest")
+        return bool(late <= 1.5 * early < np.inf)
+
     def cost_rate(self, planned_cost: float, failure_cost: Array | float) -> float:
         """Of the jobs that were done, for each unit of time in service."""
         spent = planned_cost * self.number[self.planned].sum() + np.sum(failure_cost * self.failures)

@@ -35,6 +35,7 @@ def today(answer: AgeAnswer) -> Practice | None:
         {"replace_at": service.planned_age},
         lambda law: (_cost_at_ages(study, computable(law), ages), _cost(study, law, advice)),
         service.cost_rate(study.preventive_cost, study.failure_cost),
+        is_regular=service.is_regular,
         prior=partial(_prior, service.planned_age),
     )
 

@@ -65,6 +65,7 @@ class Practice(NamedTuple):
     costs: Callable[[Any], Sequence[Any]]  # under one law: what this costs, and what the advice does
     logged: float | None = None  # the cost rate in the log, unless the study states the practice
     is_allowed: bool = True
+    is_regular: bool = True  # false if the log's planned jobs keep to no one age
     prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a drawn law
 
 

@@ -48,6 +48,7 @@ def compared(
     return {
         "source": "stated" if practice.logged is None else "log",
         **practice.decision,
+        "regular": practice.is_regular,
         "cost_rate": cost,
         "fitted_cost_rate": fitted,
         **gain,
@@ -88,6 +89,9 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     steps = [(each, current[each.key], answer.recommended[each.key]) for each in decided]
     today = " and ".join(f"{each.name} {about}{each.text(now)}" for each, now, _ in steps)
     moves = [f"the {each.name} from {about}{each.text(now)} to {each.text(new)}" for each, now, new in steps if new]
+    if not current["regular"]:
+        today = "planned replacements at no fixed age"
+        moves = [f"from {today} to a {each.name} of {each.text(new)}" for each, _, new in steps if new]
     change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work ({today})"
     if current["verdict"] == "required":
         extra = (
