@@ -97,6 +97,15 @@ def test_a_results_inputs_are_a_study_that_gives_it_again(case):
     assert wearbook.solve(result.inputs).to_dict() == result.to_dict()
 
 
+@pytest.mark.parametrize("name", ["generator-fans", "work-orders"])
+def test_inputs_give_the_intervals_again_when_the_table_chose_the_distribution(name, root, monkeypatch):
+    monkeypatch.chdir(root / "data/studies")
+    result = wearbook.solve(f"{name}.yaml")
+    assert wearbook.solve(result.inputs).to_dict() == result.to_dict()
+    assert wearbook.solve(result.inputs, compare_distributions=False).uncertainty != result.uncertainty
+    assert wearbook.solve(result.inputs, distribution="gamma").fit.distribution == "gamma"
+
+
 def test_every_model_has_a_schema_a_template_and_a_study(root):
     templates = {path.stem for path in (root / "notebooks" / "reports").glob("*.ipynb")}
     shipped = {model for model in MODELS for path in STUDIES if f"model: {model}" in path.read_text("utf-8")}

@@ -39,7 +39,7 @@ def solved(checked: Checked) -> Result:
         tested = backtest(basis.fitted[0].fit, days, study.uncertainty_level, study.seed) if basis.fitted else None
         current = practice and compared(answer, practice, spread.laws, plan, tested)
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
-        stated = study.model_dump(mode="json", exclude_none=True)
+        stated = study.model_dump(mode="json", exclude_none=True) | study.implied
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}
         # A law that the data chose in place of the default is named, so that the inputs give the same law again.
         inputs |= {key: answer.value(key) for key in stated.keys() - inputs.keys() if key in study.CHOSEN_BY_DATA}

@@ -55,7 +55,14 @@ AgeAnswer = Answer[Age, NamedLaw, Textbook, Recommended]
 
 
 def basis(study: Age, read: Read) -> Basis[NamedLaw]:
-    asked = study.distribution if study.gives("distribution") else "auto"
+    if study.implied or study.compare_distributions:
+        chosen = _basis(study, read, "auto")
+        if not study.gives("distribution") or chosen.law.name == study.distribution:
+            return chosen
+    return _basis(study, read, study.distribution)
+
+
+def _basis(study: Age, read: Read, asked: str) -> Basis[NamedLaw]:
     if study.lives:
         lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
         # A misfit that the choice of law would miss is the smaller, the more failures there are.

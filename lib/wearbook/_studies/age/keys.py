@@ -35,6 +35,10 @@ class Age(Planned):
         "",
         "weibull",
     )
+    compare_distributions: bool | None = described(
+        "True lets the intervals allow for other distributions, if the table itself would choose `distribution`. "
+        "It is true when `distribution` is left out"
+    )
     shape: Positive | None = described(
         "Shape of the law of life, as in scipy.stats; none for exponential. With lives, only the scale is then fitted"
     )
@@ -53,6 +57,11 @@ class Age(Planned):
     events: FileName | None = described("Table of repairs, in place of shape and scale (minimal_repair)")
 
     _watched: float | None = None  # the greatest age in `events`, once they are read
+
+    @property
+    def implied(self) -> dict[str, object]:
+        is_open = self.tables and self.compare_distributions is None and not self.gives("distribution")
+        return {"compare_distributions": True} if is_open else {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -119,6 +119,11 @@ class Study(TableKeys):
     def units(self) -> Units:
         return Units.of(vars(self))
 
+    @property
+    def implied(self) -> dict[str, object]:
+        """Keys that follow from leaving another out. A result's `inputs` need them, because they leave none out."""
+        return {}
+
     def gives(self, key: str) -> bool:
         return key in self.model_fields_set
 
