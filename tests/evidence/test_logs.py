@@ -518,3 +518,9 @@ def test_lines_of_one_repair_count_once_and_an_overhaul_renews_the_whole(saved, 
 
 def test_tags_that_spell_a_statistic_are_units(read):
     assert lives_in(read("lives", orders().replace(",P", ",CV-0").replace("CV-0M", "PM"), **CODES)) == replacements()[1]
+
+
+def test_a_code_in_full_width_letters_is_the_same_code(tmp_path):
+    (file := tmp_path / "lives.csv").write_text("time,event\n5,CM\n7,\uff23\uff2d\n9,CM\n12,OK", "utf-8")
+    study = {"model": "age", "preventive_cost": 1, "failure_cost": 5, "failed_value": "CM", "resamples": 0}
+    assert wearbook.solve(study, lives=file).fit.failures == 3

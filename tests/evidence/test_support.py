@@ -92,3 +92,17 @@ def test_straight_wear_of_many_units_is_straight_and_of_one_kind(tmp_path):
     result = wearbook.solve(study, readings=table)
     assert not result.fit.bends and result.fit.median_life == pytest.approx(1, rel=0.04)
     assert not any("two kinds" in each or "curve" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize("typos", [1, 3])
+def test_a_mistyped_unit_name_does_not_invent_parts_that_never_fail(tmp_path, typos):
+    rows = plants.replacements(np.random.default_rng(0), today=400)
+    for place in range(3, 30 * typos, 30):
+        rows[place] = (f"{rows[place][0]}x", *rows[place][1:])
+    log = plants.LOG | {"renewed_value": "PM"}
+    lives = plants.written(tmp_path / "log.csv", "unit,installed,date,event", rows)
+    result = wearbook.solve(log, model="age", preventive_cost=1, failure_cost=8, lives=lives, resamples=0)
+    best = min(plants.age_cost(3, 400, age) for age in range(100, 400, 5))
+    assert plants.age_cost(3, 400, result.recommended.replace_at) < 1.1 * best
+    assert result.fit.distribution != "mixture"
+    assert "far longer without a job" in str(result.warnings)

@@ -11,6 +11,8 @@ from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.where import Whole
 from wearbook._text.words import listed, quoted
 
+_FULL_WIDTH = {place + 0xFEE0: place for place in range(ord("!"), ord("~") + 1)}  # as East Asian keyboards type them
+
 
 class Meaning(IntEnum):
     """In the order in which the rows of one moment are taken. The `codes` key has these names."""
@@ -49,7 +51,8 @@ def code_of(text: str) -> str:
     """'Failed.' is 'failed', and '1.0' and '1E+00' are '1'."""
     if readings := number_readings(text):
         return f"{min(readings.values()):.15g}"
-    return text.casefold() if text.casefold() in MISSING else text.casefold().rstrip(".")
+    code = text.casefold()
+    return code if code in MISSING else code.translate(_FULL_WIDTH).rstrip(".")
 
 
 def stated_meanings(cells: Cells[EventOptions]) -> dict[str, Meaning]:

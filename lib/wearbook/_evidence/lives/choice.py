@@ -37,6 +37,7 @@ def ranked_laws(distribution: str, lives: Lives) -> Ranking:
     if distribution == "auto":
         weibull = estimate("weibull", lives)
         better, others = _rivals(weibull, ("lognormal", "gamma", "gompertz", *COMPOUNDS))
+        better = _confirmed(better, lives)
         return Ranking(better, {}, weibull, [weibull, *others]) if better else Ranking([weibull], {}, None, others)
     if distribution != "best":
         return Ranking([_estimate(distribution, lives)], {})
@@ -61,6 +62,14 @@ def _rivals(simple: Estimate, names: Iterable[str]) -> tuple[list[Estimate], lis
     wins = [displaces(fit.log_likelihood, fit.parameters, simple.log_likelihood, simple.parameters) for fit in fits]
     better, others = ([fit for fit, won in zip(fits, wins, strict=True) if won == side] for side in (True, False))
     return sorted(better, key=merit, reverse=True), [fit for fit in others if not has_unseen_part(fit)]
+
+
+def _confirmed(rivals: list[Estimate], lives: Lives) -> list[Estimate]:
+    """A mixture would take a few very long lives for a kind of part, so it must displace the Weibull without them."""
+    if not any(fit.law.name == "mixture" for fit in rivals) or (usual := lives.without_strays) is lives:
+        return rivals
+    stands = all(_rivals(weibull, ["mixture"])[0] for weibull in _tried(["weibull"], usual)[0])
+    return [fit for fit in rivals if stands or fit.law.name != "mixture"]
 
 
 def _estimate(name: str, lives: Lives) -> Estimate:

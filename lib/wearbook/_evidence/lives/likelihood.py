@@ -13,6 +13,7 @@ from wearbook.models._laws import Law, NamedLaw, title
 from wearbook.models._numerics import Array
 
 _MOST_THINNED_ROWS = 400  # of failures, and again of survivors
+_MOST_STRAYS, _STRAY_AGE = 10, 1.25
 _DELTA = 1e-4
 _PROBES = _DELTA * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
 
@@ -78,6 +79,19 @@ class Lives:
         if not is_whole or first < max(3, self.failures / 50, second / 2) or (self.entry >= self.upper).any():
             return self
         return replace(self, lower=np.where(self.failed, np.maximum(self.upper - step, self.entry), self.lower))
+
+    @property
+    def without_strays(self) -> "Lives":
+        """If a few units are far older than the rest, the same lives with the watch ended where only those few remain.
+
+        A mistyped name or an unrecorded job makes such a life.
+        """
+        order, few = np.argsort(-self.lower), min(_MOST_STRAYS, self.count.sum() // 10)
+        end = self.lower[order[np.argmax(np.cumsum(self.count[order]) > few)]]
+        if not 0 < _STRAY_AGE * end < self.lower.max():
+            return self
+        kept, upper = self.entry < end, np.where(self.lower > end, np.inf, self.upper)
+        return Lives(np.minimum(self.lower, end)[kept], upper[kept], self.entry[kept], self.count[kept])
 
     @cached_property
     def thinned(self) -> "Lives":
