@@ -23,7 +23,7 @@ STUDY = {"model": "age", "shape": 2.5, "scale": 1000, "preventive_cost": 1, "fai
         ({"policy": "minimal_repair"}, 446.6584, 0.003731412, "repair failures until then"),
         ({"distribution": "exponential", "shape": None}, None, 0.005, "does not age"),
         ({"shape": 1.05}, None, 0.005 / math.gamma(1 + 1 / 1.05), "ages too little"),
-        ({"shape": 0.5, "policy": "minimal_repair"}, None, 5 * 10 / (1000 * 10**2), "on average over the first"),
+        ({"shape": 0.5, "policy": "minimal_repair"}, None, 5 * 10 / (1000 * 10**2), "over the first 100\xa0000 time"),
     ],
 )
 def test_reference_answers_and_their_reasons(changes, replace_at, cost_rate, words):

@@ -65,8 +65,8 @@ def _rivals(simple: Estimate, names: Iterable[str]) -> tuple[list[Estimate], lis
 
 
 def _confirmed(rivals: list[Estimate], lives: Lives) -> list[Estimate]:
-    """A mixture would take a few very long lives for a kind of part, so it must displace the Weibull without them."""
-    if not any(fit.law.name == "mixture" for fit in rivals) or (usual := lives.without_strays) is lives:
+    """A mixture takes a few very long lives for a kind of part, so it must also win when those are censored."""
+    if not any(fit.law.name == "mixture" for fit in rivals) or (usual := lives.with_strays_censored) is lives:
         return rivals
     stands = all(_rivals(weibull, ["mixture"])[0] for weibull in _tried(["weibull"], usual)[0])
     return [fit for fit in rivals if stands or fit.law.name != "mixture"]

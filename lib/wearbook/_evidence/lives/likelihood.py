@@ -81,7 +81,7 @@ class Lives:
         return replace(self, lower=np.where(self.failed, np.maximum(self.upper - step, self.entry), self.lower))
 
     @property
-    def without_strays(self) -> "Lives":
+    def with_strays_censored(self) -> "Lives":
         """If a few units are far older than the rest, the same lives with the watch ended where only those few remain.
 
         A mistyped name or an unrecorded job makes such a life.

@@ -55,7 +55,7 @@ AgeAnswer = Answer[Age, NamedLaw, Textbook, Recommended]
 
 
 def basis(study: Age, read: Read) -> Basis[NamedLaw]:
-    if study.implied or study.compare_distributions:
+    if study.implied.get("compare_distributions", study.compare_distributions):
         chosen = _basis(study, read, "auto")
         if not study.gives("distribution") or chosen.law.name == study.distribution:
             return chosen
