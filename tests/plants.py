@@ -26,16 +26,20 @@ def age_cost(shape, scale, age, failure_cost=8):
     return (failure_cost - (failure_cost - 1) * np.exp(-((age / scale) ** shape))) / served
 
 
-def replacements(rng, shape=3, scale=400, today=np.inf, units=20, late=1):
-    """Rows of unit, installation, date and code. Parts fitted in the last third last `late` times as long."""
+def replacements(rng, shape=3, scale=400, today=np.inf, units=20, late=1, later=None):
+    """Rows of unit, installation, date and code. Parts fitted in the last third last `late` times as long.
+
+    For parts fitted in the second half, the planned age is `later`.
+    """
     rows = []
     for unit in range(units):
         day = first = rng.integers(200)
         while True:
             life = np.ceil(scale * rng.weibull(shape) * (late if day > 2 * DAYS / 3 else 1))
-            if (day := day + min(life, today)) > DAYS:
+            age = later if later and day > DAYS / 2 else today
+            if (day := day + min(life, age)) > DAYS:
                 break
-            rows.append((f"P-{unit}", on(first), on(day), "CM" if life < today else "PM"))
+            rows.append((f"P-{unit}", on(first), on(day), "CM" if life < age else "PM"))
     return rows
 
 

@@ -149,6 +149,28 @@ def test_a_log_that_stops_recording_failures_does_not_end_planned_work(log):
     assert "fails its backtest" in result.summary and "unlikely to be chance" in result.warnings[0]
 
 
+def test_a_failed_backtest_is_never_a_reason_to_keep_todays_age(log):
+    result = wearbook.solve(AGE | log(today=200, late=0.5), failure_cost=4)
+    assert (result.current.verdict, result.current.doubt) == ("unsure", "backtest")
+    assert result.summary.startswith("Do not decide") and "`observed_from`" in result.warnings[0]
+
+
+@pytest.mark.parametrize("later", [180, np.inf])
+def test_today_is_the_schedule_after_it_changed(log, later):
+    result = wearbook.solve(AGE | log(today=450 if later < 450 else 180, later=later))
+    if later == np.inf:  # the plant now runs to failure, which is the baseline
+        assert result.current is None
+    else:
+        assert (result.current.replace_at, result.current.verdict) == (180, "keep")
+        assert "2021-06" < result.current.since < "2023-02" and result.current.since in result.summary
+        assert result.current.cost_rate == pytest.approx(plants.age_cost(3, 400, 180), rel=0.25)
+
+
+def test_a_stated_age_that_the_log_contradicts_is_warned_of(log):
+    warned = [str(wearbook.solve(AGE | log(today=350), current_replace_at=age).warnings) for age in (12, 365)]
+    assert ["Check the number and its unit" in each for each in warned] == [True, False]
+
+
 def test_lives_that_halved_still_justify_an_earlier_age(log):
     result = wearbook.solve(AGE | log(today=350, late=0.5))
     assert not result.backtest.passed and result.current.verdict == "change"

@@ -52,8 +52,9 @@ class Backtest(NamedTuple):
     def sentence(self) -> str:
         (low, high), since = self.bounds[:, -1], self.stored()["since"]
         text = (
-            f"Backtest: a fit to the log before {since} predicts {counted(round(self.expected[-1]), 'failure')} after "
-            f"that date ({percent(self.level)} interval: {number(low, 12)} to {number(high, 12)}), "
+            f"Backtest{' passed' * self.passed}: a fit to the log before {since} predicts "
+            f"{counted(round(self.expected[-1]), 'failure')} after that date "
+            f"({percent(self.level)} interval: {number(low, 12)} to {number(high, 12)}), "
             f"{'and' if self.passed else 'but'} the log shows {number(self.observed[-1], 12)}."
         )
         if self.passed:
@@ -69,7 +70,10 @@ class Backtest(NamedTuple):
             if self.is_far_out
             else f"It may also be chance: a plant that has not changed misses {percent(1 - self.level)} of the time."
         )
-        return f"{text} {causes}. {luck} Check this before you act, because the advice uses the whole log."
+        return (
+            f"{text} {causes}. {luck} Check this before you act, because the advice uses the whole log. "
+            "If the plant changed, delete the rows from before the change, and set `observed_from` to its date."
+        )
 
 
 @np.errstate(all="ignore")

@@ -8,10 +8,11 @@ from wearbook._evidence.common.table import Table
 from wearbook._tables.cells import Array
 
 _QUANTILES = 50
+_SURE_CHANGE, _LARGE_CHANGE = 4.0, 0.15  # in standard errors, and in the logarithm of the mean planned age
 
 
 class Service(NamedTuple):
-    """An entry for each stretch; but the last three have one for each row of failures."""
+    """An entry for each stretch; but `failures` and the next two have one for each row of failures."""
 
     entry: Array  # the ages between which it was watched
     end: Array
@@ -21,6 +22,7 @@ class Service(NamedTuple):
     failures: Array
     failed_at: Array  # an age
     failed_on: Array  # a moment
+    since: float | None = None  # the moment before which the log is left out
 
     @classmethod
     def of(cls, table: Table) -> "Service":
@@ -33,7 +35,7 @@ class Service(NamedTuple):
             entry, count, failed = columns["since"], np.ones(born.size), columns["event"] == 1
             age, last = columns["time"], np.append(np.diff(columns["history"]) != 0, True)
         stretches = (each[last] for each in (np.minimum(entry, age), age, count, columns["planned"], born))
-        return cls._make([*stretches, count[failed], age[failed], (born + age)[failed]])
+        return cls._make([*stretches, count[failed], age[failed], (born + age)[failed], None])
 
     @property
     def planned_age(self) -> float:
@@ -57,9 +59,43 @@ class Service(NamedTuple):
         """
         planned = self.planned & (self.end > self.entry)
         ages, place = np.unique(self.end[planned], return_inverse=True)
-        entered, left = (
-            np.bincount(np.searchsorted(ages, each, side="right"), self.number, ages.size + 1).cumsum()[:-1]
-            for each in (self.entry, self.end)
-        )
-        replaced = 1 - np.cumprod(1 - np.bincount(place, self.number[planned]) / (entered - left))
+        replaced = 1 - np.cumprod(1 - np.bincount(place, self.number[planned]) / self._at_risk(ages))
         return np.append(ages, np.inf)[np.searchsorted(replaced, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)]
+
+    def _at_risk(self, ages: Array) -> Array:
+        places = (np.searchsorted(ages, each, side="right") for each in (self.entry, self.end))
+        return np.subtract(*(np.bincount(each, self.number, ages.size + 1).cumsum()[:-1] for each in places))
+
+    def between(self, first: float, last: float) -> "Service":
+        entry, end = np.maximum(self.entry, first - self.born), np.minimum(self.end, last - self.born)
+        stretches = (
+            each[end > entry] for each in (entry, end, self.number, self.planned & (end == self.end), self.born)
+        )
+        within = (first < self.failed_on) & (self.failed_on <= last)
+        failures = (each[within] for each in (self.failures, self.failed_at, self.failed_on))
+        return Service._make([*stretches, *failures, first])
+
+    def under_latest_schedule(self) -> "Service":
+        """If the age of planned jobs changed during a dated log, only the part after the change."""
+        if np.isnan(self.born).any():
+            return self
+        ages = np.unique(self.end[self.planned & (self.end > self.entry)])
+
+        def counts(part: Service) -> tuple[Array, Array]:
+            jobs = part.planned & (part.end > part.entry)
+            return np.bincount(np.searchsorted(ages, part.end[jobs]), part.number[jobs], ages.size), part._at_risk(ages)
+
+        jobs, at_risk = counts(self)
+
+        def log_rank(late: Service) -> float:
+            own, share = np.divide(counts(late), [np.ones(ages.size), at_risk])
+            variance = np.sum(jobs * share * (1 - share) * (at_risk - jobs) / np.maximum(at_risk - 1, 1))
+            return abs(np.sum(own - jobs * share)) / np.sqrt(variance + 1e-9)
+
+        cuts = np.linspace((self.born + self.entry).min(), (self.born + self.end).max(), 13)[1:-1]
+        late = max((self.between(cut, np.inf) for cut in cuts), key=log_rank)
+        if log_rank(late) < _SURE_CHANGE:
+            return self
+        halves = self.between(-np.inf, late.since or 0), late
+        before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in halves)
+        return late if abs(np.log(after / before)) > _LARGE_CHANGE else self

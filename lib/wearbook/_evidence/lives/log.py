@@ -100,6 +100,7 @@ def _warn_of_long_lives(cells: Cells, columns: Columns) -> None:
     if (odd := lives > max(long * (long / usual) ** 2.5, 2 * long)).any():
         cells.warn(
             f"{listed(map(quoted, dict.fromkeys(columns['name'][odd])))} went far longer without a job than any other "
-            f"({row_list(columns['row'][odd].tolist())}). If a unit was retired, idle or not yet in the log, add a row "
-            "with the event 'retired' or 'start', or correct its date: the advice rests on those lives too."
+            f"({row_list(columns['row'][odd].tolist())}). The advice rests on those lives too, so check for a "
+            "mistyped name or date. If a unit was retired, idle or not yet in the log, add a row with the event "
+            "'retired' or 'start'."
         )

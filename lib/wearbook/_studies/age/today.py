@@ -15,6 +15,7 @@ from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
 
 _USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # nine in ten are then between 1 and 5
+_CHOSEN_FAMILY = 10  # its weight against each rival family; with equal weights, low chances were stated too low
 
 
 def today(answer: AgeAnswer) -> Practice | None:
@@ -24,7 +25,7 @@ def today(answer: AgeAnswer) -> Practice | None:
         return Practice(
             {"replace_at": age},
             lambda law: [_cost(study, law, each) for each in (stated, advice)],
-            prior=partial(_prior, age),
+            prior=partial(_prior, answer.law.name, age),
         )
     # Lives were all renewed at failure, so they do not show what repairs cost today.
     if not (service := logged_service(answer.fit(EventsFit) if repairs else answer.fit(LivesFit))):
@@ -35,15 +36,16 @@ def today(answer: AgeAnswer) -> Practice | None:
         {"replace_at": service.planned_age},
         lambda law: (_cost_at_ages(study, computable(law), ages), _cost(study, law, advice)),
         service.cost_rate(study.preventive_cost, study.failure_cost),
-        is_regular=service.is_regular,
-        prior=partial(_prior, service.planned_age),
+        service=service,
+        prior=partial(_prior, answer.law.name, service.planned_age),
     )
 
 
-def _prior(age: float, law: NamedLaw) -> float:
+def _prior(chosen: str, age: float, law: NamedLaw) -> float:
     """A few failures allow shapes that few real parts have. This weight is lognormal in the shape near today's age."""
     shape = np.nan_to_num(np.log2(np.divide(*law.cumulative_hazard(np.array([age, age / 2])))), nan=np.inf)
-    return math.exp(-((math.log(np.clip(shape, 0.6, 8) / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2) / 2)
+    family = _CHOSEN_FAMILY if law.name == chosen else 1
+    return family * math.exp(-((math.log(np.clip(shape, 0.6, 8) / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2) / 2)
 
 
 def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._studies.age.answer import AgeAnswer, costs_of, repair_span
 from wearbook._studies.age.keys import Age
+from wearbook._studies.common.answer import logged_service
 from wearbook._studies.common.question import Quantity
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.words import number, percent
@@ -45,6 +46,8 @@ def summary(answer: AgeAnswer) -> str:
     }[policy]
     other = "replacing at every failure" if policy == "minimal_repair" else "running to failure"
     share = recommended["saving_fraction"] or 0
+    if 0 <= share < _SLIGHT / 10:
+        return f"No planned replacement is worth making: the best age, {age}, saves under 0.1%. That costs {cost}."
     gain = f"{percent(share)} less than" if share > 0 else "against"
     baseline = units.rate(recommended["baseline_cost_rate"], digits)
     return f"{action}. That costs {cost}, {gain} the {baseline} of {other}."
@@ -69,7 +72,13 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
     share, by_age = recommended["saving_fraction"] or 0, recommended["policies"][0]["cost_rate"]
     planned, repairing = recommended["replace_at"] is not None, study.policy == "minimal_repair"
     if planned and 0 <= share < _SLIGHT:
-        yield f"The saving is only {percent(share)}: it may not repay the planning."
+        yield f"The saving is only {percent(share, 2)} against no planned replacement: it may not repay the planning."
+    logged, stated = logged_service(answer.fit(LivesFit)), study.current_replace_at
+    if stated and logged and abs(math.log(stated / logged.planned_age)) > math.log(2):
+        yield (
+            f"Today's replacement age is given as {units.time(stated)}, but the table's planned replacements come at "
+            f"about {units.time(logged.planned_age)}. Check the number and its unit."
+        )
     if repairing and planned and by_age < recommended["cost_rate"] * (1 - _SLIGHT):
         price = units.money(costs_of(study, "age")[1])
         yield (

@@ -65,15 +65,16 @@ class Practice(NamedTuple):
     costs: Callable[[Any], Sequence[Any]]  # under one law: what this costs, and what the advice does
     logged: float | None = None  # the cost rate in the log, unless the study states the practice
     is_allowed: bool = True
-    is_regular: bool = True  # false if the log's planned jobs keep to no one age
+    service: Service | None = None  # the part of the log that shows it
     prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a drawn law
 
 
 def logged_service(fit: Fit | None) -> Service | None:
-    """If the table shows planned jobs."""
+    """If the table shows that planned jobs are done today."""
     if fit is None or "planned" not in fit.table.columns or not fit.table.columns["planned"].any():
         return None
-    return Service.of(fit.table)
+    service = Service.of(fit.table).under_latest_schedule()
+    return service if service.planned.any() else None
 
 
 class Saving(TypedDict):

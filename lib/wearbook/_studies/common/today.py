@@ -14,15 +14,15 @@ from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.plan import Plan
 from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._studies.common.wording import FAR_BEYOND
+from wearbook._tables.values.dates import day_date
 from wearbook._tables.values.units import DAYS, days_in
 from wearbook._text.words import counted, number, percent
 
 _SLIGHT, _LIKELY = 0.03, 0.9  # a change must save this share of today's cost, and be better with this chance
 _MOST_DRAWS = 200
 _DOUBTS = {
-    "backtest": "But the log fails its backtest, so its older and newer parts disagree. Find out why first.",
     "few_failures": "But the table has too few failures to rely on that.",
-    "beyond_data": "But no part in the table has run that long, so the fit cannot show how old parts fail.",
+    "beyond_data": "But that rule lets parts run far longer than any in the table, so the fit may not hold there.",
 }
 
 
@@ -43,12 +43,16 @@ def compared(
     gain, units = saving(advised, cost), _units_in_table(answer, plan)
     doubt = _doubt(answer, practice, chance, tested)
     verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if doubt else "change"
+    if verdict != "change" and tested and tested.is_far_out:  # a fit that the log contradicts is no reason to wait
+        verdict, doubt = "unsure", "backtest"
+    service, days = practice.service, days_in(study.time_unit or "") or 1
     dated = any("born" in each.fit.table.columns for each in answer.fitted)
-    year = use_in_a_year(vars(study)) or (DAYS["years"] / (days_in(study.time_unit or "") or 1) if dated else None)
+    year = use_in_a_year(vars(study)) or (DAYS["years"] / days if dated else None)
     return {
         "source": "stated" if practice.logged is None else "log",
         **practice.decision,
-        "regular": practice.is_regular,
+        "regular": service.is_regular if service else True,
+        "since": service and service.since and f"{day_date(service.since * days):%Y-%m-%d}",
         "cost_rate": cost,
         "fitted_cost_rate": fitted,
         **gain,
@@ -92,13 +96,20 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     if not current["regular"]:
         today = "planned replacements at no fixed age"
         moves = [f"from {today} to a {each.name} of {each.text(new)}" for each, _, new in steps if new]
+    today += f", as since {current['since']}" * bool(current["since"])
     change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work ({today})"
     if current["verdict"] == "required":
         extra = (
             f" That costs {percent(-share, 2)} more than today." if (share := current["saving_fraction"]) < 0 else ""
         )
-        return f"{change}, because today's does not meet the study's limit on failures.{extra} {summary}"
-    summary += " These costs are for one unit." * (current["units"] > 1)
+        limit = f"the limit of {percent(answer.study.max_failure_probability)} on the chance of a failure in it"
+        return f"{change}, because today's interval exceeds {limit}.{extra} {summary}"
+    summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
+    if current["doubt"] == "backtest":
+        return (
+            "Do not decide from this log yet. It fails its backtest: the newer part disagrees with the older part. "
+            f"Find out why first. The whole log gives this rule. {summary}"
+        )
     odds = "" if chance is None else f" The chance that it is better is {_chance(chance)}."
     if current["verdict"] == "change":
         return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
@@ -106,7 +117,7 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     if current["verdict"] == "keep":
         return f"Keep what you do today ({today}). A change would save less than {percent(_SLIGHT)}. {otherwise}"
     why = f" {_DOUBTS[current['doubt']]}" if current["doubt"] in _DOUBTS else odds
-    why += "" if current["doubt"] == "backtest" else f" {_what_would_settle(steps[-1], chance)}"
+    why += f" {_what_would_settle(steps[-1], chance)}"
     wait = f"Keep what you do today ({today}) until you know more."
     return f"{wait} A change might save {_amount(answer, current)}.{why} {otherwise}"
 
@@ -119,11 +130,11 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     units, count, yearly = answer.study.units, current["units"], current["fleet_saving_per_year"]
     long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
     if current["saving_fraction"] < _SLIGHT:  # by luck, or because the log has not yet paid for the parts in service
-        return f"{percent(long_run, 2)} in the long run, but do not expect to spend less than the log shows so far"
+        return f"{percent(long_run, 2)} of today's long-run cost (the log's cost so far is below that long-run cost)"
     amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
     other = f" ({percent(long_run, 2)} in the long run, by the fit)" * (
-        abs(long_run - current["saving_fraction"]) > 0.1
+        abs(long_run - current["saving_fraction"]) > 0.05
     )
     return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
 

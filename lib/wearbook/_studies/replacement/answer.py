@@ -116,11 +116,11 @@ def answer(study: Replacement, basis: Basis[model.Rate]) -> tuple[Published, Rec
 def today(answer: ReplacementAnswer) -> Practice | None:
     study, (interval, cost, repair, damage) = answer.study, costs_of(answer.study)
     if age := study.current_replace_at:
-        ages, logged, is_regular = np.array([age]), None, True
+        ages, logged, service = np.array([age]), None, None
     elif service := logged_service(answer.fit(EventsFit)):
         age, ages = service.planned_age, np.minimum(service.planned_ages()[2::5], service.end.max())
         chances = model.failure_probability(answer.law(service.failed_at), interval)
-        logged, is_regular = service.cost_rate(cost, repair + damage * chances), service.is_regular
+        logged = service.cost_rate(cost, repair + damage * chances)
     else:
         return None
     ages, shares = np.unique(ages, return_counts=True)
@@ -130,7 +130,7 @@ def today(answer: ReplacementAnswer) -> Practice | None:
         each = [cost_of(study, rate, {"replace_at": at}, **precision) for at in ages.tolist()]
         return float(np.average(each, weights=ages * shares)), cost_of(study, rate, answer.recommended, **precision)
 
-    return Practice({"replace_at": age}, costs, logged, is_regular=is_regular)
+    return Practice({"replace_at": age}, costs, logged, service=service)
 
 
 def plan(answer: ReplacementAnswer, rates: Sequence[model.Rate]) -> Plan | None:
