@@ -26,14 +26,14 @@ def age_cost(shape, scale, age, failure_cost=8):
     return (failure_cost - (failure_cost - 1) * np.exp(-((age / scale) ** shape))) / served
 
 
-def replacements(rng, shape=3, scale=400, today=np.inf, units=20, late=1, later=None):
+def replacements(rng, shape=3, scale=400, today=np.inf, units=20, late=1, later=None, latest_start=200):
     """Rows of unit, installation, date and code. Parts fitted in the last third last `late` times as long.
 
     For parts fitted in the second half, the planned age is `later`.
     """
     rows = []
     for unit in range(units):
-        day = first = rng.integers(200)
+        day = first = rng.integers(latest_start)
         while True:
             life = np.ceil(scale * rng.weibull(shape) * (late if day > 2 * DAYS / 3 else 1))
             age = later if later and day > DAYS / 2 else today

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 from wearbook._drafting.words import WORDS, pattern_of
 from wearbook._evidence.common.table import Layout
+from wearbook._evidence.parts.columns import FURTHER
 from wearbook._tables.files.header_rows import Score
 from wearbook._tables.headers import Headers
 from wearbook._tables.values.dates import date_readings
@@ -14,7 +15,7 @@ from wearbook._tables.values.units import plain, split_unit, time_unit_of
 from wearbook._tables.wide import are_dates, header_number
 
 EXACT, CLEAR, VAGUE, UNKNOWN = 1, 2, 3, 4
-_OWN_NAME_ONLY = ("meter", "lasted", "position")
+_OWN_NAME_ONLY = ("meter", "lasted", "position", *FURTHER, "current_replace_at")
 _LIVES = ("time", "lower upper", "installed removed", "date unit", "date event", "date installed", "removed unit")
 
 
@@ -39,7 +40,7 @@ def mentions(header: str, *topics: str) -> bool:
 @cache
 def _ranks(role: str) -> dict[str, int]:
     vague, clear = (WORDS[section].get(role, ()) for section in ("vague", "clear"))
-    return dict.fromkeys(vague, VAGUE) | dict.fromkeys(clear, CLEAR) | {role: EXACT}
+    return dict.fromkeys(vague, VAGUE) | dict.fromkeys(clear, CLEAR) | {plain(role): EXACT}
 
 
 @lru_cache(maxsize=4096)

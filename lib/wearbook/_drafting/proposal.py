@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from wearbook._drafting.amounts import check_units_by_row
 from wearbook._drafting.draft import OWN_NAME, Draft
 from wearbook._drafting.events import find_event, is_log
+from wearbook._drafting.headers import VAGUE
 from wearbook._drafting.logs import draft_log
 from wearbook._drafting.picking import find_jobs_not_done, find_picked_mode
 from wearbook._drafting.wide import draft_readings, draft_returns
@@ -36,9 +37,12 @@ def propose(layout: Layout, whole: Whole, cells: Cells[EventOptions]) -> Proposa
     elif layout.name == "returns":
         draft_returns(draft)
     else:
-        for step in (draft.take, draft.need):
-            for role in layout.forms[0].needs:
-                step(role)
+        for role in layout.roles:
+            draft.take(role)
+        for role in layout.forms[0].needs:
+            draft.need(role, [] if layout.name == "parts" else None)  # two costs cannot be told apart by their values
+        for column in (each for each in draft.spare("number") if layout.name == "parts" and each.rank("count") < VAGUE):
+            draft.ask(f"each row is one part, so column {column.title} cannot be used. Give each a row, or ignore it.")
     check_units_by_row(draft)
     keys = description_of(draft.cells) | draft.keys
     keys |= _code_keys(draft)

@@ -16,6 +16,7 @@ from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.fit import EventsFit, Trend, fit_events
 from wearbook._evidence.kinds import Fit
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
+from wearbook._evidence.parts.fit import MachineFit
 from wearbook._tables.values.dates import day_date
 from wearbook._text.words import counted, number, percent
 from wearbook.errors import InputError
@@ -78,31 +79,50 @@ class Backtest(NamedTuple):
 
 @np.errstate(all="ignore")
 def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtest | None:
-    """None unless the table is a dated log with enough failures."""
-    if not isinstance(fit, LivesFit | EventsFit) or "born" not in fit.table.columns:
+    """None unless the table is a dated log with enough failures. A machine's parts that have enough are added up."""
+    fits = (
+        list(fit.fits.values())
+        if isinstance(fit, MachineFit)
+        else [fit]
+        if isinstance(fit, LivesFit | EventsFit)
+        else []
+    )
+    if not fits or "born" not in fit.table.columns:
         return None
     service, rng = Service.of(fit.table), np.random.default_rng([seed, 11])
-    failed_on, now = service.failed_on, float((service.born + service.end).max())
-    cut = np.floor((failed_on.min(initial=now) + 2 * now) / 3 * days_per_unit) / days_per_unit
-    if service.failures[failed_on <= cut].sum() < _FEWEST_EARLY:
+    now = float((service.born + service.end).max())
+    cut = np.floor((service.failed_on.min(initial=now) + 2 * now) / 3 * days_per_unit) / days_per_unit
+    times = np.linspace(cut, now, _STEPS + 1)
+    if not (found := list(filter(None, (_predicted(each, times, rng) for each in fits)))):
         return None
-    try:
-        oldest, cumulatives = _refitted(fit, _until(fit.table, cut), rng)
-    except InputError:
+    observed, expected, within = (np.sum([each[at] for each in found], axis=0) for at in range(3))
+    if max(observed[-1], expected[-1]) < _FEWEST_LATE:
         return None
-    times, ages = np.linspace(cut, now, _STEPS + 1), service.end.max() * np.linspace(0, 1, _AGES) ** 2
-    hazards = np.array([np.append(0, np.nan_to_num(each(ages[1:]), nan=1e12).clip(0, 1e12)) for each in cumulatives])
-    weights = _exposure(service, times, ages)
-    expected, *drawn = (hazards @ weights.T).clip(0, 1e12)
-    observed = np.append(0, np.histogram(failed_on, [*times[:-1] + 1e-9, np.inf], weights=service.failures)[0].cumsum())
-    if not drawn or max(observed[-1], expected[-1]) < _FEWEST_LATE:
-        return None
+    first, *others = (each[-1] for each in found)
+    drawn = first + sum(each[rng.integers(len(each), size=len(first))] for each in others)
     counts = rng.poisson(np.tile(drawn, (20, 1)))
     bounds = np.quantile(counts, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
-    within = np.minimum(hazards[0], np.interp(oldest, ages, hazards[0])) @ weights[-1]
     extrapolates = bool(within < expected[-1] / 2)
     is_far_out = bool(min(np.mean(counts[:, -1] <= observed[-1]), np.mean(counts[:, -1] >= observed[-1])) < 0.005)
     return Backtest(times * days_per_unit, observed, expected, bounds, level, is_far_out, extrapolates)
+
+
+def _predicted(fit: LivesFit | EventsFit, times: Array, rng: np.random.Generator) -> tuple[Array, ...] | None:
+    """The failures by each time: observed; expected; expected by the end at ages seen before; and under each draw."""
+    service = Service.of(fit.table)
+    if service.failures[service.failed_on <= times[0]].sum() < _FEWEST_EARLY:
+        return None
+    try:
+        oldest, cumulatives = _refitted(fit, _until(fit.table, times[0]), rng)
+    except InputError:
+        return None
+    ages = service.end.max() * np.linspace(0, 1, _AGES) ** 2
+    hazards = np.array([np.append(0, np.nan_to_num(each(ages[1:]), nan=1e12).clip(0, 1e12)) for each in cumulatives])
+    weights = _exposure(service, times, ages)
+    expected, *drawn = (hazards @ weights.T).clip(0, 1e12)
+    observed = np.histogram(service.failed_on, [*times[:-1] + 1e-9, np.inf], weights=service.failures)[0]
+    within = np.minimum(hazards[0], np.interp(oldest, ages, hazards[0])) @ weights[-1]
+    return (np.append(0, observed.cumsum()), expected, within, np.array(drawn)) if drawn else None
 
 
 def _until(table: Table, cut: float) -> Table:

@@ -9,6 +9,9 @@ from wearbook._evidence.events.wording import account_of_events
 from wearbook._evidence.lives.columns import LIVES
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.wording import account_of_lives
+from wearbook._evidence.parts.columns import PARTS
+from wearbook._evidence.parts.fit import MachineFit, PartsFit
+from wearbook._evidence.parts.wording import account_of_machine
 from wearbook._evidence.quotes.columns import QUOTES
 from wearbook._evidence.quotes.fit import QuotesFit
 from wearbook._evidence.quotes.wording import account_of_quotes
@@ -23,8 +26,8 @@ from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._evidence.returns.wording import account_of_returns
 from wearbook._text.words import Units
 
-LAYOUTS: dict[str, Layout] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES)}
-Fit = ReadingsFit | LivesFit | EventsFit | RatesFit | ReturnsFit | QuotesFit
+LAYOUTS: dict[str, Layout] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES, PARTS)}
+Fit = ReadingsFit | LivesFit | EventsFit | RatesFit | ReturnsFit | QuotesFit | PartsFit | MachineFit
 
 
 class TableKeys(EventOptions):
@@ -48,3 +51,7 @@ def account_of(fit: Fit, units: Units) -> Account:
             return account_of_returns(fit, units)
         case QuotesFit():
             return account_of_quotes(fit, units)
+        case MachineFit():
+            return account_of_machine(fit, units)
+        case PartsFit():
+            return Account("", "", [])

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -109,19 +109,19 @@ def report_files(
         "result.json": f"{as_json(result)}\n".encode(),
     }
     if "plan" in result:
-        files["plan.xlsx"] = plan_book(result, _all_units(result, handover))
+        files["plan.xlsx"] = plan_book(result, _whole_plan(result, handover))
     writers = {"pdf": pdf, "docx": docx}
     return files | {f"report.{kind}": writers[kind](notebook, result["name"]) for kind in formats if kind in writers}
 
 
-def _all_units(stored: Mapping[str, Any], handover: Handover) -> Sequence[Mapping[str, Any]]:
+def _whole_plan(stored: Mapping[str, Any], handover: Handover) -> Mapping[str, Any]:
     """A stored result lists only the most urgent."""
     if not stored["plan"]["unlisted"]:
-        return stored["plan"]["units"]
+        return stored["plan"]
     result = handover.result
     if result is None or result.to_dict()["inputs"] != stored["inputs"]:
         result = solved(Checked.of(Source(stored["inputs"], table_files=handover.checked.source.table_files)))
-    return frozen(list(known(result._plan).units()))
+    return frozen(known(result._plan).stored(most=None))
 
 
 def template_path(model: str) -> Path:

@@ -44,6 +44,8 @@ def _entry(section: str, key: str, value: Any) -> str:
     if key == "level":
         return percent(value)
     rows = isinstance(value, tuple) and any(isinstance(item, dict) for item in value)
+    if key == "parts":
+        return "".join(f"\n    {shown(part, 4)}" for part in value)
     text = "; ".join(shown(item, 6) for item in value) if rows else shown(value, 6)
     return text if len(text) <= 2 * _WIDTH else "(see --json)"
 

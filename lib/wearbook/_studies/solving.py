@@ -53,7 +53,7 @@ def solved(checked: Checked) -> Result:
             inputs=frozen(inputs),
             paper=frozen(answer.paper),
             recommended=frozen({**answer.recommended, **_yearly(answer.recommended, use_in_a_year(stated))}),
-            fit=frozen(found) if fits else None,
+            fit=frozen(found or None),
             uncertainty=frozen(spread.intervals),
             provenance=frozen({"wearbook": VERSION, "seed": study.seed, "data": data}),
             summary=headline(question, answer, current) if current else question.summary(answer),

@@ -158,7 +158,7 @@ class Cells(Generic[Options]):
     def _spelt_alike(self, texts: list[str], title: str) -> list[str]:
         """P-1, p 1 and P1 are one name, as first spelt. But a is not A, nor 1.1 the same as 1-1."""
         first: dict[str, str] = {}
-        names = {text: first.setdefault(_name_key(text), text) for text in dict.fromkeys(texts)}
+        names = {text: first.setdefault(name_key(text), text) for text in dict.fromkeys(texts)}
         if len(first) == len(names):
             return texts
         pairs = (f"{quoted(text)} as {quoted(name)}" for text, name in names.items() if text != name)
@@ -166,7 +166,7 @@ class Cells(Generic[Options]):
         return [names[text] for text in texts]
 
 
-def _name_key(name: str) -> str:
+def name_key(name: str) -> str:
     return name if len(name) < 2 else _NAME_GAP.sub("", name.casefold())
 
 

@@ -1,7 +1,9 @@
 """For each kind of table, the figures of its data against the fit, with their captions."""
 
-from wearbook._evidence.kinds import LAYOUTS
-from wearbook.figures import events, lives, quotes, rates, readings, returns
+from typing import get_args
+
+from wearbook._evidence.kinds import Fit
+from wearbook.figures import events, lives, machine, quotes, rates, readings, returns
 
 _CAPTIONS = {
     readings.wear_paths: f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model.",
@@ -10,6 +12,7 @@ _CAPTIONS = {
     lives.probability_plot: (
         "A probability plot. If the law fits, the points follow the line; the first few always stray."
     ),
+    machine.survival: "The share of each part that outlives each age: from the log (steps), and as fitted (dashed).",
     events.cumulative_failures: "Failures add up with age. A line that bends upward means that they come ever faster.",
     events.rate_by_age: (
         "The failure rate in each band of ages. If the fit is good, it passes through about two bars in three."
@@ -19,8 +22,8 @@ _CAPTIONS = {
     returns.claims_forecast: "Claims still to come from units already shipped. They stop as the warranties run out.",
     quotes.cost_law: "What it costs to build one unit: the quotes and the fitted cost law.",
 }
-# Each module of figures is named for its kind of table.
+# Each module of figures is named for its kind of fit.
 PLOTS = {
-    kind: [(draw, caption) for draw, caption in _CAPTIONS.items() if draw.__module__.endswith(f".{kind}")]
-    for kind in LAYOUTS
+    kind: [pair for pair in _CAPTIONS.items() if pair[0].__module__.endswith(kind.__name__.removesuffix("Fit").lower())]
+    for kind in get_args(Fit)
 }

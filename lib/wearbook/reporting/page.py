@@ -28,7 +28,7 @@ from wearbook._studies.common.wording import (
     sensitivity_sentence,
     todays_cost,
 )
-from wearbook._studies.planning.wording import urgent_units, work_ahead
+from wearbook._studies.planning.wording import next_stops, spares_by_part, urgent_units, work_ahead
 from wearbook._studies.questions import QUESTIONS
 from wearbook._text import markdown
 from wearbook._text.markdown import Block, Exhibit, Heading
@@ -37,6 +37,7 @@ from wearbook.errors import InputError
 from wearbook.figures._data import PLOTS
 from wearbook.figures._fonts import set_fonts
 from wearbook.figures.backtest import predicted_failures
+from wearbook.figures.machine import stops_ahead
 from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
@@ -120,13 +121,16 @@ class Page:
         self.heading("What to do next")
         if self.result.current and self.result.current.verdict in ("keep", "unsure"):
             self.say("This plan applies only if you change to the best rule.")
-        self._blocks(urgent_units(study, plan))
+        self._blocks((next_stops if plan.stops else urgent_units)(study, plan))
+        if any(each.ahead for each in plan.stops):
+            self.figure(stops_ahead, "The planned stops ahead, if nothing fails. After a failure, make the plan again.")
         if plan.forecast:
             self.say(work_ahead(study, plan.forecast))
+            self._blocks(spares_by_part(study, plan.forecast))
             self.figure(
                 work_over_time, "The work to expect in each twelfth of the horizon, with what is overdue first."
             )
-        elif np.unique(plan.fleet.due_in).size > 2:
+        elif not plan.stops and np.unique(plan.fleet.due_in).size > 2:
             self.figure(work_over_time, "When the units' next jobs fall due, if none fails first.")
 
     def sensitivity(self) -> None:
@@ -150,12 +154,14 @@ class Page:
         """For each table: what was fitted, and the data against the fit. Nothing without a table."""
         for fit in (each.fit for each in self._answer.fitted):
             account = account_of(fit, self.result.units)
+            if not account.description:
+                continue
             self.heading(f"Data and fit: {fit.table.kind}")
             for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
                 self._blocks([paragraph])
             if fit.table.history:
                 self.figure(timeline, "The jobs of each unit, as the log was read. Check a unit that you know.")
-            for draw, caption in PLOTS[fit.table.kind]:
+            for draw, caption in PLOTS[type(fit)]:
                 self.figure(draw, caption)
             if self.result.backtest:
                 self.figure(predicted_failures, "The backtest. The prediction allows for the jobs that were done.")

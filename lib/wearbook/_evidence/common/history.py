@@ -78,31 +78,36 @@ def read_units(cells: Cells) -> Array:
     return cells.labels(cells.place("unit")) if "unit" in cells else np.full(len(cells.rows), "1")
 
 
-def read_parts(cells: Cells, unit: Array) -> Array | None:
-    """The names in the position columns; None unless they tell two parts of some unit apart."""
+def read_parts(cells: Cells, unit: Array, always: bool = False) -> Array | None:
+    """The names in the position columns; None unless they tell two parts of some unit apart, or are `always` wanted."""
     part = None
     for place in cells.places.get("position", ()):
         names, codes = Labels.of([text.rstrip(".") for text in cells.texts(place)])
-        if len(set(zip(own := names_of(unit, part).tolist(), codes.tolist(), strict=True))) > len(set(own)):
+        own = names_of(unit, part).tolist()
+        if (always and part is None) or len(set(zip(own, codes.tolist(), strict=True))) > len(set(own)):
             part = np.array(names)[codes] if part is None else names_of(part, np.array(names)[codes])
     return part
 
 
-def read_history(cells: Cells[EventOptions], repairs: bool = False) -> History:
-    """A failure ends the part's life, unless the log is one of `repairs`."""
+def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bool = False) -> History:
+    """A failure ends the part's life, unless the log is one of `repairs`.
+
+    In a log of whole `machines`, a row that is no job may name no part.
+    """
     what, unit = read_meanings(cells), read_units(cells)
     cells.refuse(
         what >= Meaning.LEFT,
         f"by column {cells.title('event') if 'event' in cells else ''}, the time of failure is not known. "
         "Only a table of lives with columns lower and upper can say that.",
     )
-    part, counts = read_parts(cells, unit), np.ones(unit.size, bool)
+    part, counts = read_parts(cells, unit, machines), np.ones(unit.size, bool)
     renews = what == Meaning.RENEWED
     if repairs and part is not None and renews.any() and not set(part[renews]) & set(part[~renews]):
         part = None  # what is renewed is never what is repaired, so it is the whole unit
     if part is not None:
         counts = np.isin(part, np.unique(part[what != Meaning.IGNORED]))  # a greasing round adds no part
-        cells.refuse(counts & (part == ""), f"column {cells.title('position')} is empty. Name the row's part.")
+        nameless = (part == "") & (np.isin(what, [Meaning.FAILED, Meaning.RENEWED, Meaning.FITTED]) | (not machines))
+        cells.refuse(counts & nameless, f"column {cells.title('position')} is empty. Name the row's part.")
     clock = read_clock(cells, unit)
     if not clock.day:
         clock = _checked_meter(cells, names_of(unit, part), clock, renews)

@@ -22,7 +22,7 @@ from wearbook._text.words import counted, number
 _Bounds = Callable[[Cells[EventOptions], Array, Array], tuple[Array, ...]]
 
 
-def _summary(columns: Columns) -> str:
+def summary_of(columns: Columns) -> str:
     count, survived = columns["count"], np.isinf(columns["upper"])
     running, removed = count[columns["serving"]].sum(), count[survived & ~columns["serving"]].sum()
     others = f", {number(removed, 12)} removed without a failure" * bool(removed)
@@ -31,7 +31,7 @@ def _summary(columns: Columns) -> str:
 
 def _log(cells: Cells[EventOptions]) -> Contents:
     columns, history = lives_in(cells, read_history(cells))
-    return Contents(columns, _summary(columns), history)
+    return Contents(columns, summary_of(columns), history)
 
 
 def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
@@ -76,7 +76,7 @@ def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
         unit = np.array(cells.texts(cells.place("unit")))
         columns["name"] = names_of(unit, read_parts(cells, unit))
     columns = {name: values[count > 0] for name, values in columns.items()}
-    return Contents(columns, _summary(columns))
+    return Contents(columns, summary_of(columns))
 
 
 def _not_removed(cells: Cells) -> Array:

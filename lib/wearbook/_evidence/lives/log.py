@@ -13,24 +13,33 @@ from wearbook._tables.number_columns import read_numbers
 from wearbook._text.words import counted, listed, quoted
 
 
-def lives_in(cells: Cells[EventOptions], log: History) -> tuple[Columns, History]:
+def with_censoring_settled(log: History) -> History:
+    """A censored life was ended by a planned replacement, unless one such row closes every unit at the log's end."""
+    censored = log.what == Meaning.CENSORED
+    present = log.ends & censored[log.ends].all() & (not log.clock.day or np.ptp(log.clock.time[log.ends]) == 0)
+    return replace(log, what=np.select([present, censored], [Meaning.RUNNING, Meaning.RENEWED], log.what))
+
+
+def lives_in(cells: Cells[EventOptions], log: History, machines: bool = False) -> tuple[Columns, History]:
+    """For whole `machines`, each life also has its `unit` and its `part`."""
     if "count" in cells:
         several = read_numbers(cells, "count", blank=True) > 1
         cells.refuse(several, "a row of a log is one replacement in one place. Give each part a row and a name.")
-    # A censored life was ended by a planned replacement, unless one such row closes every unit at the log's end.
-    censored = log.what == Meaning.CENSORED
-    present = log.ends & censored[log.ends].all() & (not log.clock.day or np.ptp(log.clock.time[log.ends]) == 0)
-    log = replace(log, what=np.select([present, censored], [Meaning.RUNNING, Meaning.RENEWED], log.what))
-    columns = _gaps(cells, log, log.what)
+    log = with_censoring_settled(log)
+    columns, entries = _gaps(cells, log, log.what)
     if "mode" in cells:  # failures in other modes renew the part too, and are no planned jobs
         columns["planned"] &= ~of_other_modes(cells, read_meanings(cells) == Meaning.FAILED).any()
-    _warn_of_long_lives(cells, columns)
+    if machines:
+        columns |= {"unit": log.unit[entries], "part": np.asarray(log.part)[entries]}
+    for own in (columns["part"] == part for part in np.unique(columns["part"])) if machines else [slice(None)]:
+        _warn_of_long_lives(cells, {key: columns[key][own] for key in ("lower", "name", "row")})
     if not columns["lower"].any():
         raise cells.error("the log holds no whole life: no unit has two rows. Add a column `installed`.")
     return columns, log
 
 
-def _gaps(cells: Cells[EventOptions], log: History, what: Array) -> Columns:
+def _gaps(cells: Cells[EventOptions], log: History, what: Array) -> tuple[Columns, Array]:
+    """With the entry of the log at which each life ends."""
     clock, rows = log.clock, cells.rows[log.order]
     removal, fitting = (
         np.isin(what, [Meaning.FAILED, Meaning.RENEWED]),
@@ -88,7 +97,7 @@ def _gaps(cells: Cells[EventOptions], log: History, what: Array) -> Columns:
         "planned": np.append(what[closes] == Meaning.RENEWED, np.zeros(running.sum(), bool)),
         "row": rows[which],
         **({"born": np.append(start[closes], (until - age)[running])} if clock.day else {}),
-    }
+    }, which
 
 
 def _warn_of_long_lives(cells: Cells, columns: Columns) -> None:

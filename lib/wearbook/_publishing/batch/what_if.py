@@ -83,7 +83,7 @@ def _verdict(
     if len(series) == 1:
         # Today's own value belongs to the range, unless another key was moved as well.
         where = _span(key, series[key][""], today.values[key] if len(today.values) == 1 else None)
-    decision = escape(", ".join(parts) or "no prevention")
+    decision = escape(", ".join(parts) or ("no prevention" if quantities[:-1] else "the study's plan"))
     text = f"Today's decision ({decision}) stays within {percent(NEAR)} of the best {where}."
     worst = max(cases, key=lambda answer: answer.regret or 0)
     if (worst.regret or 0) > NEAR:

@@ -1,4 +1,4 @@
-"""A plan as a spreadsheet: every unit on one sheet, and the work in each period on another."""
+"""A plan as a spreadsheet: every unit, the work in each period, and for whole machines a work list and spares."""
 
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,14 +12,14 @@ from wearbook._text.words import Units, percent
 _MOST_ROWS = 1_000_000  # on one sheet
 
 
-def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> bytes:
-    """`result` is as it is stored, and `units` are all those of its plan."""
-    inputs, work, packed = result["inputs"], result["plan"].get("forecast"), io.BytesIO()
+def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
+    """`result` is as it is stored, and `plan` is its plan with no unit left out."""
+    inputs, units, work, packed = result["inputs"], plan["units"], plan.get("forecast"), io.BytesIO()
     labels, level = Units.of(inputs), percent(inputs["uncertainty_level"])
     time = f"({labels.time_label})"
     headings = ["Unit", "Count", f"Age {time}", "Action", f"Due in {time}", f"Life left {time}"]
     headings += [f"{level} interval: from", f"{level} interval: to"]
-    extras = {"due_on": "Due on"} if "as_of" in result["plan"] else {}
+    extras = {"due_on": "Due on"} if "as_of" in plan else {}
     extras |= {"risk": f"Risk in {labels.time(inputs['horizon'])}"} if "horizon" in inputs else {}
     if "reading" in units[0]:
         extras["reading"] = f"Last reading{f' ({labels.reading_unit})' * bool(labels.reading_unit)}"
@@ -27,6 +27,12 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
         figure = book.add_format({"num_format": "#,##0.0##"})
         dates, shares = book.add_format({"num_format": "yyyy-mm-dd"}), book.add_format({"num_format": "0.0%"})
         formats = [None, None, *[figure] * 6, *({"due_on": dates, "risk": shares}.get(key) for key in extras)]
+        if stops := plan.get("stops"):
+            when, form = ("Due on", dates) if "as_of" in plan else (f"Due in {time}", figure)
+            titles = ["Machine", when, "Parts to replace at this stop", "Done on", "Done by"]
+            _sheet(book, "Work list", titles, [None, form, None, dates, None], _work_list(stops))
+            ready = sorted((each["unit"], ", ".join(each["if_stopped_now"]) or "none") for each in stops)
+            _sheet(book, "If stopped now", ["Machine", "Parts to replace besides the failed one"], [None] * 2, ready)
         for start in range(0, len(units), _MOST_ROWS):
             rows = (_cells(unit, extras) for unit in units[start : start + _MOST_ROWS])
             _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)
@@ -36,7 +42,22 @@ def plan_book(result: Mapping[str, Any], units: Sequence[Mapping[str, Any]]) -> 
             totals = [["Total", work["failures"], work["planned"], work["cost"]], [], [enough]]
             totals += [["Spares", work["spares"]], [f"Budget ({labels.money_label})", work["budget"]]]
             _sheet(book, "Forecast", headings, [figure] * 4, [*(each.values() for each in work["periods"]), *totals])
+        if work and "parts" in work:
+            spares = (each.values() for each in work["parts"])
+            _sheet(book, "Spares", ["Part", "Expected use", enough], [None, figure, None], spares)
     return packed.getvalue()
+
+
+def _work_list(machines: Sequence[Mapping[str, Any]]) -> Iterator[list[Any]]:
+    """Every planned stop, in the order of time."""
+    stops = [(each["unit"], stop) for each in machines for stop in (each, *each["later"]) if stop["parts"]]
+    for unit, stop in sorted(stops, key=lambda pair: pair[1]["due_in"])[:_MOST_ROWS]:
+        day = stop.get("due_on")
+        yield [
+            unit,
+            date.fromisoformat(day) if day else None if "due_on" in stop else stop["due_in"],
+            ", ".join(stop["parts"]),
+        ]
 
 
 def _cells(unit: Mapping[str, Any], extras: Iterable[str]) -> Iterator[Any]:
@@ -50,8 +71,13 @@ def _sheet(
 ) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
     sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+    wrapped = book.add_format({"text_wrap": True})
     for column, heading in enumerate(headings):
-        sheet.set_column(column, column, max(len(heading) + 4, 12 if column else 28), formats[column])
+        is_list = heading.startswith("Parts")
+        width = 60 if is_list else max(len(heading) + 4, 12 if column else 28)
+        sheet.set_column(column, column, width, wrapped if is_list else formats[column])
         sheet.write_string(0, column, heading, bold)
     for index, row in enumerate(rows, 1):
         for column, value in enumerate(row):

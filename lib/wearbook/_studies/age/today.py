@@ -53,10 +53,14 @@ def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:
 
 
 def _cost_at_ages(study: Age, law: NamedLaw, ages: Array) -> float:
-    """When each part's planned replacement is at one of these ages, by chance."""
     planned, failure = study.preventive_cost, study.failure_cost
     if study.policy == "minimal_repair":
         return float(np.sum(planned + failure * law.cumulative_hazard(ages)) / ages.sum())
+    return cost_at_ages(law, planned, failure, ages)
+
+
+def cost_at_ages(law: NamedLaw, planned: float, failure: float, ages: Array) -> float:
+    """When each part's planned replacement is at one of these ages, by chance."""
     finite, never = ages[np.isfinite(ages)], np.isinf(ages).sum()
     grid = np.linspace(0, finite.max(initial=0), 200)
     served = np.interp(finite, grid, scipy.integrate.cumulative_trapezoid(1 - law.cdf(grid), grid, initial=0)).sum()

@@ -1,7 +1,7 @@
 """What to do with each unit that is in service, and what the fleet will need."""
 
-from collections.abc import Iterator
-from typing import NamedTuple, TypedDict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Forecast(TypedDict):
     spares: int
     budget: float
     periods: list[Period]
+    parts: NotRequired[list[dict[str, object]]]  # of a machine
 
 
 class Fleet(NamedTuple):
@@ -42,11 +43,29 @@ class Fleet(NamedTuple):
     reading: Array  # the last one; NaN for a unit that has none
 
 
+class Stop(NamedTuple):
+    due_in: float
+    parts: list[str]
+
+
+class Stops(NamedTuple):
+    """One machine's planned stops, if nothing fails."""
+
+    unit: str
+    ahead: list[Stop]
+    if_stopped_now: list[str]  # the parts that are old enough to join a stop today
+
+
 class Plan(NamedTuple):
     fleet: Fleet
     forecast: Forecast | None
     today: float | None = None  # as a day number, if the table has dates
     days: float = 1.0  # in a unit of time
+    stops: Sequence[Stops] = ()  # for whole machines, whose `fleet` has an entry for each part of each
+
+    @property
+    def in_service(self) -> int:
+        return len(self.stops) or int(self.fleet.number.sum())
 
     def date_in(self, time: float) -> str | None:
         if self.today is None or time * self.days > _FURTHEST_DAYS:
@@ -67,10 +86,20 @@ class Plan(NamedTuple):
             found |= {} if np.isnan(reading) else {"reading": reading}
             yield found | ({"due_on": self.date_in(due_in)} if self.today else {})
 
-    def stored(self) -> dict[str, object]:
+    def machines(self, most: int | None = None) -> Iterator[dict[str, object]]:
+        def stored(stop: Stop) -> dict[str, object]:
+            return stop._asdict() | ({"due_on": self.date_in(stop.due_in)} if self.today else {})
+
+        for unit, ahead, if_stopped_now in self.stops[:most]:
+            first, *later = map(stored, ahead or [Stop(np.inf, [])])
+            yield {"unit": unit, **first, "if_stopped_now": if_stopped_now, "later": later}
+
+    def stored(self, most: int | None = MOST_LISTED) -> dict[str, object]:
         sizes: dict[str, object] = {"as_of": self.date_in(0)} if self.today else {}
-        sizes |= {"in_service": int(self.fleet.number.sum()), "unlisted": max(self.fleet.unit.size - MOST_LISTED, 0)}
-        return sizes | {"units": list(self.units(MOST_LISTED))} | ({"forecast": self.forecast} if self.forecast else {})
+        units = list(self.units(most))
+        sizes |= {"in_service": self.in_service, "unlisted": self.fleet.unit.size - len(units), "units": units}
+        sizes |= {"stops": list(self.machines(most))} if self.stops else {}
+        return sizes | ({"forecast": self.forecast} if self.forecast else {})
 
 
 def shares_of(level: float) -> Array:

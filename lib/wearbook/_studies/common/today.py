@@ -66,8 +66,8 @@ def compared(
 
 def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: Backtest | None) -> str | None:
     """Why the data do not justify a change. The chance holds only if the log is sound and the fit reaches that far."""
-    key, now = next(iter(practice.decision.items()))
-    new, seen = answer.recommended[key], max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
+    key, now = next(iter(practice.decision.items()), ("", 0))  # a machine has no single age
+    new, seen = answer.recommended.get(key), max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
     is_later = new is None or new > now
     # More failures than predicted can only strengthen the case for acting sooner.
     if tested and tested.is_far_out and (is_later or tested.observed[-1] < tested.expected[-1]):
@@ -83,7 +83,7 @@ def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: 
 
 def _units_in_table(answer: AnyAnswer, plan: Plan | None) -> int:
     log = answer.fitted[0].fit.table.history if answer.fitted else None
-    return int(plan.fleet.number.sum() if plan else log.begins.sum() if log else getattr(answer.study, "fleet_size", 1))
+    return int(plan.in_service if plan else log.begins.sum() if log else getattr(answer.study, "fleet_size", 1))
 
 
 def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any]) -> str:
@@ -97,7 +97,9 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         today = "planned replacements at no fixed age"
         moves = [f"from {today} to a {each.name} of {each.text(new)}" for each, _, new in steps if new]
     today += f", as since {current['since']}" * bool(current["since"])
-    change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work ({today})"
+    today = today and f" ({today})"
+    change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work{today}"
+    change = change if steps else "Change to this plan"
     if current["verdict"] == "required":
         extra = (
             f" That costs {percent(-share, 2)} more than today." if (share := current["saving_fraction"]) < 0 else ""
@@ -115,10 +117,10 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
     otherwise = f"If you do change, follow this rule. {summary}"
     if current["verdict"] == "keep":
-        return f"Keep what you do today ({today}). A change would save less than {percent(_SLIGHT)}. {otherwise}"
+        return f"Keep what you do today{today}. A change would save less than {percent(_SLIGHT)}. {otherwise}"
     why = f" {_DOUBTS[current['doubt']]}" if current["doubt"] in _DOUBTS else odds
-    why += f" {_what_would_settle(steps[-1], chance)}"
-    wait = f"Keep what you do today ({today}) until you know more."
+    why += f" {_what_would_settle(steps, chance)}"
+    wait = f"Keep what you do today{today} until you know more."
     return f"{wait} A change might save {_amount(answer, current)}.{why} {otherwise}"
 
 
@@ -139,8 +141,8 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
 
 
-def _what_would_settle(step: tuple[Quantity, float, float | None], chance: float | None) -> str:
-    quantity, now, new = step
+def _what_would_settle(steps: Sequence[tuple[Quantity, float, float | None]], chance: float | None) -> str:
+    quantity, now, new = steps[-1] if steps else (Quantity("", ""), 0, None)
     if quantity.key == "replace_at" and (new is None or new > now):
         until = f"to {quantity.text(min(new, 2 * now))}" if new else "to failure"
         return f"To settle it, let some of the parts run {until}, and record what happens."

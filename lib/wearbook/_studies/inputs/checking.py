@@ -48,6 +48,11 @@ class Checked(NamedTuple):
 
     def read(self, layout: Layout, file: str) -> Table:
         study, unfiltered = self.study, []
+        if study.columns and len(study.tables) > 1:
+            theirs = {role for kind in study.tables for role in LAYOUTS[kind].roles} - set(layout.roles)
+            study = study.model_copy(
+                update={"columns": {key: name for key, name in study.columns.items() if key not in theirs}}
+            )
         if (study.where or study.ignore) and len(study.tables) > 1:
             # A column need be in only one of the tables, but one that is in neither is refused.
             wholes = self.whole_tables()
@@ -55,7 +60,7 @@ class Checked(NamedTuple):
                 name for name in (*(study.where or ()), *(study.ignore or ())) if not wholes[layout.name].has(name)
             )
             others = {name for name in named if any(whole.has(name) for whole in wholes.values())}
-            unfiltered = [column for column in study.where or () if column in others]
+            unfiltered = [column for column in study.where or () if column in others and layout.name != "parts"]
             where = {column: values for column, values in (study.where or {}).items() if column not in others}
             ignore = study.ignore and [name for name in study.ignore if name not in others]
             study = study.model_copy(update={"where": where or None, "ignore": ignore})

@@ -1,5 +1,6 @@
 """A table -> a study for it, with comments, in which what only the user knows is left empty."""
 
+import json
 import os
 import re
 import textwrap
@@ -24,7 +25,7 @@ from wearbook._text.flow import flow
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
 
-_USUAL_MODELS = {"lives": "age", "events": "age", "readings": "wear", "rates": "replacement"}
+_USUAL_MODELS = {"lives": "age", "events": "age", "readings": "wear", "rates": "replacement", "parts": "machine"}
 _KINDS = {
     "lives": "Each failure or planned job fits a new part. If jobs only repair, draft again with --kind events.",
     "events": "A repair leaves the machine as old as it was. If each fits a new part, draft again with --kind lives.",
@@ -48,16 +49,25 @@ class Draft:
 
     def save(self, path: str | os.PathLike[str]) -> str:
         """Write the study as YAML with comments, and return that text. An existing file is never overwritten."""
-        path, table = Path(path), Path(self.keys[self.kind]).absolute()
-        with suppress(ValueError):  # another drive, on Windows
-            table = Path(os.path.relpath(table.parent.resolve(), path.parent.resolve()), table.name)
-        text = "\n".join(self._lines(self.keys | {self.kind: table.as_posix()})) + "\n"
+        path, tables = Path(path), {key: Path(self.keys[key]).absolute() for key in LAYOUTS if self.keys.get(key)}
+        for key, table in tables.items():
+            with suppress(ValueError):  # another drive, on Windows
+                tables[key] = Path(os.path.relpath(table.parent.resolve(), path.parent.resolve()), table.name)
+        text = "\n".join(self._lines(self.keys | {key: table.as_posix() for key, table in tables.items()})) + "\n"
         if os.path.lexists(path):
             raise InputError(f"{path} exists, and a draft overwrites nothing: give another name, with --out")
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
         return text
+
+    def _parts_table(self) -> list[str]:
+        log = self._table and self._table.history
+        names = [] if not log or log.part is None else dict.fromkeys(log.part.tolist())
+        return [
+            "part,preventive_cost,failure_cost",
+            *(f"{json.dumps(name, ensure_ascii=False) if ',' in name else name},," for name in names),
+        ]
 
     def _lines(self, keys: Mapping[str, Any]) -> Iterator[str]:
         yield from _comment("A draft. Check it and fill in the empty keys. Then run `wearbook report` on this file.")
@@ -69,7 +79,7 @@ class Draft:
         fields = QUESTIONS[keys["model"]].keys.model_fields
         for key, value in keys.items():
             if key == self.kind:
-                yield from _comment(_KINDS.get(key, ""))
+                yield from _comment(_KINDS.get(key, "") * (keys["model"] != "machine"))
             if key in ("model", "currency", "columns"):
                 yield ""
             if key == "columns":
@@ -78,7 +88,15 @@ class Draft:
             else:
                 hint = self.to_fill.get(key) or (fields[key].description if value is None else "")
                 yield _line(key, value, hint or "the columns that play no part" * (key == "ignore"))
-            if key == "ignore" and "where" not in keys and isinstance(part := keys["columns"].get("position"), str):
+            if key == "parts" and value is None:
+                yield from _comment("That is a CSV file or a spreadsheet. Fill in the costs without the stop:")
+                yield from (text for row in self._parts_table() for text in _comment(f"  {row}"))
+            if (
+                key == "ignore"
+                and keys["model"] != "machine"
+                and "where" not in keys
+                and isinstance(part := keys["columns"].get("position"), str)
+            ):
                 yield from (
                     "",
                     *_comment(f"The parts in column {quoted(part)} are fitted as one. For one of them, add"),
@@ -113,7 +131,7 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
     whole = open_table(layout, table, options)
     proposal = propose(layout, whole, cells_of(layout, whole, options, keys.get("time_unit")))
     (found, effect), draft, study = trial(layout, whole, proposal), proposal.draft, QUESTIONS[model].keys
-    needed = [key for key, each in study.model_fields.items() if each.is_required() and key != "model"]
+    needed = [key for key, each in study.model_fields.items() if each.is_required() and key not in ("model", kind)]
     to_fill = {key: str(study.model_fields[key].description) for key in (*needed, *study.ASKED_WITH.get(kind, ()))}
     columns = {
         draft.headers.name(at): None if at in draft.in_question else draft.cells.role(at) or "ignore"

@@ -1,7 +1,7 @@
 """The work of a fleet over a horizon, by simulating it many times under each law that the data allow."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ _MANY_SPARES = 100  # from which their number is normal
 
 
 class Jobs(NamedTuple):
-    """One round of work. The last four are for each owner, or for all alike."""
+    """One round of work. The cost and the counts are for each owner, or for all alike."""
 
     owner: Array  # places among the units that are simulated
     time: Array  # from now
@@ -27,12 +27,15 @@ class Jobs(NamedTuple):
     failures: Array = 0
     replacements: Array = 0  # planned
     inspections: Array = 0
+    used: Array = ()  # for a machine: a row for each of its parts, true where the owner needs a new one
 
 
 Simulation = Callable[[int, Array, np.random.Generator], Iterable[Jobs]]  # under that law, for those units
 
 
-def forecast(study: Planned, simulate: Simulation, laws: int, counts: Array, rounds: float) -> Forecast | None:
+def forecast(
+    study: Planned, simulate: Simulation, laws: int, counts: Array, rounds: float, parts: Sequence[str] = ()
+) -> Forecast | None:
     """`rounds` is about how many the simulation takes. A large fleet is simulated by a sample of its units."""
     if rounds > MOST_ROUNDS:
         return None
@@ -41,30 +44,35 @@ def forecast(study: Planned, simulate: Simulation, laws: int, counts: Array, rou
     fewest = math.ceil(_FEWEST_RUNS / chosen.size)
     size = int(min(total, max(_MOST_STEPS / (fewest * chosen.size * rounds), 20)))
     runs, weight = int(np.clip(_STEPS / (chosen.size * size * rounds), fewest, 40_000 / chosen.size)), total / size
-    work, totals = np.zeros((4, PERIODS)), np.zeros((2, chosen.size, runs))
+    work, totals = np.zeros((4, PERIODS)), np.zeros((2 + len(parts), chosen.size, runs))
     for row, law in enumerate(chosen):
         units = np.searchsorted(np.cumsum(counts), (np.arange(size) + rng.uniform(0.01, 0.99)) * weight)
         for jobs in simulate(law, np.tile(units, runs), rng):
             within = jobs.time <= horizon * (1 + 1e-12)
-            owner, time, *amounts = (np.broadcast_to(each, within.shape)[within] for each in jobs)
+            owner, time, *amounts = (np.broadcast_to(each, within.shape)[within] for each in jobs[:-1])
             period = np.clip(np.ceil(time / horizon * PERIODS - 1e-9) - 1, 0, PERIODS - 1).astype(int)
             work += [np.bincount(period, each, PERIODS) for each in amounts]
-            costs, parts = amounts[0], 1.0 * amounts[1] + amounts[2]
-            totals[:, row] += [np.bincount(owner // size, each, runs) for each in (costs, parts)]
+            needs = amounts[0], 1.0 * amounts[1] + amounts[2], *(used[within] for used in jobs.used)
+            totals[:, row] += [np.bincount(owner // size, each, runs) for each in needs]
     cost, failures, replacements, inspections = work * weight / (chosen.size * runs)
     planned = inspections if study.model == "inspection" else replacements
-    budget, spares = (_enough(each, weight, study.confidence, totals[1].mean()) for each in totals)
+    budget, *enough = (_enough(each, weight, study.confidence, totals[1].mean()) for each in totals)
+    spares, *by_part = (max(math.ceil(each - 1e-9), 0) for each in enough)
     ends = horizon * np.arange(1, PERIODS + 1) / PERIODS
     periods = zip(ends, failures, planned, cost, strict=True)
-    return Forecast(
+    found = Forecast(
         failures=failures.sum(),
         planned=planned.sum(),
         inspections=inspections.sum(),
         cost=cost.sum(),
-        spares=max(math.ceil(spares - 1e-9), 0),
+        spares=spares,
         budget=budget,
         periods=[Period(until=a, failures=b, planned=c, cost=d) for a, b, c, d in periods],
     )
+    if parts:
+        needed = zip(parts, weight * totals[2:].mean(axis=(1, 2)), by_part, strict=True)
+        found["parts"] = [{"part": name, "expected": mean, "spares": stock} for name, mean, stock in needed]
+    return found
 
 
 def _enough(totals: Array, weight: float, confidence: float, spares: float) -> float:

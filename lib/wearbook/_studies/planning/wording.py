@@ -8,7 +8,7 @@ import numpy as np
 from wearbook._studies.common.keys import Planned, Study
 from wearbook._studies.common.plan import Forecast, Plan
 from wearbook._text.markdown import Block, Exhibit, exhibit
-from wearbook._text.words import counted, number, percent
+from wearbook._text.words import counted, listed, number, percent
 
 _SHOWN = 10
 _TAKEN_AS_SERVING = {
@@ -49,6 +49,46 @@ def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
         yield "Give `horizon`, a span of time, to get each unit's risk and the fleet's work, spares and budget."
 
 
+def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
+    """For whole machines."""
+    units, interval = study.units, getattr(study, "stop_interval", None)
+    due = [each.ahead[0].due_in for each in plan.stops if each.ahead]
+    said = [
+        f"The table shows {counted(plan.in_service, 'machine')} in service{f' on {plan.date_in(0)}' * bool(plan.today)}."
+    ]
+    if overdue := due.count(0):
+        said.append(f"Stop {counted(overdue, 'machine')} now, or as soon as you can.")
+    if interval:
+        first = getattr(study, "next_stop_in", None)
+        said.append(
+            f"The next scheduled stop is {'taken to be ' * (first is None)}in {units.time(interval if first is None else first)}."
+        )
+        said += ["Give `next_stop_in` if it comes sooner."] * (first is None)
+    yield " ".join(said if due else [*said, "No planned work is due."])
+    rows = []
+    for unit, ahead, if_stopped_now in plan.stops[:_SHOWN]:
+        due_in, parts = ahead[0] if ahead else (math.inf, [])
+        rows.append([unit, _when(plan, due_in), listed(parts, 20) or "none", listed(if_stopped_now, 20) or "none"])
+    when = "Next stop" if plan.today else f"Next stop in ({units.time_label})"
+    caption = (
+        f"The {_SHOWN} most urgent; plan.xlsx lists them all." if plan.in_service > _SHOWN else "The most urgent first."
+    )
+    yield exhibit(["Machine", when, "Replace then", "If it fails today, also replace"], rows, caption)
+    if not study.horizon:
+        yield "Give `horizon`, a span of time, to get the fleet's work, spares and budget."
+
+
+def spares_by_part(study: Planned, work: Forecast) -> Iterator[Block]:
+    if parts := work.get("parts"):
+        headings = ["Part", "Expected use", f"Enough, with {percent(study.confidence)} confidence"]
+        caption = "Each stock is enough by itself, so together they exceed the total above."
+        yield exhibit(headings, [list(each.values()) for each in parts], caption)
+
+
+def _when(plan: Plan, due_in: float) -> str | float:
+    return "never" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
+
+
 def _table(study: Planned, plan: Plan) -> Exhibit:
     time, fleet, rows = study.units.time_label, plan.fleet, []
     headings = ["Unit", f"Age ({time})", "Action", "Due on" if plan.today else f"Due in ({time})"]
@@ -57,8 +97,7 @@ def _table(study: Planned, plan: Plan) -> Exhibit:
     shown = (each[:_SHOWN].tolist() for each in fleet)
     for unit, count, age, action, due_in, risk, lives, _ in zip(*shown, strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
-        due = "never" if math.isinf(due_in) else (plan.date_in(due_in) or due_in) if due_in else "now"
-        row = [name, age, action, due, median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
+        row = [name, age, action, _when(plan, due_in), median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
     if not np.isnan(fleet.reading).any():
         headings.insert(2, f"Last reading{f' ({study.units.reading_unit})' * bool(study.units.reading_unit)}")
