@@ -22,8 +22,9 @@ REFERENCE = {
 
 
 def random_machine(rng, parts):
-    """Stops from far cheaper to far dearer than a part, and lives up to 15 times apart. One part in seven never ages."""
+    """Stops from far cheaper to far dearer than a part; lives up to 15 times apart; one part in 7 never ages."""
     shapes = np.where(rng.random(parts) < 1 / 7, rng.choice([0.8, 1], parts), 1.4 * 5 ** rng.random(parts))
+    shapes[0] = max(shapes[0], 1.4)
     planned = 50 * 10 ** rng.random(parts)
     rows = zip(shapes, 500 * 15 ** rng.random(parts), planned, planned * 1.5 * 20 ** rng.random(parts), strict=True)
     return 20 * 300 ** rng.random(), [tuple(map(float, row)) for row in rows]
@@ -62,15 +63,19 @@ def simulated_cost(parts, stop_cost, replace_at, join_from, stop_interval=None, 
 
 def best_of_any_rule(parts, stop_cost, cells=None):
     """Relative value iteration on two grids of ages, extrapolated to a step of 0. Its stops fall between steps."""
-    cells = cells or {2: 120, 3: 36}[len(parts)]
-    # Older ages than these hardly occur, and keep the hazard of the last cell. A constant hazard needs only one.
-    spans = [
-        life.ppf(0.999) if life.logsf(2 * life.mean()) < 2.001 * life.logsf(life.mean()) else life.ppf(0.9)
-        for life, *_ in parts
-    ]
-    step = np.prod(spans) ** (1 / len(parts)) / cells
+    spans = [_oldest(life, planned + stop_cost, failure + stop_cost) for life, planned, failure in parts]
+    # A part with a constant failure rate needs no grid of ages.
+    aged = [span for span in spans if span]
+    step = min(np.prod(aged) ** (1 / len(aged)) / (cells or {1: 600, 2: 200, 3: 60}[len(aged)]), min(aged) / 30)
     coarse, fine = (_value_iteration(parts, stop_cost, spans, each) for each in (2 * step, step))
     return 2 * fine - coarse
+
+
+def _oldest(life, planned, failure):
+    """Well beyond the best age of the part by itself. Older parts keep the failure rate of that age."""
+    ages = np.linspace(0, life.ppf(0.999), 2000)[1:]
+    best = ages[np.argmin((planned * life.sf(ages) + failure * life.cdf(ages)) / np.cumsum(life.sf(ages)))]
+    return 0 if np.isclose(life.logsf(ages[-1]), 1999 * life.logsf(ages[0])) else min(1.4 * best, ages[-1])
 
 
 def _value_iteration(parts, stop_cost, spans, step):

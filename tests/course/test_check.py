@@ -44,6 +44,10 @@ COMMON = {
     "6.3": ((c_p * (1 - T / L) + c_f * T / L) / T, "less than T"),
     "6.4": (3.34 * 365, "one pump"),
     "6.5": (2865 + 10_599, "whole cost"),
+    "7.1": (1800 / 357.2 + 3500 / 621.1, "pays for a stop"),
+    "7.2": (sp.sympify("(s + P) / B"), "root"),
+    "7.3": (sp.sympify("A - tau / 2"), "quadratic"),
+    "7.4": (9.58, "does not join"),
 }
 
 
@@ -155,6 +159,7 @@ def test_a_teacher_adds_and_changes_exercises_in_their_own_copy(own_exercises):
     own_exercises("7_spares.py", '{"7.1": Exercise(lambda: 43, "Multiply.")}')
     own_exercises("1_lifetimes.py", '{"1.2": Exercise(lambda: 0.5, "Halve.")}')
     assert check("7.1", 43) and check("1.2", 0.5) and not check("1.2", 5 / 16)
+    assert [label for kind in ("EXERCISES", "HOMEWORK") for label in exercises(kind) if label[0] == "7"] == ["7.1"]
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import time
 from datetime import date, timedelta
 from urllib.parse import urlsplit
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -104,6 +105,18 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
     saved = wearbook.solve(own_workbook[0] / "my-data" / "jobs.yaml", resamples=0)
     assert (saved.fit.failures, saved.inputs.failure_cost, saved.read_as.assumed) == (12, 3000, ())
     shows(page.frame_locator("iframe[title=Report]").get_by_text("This rests on 12 failures"))
+
+
+def test_the_form_plans_a_whole_machine(own_workbook, monkeypatch):
+    monkeypatch.chdir(folder := own_workbook[0])
+    exec(nbformat.read("notebooks/my_data.ipynb", as_version=4).cells[1].source, names := {})
+    form = names["Form"]()
+    form.kind.value, form.file.value = "machine", folder / "data" / "samples" / "work-orders.csv"
+    form.redraft(stop_cost="1200", resamples=0)
+    form.parts.value = form.parts.value.replace(",,", ",400,3000")
+    form.make_report(None)
+    saved = json.loads((folder / "my-data" / "work-orders-report" / "result.json").read_text())
+    assert [each["part"] for each in saved["recommended"]["parts"]] == ["Bearing", "Coupling", "Seal"]
 
 
 def test_a_slider_redraws_the_figure_and_solutions_stay_folded(browser, lab):

@@ -14,7 +14,7 @@ from wearbook._publishing.solutions import folded, is_solution
 from wearbook.course._exercise import exercises
 
 FOLDER = Path(__file__).parents[2] / "notebooks" / "lessons"
-LESSONS = ("1_lifetimes", "2_replacement", "3_warranty", "4_inspection", "5_wear", "6_case_study")
+LESSONS = ("1_lifetimes", "2_replacement", "3_warranty", "4_inspection", "5_wear", "6_case_study", "7_machine")
 pytestmark = pytest.mark.xdist_group("lessons")
 each_lesson = pytest.mark.parametrize("name", LESSONS)
 

@@ -11,7 +11,7 @@ from wearbook._publishing.kernel.warm import Kernel
 from wearbook._publishing.verify import Ledger, ledger_markdown, stored_claims, verify
 from wearbook.claims import RECORD
 
-NOTEBOOKS = ["1_replacement", "2_warranty", "3_inspection", "4_wear", "5_connections", "6_wrong_model"]
+NOTEBOOKS = ["1_replacement", "2_warranty", "3_inspection", "4_wear", "5_connections", "6_wrong_model", "7_machine"]
 VERDICTS = {
     "holds": "replacement.demand-probability replacement.delta-c warranty.stationary-point inspection.tolerance "
     "inspection.stationarity inspection.maclaurin wear.crossing-rate wear.simulation",

@@ -1,5 +1,6 @@
 """Every template, on the shipped studies and on studies whose answer is out of the ordinary."""
 
+import html
 import io
 import json
 import re
@@ -35,6 +36,7 @@ UNUSUAL = [
     ("ploughshare", {"initial_value": 24, "control_limit": 15, "inspection_interval": 40}, "15 mm or less"),
     ("ploughshare", {"wear_law": "wiener", "wear_variance": 0.2}, "Under the law that the study gives"),
     ("fatigue", {"wear_law": "power", "resamples": 0}, "would have caught them all"),
+    ("pumps", {"stop_interval": 182, "resamples": 0}, "one scheduled stop in"),
     ("ploughshare", {"paper_grid": True}, "speed variation of 0.4"),
 ]
 
@@ -84,6 +86,17 @@ def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model):
     assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= QUESTIONS[model].keys.model_fields.keys() - {"model"}
     assert not any(cell.get("outputs") for cell in template.cells)
     assert "this is the example" in nbformat.writes(kernel.run(template_path(model)))
+
+
+def test_the_names_of_parts_stay_text(kernel):
+    names = ["$\\bad{$ <script>", "_=1+1 | *x*"]
+    log = {"unit": ["=A", "$B$"], "installed": ["2020-01-01"] * 2, "date": ["2024-06-01"] * 2, "part": names}
+    parts = {"part": names, "shape": [3, 2], "scale": [400, 900], "preventive_cost": [1, 2], "failure_cost": [900, 800]}
+    files = make(kernel, "pumps", lives=log | {"event": ["CM", "PM"]}, parts=parts)
+    assert b"<script>" not in files["report.html"] and b'"stderr"' not in files["report.ipynb"]
+    assert all(name in html.unescape(words_of(files)) for name in names)
+    with zipfile.ZipFile(io.BytesIO(files["plan.xlsx"])) as package:
+        assert not any(b"<f>" in package.read(name) for name in package.namelist())
 
 
 @pytest.fixture(scope="module")

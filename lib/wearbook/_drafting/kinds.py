@@ -30,7 +30,7 @@ def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: Event
     ]
     is_wide = len(columns) > 2 and all(each.kind == "number" and not each.says("cost") for each in columns[1:])
     likely = {
-        "parts": ranks["preventive_cost"] < UNKNOWN > ranks["part"] and not has_events and ranks["date"] == UNKNOWN,
+        "parts": ranks["preventive_cost"] < UNKNOWN > ranks["part"] and ranks["date"] == UNKNOWN,
         "quotes": ranks["reliability"] < UNKNOWN > ranks["cost"] and len(columns) < 6,
         "rates": ranks["rate"] < UNKNOWN and not has_events,
         "returns": ranks["shipped"] < VAGUE or (ranks["shipped"] == VAGUE and ranks["cohort"] < VAGUE and is_wide),

@@ -14,9 +14,11 @@ from wearbook._drafting.words import ROLES
 from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, Meaning, code_of, stated_meanings
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Layout, cells_of, description_of
+from wearbook._evidence.parts.columns import part_key
 from wearbook._tables.cells import MISSING, Cells
 from wearbook._tables.where import Whole
 from wearbook._text.words import listed, quoted
+from wearbook.models.machine import MOST_PARTS
 
 _MOST_CODES_LISTED = 50
 
@@ -31,6 +33,7 @@ def propose(layout: Layout, whole: Whole, cells: Cells[EventOptions]) -> Proposa
     draft, given = Draft(layout, cells), set(cells.places)
     if layout.name in ("lives", "events"):
         draft = _with_rows_that_count(draft, whole)
+        _find_listed_parts(draft)
         draft_log(draft)
     elif layout.name == "readings":
         draft_readings(draft)
@@ -66,6 +69,18 @@ def _with_rows_that_count(draft: Draft, whole: Whole) -> Draft:
     if mode:
         again.assume(f"Column {mode.title} was read as the failure mode, so the other units stay in the fit", "columns")
     return again
+
+
+def _find_listed_parts(draft: Draft) -> None:
+    """In a machine's log, the part is in the column that has the names of the table of parts."""
+    if draft.layout.parts is None or not draft.wants("position"):
+        return
+    keys = set(map(part_key, draft.layout.parts))
+    columns = [each for each in draft.free() if each.size <= 2 * MOST_PARTS]
+    shares = {each: len(keys & set(map(part_key, each.names))) / len(keys) if keys else 0 for each in columns}
+    named = [each for each in columns if each.says("position") and (shares[each] or not keys)]
+    if len(found := named or [each for each in columns if shares[each] > 0.5 and each.kind != "number"]) == 1:
+        draft.give("position", found, "it holds the names in the table of parts" * bool(keys))
 
 
 def _code_keys(draft: Draft) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wearbook._installation import current_workbook
+from wearbook._installation import current_workbook, workbook_root
 from wearbook._publishing.kernel import CELL_TIMEOUT
 from wearbook._publishing.storage import check_writable, replace_files
 from wearbook._studies.common.keys import known
@@ -125,9 +125,10 @@ def _whole_plan(stored: Mapping[str, Any], handover: Handover) -> Mapping[str, A
 
 
 def template_path(model: str) -> Path:
-    path = current_workbook() / "notebooks" / "reports" / f"{model}.ipynb"
-    if not path.is_file():
-        raise InputError(f"{path} is missing: run `wearbook init .` to put it back")
+    """A folder that was made before a model existed has no template for it, so the installed one serves."""
+    paths = [root / "notebooks" / "reports" / f"{model}.ipynb" for root in (current_workbook(), workbook_root())]
+    if not (path := next(filter(Path.is_file, paths), None)):
+        raise InputError(f"{paths[0]} is missing: run `wearbook init .` to put it back")
     return path
 
 

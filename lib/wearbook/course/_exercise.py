@@ -10,6 +10,8 @@ from wearbook._installation import EXERCISES, is_workbook, workbook_root
 from wearbook.errors import InputError
 
 Formula = Callable[..., float]
+# A teacher's own lesson may be older than one of these, and have its number. Ours then gives way.
+_GIVE_WAY = {"7_machine.py": "7."}
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,16 @@ def exercises(kind: str = "EXERCISES") -> dict[str, Exercise]:
     """The installed ones, and over them those of the workbook that holds the working folder."""
     own = next(filter(is_workbook, (Path.cwd(), *Path.cwd().parents)), workbook_root())
     found: dict[str, Exercise] = {}
-    for root in dict.fromkeys((workbook_root(), own)):
+    roots = [sorted((root / EXERCISES).glob("[!._]*.py")) for root in dict.fromkeys((workbook_root(), own))]
+    defined = {path: _defined_in(path, path.read_bytes()) for paths in roots for path in paths}
+    taken = [
+        label for path in defined if path.name not in _GIVE_WAY for each in defined[path].values() for label in each
+    ]
+    replaced = [name for name, lesson in _GIVE_WAY.items() if any(label.startswith(lesson) for label in taken)]
+    for paths in roots:
         files: dict[str, Path] = {}
-        for path in sorted((root / EXERCISES).glob("[!._]*.py")):
-            for label, exercise in _defined_in(path, path.read_bytes())[kind].items():
+        for path in (path for path in paths if path.name not in replaced):
+            for label, exercise in defined[path][kind].items():
                 if files.setdefault(label, path) != path:
                     raise InputError(f"exercise {label} is in both {files[label].name} and {path.name}: rename one")
                 found[label] = exercise
@@ -53,7 +61,7 @@ def _defined_in(path: Path, _contents: bytes) -> dict[str, dict[str, Exercise]]:
         raise InputError(f"{path} could not be run ({type(error).__name__}: {error}): mend it") from error
     kinds = {kind: names.get(kind, {}) for kind in ("EXERCISES", "HOMEWORK")}
     if not kinds.keys() & names.keys() or not all(map(_are_exercises, kinds.values())):
-        raise InputError(f'{path} must define EXERCISES, as in {{"7.1": Exercise(lambda: 6 * 7, "A hint.")}}')
+        raise InputError(f'{path} must define EXERCISES, as in {{"8.1": Exercise(lambda: 6 * 7, "A hint.")}}')
     return {kind: {str(label): each for label, each in defined.items()} for kind, defined in kinds.items()}
 
 

@@ -19,8 +19,10 @@ from wearbook._text.words import counted, listed, quoted
 # Any other role holds text.
 _HOLDS: dict[str, Holds] = {
     **dict.fromkeys(("time", "meter", "lasted", "entry", "lower", "upper", "age"), "time"),
-    **dict.fromkeys(("scale", "threshold", "second_scale", "current_replace_at"), "time"),
-    **dict.fromkeys(("preventive_cost", "failure_cost", "shape", "second_shape", "second_share"), "number"),
+    **dict.fromkeys(("scale", "threshold", "current_replace_at"), "time"),
+    **dict.fromkeys(
+        ("preventive_cost", "failure_cost", "shape", "second_shape", "second_scale", "second_share"), "number"
+    ),
     **dict.fromkeys(("count", "returns"), "count"),
     **dict.fromkeys(("reading", "rate", "shipped", "reliability", "cost", "by_age", "by_period"), "number"),
 }
@@ -46,6 +48,7 @@ class Layout:
 
     name: str
     forms: Sequence[Form]
+    parts: Sequence[str] | None = None  # for a machine's log, which must name each row's part: the names, if known
 
     @cached_property
     def roles(self) -> dict[str, Holds]:

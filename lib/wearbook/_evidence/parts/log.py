@@ -19,9 +19,11 @@ from wearbook._text.words import counted, listed, quoted
 _MOST_JOBS_MISSED = 5  # by a machine with no row for a part, at the rate of the machines that have rows
 
 
-def lives_of_parts(parts: Sequence[str]) -> Layout:
-    """As `LIVES`, and each life has a `unit` and a `part`. The part is spelt as in these names."""
-    return replace(LIVES, forms=[form._replace(read=partial(_read, form.read, parts)) for form in LIVES.forms])
+def lives_of_parts(parts: Sequence[str] = ()) -> Layout:
+    """As `LIVES`, and each life has a `unit` and a `part`. If the parts are listed, there may be no others."""
+    return replace(
+        LIVES, forms=[form._replace(read=partial(_read, form.read, parts)) for form in LIVES.forms], parts=parts
+    )
 
 
 def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[str], cells: Cells) -> Contents:
@@ -29,6 +31,7 @@ def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[st
         raise cells.error("no column names the part of each row. Name it with columns: {position: YOUR HEADER}.")
     if "meter" in cells or "date" in cells:
         log = read_history(cells, machines=True)
+        parts = parts or sorted(set(np.asarray(log.part).tolist()) - {""})
         log = replace(log, part=_as_listed(cells, np.asarray(log.part), parts))
         columns, log = lives_in(cells, _with_every_part(log, parts), machines=True)
         _check_unlisted(cells, log, columns)
@@ -37,7 +40,9 @@ def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[st
     unit = read_units(cells) if "unit" in cells else np.full(len(cells.rows), "")
     part, rows = np.asarray(read_parts(cells, unit, always=True)), np.searchsorted(cells.rows, columns["row"])
     cells.refuse(part[rows] == "", f"column {cells.title('position')} is empty. Name the row's part.", columns["row"])
-    return Contents(columns | {"unit": unit[rows], "part": _as_listed(cells, part[rows], parts)}, summary)
+    return Contents(
+        columns | {"unit": unit[rows], "part": _as_listed(cells, part[rows], parts or part.tolist())}, summary
+    )
 
 
 def _as_listed(cells: Cells, found: Array, parts: Sequence[str]) -> Array:

@@ -21,8 +21,16 @@ EXAMPLES = {
     "inspection": "compressor",
     "wear": "fatigue",
     "age": "generator-fans",
+    "machine": "pumps",
 }
-_GUIDES = ("first-study", "logs", "wear-guide", "register-guide", "teaching")  # the other pages are for reference
+_GUIDES = (
+    "first-study",
+    "logs",
+    "machine",
+    "wear-guide",
+    "register-guide",
+    "teaching",
+)  # the other pages are for reference
 _LINK = re.compile(r"(?s)```.*?```|\$\$.*?\$\$|(?<!!)\[([^\[\]]*)\]\(([^()\s]*(?:\([^()\s]*\))?[^()\s]*)\)")
 _PICTURE = re.compile(r"\]\(attachment:([^)\s]+)\)")
 _OPENING = "# wearbook\n\nA workbook on the economics of maintenance. Begin with the lessons.\n"

@@ -1,6 +1,7 @@
 """A table -> a study for it, with comments, in which what only the user knows is left empty."""
 
-import json
+import csv
+import io
 import os
 import re
 import textwrap
@@ -18,6 +19,8 @@ from wearbook._drafting.words import ROLES
 from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, tally
 from wearbook._evidence.common.table import Table, cells_of
 from wearbook._evidence.kinds import LAYOUTS, TableKeys
+from wearbook._evidence.parts.columns import PARTS
+from wearbook._evidence.parts.log import lives_of_parts
 from wearbook._studies.inputs.checking import check_table_keys
 from wearbook._studies.inputs.reading import open_table, trial
 from wearbook._studies.questions import QUESTIONS
@@ -61,13 +64,13 @@ class Draft:
             file.write(text)
         return text
 
-    def _parts_table(self) -> list[str]:
-        log = self._table and self._table.history
-        names = [] if not log or log.part is None else dict.fromkeys(log.part.tolist())
-        return [
-            "part,preventive_cost,failure_cost",
-            *(f"{json.dumps(name, ensure_ascii=False) if ',' in name else name},," for name in names),
-        ]
+    @property
+    def parts_table(self) -> str:
+        """For a machine study: CSV text with a row for each part in the log, and the costs left empty."""
+        log, text = self._table and self._table.history, io.StringIO()
+        names = [] if not log or log.part is None else filter(None, dict.fromkeys(log.part.tolist()))
+        csv.writer(text, lineterminator="\n").writerows([PARTS.forms[0].needs, *([name, "", ""] for name in names)])
+        return text.getvalue()
 
     def _lines(self, keys: Mapping[str, Any]) -> Iterator[str]:
         yield from _comment("A draft. Check it and fill in the empty keys. Then run `wearbook report` on this file.")
@@ -90,7 +93,7 @@ class Draft:
                 yield _line(key, value, hint or "the columns that play no part" * (key == "ignore"))
             if key == "parts" and value is None:
                 yield from _comment("That is a CSV file or a spreadsheet. Fill in the costs without the stop:")
-                yield from (text for row in self._parts_table() for text in _comment(f"  {row}"))
+                yield from (text for row in self.parts_table.splitlines() for text in _comment(f"  {row}"))
             if (
                 key == "ignore"
                 and keys["model"] != "machine"
@@ -103,6 +106,7 @@ class Draft:
                 )
                 yield from _comment(f"  where: {flow({part: 'NAME'})}")
                 yield from _comment(f"For a report on each, run wearbook batch with --by {quoted(part)}.")
+                yield from _comment("To plan them together, draft again with --model machine.")
             if key == "ignore" and self.codes:
                 yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
                 for code, (rows, meaning) in list(self.codes.items())[:50]:
@@ -128,6 +132,7 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
     options = check_table_keys(keys)
     kind = kind or kind_of(kinds, lambda each: open_table(LAYOUTS[each], table, options), options)
     model, layout = model or _USUAL_MODELS.get(kind, "warranty"), LAYOUTS[kind]
+    layout = lives_of_parts() if (model, kind) == ("machine", "lives") else layout
     whole = open_table(layout, table, options)
     proposal = propose(layout, whole, cells_of(layout, whole, options, keys.get("time_unit")))
     (found, effect), draft, study = trial(layout, whole, proposal), proposal.draft, QUESTIONS[model].keys

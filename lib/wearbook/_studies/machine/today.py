@@ -15,8 +15,7 @@ def today(answer: MachineAnswer) -> Practice | None:
     study, advised, log = answer.study, ages_of(answer.recommended), answer.fit(MachineFit)
     stated = np.nan_to_num(answer.law.listing.table.columns["current_replace_at"], nan=np.inf)
     if np.isfinite(stated).any():
-        # Parts that fall due together share their stop.
-        ages = np.array([stated, stated * (1 - 1e-6)])
+        ages = np.array([stated, stated])
         return Practice({}, lambda assembly: [assembly.cost(study, each) for each in (ages, advised)])
     if not log or not log.table.history:
         return None

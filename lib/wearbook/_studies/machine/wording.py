@@ -118,10 +118,8 @@ def comparison(answer: MachineAnswer) -> Iterator[Block]:
     best, units, year = answer.recommended, answer.study.units, use_in_a_year(vars(answer.study))
     span = year or 10.0 ** math.ceil(-math.log10(best["stop_rate"]))
     stops, failures = (number(span * rate, 2) for rate in (best["stop_rate"], best["failure_rate"]))
-    yield (
-        f"Under this plan, one machine has parts replaced at {stops} stops {'a year' if year else f'in {units.time(span)}'}"
-        f", on average. Failures cause {failures} of those stops."
-    )
+    period = "a year" if year else f"in {units.time(span)}"
+    yield f"Under this plan, one machine has parts replaced at {stops} stops {period}. Failures cause {failures}."
     costs = {
         "Run every part to failure": best["baseline_cost_rate"],
         "Plan each part by itself, and pay for each of its stops": best["separate_cost_rate"],

@@ -53,17 +53,14 @@ def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
     """For whole machines."""
     units, interval = study.units, getattr(study, "stop_interval", None)
     due = [each.ahead[0].due_in for each in plan.stops if each.ahead]
-    said = [
-        f"The table shows {counted(plan.in_service, 'machine')} in service{f' on {plan.date_in(0)}' * bool(plan.today)}."
-    ]
+    today = f" on {plan.date_in(0)}" * bool(plan.today)
+    said = [f"The table shows {counted(plan.in_service, 'machine')} in service{today}."]
     if overdue := due.count(0):
         said.append(f"Stop {counted(overdue, 'machine')} now, or as soon as you can.")
     if interval:
         first = getattr(study, "next_stop_in", None)
-        said.append(
-            f"The next scheduled stop is {'taken to be ' * (first is None)}in {units.time(interval if first is None else first)}."
-        )
-        said += ["Give `next_stop_in` if it comes sooner."] * (first is None)
+        guess = f"taken to be in {units.time(interval)}. Give `next_stop_in` if it comes sooner"
+        said.append(f"The next scheduled stop is {guess if first is None else f'in {units.time(first)}'}.")
     yield " ".join(said if due else [*said, "No planned work is due."])
     rows = []
     for unit, ahead, if_stopped_now in plan.stops[:_SHOWN]:

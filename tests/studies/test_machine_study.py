@@ -1,0 +1,231 @@
+"""The machine model, from its tables to its plan."""
+
+import io
+from datetime import date
+from pathlib import Path
+
+import machines
+import numpy as np
+import plants
+import pytest
+import yaml
+from python_calamine import CalamineWorkbook
+
+import wearbook
+from wearbook._publishing.formats.plan_book import plan_book
+from wearbook._studies.solving import cost_if_kept
+
+ROWS = [(3, 400, 80, 2000), (2.2, 700, 200, 3000), (1, 900, 100, 500)]
+KNOWN = {"part": ["seal", "bearing"], "shape": [3, 2.5], "scale": [400, 900]}
+KNOWN |= {"preventive_cost": [100, 150], "failure_cost": [1500, 2000]}
+STUDY = {"model": "machine", "stop_cost": 500, "parts": KNOWN, "time_unit": "days"}
+DATED = STUDY | {"failed_value": "CM", "renewed_value": "PM", "observed_until": "2021-01-01", "ignore": []}
+LOG = """unit,installed,date,component,event
+A,2020-01-01,2020-06-01,Seal,CM
+A,2020-01-01,2020-06-01,Bearing,PM
+A,2020-01-01,2020-12-22,Seal,PM
+B,2019-01-01,2020-10-03,Seal,CM
+"""
+
+
+@pytest.fixture
+def table(tmp_path):
+    def written(text, name="log.csv"):
+        (tmp_path / name).write_text(text, "utf-8")
+        return str(tmp_path / name)
+
+    return written
+
+
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    study = machines.write_study(tmp_path_factory.mktemp("log"), 500, ROWS, np.random.default_rng(3), today=0.8)
+    return study, wearbook.solve(study, resamples=100, horizon=365)
+
+
+def ages(result):
+    return {each.unit: round(each.age) for each in result.plan.units}
+
+
+def test_a_log_gives_a_plan_near_the_best_and_an_interval_that_holds_its_cost(fitted):
+    parts, result = machines.with_lives(ROWS), fitted[1]
+    true = machines.simulated_cost(parts, 500, *machines.ages_in(result))
+    assert true < 1.02 * machines.best_of_any_rule(parts, 500, cells=60)
+    assert result.uncertainty.cost_rate[0] < true < result.uncertainty.cost_rate[1] < 1.2 * true
+    assert result.backtest.passed and result.paper.cost_rate == result.recommended.separate_cost_rate
+
+
+def test_each_part_is_fitted_as_the_age_model_fits_it(fitted):
+    study, result = fitted
+    keys = {key: value for key, value in study.items() if key not in ("parts", "stop_cost")}
+    alone = wearbook.solve(keys, model="age", where={"component": "part 1"}, preventive_cost=700, failure_cost=3500)
+    assert (result.fit.parts[1].shape, result.fit.parts[1].scale) == pytest.approx((alone.fit.shape, alone.fit.scale))
+    assert result.paper.parts[1].replace_at == pytest.approx(alone.recommended.replace_at)
+
+
+def test_todays_cost_pays_once_for_the_jobs_of_one_day(fitted, table):
+    result = wearbook.solve(DATED, lives=table(LOG))
+    assert result.current.cost_rate == pytest.approx((2 * 1500 + 150 + 100 + 3 * 500) / (366 + 731))
+    separate = sum(plants.age_cost(k, s, round(0.8 * s), (f + 500) / (p + 500)) * (p + 500) for k, s, p, f in ROWS)
+    assert fitted[1].current.fitted_cost_rate == pytest.approx(separate, rel=0.07)
+    assert (fitted[1].current.verdict, fitted[1].current.units) == ("change", 40)
+
+
+def test_stated_ages_are_todays_practice():
+    result = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
+    costs = 600 * plants.age_cost(3, 400, 350, 2000 / 600) + 650 * plants.age_cost(2.5, 900, None, 2500 / 650)
+    assert (result.current.source, result.current.cost_rate) == ("stated", pytest.approx(costs, rel=1e-4))
+
+
+def test_the_forecast_adds_up_and_tends_to_the_long_run(fitted):
+    study, result = fitted
+    work = result.plan.forecast
+    assert sum(each.expected for each in work.parts) == pytest.approx(work.failures + work.planned)
+    assert all(each.expected < each.spares < 2 * each.expected for each in work.parts)
+    for schedule in (None, 120):
+        long = wearbook.solve(study, resamples=0, horizon=20_000, stop_interval=schedule)
+        assert long.plan.forecast.cost == pytest.approx(40 * 20_000 * long.recommended.cost_rate, rel=0.02)
+
+
+def test_each_machines_next_stop_follows_the_rule(table):
+    result = wearbook.solve(DATED, lives=table(LOG), horizon=500)
+    assert ages(result) == {"A, seal": 10, "A, bearing": 214, "B, seal": 90, "B, bearing": 731}
+    (seal, bearing), (first, second) = result.recommended.parts, result.plan.stops
+    assert 10 < seal.join_from < 90 and bearing.join_from < 214 < bearing.replace_at < 731
+    assert (first.unit, first.due_in, first.due_on, first.parts) == ("B", 0, "2021-01-01", ("seal", "bearing"))
+    assert second.due_in == pytest.approx(min(seal.replace_at - 10, bearing.replace_at - 214))
+    assert (first.if_stopped_now, second.if_stopped_now) == (("seal", "bearing"), ("bearing",))
+    assert first.later[0].due_in == pytest.approx(seal.replace_at) and result.plan.in_service == 2
+    book = CalamineWorkbook.from_filelike(io.BytesIO(plan_book(result.to_dict(), result.plan)))
+    assert book.get_sheet_by_name("Work list").to_python()[1][:3] == ["B", date(2021, 1, 1), "seal, bearing"]
+    assert [row[0] for row in book.get_sheet_by_name("Spares").to_python()[1:]] == ["seal", "bearing"]
+
+
+@pytest.mark.parametrize(("next_stop_in", "first"), [(None, 100), (30, 30), (0, 0), (100, 100)])
+def test_with_scheduled_stops_work_waits_for_one(table, next_stop_in, first):
+    result = wearbook.solve(DATED, lives=table(LOG), stop_interval=100, next_stop_in=next_stop_in)
+    due = np.array([stop.due_in for each in result.plan.stops for stop in (each, *each.later)])
+    assert due[0] == pytest.approx(first) and np.round(due - first, 6) % 100 == pytest.approx(0)
+    assert [(each.replace_at, each.every) for each in result.recommended.parts] == [(None, 1), (None, 3)]
+    paid = machines.simulated_cost(
+        machines.with_lives([(3, 400, 100, 1500), (2.5, 900, 150, 2000)]), 500, *machines.ages_in(result), 100
+    )
+    assert result.recommended.cost_rate == pytest.approx(paid, rel=0.015)
+
+
+def test_scheduled_stops_that_are_too_rare_are_warned_of():
+    result = wearbook.solve(STUDY, stop_interval=3000)
+    assert "too far apart" in result.warnings[0] and "more than" in result.summary
+
+
+def test_a_row_with_no_part_holds_for_the_whole_machine(table):
+    metered = "unit,meter,component,event\nA,300,seal,CM\nA,450,,running\nB,200,bearing,CM\nB,260,seal,running\n"
+    result = wearbook.solve(STUDY, lives=table(metered), failed_value="CM", counted_from="new")
+    assert ages(result) == {"A, seal": 150, "A, bearing": 450, "B, seal": 260, "B, bearing": 60}
+    for part in ("", "Seal"):
+        result = wearbook.solve(DATED, lives=table(f"{LOG}B,2019-01-01,2020-11-01,{part},retired\n"))
+        assert [each.unit for each in result.plan.stops] == ["A"]
+
+
+def test_a_part_of_unknown_age_is_named(table):
+    lines = [",".join(cells[:1] + cells[2:]) for cells in (line.split(",") for line in LOG.splitlines())]
+    result = wearbook.solve(DATED, lives=table("\n".join(lines)))
+    assert ages(result)["B, bearing"] == 214 and "present age of 1 part ('B, bearing')" in str(result.warnings)
+
+
+def test_a_table_with_a_row_for_each_life():
+    rng = np.random.default_rng(0)
+    lives = {"time": [*400 * rng.weibull(3, 200), *900 * rng.weibull(2.5, 200)], "event": [1] * 400}
+    lives["component"] = ["seal"] * 200 + ["bearing"] * 200
+    result = wearbook.solve(
+        STUDY, parts=KNOWN | {"shape": [None, 2.5], "scale": [None, None]}, lives=lives, resamples=0
+    )
+    assert [each.scale for each in result.fit.parts] == pytest.approx([400, 900], rel=0.06)
+    assert result.fit.parts[1].shape == 2.5 and result.plan is None
+
+
+def test_a_thin_part_is_named_and_can_be_given_a_distribution(fitted, table):
+    study, parts = fitted[0], Path(fitted[0]["parts"]).read_text()
+    lives = table(Path(study["lives"]).read_text() + "\nP-0,2019-01-01,2022-01-01,shaft,CM")
+    with pytest.raises(wearbook.InputError, match=r"too few failures to fit 'shaft' \(1 failure\)"):
+        wearbook.solve(study, lives=lives, parts=table(parts + "\nshaft,,,900,9000", "parts.csv"))
+    result = wearbook.solve(
+        study, lives=lives, parts=table(parts + "\nshaft,4,6000,900,9000", "parts.csv"), resamples=0
+    )
+    assert len(result.fit.parts) == 3 and result.recommended.parts[3].join_from > 1500
+
+
+def test_machines_that_may_lack_a_part_are_refused(fitted, table):
+    lines = Path(fitted[0]["lives"]).read_text().splitlines()
+    lives = table("\n".join(line for line in lines if not (line.startswith("P-1") and "part 0" in line)))
+    with pytest.raises(wearbook.InputError, match=r"11 machines .* never had a job on 'part 0'"):
+        wearbook.solve(fitted[0], lives=lives)
+
+
+@pytest.mark.parametrize(
+    ("parts", "log", "said"),
+    [
+        ({"part": ["seal", "shaft"]}, LOG, "names 'Bearing', but the table of parts has only 'seal', 'shaft'"),
+        ({"shape": [3, None], "scale": [400, None]}, LOG.replace("Bearing", "Seal"), "lists 'bearing', but"),
+        ({}, LOG.replace("Bearing", ""), "row 3: column 'component' is empty"),
+        ({}, "time,event\n5,CM\n7,PM", "no column names the part"),
+        ({"shape": [3, None], "scale": [400, None]}, None, "no `shape` and `scale` for 'bearing'"),
+        ({"shape": [3, None]}, None, "row 3: there is a scale but no shape"),
+        ({"part": ["Drive belt", "drive-belt"]}, None, "listed twice"),
+        ({"preventive_cost": [0, 1]}, None, "row 2: the preventive_cost cannot be used"),
+        ({"distribution": ["", "normal"]}, None, "the distribution is 'normal'"),
+        ({"distribution": ["mixture", ""]}, None, "needs a second_shape"),
+        ({"threshold": [50, None]}, None, "no use for a threshold"),
+        ({"quantity": [1, 4]}, None, "each row is one part"),
+        ({"shape": [3, 1e-4]}, None, "for 'bearing', `shape` is 0.0001"),
+        ({key: [*map(str, range(1, 202))] for key in KNOWN}, None, "may have 200"),
+    ],
+)
+def test_tables_that_cannot_be_right_are_refused(table, parts, log, said):
+    with pytest.raises(wearbook.InputError, match=said):
+        wearbook.solve(DATED | {"lives": table(log)} if log else STUDY, parts=KNOWN | parts)
+
+
+def test_every_named_distribution_gives_the_age_models_answer_for_one_part():
+    law = {
+        "distribution": "mixture",
+        "shape": 4,
+        "scale": 900,
+        "second_shape": 1,
+        "second_scale": 90,
+        "second_share": 0.1,
+    }
+    for keys in (
+        law,
+        {"distribution": "lognormal", "shape": 0.3, "scale": 900},
+        {"distribution": "exponential", "scale": 9},
+    ):
+        parts = {
+            key: [value] for key, value in (keys | {"part": "x", "preventive_cost": 10, "failure_cost": 5000}).items()
+        }
+        alone = wearbook.solve(keys | {"model": "age", "preventive_cost": 510, "failure_cost": 5500}).recommended
+        best = wearbook.solve(STUDY, parts=parts).recommended
+        assert (best.parts[0].replace_at, best.cost_rate) == (alone.replace_at, alone.cost_rate)
+
+
+def test_a_draft_and_the_keys_of_a_result_give_the_same_plan(fitted, tmp_path, table):
+    study, result = fitted
+    draft = wearbook.draft(study["lives"], model="machine", observed_until=study["observed_until"])
+    assert list(draft.to_fill) == ["stop_cost", "parts"] and "\npart 2,,\n" in draft.parts_table
+    assert yaml.safe_load(draft.save(tmp_path / "study.yaml"))["stop_cost"] is None
+    drafted = wearbook.solve(tmp_path / "study.yaml", stop_cost=500, parts=study["parts"], resamples=0)
+    renamed = table(Path(study["parts"]).read_text().replace("part,", "component,", 1), "parts.csv")
+    keys = wearbook.solve(study, parts=renamed, resamples=0).read_as.keys
+    described = wearbook.solve(study | dict(keys), parts=renamed, resamples=0)
+    assert drafted.recommended == described.recommended == result.recommended and not described.read_as.assumed
+    assert wearbook.draft(study["parts"]).keys["model"] == "machine"
+
+
+def test_a_sweep_costs_the_first_plan_in_the_other_study():
+    first, dearer = (wearbook.solve(STUDY, failure_cost_factor=factor) for factor in (1, 5))
+    parts = machines.with_lives([(3, 400, 100, 7500), (2.5, 900, 150, 10_000)])
+    kept = machines.simulated_cost(parts, 500, *machines.ages_in(first))
+    assert (
+        cost_if_kept(dearer, first.recommended) == pytest.approx(kept, rel=0.01)
+        and kept > 1.1 * dearer.recommended.cost_rate
+    )
