@@ -33,7 +33,7 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(wearbook_command,
 def test_init_never_overwrites_and_the_student_copy_has_no_solutions(wearbook_command, tmp_path):
     wearbook_command("init", tmp_path, "--student")
     lessons = sorted((tmp_path / "notebooks" / "lessons").glob("*.ipynb"))
-    assert len(lessons) == 6
+    assert len(lessons) == 7
     assert not any('"solution"' in lesson.read_text("utf-8") for lesson in lessons)
     assert first_notebook(tmp_path) == "notebooks/lessons/1_lifetimes.ipynb"
     assert sorted(path.name for path in (tmp_path / "notebooks").iterdir()) == ["lessons", "my_data.ipynb", "reports"]

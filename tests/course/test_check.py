@@ -48,6 +48,7 @@ COMMON = {
     "7.2": (sp.sympify("(s + P) / B"), "root"),
     "7.3": (sp.sympify("A - tau / 2"), "quadratic"),
     "7.4": (9.58, "does not join"),
+    "7.5": (3.55, "still pays"),
 }
 
 

@@ -69,7 +69,7 @@ def test_public_field_data(shared_data, name, shape, scale, warnings):
     assert all(words in warning for words, warning in zip(warnings, result.warnings, strict=True))
     for key in ("replace_at", "cost_rate"):
         assert result.uncertainty[key][0] < result.recommended[key] < (result.uncertainty[key][1] or np.inf)
-    for draw, _ in PLOTS["lives"]:
+    for draw, _ in PLOTS[type(result._answer.fitted[0].fit)]:
         ax = Figure().add_subplot()
         draw(ax, result)
         observed, fitted = (line.get_xydata() for line in ax.lines[:2])

@@ -71,6 +71,18 @@ def test_todays_cost_pays_once_for_the_jobs_of_one_day(fitted, table):
     assert (fitted[1].current.verdict, fitted[1].current.units) == ("change", 40)
 
 
+def test_given_distributions_are_no_reason_to_doubt(table):
+    stated = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
+    assert stated.current.verdict == wearbook.solve(DATED, lives=table(LOG)).current.verdict == "change"
+
+
+@pytest.mark.parametrize(("stop_interval", "paid"), [(100, 2), (70, 4)])
+def test_todays_planned_stops_are_free_only_if_they_keep_to_the_schedule(table, stop_interval, paid):
+    lives = table(f"{LOG}A,2020-01-01,2020-09-13,Seal,PM\n")  # 100 days before A's other planned stop
+    result = wearbook.solve(DATED, lives=lives, stop_interval=stop_interval)
+    assert result.current.cost_rate == pytest.approx((2 * 1500 + 150 + 2 * 100 + paid * 500) / (366 + 731))
+
+
 def test_stated_ages_are_todays_practice():
     result = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
     costs = 600 * plants.age_cost(3, 400, 350, 2000 / 600) + 650 * plants.age_cost(2.5, 900, None, 2500 / 650)
@@ -116,6 +128,8 @@ def test_with_scheduled_stops_work_waits_for_one(table, next_stop_in, first):
 def test_scheduled_stops_that_are_too_rare_are_warned_of():
     result = wearbook.solve(STUDY, stop_interval=3000)
     assert "too far apart" in result.warnings[0] and "more than" in result.summary
+    assert cost_if_kept(result, (free := wearbook.solve(STUDY)).recommended) is None
+    assert result.recommended.unscheduled_cost_rate == free.recommended.cost_rate
 
 
 def test_a_row_with_no_part_holds_for_the_whole_machine(table):
@@ -165,7 +179,11 @@ def test_machines_that_may_lack_a_part_are_refused(fitted, table):
 @pytest.mark.parametrize(
     ("parts", "log", "said"),
     [
-        ({"part": ["seal", "shaft"]}, LOG, "names 'Bearing', but the table of parts has only 'seal', 'shaft'"),
+        (
+            {"part": ["seal", "shaft"]},
+            LOG,
+            "row 3: .* names 'Bearing', but the table of parts has only 'seal', 'shaft'",
+        ),
         ({"shape": [3, None], "scale": [400, None]}, LOG.replace("Bearing", "Seal"), "lists 'bearing', but"),
         ({}, LOG.replace("Bearing", ""), "row 3: column 'component' is empty"),
         ({}, "time,event\n5,CM\n7,PM", "no column names the part"),

@@ -120,7 +120,7 @@ class Page:
         study = self._answer.study
         self.heading("What to do next")
         if self.result.current and self.result.current.verdict in ("keep", "unsure"):
-            self.say("This plan applies only if you change to the best rule.")
+            self.say("Use this section only if you decide to change from today's practice.")
         self._blocks((next_stops if plan.stops else urgent_units)(study, plan))
         if any(each.ahead for each in plan.stops):
             self.figure(stops_ahead, "The planned stops ahead, if nothing fails. After a failure, make the plan again.")

@@ -61,6 +61,11 @@ EXERCISES = {
             ),
         },
     ),
+    "7.5": Exercise(
+        lambda: _separate(600, 400, 700, share=0),
+        "With free stops, each part has its own best age. Use `wearbook.optimal_age` for each.",
+        {"A failure still pays for its stop.": lambda: _separate(0, 400, 700)},
+    ),
 }
 
 _CONVEYOR = {"stop": range(300, 1201, 10), "belt": range(300, 501, 5), "bearing": range(600, 901, 5)}

@@ -61,9 +61,10 @@ def fit_machine(table: Table, parts: PartsFit) -> MachineFit:
     to_fit = {name: at for at, name in enumerate(parts.names) if parts.given_law(at) is None}
     named = np.asarray(log.part)[log.what < Meaning.STARTED] if (log := table.history) else table.columns["part"]
     if absent := [name for name in to_fit if name not in named]:
+        picked = " among the rows that `where` or --by picks" * ("where" in table.read_as["keys"])
         raise InputError(
-            f"{parts.table.file} lists {listed(map(quoted, absent))}, but {table.file} has no job on that. Correct "
-            f"the name, or delete the row. If it never needed a job: {_REMEDY.lower()}."
+            f"{parts.table.file} lists {listed(map(quoted, absent))}, but {table.file} has no job on that"
+            f"{picked}. Correct the name, or delete the row. If it never needed a job: {_REMEDY.lower()}."
         )
     failures = {name: float(Service.of(tables[name]).failures.sum()) for name in to_fit}
     shapes = {name: float(np.nan_to_num(columns["shape"][at])) or None for name, at in to_fit.items()}

@@ -32,7 +32,7 @@ def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[st
     if "meter" in cells or "date" in cells:
         log = read_history(cells, machines=True)
         parts = parts or sorted(set(np.asarray(log.part).tolist()) - {""})
-        log = replace(log, part=_as_listed(cells, np.asarray(log.part), parts))
+        log = replace(log, part=_as_listed(cells, np.asarray(log.part), cells.rows[log.order], parts))
         columns, log = lives_in(cells, _with_every_part(log, parts), machines=True)
         _check_unlisted(cells, log, columns)
         return Contents(columns, summary_of(columns), log)
@@ -41,11 +41,12 @@ def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[st
     part, rows = np.asarray(read_parts(cells, unit, always=True)), np.searchsorted(cells.rows, columns["row"])
     cells.refuse(part[rows] == "", f"column {cells.title('position')} is empty. Name the row's part.", columns["row"])
     return Contents(
-        columns | {"unit": unit[rows], "part": _as_listed(cells, part[rows], parts or part.tolist())}, summary
+        columns | {"unit": unit[rows], "part": _as_listed(cells, part[rows], columns["row"], parts or part.tolist())},
+        summary,
     )
 
 
-def _as_listed(cells: Cells, found: Array, parts: Sequence[str]) -> Array:
+def _as_listed(cells: Cells, found: Array, rows: Array, parts: Sequence[str]) -> Array:
     listed_as, (names, place) = (
         {"": ""} | {part_key(name): name for name in parts},
         np.unique(found, return_inverse=True),
@@ -54,7 +55,8 @@ def _as_listed(cells: Cells, found: Array, parts: Sequence[str]) -> Array:
         raise cells.error(
             f"column {cells.title('position')} names {listed(map(quoted, unknown))}, but the table of parts has only "
             f"{listed(map(quoted, parts), 20)}. Add a row there, correct the name, or leave that "
-            "part out with `where`."
+            "part out with `where`.",
+            rows[np.isin(found, unknown)].min(),
         )
     return np.array([listed_as[part_key(name)] for name in names])[place]
 

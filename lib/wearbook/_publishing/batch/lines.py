@@ -9,6 +9,7 @@ from wearbook._studies.common.question import Quantity, Rank
 from wearbook._studies.questions import QUESTIONS
 
 _ROUNDING = 5e-4  # two ways of computing one cost may differ by this share
+_NOISE = 3e-3  # a simulated search may miss the best by this share
 
 
 class Today(NamedTuple):
@@ -63,4 +64,4 @@ class Figures(NamedTuple):
         if self.line.kept_cost is None or not self.cost:
             return 0.0 if self.line.kept_cost == self.cost else None
         share = self.line.kept_cost / self.cost - 1
-        return 0.0 if abs(share) < _ROUNDING else share
+        return 0.0 if -_NOISE < share < _ROUNDING else share

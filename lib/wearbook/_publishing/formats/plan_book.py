@@ -33,6 +33,11 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
             _sheet(book, "Work list", titles, [None, form, None, dates, None], _work_list(stops))
             ready = sorted((each["unit"], ", ".join(each["if_stopped_now"]) or "none") for each in stops)
             _sheet(book, "If stopped now", ["Machine", "Parts to replace besides the failed one"], [None] * 2, ready)
+            keys, titles = ("part", "replace_at", "join_from"), ["Stop the machine at", "Replace at any stop from"]
+            rules = (
+                ["never" if each[key] is None else each[key] for key in keys] for each in result["recommended"]["parts"]
+            )
+            _sheet(book, "Rules", ["Part", *(f"{each} {time}" for each in titles)], [None] * 3, rules)
         for start in range(0, len(units), _MOST_ROWS):
             rows = (_cells(unit, extras) for unit in units[start : start + _MOST_ROWS])
             _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)

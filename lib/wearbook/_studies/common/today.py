@@ -74,8 +74,9 @@ def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: 
         return "backtest"
     if chance is not None and chance < _LIKELY:
         return "chance"
+    is_fitted = any(each.fit.statistics for each in answer.fitted)
     is_few = any(cast(float, each.fit.statistics.get("failures", math.inf)) < FIRM_FAILURES for each in answer.fitted)
-    if (key == "replace_at" and is_few) or (chance is None and answer.fitted and answer.study.resamples):
+    if (key == "replace_at" and is_few) or (chance is None and is_fitted and answer.study.resamples):
         return "few_failures"
     reach = new or answer.recommended.get("mean_life", 0)
     return "beyond_data" if key == "replace_at" and is_later and seen and reach > FAR_BEYOND * seen else None

@@ -35,7 +35,8 @@ def doubts(question: AnyQuestion, answer: AnyAnswer, spread: Spread) -> Iterator
 
 def how_sure(question: AnyQuestion, result: Result) -> str:
     if result.uncertainty is None:
-        basis = "The fitted values are" if result.fit else "No field data were given, so the inputs are"
+        unfitted = "Nothing was fitted" if result.read_as else "No field data were given"
+        basis = "The fitted values are" if result.fit else f"{unfitted}, so the inputs are"
         return f"{basis} taken as exact. The sensitivity chart shows what an error in each would change."
     answer, ranges = question.answer_in(result), []
     for quantity in question.quantities(answer.study):

@@ -58,6 +58,7 @@ class Recommended(Saving):
     separate_cost_rate: float
     baseline_cost_rate: float
     lower_bound: float
+    unscheduled_cost_rate: float | None
     stop_rate: float
     failure_rate: float
     stops_per_year: float | None
@@ -116,7 +117,8 @@ def decide(study: Machine, assembly: Assembly) -> dict[str, float]:
 
 def cost_of(study: Machine, assembly: Assembly, advice: Mapping[str, Any]) -> float | None:
     has_same_parts = [part["part"] for part in advice["parts"]] == assembly.listing.names
-    return assembly.cost(study, ages_of(advice)) if has_same_parts else None
+    is_allowed = not study.stop_interval or np.isinf(ages_of(advice)[0]).all()
+    return assembly.cost(study, ages_of(advice)) if has_same_parts and is_allowed else None
 
 
 def reconsider(study: Machine, assembly: Assembly, advice: Recommended) -> dict[str, float]:
@@ -141,6 +143,7 @@ def answer(study: Machine, basis: Basis[Assembly]) -> tuple[Separate, Recommende
         "baseline_cost_rate": baseline,
         **saving(plan.cost_rate, baseline),
         "lower_bound": float(model.separate_optima(parts, study.stop_cost, share=0).cost_rate.sum()),
+        "unscheduled_cost_rate": interval and model.optimal_plan(parts, study.stop_cost, seed=study.seed).cost_rate,
         "stop_rate": plan.stop_rate,
         "failure_rate": failures,
         "stops_per_year": year and year * plan.stop_rate,

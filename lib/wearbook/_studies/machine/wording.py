@@ -42,7 +42,13 @@ def _rule(answer: MachineAnswer) -> str:
         ages = [f"{quoted(each['part'])} at an age of {units.time(each['replace_at'])}" for each in stopping]
         text = f"Plan each part by itself{f': replace {_joined(ages)}' * (len(ages) <= _MOST_NAMED)}."
     elif len(joining) > _MOST_NAMED:
-        text = f"At every stop, also replace those of {len(joining)} parts that have reached their age in the plan."
+        text = (
+            f"At any stop, replace every part that has reached its age in the table of rules ({len(joining)} have one)."
+        )
+        if stopping:
+            first = min(stopping, key=lambda each: each["replace_at"])
+            shortest = f"the shortest is {units.time(first['replace_at'])}, for {quoted(first['part'])}"
+            text = f"Stop the machine when a part reaches its stopping age: {shortest}. {text}"
     elif interval:
         ages = [f"{quoted(each['part'])} from an age of {units.time(each['join_from'])}" for each in joining]
         text = f"At every scheduled stop and every failure, replace {_joined(ages)}."
@@ -67,8 +73,11 @@ def summary(answer: MachineAnswer) -> str:
 
 def warnings(answer: MachineAnswer) -> Iterator[str]:
     study, best, names, units = answer.study, answer.recommended, answer.law.listing.names, answer.study.units
-    if best["cost_rate"] > 1.005 * best["separate_cost_rate"]:
-        yield "The scheduled stops are too far apart: further stops would pay. Leave `stop_interval` out to plan them."
+    if best["cost_rate"] > 1.005 * (free := best["unscheduled_cost_rate"] or math.inf):
+        yield (
+            f"The scheduled stops are too far apart. A plan that pays for its own stops costs only {units.rate(free)}. "
+            "Leave `stop_interval` out to get that plan."
+        )
     if cheap := [name for name, part in zip(names, answer.law.parts(study), strict=True) if part[2] < part[1]]:
         yield (
             f"For {listed(map(quoted, cheap))}, a failure costs less than a planned replacement. Check that the "
@@ -119,14 +128,17 @@ def comparison(answer: MachineAnswer) -> Iterator[Block]:
     span = year or 10.0 ** math.ceil(-math.log10(best["stop_rate"]))
     stops, failures = (number(span * rate, 2) for rate in (best["stop_rate"], best["failure_rate"]))
     period = "a year" if year else f"in {units.time(span)}"
-    yield f"Under this plan, one machine has parts replaced at {stops} stops {period}. Failures cause {failures}."
+    yield f"Under this plan, one machine needs about {stops} stops {period}, of which {failures} are failures."
     costs = {
         "Run every part to failure": best["baseline_cost_rate"],
         "Plan each part by itself, and pay for each of its stops": best["separate_cost_rate"],
+        "Share stops, but do not use the scheduled ones": best["unscheduled_cost_rate"],
         "This plan": best["cost_rate"],
         "Lower bound: if planned stops were free at any time": best["lower_bound"],
     }
-    yield exhibit(("Policy", f"Cost for one machine ({units.rate_label})"), costs.items())
+    yield exhibit(
+        ("Policy", f"Cost for one machine ({units.rate_label})"), (row for row in costs.items() if row[1] is not None)
+    )
 
 
 def parts(answer: MachineAnswer) -> Iterator[Block]:
