@@ -39,7 +39,7 @@ def test_init_never_overwrites_and_the_student_copy_has_no_solutions(wearbook_co
     assert sorted(path.name for path in (tmp_path / "notebooks").iterdir()) == ["lessons", "my_data.ipynb", "reports"]
     assert not any("../derivations" in lesson.read_text("utf-8") for lesson in lessons)
     wearbook_command("init", tmp_path / "more", "--student", "--derivations")
-    assert len(list((tmp_path / "more" / "notebooks" / "derivations").iterdir())) == 6
+    assert len(list((tmp_path / "more" / "notebooks" / "derivations").iterdir())) == 7
     lessons[0].write_text("my work")
     lessons[1].unlink()
     done = wearbook_command("init", tmp_path, "--student")
