@@ -74,3 +74,39 @@ def weak_share(rng, parts=600):
 def sized_gamma(rng, parts):
     """Straight, rough wear, times a size for each unit. It is a world for `worlds.Fleet`."""
     return worlds.speeds(rng, parts, 0.15) * worlds.gamma_process(rng, np.tile(worlds.TIMES, (parts, 1)), 64)
+
+
+def repaired_ages(rng, shape, scale, kept, until, units):
+    """Each unit's ages at failure under Kijima's type I model, with NaN after `until`."""
+    ages, now = [], np.zeros(units)
+    while (now < until).any():
+        virtual = kept * now
+        now = now - virtual + scale * ((virtual / scale) ** shape + rng.exponential(size=units)) ** (1 / shape)
+        ages.append(now)
+    return np.where(np.transpose(ages) < until, np.transpose(ages), np.nan)
+
+
+def imperfect_repairs(rng, shape=2.5, scale=300, kept=0.4, until=1500, units=30):
+    """As a table of events."""
+    ages = repaired_ages(rng, shape, scale, kept, until, units)
+    rows = [(unit, age, int(age < until)) for unit, own in enumerate(ages) for age in (*own[own > 0], until)]
+    return dict(zip(("unit", "time", "event"), zip(*rows, strict=True), strict=True))
+
+
+def overhaul_cost(shape, scale, kept, planned, times, units=20_000):
+    """By simulation, at each of these times between overhauls, when a repair costs 1."""
+    ages = np.sort(repaired_ages(np.random.default_rng(5), shape, scale, kept, np.max(times), units), axis=None)
+    return (planned + np.searchsorted(ages, times) / units) / times
+
+
+def lives_under_conditions(rng, count, lognormal=False, end=1300):
+    """The scale is 1000 for supplier A at a load of 50. B lasts 38% longer, and a unit of load takes 2% off."""
+    load, is_b = rng.uniform(30, 70, count).round(1), np.arange(count) % 2
+    scatter = rng.lognormal(0, 0.5, count) if lognormal else rng.weibull(2.5, count)
+    lives = 1000 * 1.38**is_b * np.exp(-0.02 * (load - 50)) * scatter
+    return {
+        "time": np.minimum(lives, end),
+        "event": 1 * (lives < end),
+        "load": load,
+        "supplier": np.array(["A", "B"])[is_b],
+    }

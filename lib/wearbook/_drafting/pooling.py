@@ -1,6 +1,7 @@
 """Whether a table pools groups that plainly differ, judged by the columns that its fit left unread."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ from scipy.special import fdtrc, xlogy
 from wearbook._drafting.headers import mentions
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.events.histories import Histories
+from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.readings.fit import ReadingsFit
 from wearbook._evidence.readings.power import speeds
 from wearbook._tables.cells import Array
 from wearbook._tables.labels import SpareColumn
 from wearbook._text.words import number, p_value, quoted
+from wearbook.errors import InputError
 
 _FALSE_ALARMS = 0.002  # for one table, however many columns it has
 _LEAST_RATIO = 1.2  # between two groups, when each is moved one standard error towards the other
@@ -31,7 +34,13 @@ def pooling_warnings(fit: object) -> Iterator[str]:
     """At most one, for the column by which the units differ most surely."""
     if not isinstance(fit, LivesFit | EventsFit | ReadingsFit):
         return
-    columns = [each for each in fit.table.spare if not _is_named_as_outcome(each.header)]
+    has_two_kinds = isinstance(fit, LivesFit) and fit.law.name == "mixture"
+    columns = [
+        each for each in fit.table.spare if not _is_named_as_outcome(each.header) and each.is_split <= has_two_kinds
+    ]
+    if isinstance(fit, FactorLivesFit):  # only what the factors leave unexplained counts
+        ages = {key: fit.table.columns[key] / fit.stretches for key in ("lower", "upper", "entry")}
+        fit = replace(fit, table=replace(fit.table, columns=fit.table.columns | ages))
     with np.errstate(all="ignore"):
         found = [(contrast, each) for each in columns if (contrast := _contrast(fit, each))]
     for (p, levels, errors, groups), column in sorted(found, key=lambda pair: pair[0].p):
@@ -44,8 +53,20 @@ def pooling_warnings(fit: object) -> Iterator[str]:
                 f"{verb} about {number(np.exp(levels[high] - levels[low]), 2)} times as {manner} as those marked "
                 f"{better} ({p_value(p)}). One answer may suit neither: pick a group with `where`, or answer each "
                 f"with wearbook batch --by {quoted(column.header)}."
+                + " That column may explain the two kinds of part." * has_two_kinds
+                + " Or list it under `factors` in an age study." * isinstance(fit, LivesFit)
             )
             return
+
+
+def refuse_outcomes(factors: Sequence[str]) -> None:
+    for name in (
+        name for name in factors if mentions(name, "only an outcome") and not mentions(name, "known when new")
+    ):
+        raise InputError(
+            f"by its name, the factor {quoted(name)} records the outcome of a life, and is not known when a part is "
+            "new. Take it out of `factors`; or rename the column, if it is known then"
+        )
 
 
 def _is_named_as_outcome(header: str) -> bool:

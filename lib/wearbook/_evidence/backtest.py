@@ -79,7 +79,10 @@ class Backtest(NamedTuple):
 
 @np.errstate(all="ignore")
 def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtest | None:
-    """None unless the table is a dated log with enough failures. A machine's parts that have enough are added up."""
+    """None unless the table is a dated log with enough failures. A machine's parts that have enough are added up.
+
+    Fits with factors or imperfect repair have none: the hazard that a unit went through is then more than its age.
+    """
     fits = (
         list(fit.fits.values())
         if isinstance(fit, MachineFit)
@@ -87,7 +90,7 @@ def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtes
         if isinstance(fit, LivesFit | EventsFit)
         else []
     )
-    if not fits or "born" not in fit.table.columns:
+    if not fits or "born" not in fit.table.columns or type(fits[0]) not in (LivesFit, EventsFit):
         return None
     service, rng = Service.of(fit.table), np.random.default_rng([seed, 11])
     now = float((service.born + service.end).max())

@@ -9,8 +9,10 @@ import numpy as np
 from wearbook._drafting.pooling import pooling_warnings
 from wearbook._evidence.backtest import backtest
 from wearbook._evidence.kinds import account_of
+from wearbook._evidence.lives.fit import LivesFit
+from wearbook._evidence.parts.fit import MachineFit
 from wearbook._installation import VERSION
-from wearbook._studies.common.answer import Answer
+from wearbook._studies.common.answer import Answer, AnyAnswer
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.result import FORMAT, Result
 from wearbook._studies.common.today import compared, headline
@@ -46,6 +48,7 @@ def solved(checked: Checked) -> Result:
         tables = [fit.table for fit in fits]
         data = {table.kind: {"file": table.file, "sha256": table.sha256, "notes": table.notes} for table in tables}
         found = {key: value for fit, keys, _ in basis.fitted for key, value in (*keys.items(), *fit.statistics.items())}
+        found |= _life_figures(answer)
         return Result(
             format=FORMAT,
             model=study.model,
@@ -73,6 +76,14 @@ def solved(checked: Checked) -> Result:
             backtest=frozen(tested and tested.stored()),
             _backtest=tested,
         )
+
+
+def _life_figures(answer: AnyAnswer) -> dict[str, object]:
+    study = answer.study
+    asked = answer.value("reliability_at") or [], study.uncertainty_level, study.resamples, study.seed
+    if (log := answer.fit(MachineFit)) and log.fits:
+        return {"parts": [row | fit.quoted(*asked) for row, fit in zip(log.parts, log.fits.values(), strict=True)]}
+    return lives.quoted(*asked) if (lives := answer.fit(LivesFit)) else {}
 
 
 def _yearly(advice: Mapping[str, Any], use: float | None) -> dict[str, float | None]:

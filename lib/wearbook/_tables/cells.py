@@ -49,6 +49,7 @@ class Cells(Generic[Options]):
     time_unit: str | None = None
     all_labels: Callable[[int], Labels] | None = None  # of a column, in the rows that `where` left out too
     ignored: frozenset[int] = frozenset()
+    factors: dict[str, int] = field(default_factory=dict)  # the place of each, under the study's name for it
     units: dict[int, str] = field(default_factory=dict)  # as written in the cells
     ends_on: float | None = None  # the day number up to which a dated table counts its ages
     first_time_unit: tuple[str, str] | None = None  # and where it stands
@@ -95,8 +96,12 @@ class Cells(Generic[Options]):
         return self.grid.title(self.places[role][0])
 
     def without_role(self) -> list[int]:
-        """The columns that have something in them, but no role, and that picked no rows."""
-        taken = {*self.grid.picked_by, *(place for places in self.places.values() for place in places)}
+        """The columns that have something in them, but no role, and that are no factor and picked no rows."""
+        taken = {
+            *self.grid.picked_by,
+            *self.factors.values(),
+            *(place for places in self.places.values() for place in places),
+        }
         return [at for at, cells in enumerate(self.grid.columns) if at not in taken and any(map(cell_text, cells))]
 
     def spare(self) -> list[int]:

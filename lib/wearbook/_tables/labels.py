@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text
+from wearbook._tables.values.numbers import likely_mark, rough_number
 
 Codes = NDArray[np.intp]
-_FEW = 50
+_FEW, _MOST_SPLIT = 50, 20_000
 
 
 class Labels(NamedTuple):
@@ -34,6 +35,7 @@ class SpareColumn(NamedTuple):
     header: str
     labels: Labels
     rows: Codes  # of the file, rising
+    is_split: bool = False  # whether it holds many numbers, which are cut into two groups
 
     def codes_at(self, rows: Codes) -> Codes:
         return self.labels.codes[np.searchsorted(self.rows, rows)]
@@ -45,6 +47,17 @@ def spare_columns(grid: Grid, places: Iterable[int]) -> Iterator[SpareColumn]:
             labels = carried_down(grid, Labels.of(grid.columns[place]))
             if 2 <= len(labels.names) - 1 <= _FEW:
                 yield SpareColumn(grid.headers[place], labels, np.array(grid.rows))
+                continue
+        if (
+            grid.headers[place]
+            and _FEW < len(grid.rows) <= _MOST_SPLIT
+            and np.isfinite(rough_number(grid.columns[place][0], "."))
+        ):
+            mark = likely_mark(grid.columns[place][:20])
+            values = np.array([rough_number(cell, mark) for cell in grid.columns[place]])
+            if np.isfinite(values).all() and 0 < np.sum(is_high := values > (cut := values.mean())) < values.size:
+                labels = Labels(["", f"up to {cut:.3g}", f"above {cut:.3g}"], 1 + is_high)
+                yield SpareColumn(grid.headers[place], labels, np.array(grid.rows), is_split=True)
 
 
 def carried_down(grid: Grid, labels: Labels) -> Labels:

@@ -1,10 +1,15 @@
 """For each kind of table, the figures of its data against the fit, with their captions."""
 
-from typing import get_args
+from collections.abc import Callable, Sequence
+
+from matplotlib.axes import Axes
 
 from wearbook._evidence.kinds import Fit
+from wearbook._evidence.lives.factors import FactorLivesFit
+from wearbook._studies.common.result import Result
 from wearbook.figures import events, lives, machine, quotes, rates, readings, returns
 
+_BY_GROUP = "The groups of the strongest factor. If they have one shape, the points follow the parallel lines."
 _CAPTIONS = {
     readings.wear_paths: f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model.",
     readings.residuals: "If the law fits, the readings scatter evenly around zero; rough wear spreads as it grows.",
@@ -22,8 +27,10 @@ _CAPTIONS = {
     returns.claims_forecast: "Claims still to come from units already shipped. They stop as the warranties run out.",
     quotes.cost_law: "What it costs to build one unit: the quotes and the fitted cost law.",
 }
-# Each module of figures is named for its kind of fit.
-PLOTS = {
-    kind: [pair for pair in _CAPTIONS.items() if pair[0].__module__.endswith(kind.__name__.removesuffix("Fit").lower())]
-    for kind in get_args(Fit)
-}
+
+
+def plots_of(fit: Fit) -> Sequence[tuple[Callable[[Axes, Result], None], str]]:
+    """Each module of figures is named for its kind of fit, with which the name of a special kind ends."""
+    kind = type(fit).__name__.removesuffix("Fit").lower()
+    plots = [(draw, caption) for draw, caption in _CAPTIONS.items() if kind.endswith(draw.__module__.split(".")[-1])]
+    return plots + [(lives.by_group, _BY_GROUP)] * isinstance(fit, FactorLivesFit)

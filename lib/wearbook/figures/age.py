@@ -4,15 +4,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wearbook._studies.age import QUESTION
-from wearbook._studies.age.answer import computable, costs_of
+from wearbook._studies.age.answer import computable
+from wearbook._studies.age.answer import cost_curve as costs_until
 from wearbook._studies.common.result import Result
 from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, _mark_today, label_axes
-from wearbook.models import age as model
 
 _LINES = {
     "age": ("age replacement", BLUE, "-"),
     "block": ("block replacement", ORANGE, "-."),
     "minimal_repair": ("minimal repair", PURPLE, ":"),
+    "imperfect_repair": ("imperfect repair", GREEN, "-"),
 }
 
 
@@ -25,8 +26,8 @@ def cost_curve(ax: Axes, result: Result) -> None:
     if study.discount_rate and not best.replace_at:
         horizon = min(horizon, 10 / study.discount_rate)
     horizon = max(horizon, 1.15 * result.current.replace_at if result.current else 0)
-    for policy, (name, colour, style) in _LINES.items():
-        times, costs = model.cost_curve(policy, law, *costs_of(study, policy), horizon)
+    for policy, (name, colour, style) in (each for each in _LINES.items() if each[0] in rows):
+        times, costs = costs_until(study, policy, law, horizon)
         chosen = policy == best.policy
         ax.plot(times, costs, style, color=colour, linewidth=2.4 if chosen else 1.4, label=name)
         if rows[policy].replace_at and not chosen:

@@ -4,13 +4,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
-from wearbook._evidence.lives.survival import Steps
+from wearbook._evidence.lives.survival import Steps, survival_steps
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
-from wearbook._text.words import percent
-from wearbook.figures.style import BLUE, GREEN, GREY, VERMILION, label_axes, plain_log_ticks
-from wearbook.models._laws import title
+from wearbook._text.words import percent, shown
+from wearbook.figures.style import BLUE, GREEN, GREY, VERMILION, label_axes, literal, plain_log_ticks
+from wearbook.models._laws import NamedLaw, title
+from wearbook.models._numerics import Array
 
 _MOST_MARKS = 500
 _SHARES = np.array([0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 10), 0.99, 0.999, 0.3, 0.7, 0.03, 0.003, 0.2, 0.05, 0.02])
@@ -42,6 +44,12 @@ def survival(ax: Axes, result: Result) -> None:
     decision = result.recommended.get("replace_at") or 0
     smooth = np.linspace(0, 1.05 * max(lives.oldest, decision * (decision < 3 * lives.oldest)), 300)
     ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    study = result._answer.study
+    if bounds := fitted.bounds(smooth[1::4], study.uncertainty_level, study.resamples, study.seed):
+        band = f"its {percent(study.uncertainty_level)} interval"
+        ax.fill_between(
+            smooth[1::4], *100 * np.transpose(bounds[1:]), color=VERMILION, alpha=0.12, linewidth=0, label=band
+        )
     if 0 < decision < smooth[-1]:
         ax.axvline(decision, color=GREEN, linewidth=1.2, label="recommended replacement")
     if lives.entry.min() > 0:
@@ -60,13 +68,43 @@ def probability_plot(ax: Axes, result: Result) -> None:
         ax.text(0.5, 0.5, "No unit has failed, so there is nothing to plot.", ha="center", transform=ax.transAxes)
         ax.set_axis_off()
         return
+    ages, heights = _points(steps, law)
+    ends = np.array([ages.min() / 1.3, ages.max() * 1.3])
+    ax.plot(ages, heights, "o", color=BLUE, markersize=4, label=label)
+    ax.plot(ends, np.log(ends), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    _finish_paper(ax, result, law, ends)
+
+
+@np.errstate(all="ignore")
+def by_group(ax: Axes, result: Result) -> None:
+    """A probability plot for each group of the factor that changes life most. The others are at the conditions."""
+    fit = fit_in(result, FactorLivesFit)
+    factor = max(fit.factors, key=lambda each: np.ptp(np.log(fit.stretch({each.name: each.shown}))))
+    stretches, seen, lines = fit.stretch({factor.name: factor.shown}), [], []
+    for marker, (value, lives), stretch in zip("os^Dv<>", fit.grouped(factor).items(), stretches, strict=False):
+        if lives.failures:
+            ages, heights = (
+                each[:: 1 + each.size // _MOST_MARKS] for each in _points(survival_steps(lives, fit.law), fit.law)
+            )
+            label = literal(f" {factor.name[:20]} {shown(value)[:20]}")
+            lines += [(stretch, ax.plot(ages * stretch, heights, marker, markersize=4, label=label)[0].get_color())]
+            seen += [ages.min() * stretch, ages.max() * stretch]
+    ends = np.array([min(seen) / 1.3, max(seen) * 1.3])
+    ax.set_ylim(ax.get_ylim())
+    for stretch, colour in lines:
+        ax.plot(ends, np.log(ends / stretch), "--", color=colour, linewidth=1.2)
+    _finish_paper(ax, result, fit.law, ends)
+
+
+def _points(steps: Steps, law: NamedLaw) -> tuple[Array, Array]:
     # The middle of a step stands for an exact age; an interval's share is known only at its end.
     middle = (steps.start == steps.end) | (steps.after < 1e-6)
     ages = np.where(middle, (steps.start + steps.end) / 2, steps.end)
     heights = np.log(law.age_at(-np.log(np.where(middle, (steps.before + steps.after) / 2, steps.after))))
-    ends = np.array([ages.min() / 1.3, ages.max() * 1.3])
-    ax.plot(ages, heights, "o", color=BLUE, markersize=4, label=label)
-    ax.plot(ends, np.log(ends), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    return ages, heights
+
+
+def _finish_paper(ax: Axes, result: Result, law: NamedLaw, ends: Array) -> None:
     ax.set(xscale="log", xlim=ends)
     low, high = ax.get_ylim()
     ticks: dict[float, str] = {}

@@ -25,6 +25,7 @@ from wearbook._studies.common.wording import (
     codes_in_words,
     how_sure,
     input_rows,
+    life_rows,
     sensitivity_sentence,
     todays_cost,
 )
@@ -34,7 +35,7 @@ from wearbook._text import markdown
 from wearbook._text.markdown import Block, Exhibit, Heading
 from wearbook._text.words import number, percent, quoted, shown
 from wearbook.errors import InputError
-from wearbook.figures._data import PLOTS
+from wearbook.figures._data import plots_of
 from wearbook.figures._fonts import set_fonts
 from wearbook.figures.backtest import predicted_failures
 from wearbook.figures.machine import stops_ahead
@@ -159,9 +160,10 @@ class Page:
             self.heading(f"Data and fit: {fit.table.kind}")
             for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
                 self._blocks([paragraph])
+            self.table(life_rows(self.result))
             if fit.table.history:
                 self.figure(timeline, "The jobs of each unit, as the log was read. Check a unit that you know.")
-            for draw, caption in PLOTS[type(fit)]:
+            for draw, caption in plots_of(fit):
                 self.figure(draw, caption)
             if self.result.backtest:
                 self.figure(predicted_failures, "The backtest. The prediction allows for the jobs that were done.")

@@ -92,6 +92,8 @@ def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str
             cells.places.setdefault(role, []).append(place)
     for name in options.ignore or ():  # a role wins over this
         cells.ignored |= set(headers.find(name) or [whole.place(name, "`ignore`", by_role=False)])
+    cells.factors = {name: whole.place(name, "`factors`") for name in getattr(options, "factors", None) or ()}
+    cells.ignored |= set(cells.factors.values())
     if others := [role for role in cells.places if role not in layout.roles]:
         raise cells.error(f"`columns` names the {others[0]}, but a table of {layout.name} has no use for it.")
     # Picking a failure mode leaves no row out.
@@ -141,6 +143,6 @@ def read_cells(layout: Layout, cells: Cells[EventOptions], file: str) -> Table:
     cells.note(f"The table holds {summary}.")
     notes, warnings = (tuple(dict.fromkeys(sentences)) for sentences in (grid.notes, grid.warnings))
     grouping = [*unread, *cells.places.get("position", ()), *(cells.places.get("unit", ()) if not history else ())]
-    spare = tuple(spare_columns(grid, sorted(grouping)))
+    spare = tuple(spare_columns(grid, sorted(set(grouping) - set(cells.factors.values()))))
     rows = columns.pop("row")
     return Table(layout.name, file, grid.sha256, columns, rows, notes, warnings, summary, spare, cells.ends_on, history)

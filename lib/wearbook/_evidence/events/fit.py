@@ -128,11 +128,11 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
         likeliest, rival = displacing(histories, likeliest)
     simple = likeliest.borne_out() if isinstance(likeliest, ChangePoint) else likeliest
     law = Competing(rival.law) if rival else simple
-    found, within = _findings(table, histories, law), None
+    found, within = findings(table, histories, law), None
     rises = law.rate(np.array(1.0)) > law.rate(np.array(0.5))
     if rises and found.units_differ and not competing and (within := overruling(histories, law)):
         likeliest = simple = law = within.law
-        found, rival = _findings(table, histories, law), None
+        found, rival = findings(table, histories, law), None
     fit = EventsFit(table, histories, likeliest, simple, rival, law, found, within, as_rate)
     if (fit.rate(simple) if as_rate else fit.life(simple)) is None:
         raise InputError(
@@ -142,7 +142,7 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
     return fit
 
 
-def _findings(table: Table, histories: Histories, law: Trend) -> Findings:
+def findings(table: Table, histories: Histories, law: Trend) -> Findings:
     failures, gap = histories.ages.size, abs(greatest_gap(histories, law.cumulative)[1])
     spread, same = excess_spread(histories.counts, histories.over(histories.mean_cumulative))
     fits = gap < max(_MISFIT / math.sqrt(failures), 0.05) if failures >= FEW_FAILURES else None

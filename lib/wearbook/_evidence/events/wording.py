@@ -8,6 +8,7 @@ from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing
 from wearbook._evidence.events.fit import FEW_FAILURES, EventsFit, Findings
 from wearbook._evidence.events.histories import greatest_gap
+from wearbook._evidence.events.imperfect import ImperfectEventsFit
 from wearbook._evidence.events.power_law import PowerLaw
 from wearbook._text.words import Units, counted, number, p_value, percent
 
@@ -20,8 +21,31 @@ _PARAMETRIC = (
 
 
 def account_of_events(fit: EventsFit, units: Units) -> Account:
+    if isinstance(fit, ImperfectEventsFit):
+        return _account_of_imperfect_repair(fit, units)
     how = _BY_LIKELIHOOD if fit.rival or fit.within else BY_WHOLE_UNITS if fit.by_unit else _PARAMETRIC
     return Account(_description(fit, units), how, _warnings(fit, units))
+
+
+def _account_of_imperfect_repair(fit: ImperfectEventsFit, units: Units) -> Account:
+    law, warnings = fit.best, _warnings(fit, units)
+    text = (
+        f"From {counted(fit.found.failures, 'failure')} of {counted(fit.found.units, 'unit')}, maximum likelihood "
+        f"gives a new unit a Weibull life with shape {number(law.shape)} and scale {units.time(law.scale)}. After a "
+        f"repair, a unit fails as if it had {percent(law.age_kept, 2)} of its age (Kijima's type I model, with "
+        f"q = {number(law.age_kept, 2)})."
+    )
+    if not fit.is_known:
+        low, high = fit.interval
+        span = f"{percent(fit.level)} interval for q runs from {number(low, 2)} to {number(high, 2)}"
+        ends = ["as good as new (q = 0)"] * (low == 0) + ["as old as before (q = 1)"] * (high == 1)
+        text += f" The {span}."
+        warnings += [f"The data cannot tell a repaired unit from one that is {', or '.join(ends)}: the {span}."] * bool(
+            ends
+        )
+    return Account(
+        text, "The intervals come from drawing other shapes, scales and values of q by how well they fit.", warnings
+    )
 
 
 def _description(fit: EventsFit, units: Units) -> str:
@@ -96,6 +120,8 @@ def _falls(found: Findings) -> bool:
 
 def _trend_warning(fit: EventsFit) -> str:
     law, found = fit.law, fit.found
+    if isinstance(fit, ImperfectEventsFit):
+        return "The failure rate does not rise with age, and an overhaul pays only if it rises." * (fit.best.shape <= 1)
     if isinstance(law, Competing):
         rises = law.rate(np.array(1.0)) > law.rate(np.array(0.99))
         return "The failure rate does not rise with age, and planned replacement pays only if it rises." * (not rises)

@@ -11,6 +11,7 @@ from wearbook._evidence.common.codes import FAILURES, Meaning, of_other_modes, r
 from wearbook._evidence.common.history import names_of, read_history, read_parts
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Contents, Form, Layout
+from wearbook._evidence.lives.factor_columns import read_factors
 from wearbook._evidence.lives.log import lives_in
 from wearbook._tables.cells import MISSING, Array, Cells, Columns
 from wearbook._tables.date_columns import days_per_unit, read_spans
@@ -31,7 +32,7 @@ def summary_of(columns: Columns) -> str:
 
 def _log(cells: Cells[EventOptions]) -> Contents:
     columns, history = lives_in(cells, read_history(cells))
-    return Contents(columns, summary_of(columns), history)
+    return Contents(columns | read_factors(cells, columns, history), summary_of(columns), history)
 
 
 def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
@@ -76,7 +77,7 @@ def _row_per_part(bounds: _Bounds, cells: Cells[EventOptions]) -> Contents:
         unit = np.array(cells.texts(cells.place("unit")))
         columns["name"] = names_of(unit, read_parts(cells, unit))
     columns = {name: values[count > 0] for name, values in columns.items()}
-    return Contents(columns, summary_of(columns))
+    return Contents(columns | read_factors(cells, columns, None), summary_of(columns))
 
 
 def _not_removed(cells: Cells) -> Array:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.special import chdtrc
 
-from wearbook._evidence.common.statistics import SIGNIFICANT
+from wearbook._evidence.common.statistics import SIGNIFICANT, central_interval
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws
 from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
@@ -19,6 +19,9 @@ from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.lives.survival import Steps, survival_steps
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw
+from wearbook.models._numerics import Array
+
+TENTH = -math.log(0.9)  # the cumulative hazard at which a tenth have failed
 
 
 class Ageing(NamedTuple):
@@ -70,6 +73,7 @@ class LivesFit:
             "distribution": self.law.name,
             "units": int(self.lives.count.sum()),
             "failures": int(self.lives.failures),
+            "b10": float(self.law.age_at(TENTH)),
             "log_likelihood": self.ranked[0].log_likelihood,
             "aic": self.ranked[0].aic,
             "weibull_shape": self.ageing and self.ageing.shape,
@@ -83,6 +87,22 @@ class LivesFit:
         if self.known_shape:
             return scale_draws(self.lives, self.ranked[0], rng, count)
         return resampled_laws([*self.ranked, *self.others], rng, count)
+
+    @np.errstate(all="ignore")
+    def bounds(self, ages: Array, level: float, count: int, seed: int) -> list[list[float]] | None:
+        """Intervals for B10, and then for the reliability at each age. None without draws."""
+        laws = self.resample(np.random.default_rng([seed, 1]), count) if count else []
+        distinct = {id(law): law for law in laws}
+        rows = {key: [law.age_at(TENTH), *(1 - law.cdf(np.asarray(ages, float)))] for key, law in distinct.items()}
+        columns = np.transpose([rows[id(law)] for law in laws])
+        return [central_interval(each[~np.isnan(each)].tolist(), level) for each in columns] or None
+
+    def quoted(self, ages: Sequence[float], level: float, count: int, seed: int) -> dict[str, object]:
+        """The figures that engineers quote, with their intervals."""
+        b10, *bounds = self.bounds(ages, level, count, seed) or cast(Any, [None] * (1 + len(ages)))
+        values = zip(ages, 1 - self.law.cdf(np.array(ages, float)), bounds, strict=True)
+        rows = [{"age": age, "value": value, "interval": interval} for age, value, interval in values]
+        return {"b10_interval": b10} | ({"reliability": rows} if rows else {})
 
 
 @np.errstate(all="ignore")
@@ -100,7 +120,7 @@ def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -
             asked == "auto" and not known_shape and lives.failures < 2
         )
         raise InputError(f"{table.file}: {error}{remedy}") from None
-    ageing = _ageing(lives, [] if known_shape else ranking.fits) if lives.failures else None
+    ageing = ageing_of(lives, [] if known_shape else ranking.fits) if lives.failures else None
     if asked == "constant" and ageing:
         other = ranked_laws("auto", lives)
         if ageing.matters or other.rejected:
@@ -109,7 +129,7 @@ def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -
     return LivesFit(table, lives, asked, known_shape, *ranking, ageing, check)
 
 
-def _ageing(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:
+def ageing_of(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:
     known = {fit.law.name: fit for fit in ranked}
     try:
         weibull, constant = (known.get(name) or estimate(name, lives) for name in ("weibull", "exponential"))

@@ -7,6 +7,8 @@ from scipy.special import chdtrc
 
 from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.statistics import FIRM_FAILURES
+from wearbook._evidence.lives.factor_wording import conditions_in_words, factor_warnings
+from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import Units, counted, number, p_value, percent
@@ -27,6 +29,7 @@ def account_of_lives(fit: LivesFit, units: Units) -> Account:
     how = _BY_LIKELIHOOD + " They include other families of distribution." * (len(fit.ranked) + len(fit.others) > 1)
     misfit = "" if said else _misfit_warning(fit, units)
     warnings = list(filter(None, (_few_warning(fit), trend, misfit, _rounding_warning(fit))))
+    warnings += factor_warnings(fit) if isinstance(fit, FactorLivesFit) else ()
     return Account(_description(fit, units), how, warnings, {caption: rows} if len(rows) > 1 else {})
 
 
@@ -54,6 +57,8 @@ def _description(fit: LivesFit, units: Units) -> str:
         f"{source}{f' {method}' if fit.known_shape else ', maximum likelihood'} gives {law_in_words(law, units)}, "
         f"and so a mean life of {units.time(float(law.mean()))}."
     )
+    if isinstance(fit, FactorLivesFit):
+        text += f" That is for {conditions_in_words(fit)}. The charts show each life as it would have been there."
     if fit.rejected:
         simpler = "a constant rate" if fit.rejected.law.name == "exponential" else "one Weibull law"
         gain = number(ranked[0].log_likelihood - fit.rejected.log_likelihood, 2)

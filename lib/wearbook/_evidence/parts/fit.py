@@ -51,9 +51,12 @@ class MachineFit:
     observed_up_to = None  # each part has its own
 
     @property
+    def parts(self) -> list[dict[str, object]]:
+        return [{"part": name, **keys_of(fit.law), **fit.statistics} for name, fit in self.fits.items()]
+
+    @property
     def statistics(self) -> dict[str, object]:
-        parts = [{"part": name, **keys_of(fit.law), **fit.statistics} for name, fit in self.fits.items()]
-        return {"parts": parts} if parts else {}
+        return {"parts": self.parts} if self.fits else {}
 
 
 def fit_machine(table: Table, parts: PartsFit) -> MachineFit:

@@ -27,6 +27,7 @@ _GUIDES = (
     "first-study",
     "logs",
     "machine",
+    "conditions",
     "wear-guide",
     "register-guide",
     "teaching",

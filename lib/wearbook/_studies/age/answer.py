@@ -3,14 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypedDict
+from functools import partial
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
+from wearbook._drafting.pooling import refuse_outcomes
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit, fit_events
+from wearbook._evidence.events.imperfect import fit_imperfect
 from wearbook._evidence.lives.columns import LIVES
+from wearbook._evidence.lives.factors import FactorLivesFit, fit_factors
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
+from wearbook._studies.age import conditions
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
@@ -18,11 +23,13 @@ from wearbook._studies.common.plan import Plan
 from wearbook._studies.planning.replacing import Rule, plan_replacements
 from wearbook.errors import InputError
 from wearbook.models import age as model
+from wearbook.models import imperfect_repair as imperfect
 from wearbook.models._laws import NamedLaw, keys_of, named_law, title
+from wearbook.models._numerics import Array
 
 POLICIES = ("age", "block", "minimal_repair", "run_to_failure")
 _NEGLIGIBLE = 1e-6  # a share of the cost
-_QUICK_STEPS = 256
+_QUICK_STEPS, _QUICK_REPAIR_STEPS = 256, 60
 _MOST_SHAPE = 1e9
 _REPAIRS_AVERAGED = 10.0
 _MODEL_ERROR = 0.05  # a share of the cost, as measured on simulated lives of other laws
@@ -49,6 +56,8 @@ class Recommended(Decision):
     mean_life: float
     present_value: float | None
     policies: list[Option]
+    by_condition: NotRequired[list[dict[str, Any]]]
+    one_age_for_all: NotRequired[dict[str, float]]
 
 
 AgeAnswer = Answer[Age, NamedLaw, Textbook, Recommended]
@@ -63,7 +72,16 @@ def basis(study: Age, read: Read) -> Basis[NamedLaw]:
 
 
 def _basis(study: Age, read: Read, asked: str) -> Basis[NamedLaw]:
+    if study.factors:
+        refuse_outcomes(study.factors)
+        joint = fit_factors(read(LIVES, known(study.lives)), asked, study.conditions or {})
+        return Basis(joint.law, [Fitted(joint, _keys(study, joint.law))], joint.resample)
+    if study.events and study.policy == "imperfect_repair":
+        repairs = fit_imperfect(read(EVENTS, study.events), study.age_kept, study.uncertainty_level)
+        keys, study._watched = _keys(study, repairs.best) | {"age_kept": repairs.best.age_kept}, repairs.observed_up_to
+        return Basis(repairs.best, [Fitted(repairs, keys)], repairs.draws)
     if study.lives:
+        asked = "weibull" if study.policy == "imperfect_repair" else asked
         lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
         # A misfit that the choice of law would miss is the smaller, the more failures there are.
         error = _MODEL_ERROR / math.sqrt(max(lives.lives.failures / 100, 1)) * bool(lives.others)
@@ -96,7 +114,7 @@ def costs_of(study: Age, policy: str) -> tuple[float, float, float]:
     In a study of minimal repair, `failure_cost` buys a repair. A new part cannot cost less than a planned one.
     """
     planned, failure = study.preventive_cost, study.failure_cost
-    renews_instead = study.policy == "minimal_repair" != policy
+    renews_instead = study.repairs and not policy.endswith("_repair")
     return planned, max(failure, planned) if renews_instead else failure, study.discount_rate
 
 
@@ -109,16 +127,29 @@ def repair_span(study: Age, law: NamedLaw) -> float:
     return max(study._watched or float(law.age_at(_REPAIRS_AVERAGED)), study.current_replace_at or 0)
 
 
-def repairs_alone(study: Age, law: NamedLaw) -> float:
+def age_kept(study: Age, law: NamedLaw) -> float:
+    return getattr(law, "age_kept", 1.0 if study.age_kept is None else study.age_kept)
+
+
+def repairs_alone(study: Age, law: NamedLaw, policy: str = "") -> float:
     span = repair_span(study, law)
+    if (policy or study.policy) == "imperfect_repair":
+        return study.failure_cost * float(imperfect.expected_failures(law, age_kept(study, law), span)[1][-1]) / span
     return study.failure_cost * float(model._repaired(law).cumulative_hazard(span)) / span
+
+
+def cost_curve(study: Age, policy: str, law: NamedLaw, horizon: float, steps: int = 200) -> tuple[Array, Array]:
+    if policy == "imperfect_repair":
+        return imperfect.overhaul_costs(law, age_kept(study, law), costs_of(study, policy), horizon, steps)
+    return model.cost_curve(policy, law, *costs_of(study, policy), horizon)
 
 
 def _best(study: Age, law: NamedLaw, policy: str, baseline: float, quick: bool = False) -> model.Optimum:
     costs = costs_of(study, policy)
-    if policy == "minimal_repair":
-        best = model.optimal_minimal_repair(law, *costs)
-        return best if best.cost_rate else model.Optimum(math.inf, repairs_alone(study, law))
+    if policy.endswith("_repair"):
+        kept = 1.0 if policy == "minimal_repair" else age_kept(study, law)
+        best = imperfect.optimal_overhaul(law, kept, costs, _QUICK_REPAIR_STEPS if quick else 300)
+        return best if best.cost_rate else model.Optimum(math.inf, repairs_alone(study, law, policy))
     best = model.Optimum(math.inf, baseline)
     if policy == "age":
         best = model.optimal_age(law, *costs)
@@ -139,19 +170,20 @@ def decide(study: Age, law: NamedLaw, quick: bool = False) -> Decision:
     return _decision(study.policy, _best(study, law, study.policy, baseline, quick), baseline)
 
 
-def cost_of(study: Age, law: NamedLaw, decision: Decision) -> float | None:
+def cost_of(study: Age, law: NamedLaw, decision: Decision, steps: int = 300) -> float | None:
     law, policy = computable(law), decision["policy"]
     if decision["replace_at"] is not None:
-        return float(model.cost_curve(policy, law, *costs_of(study, policy), decision["replace_at"])[1][-1])
-    if policy != "minimal_repair":
+        return float(cost_curve(study, policy, law, decision["replace_at"], steps)[1][-1])
+    if not policy.endswith("_repair"):
         return _baseline(study, law)
-    best = _best(study, law, policy, math.inf)  # endless repair has no finite cost once a part ages at all
+    # Endless repair has no finite cost once a part ages at all.
+    best = _best(study, law, policy, math.inf, quick=steps < 300)
     return best.cost_rate if math.isinf(best.replace_at) else None
 
 
 def reconsider(study: Age, law: NamedLaw, advice: Recommended) -> Decision:
     found = decide(study, law, quick=True)
-    return {**found, "cost_rate": cost_of(study, law, advice) or found["cost_rate"]}
+    return {**found, "cost_rate": cost_of(study, law, advice, _QUICK_REPAIR_STEPS) or found["cost_rate"]}
 
 
 @np.errstate(all="ignore")
@@ -159,10 +191,10 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
     """The model is the textbook's, so `paper` holds the textbook's form of it: the same policy with no discounting."""
     law, rate = computable(basis.law), study.discount_rate
     baseline = _baseline(study, law)
-    optima = {policy: _best(study, law, policy, baseline) for policy in POLICIES}
+    optima = {policy: _best(study, law, policy, baseline) for policy in dict.fromkeys([*POLICIES, study.policy])}
     best = _decision(study.policy, optima[study.policy], baseline)
     plain = decide(study.model_copy(update={"discount_rate": 0.0}), law) if rate else best
-    return Textbook(replace_at=plain["replace_at"], cost_rate=plain["cost_rate"]), {
+    found: Recommended = {
         **best,
         "failure_probability": None if best["replace_at"] is None else float(law.cdf(best["replace_at"])),
         "mean_life": float(law.mean()),
@@ -172,11 +204,27 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
             for policy, (age, cost) in optima.items()
         ],
     }
+    if isinstance(fit := basis.fitted and basis.fitted[0].fit, FactorLivesFit):
+        found["by_condition"] = list(conditions.by_condition(fit, partial(decide, study)))
+        curve = partial(cost_curve, study, study.policy)
+        found["one_age_for_all"] = conditions.one_age_for_all(fit, partial(decide, study), curve)
+    return Textbook(replace_at=plain["replace_at"], cost_rate=plain["cost_rate"]), found
 
 
 def plan(answer: AgeAnswer, laws: Sequence[NamedLaw]) -> Plan | None:
-    study, age = answer.study, answer.recommended["replace_at"] or math.inf
-    repaired, together = study.policy == "minimal_repair", study.policy == "block"
-    rule = Rule(age, study.preventive_cost, study.failure_cost, repaired, together)
+    study, best = answer.study, answer.recommended
+    rule = Rule(
+        best["replace_at"] or math.inf,
+        study.preventive_cost,
+        study.failure_cost,
+        study.repairs,
+        study.policy == "block",
+    )
     fit = answer.fit(LivesFit) or answer.fit(EventsFit)
+    if study.policy == "imperfect_repair":
+        rule = rule._replace(age_kept=age_kept(study, answer.law), job_rate=best["cost_rate"] / (min(rule[1:3]) or 1))
+    if isinstance(fit, FactorLivesFit):
+        laws = fit.resample(np.random.default_rng([study.seed, 3]), 100, is_central=True) if study.resamples else laws
+        stretch = fit.stretches[fit.table.columns["serving"]]
+        rule = rule._replace(replace_at=conditions.own_ages(fit, partial(decide, study)), stretch=stretch)
     return plan_replacements(study, fit, [law.cumulative_hazard for law in laws], rule)

@@ -8,18 +8,19 @@ import scipy
 
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.lives.fit import LivesFit
-from wearbook._studies.age.answer import AgeAnswer, Decision, Recommended, computable, cost_of, repairs_alone
+from wearbook._studies.age.answer import AgeAnswer, Decision, Recommended, age_kept, computable, cost_of, repairs_alone
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import Practice, logged_service
 from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
+from wearbook.models.imperfect_repair import expected_failures
 
 _USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # nine in ten are then between 1 and 5
 _CHOSEN_FAMILY = 10  # its weight against each rival family; with equal weights, low chances were stated too low
 
 
 def today(answer: AgeAnswer) -> Practice | None:
-    study, advice, repairs = answer.study, answer.recommended, answer.study.policy == "minimal_repair"
+    study, advice, repairs = answer.study, answer.recommended, answer.study.repairs
     if age := study.current_replace_at:
         stated: Recommended = {**advice, "replace_at": age}
         return Practice(
@@ -27,6 +28,8 @@ def today(answer: AgeAnswer) -> Practice | None:
             lambda law: [_cost(study, law, each) for each in (stated, advice)],
             prior=partial(_prior, answer.law.name, age),
         )
+    if study.factors:  # the log's cost is for all conditions, and the advice for one
+        return None
     # Lives were all renewed at failure, so they do not show what repairs cost today.
     if not (service := logged_service(answer.fit(EventsFit) if repairs else answer.fit(LivesFit))):
         return None
@@ -49,12 +52,15 @@ def _prior(chosen: str, age: float, law: NamedLaw) -> float:
 
 
 def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:
-    return cost_of(study, law, decision) or repairs_alone(study, law)
+    return cost_of(study, law, decision, 100) or repairs_alone(study, law)
 
 
 def _cost_at_ages(study: Age, law: NamedLaw, ages: Array) -> float:
     planned, failure = study.preventive_cost, study.failure_cost
-    if study.policy == "minimal_repair":
+    if study.policy == "imperfect_repair":
+        repairs = np.interp(ages, *expected_failures(law, age_kept(study, law), ages.max(), 60))
+        return float(np.sum(planned + failure * repairs) / ages.sum())
+    if study.repairs:
         return float(np.sum(planned + failure * law.cumulative_hazard(ages)) / ages.sum())
     return cost_at_ages(law, planned, failure, ages)
 

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from wearbook._evidence.lives.factor_wording import conditions_in_words, effects_in_words
+from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
-from wearbook._studies.age.answer import AgeAnswer, costs_of, repair_span
+from wearbook._studies.age.answer import AgeAnswer, age_kept, costs_of, repair_span
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import logged_service
 from wearbook._studies.common.question import Quantity
 from wearbook._text.markdown import Block, Heading, exhibit
-from wearbook._text.words import number, percent
+from wearbook._text.words import number, percent, shown
 from wearbook.models._laws import NamedLaw
 from wearbook.models.age import optimal_minimal_repair
 
@@ -19,23 +21,31 @@ _POLICIES = {
     "age": "Age: replace at a set age, or at failure",
     "block": "Block: replace on set dates, and at failure",
     "minimal_repair": "Minimal repair: replace at a set age, mend until then",
+    "imperfect_repair": "Imperfect repair: overhaul at a set age, repair until then",
     "run_to_failure": "Run to failure: replace only at failure",
 }
 
 
 def quantities(study: Age) -> list[Quantity]:
-    name, units = "time between replacements" if study.policy == "block" else "replacement age", study.units
+    names, units = {"block": "time between replacements", "imperfect_repair": "time between overhauls"}, study.units
+    name = names.get(study.policy, "replacement age")
     age = Quantity("replace_at", name, units.time_label, is_age=True)
     return [age, Quantity("cost_rate", "cost", units.rate_label)]
 
 
 def summary(answer: AgeAnswer) -> str:
+    if not (fit := answer.fit(FactorLivesFit)):
+        return _advice(answer)
+    return f"For {conditions_in_words(fit)}: {_advice(answer)[0].lower()}{_advice(answer)[1:]}"
+
+
+def _advice(answer: AgeAnswer) -> str:
     study, recommended, units, policy = answer.study, answer.recommended, answer.study.units, answer.study.policy
     digits = answer.digits("cost_rate", recommended["baseline_cost_rate"])
     cost = units.rate(recommended["cost_rate"], digits) + (" (a discounted average)" if study.discount_rate else "")
     if recommended["replace_at"] is None:
-        action = "Keep repairing, with no planned replacement" if policy == "minimal_repair" else "Run to failure"
-        if policy == "minimal_repair" and not study.discount_rate and _fades(answer.law):
+        action = "Keep repairing, with no planned replacement" if study.repairs else "Run to failure"
+        if study.repairs and not study.discount_rate and _fades(answer.law) and age_kept(study, answer.law):
             cost += f", on average over the first {units.time(repair_span(study, answer.law))}"
         return f"{action}: {_why_never(study, answer.law)}. That costs {cost}."
     age = units.time(recommended["replace_at"], answer.digits("replace_at"))
@@ -43,8 +53,9 @@ def summary(answer: AgeAnswer) -> str:
         "age": f"Replace each part at an age of {age}, or when it fails",
         "block": f"Replace every {age}, whatever the part's age, and at each failure",
         "minimal_repair": f"Replace at an age of {age}, and repair failures until then",
+        "imperfect_repair": f"Overhaul every {age}, and repair failures in between",
     }[policy]
-    other = "replacing at every failure" if policy == "minimal_repair" else "running to failure"
+    other = "replacing at every failure" if study.repairs else "running to failure"
     share = recommended["saving_fraction"] or 0
     if 0 <= share < _SLIGHT / 10:
         return f"No planned replacement is worth making: the best age, {age}, saves under 0.1%. That costs {cost}."
@@ -62,7 +73,7 @@ def _why_never(study: Age, law: NamedLaw) -> str:
         return "the parts that survive the early failures show no wear-out, so no replacement age can be named"
     if law.name == "exponential" or (law.name in ("weibull", "gamma") and law.shape <= 1):
         return "the part does not age, so a new one is no more reliable than an old one"
-    if study.policy != "minimal_repair" and study.failure_cost <= study.preventive_cost:
+    if not study.repairs and study.failure_cost <= study.preventive_cost:
         return "a failure costs no more than a planned replacement"
     return "at these costs, the part ages too little for a planned replacement to pay"
 
@@ -70,7 +81,7 @@ def _why_never(study: Age, law: NamedLaw) -> str:
 def warnings(answer: AgeAnswer) -> Iterator[str]:
     study, law, recommended, units = answer.study, answer.law, answer.recommended, answer.study.units
     share, by_age = recommended["saving_fraction"] or 0, recommended["policies"][0]["cost_rate"]
-    planned, repairing = recommended["replace_at"] is not None, study.policy == "minimal_repair"
+    planned, repairing = recommended["replace_at"] is not None, study.repairs
     if planned and 0 <= share < _SLIGHT:
         yield f"The saving is only {percent(share, 2)} against no planned replacement: it may not repay the planning."
     logged, stated = logged_service(answer.fit(LivesFit)), study.current_replace_at
@@ -124,13 +135,13 @@ def policies(answer: AgeAnswer) -> Iterator[Block]:
         when = "never" if math.isinf(row["replace_at"]) else row["replace_at"]
         lines.append((name, when, number(row["cost_rate"], digits), percent(row["saving_fraction"] or 0.0)))
     yield exhibit(("Policy", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})", "Saving"), lines)
-    age, block, repair, _ = rows
+    age, block, repair, *_ = rows
     if block["replace_at"] < math.inf:
         extra = percent(block["cost_rate"] / age["cost_rate"] - 1)
         yield f"Block replacement needs no record of each part's age, and costs {extra} more than replacing by age."
     price, renewal = units.money(study.failure_cost), units.money(costs_of(study, "age")[1])
     prices = f"The row for minimal repair supposes that a repair costs as much as a failure, {price}."
-    if study.policy == "minimal_repair":
+    if study.repairs:
         prices = (
             f"A repair costs {price}. The other rows suppose that a failed part can be replaced for {renewal} in all."
         )
@@ -151,4 +162,25 @@ def discounting(answer: AgeAnswer) -> Iterator[Block]:
         )
 
 
-PASSAGES = (life, policies, discounting)
+def conditions(answer: AgeAnswer) -> Iterator[Block]:
+    if not (fit := answer.fit(FactorLivesFit)):
+        return
+    study, units, one = answer.study, answer.study.units, answer.recommended["one_age_for_all"]
+    intervals = fit.effect_intervals(study.uncertainty_level, study.seed)
+    yield Heading("What the conditions change")
+    yield " ".join([*effects_in_words(fit, intervals), f"The ranges are {percent(study.uncertainty_level)} intervals."])
+    rows = [
+        (row["factor"], shown(row["value"], 6), row["scale"], row["replace_at"] or "never", row["cost_rate"])
+        for row in answer.recommended["by_condition"]
+    ]
+    headings = "Factor", "Value", f"Scale ({units.time_label})", f"Replace at ({units.time_label})"
+    caption = "The advice when one factor changes, and the others stay at this study's conditions."
+    yield exhibit((*headings, f"Cost ({units.rate_label})"), rows, caption)
+    rule = (
+        f"the best single age is {units.time(one['replace_at'])}" if one["replace_at"] < math.inf else "run to failure"
+    )
+    extra = percent(round(one["extra_fraction"], 3), 2)
+    yield f"With one rule for all units in the table, {rule}. That costs {extra} more than giving each its own age."
+
+
+PASSAGES = (life, policies, discounting, conditions)

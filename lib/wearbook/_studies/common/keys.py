@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from wearbook._evidence.kinds import TableKeys
+from wearbook._tables.options import texts_in
 from wearbook._tables.values.numbers import read_number
 from wearbook._tables.values.units import DAYS, time_unit_of
 from wearbook._text.words import Units
@@ -158,6 +159,10 @@ class Study(TableKeys):
                     self._one_of(table, key)
         if self.where and not self.tables:
             raise ValueError("`where` picks rows of a table, and the study gives none: remove it")
+        if getattr(self, "reliability_at", None) and "lives" not in self.tables:
+            raise ValueError(
+                "`reliability_at` is read from a fit, and the study gives no `lives`: add them, or remove it"
+            )
         if 0 < self.resamples < 100:
             raise ValueError("`resamples` is too small for an interval: write at least 100, or 0 for none")
         return self
@@ -170,6 +175,12 @@ class Planned(Study):
     confidence: OpenProbability = described("Chance that the plan's spares and budget suffice", "probability", 0.95)
 
 
+Ages = Annotated[
+    list[Positive],
+    Field(max_length=50),
+    BeforeValidator(lambda value: texts_in(value) if isinstance(value, str) else np.ravel(value).tolist()),
+]
+RELIABILITY_AT = "Ages at which to give the fitted reliability, as in [1000, 5000]"
 LawOfLife = Annotated[
     Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "weibull3", "mixture", "competing", "best"],
     CHOICE,

@@ -83,6 +83,8 @@ def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: 
 
 
 def _units_in_table(answer: AnyAnswer, plan: Plan | None) -> int:
+    if answer.value("factors"):  # the other units work under other conditions
+        return 1
     log = answer.fitted[0].fit.table.history if answer.fitted else None
     return int(plan.in_service if plan else log.begins.sum() if log else getattr(answer.study, "fleet_size", 1))
 

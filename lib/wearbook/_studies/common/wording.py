@@ -104,6 +104,22 @@ def sensitivity_sentence(
     return text
 
 
+def life_rows(result: Result) -> list[dict[str, str]]:
+    """B10 and the reliabilities, of the one fit of lives or of each part's."""
+    rows, units, heading = [], result.units, f"{percent(result.inputs.uncertainty_level)} interval"
+    for fit in (each for each in getattr(result.fit, "parts", [result.fit]) if each and "b10" in each):
+        name = f"B10 of {quoted(fit.part)}" if "part" in fit else "B10"
+        figures: list[tuple[Any, ...]] = [(f"{name}: the age by which 10% fail", units.time, fit.b10, fit.b10_interval)]
+        figures += [
+            (f"Reliability at {units.time(at.age, 12)}", percent, at.value, at.interval)
+            for at in fit.get("reliability", ())
+        ]
+        for figure, text, value, ends in figures:
+            span = " to ".join("never" if end is None else text(end) for end in ends or ())
+            rows.append({"Life figure": figure, "Estimate": text(value), heading: span or "not computed"})
+    return rows
+
+
 def codes_in_words(read_as: Mapping[str, Any]) -> str:
     return "; ".join(
         f"{quoted(each['code'])} ({counted(each['rows'], 'row')}): {WORDED[Meaning[each['meaning'].upper()]]}"

@@ -5,6 +5,8 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from wearbook._studies.common.keys import (
+    RELIABILITY_AT,
+    Ages,
     Exponent,
     FileName,
     Label,
@@ -39,6 +41,7 @@ class Inspection(Planned):
     run_in: Number = described("b: reading after running in", "reading", 0.0)
     reading_unit: Label | None = described("Label for readings")
     lives: FileName | None = described("Table of lives, in place of failure_rate")
+    reliability_at: Ages | None = described(RELIABILITY_AT, "time")
     distribution: LawOfLife | None = described(
         "Law to fit to lives; as for the age model. If it is left out, a constant rate unless the lives reject that"
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._evidence.common.table import Table
+from wearbook._evidence.events.imperfect import last_failures
 from wearbook._studies.common.keys import Planned
 from wearbook._studies.common.plan import Fleet, shares_of
 from wearbook.models._numerics import Array
@@ -20,6 +21,7 @@ class Serving(NamedTuple):
     unit: Array
     number: Array
     age: Array
+    repaired_at: Array = 0.0  # the age at its last failure
 
     @classmethod
     def of(cls, table: Table) -> "Serving":
@@ -27,7 +29,8 @@ class Serving(NamedTuple):
         columns, serving = table.columns, table.columns["serving"]
         if table.kind == "events":
             serving = serving & np.append(np.diff(columns["history"]) != 0, True)
-            return cls(columns["unit"][serving], np.ones(serving.sum()), columns["time"][serving])
+            last = np.where(columns["event"] == 1, columns["time"], np.fmax(last_failures(table), columns["since"]))
+            return cls(columns["unit"][serving], np.ones(serving.sum()), columns["time"][serving], last[serving])
         rows = np.char.mod("row %d", table.rows[serving]).astype(str)
         names = columns["name"][serving] if "name" in columns else rows
         return cls(np.where(names == "", rows, names), columns["count"][serving], columns["lower"][serving])
@@ -71,7 +74,9 @@ class Hazards:
         return cycles + max(cycles, 1) * float(np.ptp(mean.at(np.array([end - span, end]))))
 
 
-def fleet_of(study: Planned, serving: Serving, hazards: Hazards, action: str, due_in: Array) -> Fleet:
+def fleet_of(
+    study: Planned, serving: Serving, hazards: Hazards, action: str, due_in: Array, stretch: Array = 1.0
+) -> Fleet:
     """The chances are the mean of the laws'. Many different ages are interpolated between a few hundred."""
     ages = np.unique(serving.age)
     if ages.size > _MOST_AGES:
@@ -88,11 +93,14 @@ def fleet_of(study: Planned, serving: Serving, hazards: Hazards, action: str, du
         low += width * (failed_within(np.exp(low + width)) < shares)
     lives = np.exp([np.interp(serving.age, ages, each) for each in low.T + width / 2]).T
     risk = np.interp(serving.age, ages, failed_within(study.horizon or 0)[:, 0])
+    if np.any(stretch != 1):  # the horizon is then another span of age for each unit
+        few = Hazards(hazards.ages, hazards.values[:: 1 + risk.size // 20_000])
+        risk = -np.expm1(few.at(serving.age) - few.at(serving.age + (study.horizon or 0) / stretch)).mean(axis=0)
     return Fleet(
-        *serving,
+        *serving[:3],
         action=np.where(np.isinf(due_in), "leave", action),
         due_in=due_in,
         risk=risk if study.horizon else np.full(risk.size, np.inf),
-        remaining_life=np.where(lives < hazards.ages[-1] / 2, lives, np.inf),
+        remaining_life=np.where(lives < hazards.ages[-1] / 2, lives, np.inf) * np.reshape(stretch, (-1, 1)),
         reading=np.full(risk.size, np.nan),
     )

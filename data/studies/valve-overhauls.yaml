@@ -1,0 +1,9 @@
+# The real failures of valve seats in 41 diesel engines, under imperfect repair. The costs are invented.
+model: age
+name: Overhaul of a diesel engine's valves (real failures, example costs)
+time_unit: days
+currency: EUR
+policy: imperfect_repair
+events: ../samples/valve-seats.csv
+preventive_cost: 600
+failure_cost: 1100

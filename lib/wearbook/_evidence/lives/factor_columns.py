@@ -1,0 +1,73 @@
+"""The value of each factor for each life: numbers, or the names of levels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wearbook._evidence.common.history import History, names_of, read_parts, read_units
+from wearbook._evidence.common.unlisted import unlisted
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, Columns
+from wearbook._tables.files.grid import cell_texts
+from wearbook._tables.labels import Labels, carried_down
+from wearbook._tables.number_columns import read_block
+
+PREFIX = "factor:"  # of a factor's name among a table's columns
+_MAY_BE_FACTORS = ("", "unit", "position")  # roles
+
+
+def read_factors(cells: Cells, columns: Columns, log: History | None) -> Columns:
+    found, rows, source = {}, columns["row"], cells
+    if log and (places := unlisted(cells)[0]).size:  # machines with no row for this part have their values elsewhere
+        source = replace(
+            cells, grid=(cells.grid.whole or cells.grid).part(np.union1d(cells.grid.kept, places).tolist())
+        )
+    for name, place in cells.factors.items():
+        title = cells.grid.title(place)
+        if (role := cells.role(place)) not in _MAY_BE_FACTORS:
+            raise cells.error(f"column {title} is the {role}, so it cannot be a factor. Take it out of `factors`.")
+        values, known = _values(source, place)
+        at = _rows_in_log(source, log, columns, values, known) if log else np.searchsorted(source.rows, rows)
+        if at is None:
+            raise cells.error(
+                f"column {title} changes between the jobs on one unit, so the value for the part now in service is not "
+                "known. If a row describes the part that came out, add a 'running' row for each part in service. If "
+                "the column describes the job, it is no factor."
+            )
+        if not known[at].all() and (known[at] == np.isfinite(columns["upper"])).all():
+            raise cells.error(
+                f"column {title} is filled in only for failures. It records the outcome, and is no factor."
+            )
+        cells.refuse(~known[at], f"the factor {title} has no value. Fill it in, or delete the row.", rows)
+        found[PREFIX + name] = values[at]
+    return found
+
+
+def _values(cells: Cells, place: int) -> tuple[Array, Array]:
+    """With the rows that have one. A column is numeric if most of its values begin as numbers do."""
+    texts = set(cell_texts(cells.grid.columns[place][:5000])) - MISSING
+    if 2 * sum(text.lstrip("-−+.,")[:1].isdigit() for text in texts) > len(texts):
+        return (values := read_block(cells, [place])[:, 0]), ~np.isnan(values)
+    names, codes = carried_down(cells.grid, Labels.of(cells.grid.columns[place]))
+    missing = MISSING - {"none"}  # which is a level in a column of coatings
+    is_known = np.array([name.casefold() not in missing and not ERROR_CELL.fullmatch(name) for name in names])
+    return np.array(names)[codes], is_known[codes]
+
+
+def _steady_rows(groups: Array, wanted: Array, values: Array, known: Array) -> Array | None:
+    """For each wanted group, a row that has its value; None if the value changes within a group."""
+    rows = np.argsort(~known, kind="stable")
+    names, first, member = np.unique(groups[rows], return_index=True, return_inverse=True)
+    is_steady = (values[rows] == values[rows[first]][member])[known[rows]].all() and np.isin(wanted, names).all()
+    return rows[first][np.searchsorted(names, wanted)] if is_steady else None
+
+
+def _rows_in_log(cells: Cells, log: History, columns: Columns, values: Array, known: Array) -> Array | None:
+    """A value that is the same on all rows of a unit, or of a part of it, holds for all those lives."""
+    names, first = np.unique(log.name, return_index=True)
+    unit, units = log.unit[first][np.searchsorted(names, columns["name"])], read_units(cells)
+    if (rows := _steady_rows(units, unit, values, known)) is not None:
+        return rows
+    if (rows := _steady_rows(names_of(units, read_parts(cells, units)), columns["name"], values, known)) is not None:
+        return rows
+    has_own_rows = np.unique(columns["row"]).size == columns["row"].size and (log.order >= 0).all()
+    return np.searchsorted(cells.rows, columns["row"]) if has_own_rows else None
