@@ -71,6 +71,8 @@ def test_each_units_plan_uses_its_own_conditions():
         assert unit.remaining_life == pytest.approx(life.isf(life.sf(500) / 2) - 500, rel=0.01)
         expected += 4000 * result.recommended.cost_rate / stretch
     assert result.plan.forecast.cost == pytest.approx(expected, rel=0.1)
+    with_doubt = wearbook.solve(BOTH, lives=lives, failure_cost=2).plan.units[0].remaining_life
+    assert with_doubt == pytest.approx(result.plan.units[0].remaining_life, rel=0.1)
 
 
 def test_a_log_gives_each_life_its_units_value(tmp_path):
@@ -157,6 +159,12 @@ def test_b10_and_reliability_have_the_exact_bounds_of_a_constant_rate():
         (at, pytest.approx(np.exp(-at / times.mean()))) for at in (100, 2000)
     ]
     assert fit.reliability[0].interval == pytest.approx(np.exp(-100 * rates), rel=0.003)
+
+
+def test_no_failure_gives_the_classical_lower_bound():
+    fit = wearbook.solve(AGE, lives={"time": [1000] * 20, "event": [0] * 20}, shape=2, reliability_at=1000).fit
+    assert fit.reliability[0].interval == pytest.approx((0.05 ** (1 / 20), 1))
+    assert fit.b10_interval == (pytest.approx(839, abs=1), None)
 
 
 def test_every_fit_of_lives_has_a_b10():

@@ -59,7 +59,8 @@ def test_the_advice_is_near_the_best_age(lives, name):
 def test_lives_that_fit_a_weibull_keep_it(lives):
     file = lives(worlds.LIVES["Weibull"])
     chosen, named = wearbook.solve(AGE, lives=file), wearbook.solve(AGE, lives=file, distribution="weibull")
-    assert (chosen.fit, chosen.recommended) == (named.fit, named.recommended)
+    rivals = {"b10_interval": None}  # only the intervals allow for other distributions
+    assert (chosen.fit | rivals, chosen.recommended) == (named.fit | rivals, named.recommended)
     assert np.ptp(chosen.uncertainty.cost_rate) > np.ptp(named.uncertainty.cost_rate)
 
 

@@ -112,10 +112,12 @@ class FactorLivesFit(LivesFit):
 
     @np.errstate(all="ignore")
     def resample(self, rng: np.random.Generator, count: int, is_central: bool = False) -> list[Law]:
-        """With `is_central`, only the doubt that there is at the average conditions of the failures."""
+        """With `is_central`, only the level varies, as it does at the average conditions of the failures."""
+        points = self.model.draws(rng, count)
+        if is_central:  # another shape would also need other effects, and so other stretches
+            points = np.where(np.arange(points.shape[1]) == 1, points, self.model.peak[0])
         at = self.design({})[0]
-        moved = np.exp(at @ self.model.peak[0][2:] / self.model.peak[0][0]) if is_central else 1
-        return [self.model.law(point, at * (not is_central)).lasting(moved) for point in self.model.draws(rng, count)]
+        return [self.model.law(point, at) for point in points]
 
     def grouped(self, factor: Factor) -> dict[Any, Lives]:
         """The lives at each of the factor's `shown` values."""

@@ -91,6 +91,12 @@ class LivesFit:
     @np.errstate(all="ignore")
     def bounds(self, ages: Array, level: float, count: int, seed: int) -> list[list[float]] | None:
         """Intervals for B10, and then for the reliability at each age. None without draws."""
+        if not self.lives.failures:
+            # The fit expects one failure by now. Seeing none rules out only far higher hazards.
+            most = -math.log((1 - level) / 2)
+            lows = np.exp(-most * self.law.cumulative_hazard(np.asarray(ages, float)))
+            bounds = [[float(self.law.age_at(TENTH / most)), math.inf], *([low, 1.0] for low in lows)]
+            return bounds if self.law.name in ("weibull", "exponential") else None
         laws = self.resample(np.random.default_rng([seed, 1]), count) if count else []
         distinct = {id(law): law for law in laws}
         rows = {key: [law.age_at(TENTH), *(1 - law.cdf(np.asarray(ages, float)))] for key, law in distinct.items()}

@@ -160,6 +160,7 @@ def _misfit_warning(fit: LivesFit, units: Units) -> str:
     if check is None or not check.matters:
         return ""
     band = f"from {number(check.start)} to {units.time(check.end)}"
+    band += " (scaled to this study's conditions)" * isinstance(fit, FactorLivesFit)
     other_laws = fit.asked not in ("constant", "auto", "best")
     return (
         f"The {title(law.name)} law fits poorly ({p_value(check.p_value)}): at ages {band} the failure rate is "

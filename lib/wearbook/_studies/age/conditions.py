@@ -36,6 +36,8 @@ def one_age_for_all(
         stretches, weights = np.quantile(stretches, shares, weights=weights, method="inverted_cdf"), np.ones(_GROUPS)
     laws = [fit.law.lasting(each) for each in stretches]
     best = [decide(law) for law in laws]
+    if not any(each["replace_at"] for each in best):
+        return {"replace_at": math.inf, "extra_fraction": 0.0}
     own = [each["replace_at"] or float(law.age_at(20.0)) for each, law in zip(best, laws, strict=True)]
     ages, total = np.geomspace(min(own), max(max(own), float(laws[-1].age_at(20.0))), 1000), np.zeros(1000)
     for law, age, weight in zip(laws, own, weights, strict=True):

@@ -92,6 +92,8 @@ class Age(Planned):
         if unknown := sorted(set(self.conditions or ()) - set(self.factors or ())):
             raise ValueError(f"`conditions` names {unknown[0]!r}, which is not in `factors`: add it there, spelt alike")
         if self.factors:
+            if self.events:
+                raise ValueError("`factors` need `lives`, and cannot be used with `events`: pick a group with `where`")
             self._need("lives", reason="for `factors`")
             self._forbid("shape", reason="is fitted together with `factors`")
             if self.distribution not in ("weibull", "lognormal", "best") or self.policy == "imperfect_repair":

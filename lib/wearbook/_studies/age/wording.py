@@ -121,7 +121,7 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
 def life(answer: AgeAnswer) -> Iterator[Block]:
     best, units = answer.recommended, answer.study.units
     text = f"Left alone, a part lasts {units.time(best['mean_life'])} on average."
-    if age := best["replace_at"]:
+    if (age := best["replace_at"]) and answer.study.policy != "imperfect_repair":
         text += f" Of new parts, {percent(best['failure_probability'] or 0)} fail before {units.time(age)}."
     yield text
 
