@@ -6,10 +6,11 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
+CONDA ?= micromamba
 STUDY ?= data/studies/fan-belts.yaml
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python$(EXE) --compile-bytecode --constraints constraints.txt --editable
 
-.PHONY: report lab verify book test lint pytest bench mutate notebooks docs
+.PHONY: report lab verify book test lint pytest bench mutate notebooks docs conda
 
 report: .venv/.base
 	$(BIN)/wearbook report "$(STUDY)"
@@ -36,6 +37,13 @@ pytest: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m compileall -q lib
 	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}
+
+# Builds environment.yml, and tries it. With conda itself: make conda CONDA=conda
+conda:
+	rm -rf .conda
+	$(CONDA) env create --yes --quiet --prefix "$(CURDIR)/.conda" --file environment.yml
+	$(CONDA) run --prefix "$(CURDIR)/.conda" wearbook report "$(STUDY)" --out reports/conda
+	$(CONDA) run --prefix "$(CURDIR)/.conda" wearbook verify
 
 # For example: make mutate MUTATE="--seed 7 --only warranty"
 mutate: .venv/.base

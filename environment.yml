@@ -32,7 +32,7 @@ dependencies:
   - pip
   - pip:
       - pypandoc-binary>=1.15
-      - python-calamine>=0.4
+      - python-calamine>=0.5
       - sphinx-mathjax-offline>=0.0.2
       - typst>=0.13
       - ziamath>=0.12

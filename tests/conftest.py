@@ -44,7 +44,7 @@ def wearbook_command():
     """Run the real command; unless `expect` says otherwise it must succeed. It never shows a traceback."""
 
     def run(*arguments, expect=0, **options):
-        command = [sys.executable, "-m", "wearbook", *map(str, arguments)]
+        command = [sys.executable, "-P", "-m", "wearbook", *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=400, **options)
         assert done.returncode == expect, done.stderr
         assert "Traceback" not in done.stderr

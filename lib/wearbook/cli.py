@@ -225,6 +225,9 @@ def _grade(
     for remark in (*remarks, *strays):
         _say(remark)
     print(*written, sep="\n")
+    if not all(each.is_marked for each in scripts.values()) or any("another key" in each for each in strays):
+        _say("Some notebooks do not belong to this key. Mark them with the key.json that was written with them.")
+        raise typer.Exit(1)
 
 
 @_app.command("book")

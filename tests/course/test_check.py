@@ -175,3 +175,8 @@ def test_a_faulty_file_of_exercises_is_named(own_exercises, text, words):
     own_exercises("7_spares.py", text)
     with pytest.raises(InputError, match=words):
         check("7.1", 42)
+
+
+def test_a_broken_file_does_not_block_other_lessons(own_exercises):
+    own_exercises("7_spares.py", "{")
+    assert check("2.1", 0.33)

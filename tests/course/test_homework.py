@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import shutil
 
 import nbformat
@@ -137,3 +138,78 @@ def test_every_variant_is_well_posed_and_shows_all_its_numbers(label):
     assert len({f"{variant.answer:.3g}" for variant in variants}) >= 20
     assert all(variant.mistakes.keys() == exercise.mistakes.keys() for variant in variants)
     assert all((variant.answer < 0) == (label == "3.C") for variant in variants)
+
+
+def edit(path, change):
+    notebook = nbformat.read(path, as_version=4)
+    change(notebook)
+    nbformat.write(notebook, path)
+
+
+@pytest.mark.parametrize("names_its_key", [True, False])
+def test_another_key_gives_no_mark(homework, wearbook_command, tmp_path, monkeypatch, names_its_key):
+    back, key = homework
+    answer(back / "s0.ipynb", WORKED)
+    if not names_its_key:  # as the first release made them
+        edit(back / "s0.ipynb", lambda notebook: notebook.metadata.wearbook.pop("key"))
+    assert all(mark.right for mark in mark_all(back, key)[0]["s0"].marks.values())
+    monkeypatch.setattr("secrets.token_hex", lambda: "another")
+    set_homework(tmp_path / "class.csv", "1", tmp_path / "again", {})
+    done = wearbook_command("grade", back, "--key", tmp_path / "again", cwd=tmp_path, expect=1)
+    rows = CalamineWorkbook.from_path(tmp_path / "marks.xlsx").get_sheet_by_index(0).to_python()
+    assert "s0.ipynb was made with another key" in done.stderr
+    assert [row[2:6] for row in rows if row[0] == "s0"] == [[""] * 4]
+
+
+def test_a_lost_key_and_a_late_id_like_an_earlier_one_are_refused(homework, tmp_path):
+    (late := tmp_path / "late.csv").write_text("id\nS1")
+    with pytest.raises(wearbook.InputError, match="'S1' is too like 's1'"):
+        set_homework(late, "1", tmp_path / "set", {})
+    (tmp_path / "set" / "key.json").unlink()
+    with pytest.raises(wearbook.InputError, match="notebooks but no key"):
+        set_homework(tmp_path / "class.csv", "1", tmp_path / "set", {})
+
+
+def test_the_last_answer_that_was_run_counts_and_an_error_is_named(homework):
+    back, key = homework
+
+    def copy_below(notebook, value, count):
+        notebook.cells[3].execution_count = 5
+        output = nbformat.v4.new_output("display_data", {ANSWER_TYPE: {"exercise": "1.A", "value": value}})
+        notebook.cells.append(nbformat.v4.new_code_cell(outputs=[output], execution_count=count))
+
+    for id, later in {"s0": (None, 9), "s1": (1.5, 2), "s2": (1.5, 9)}.items():
+        answer(back / f"{id}.ipynb", WORKED)
+        edit(back / f"{id}.ipynb", lambda notebook, later=later: copy_below(notebook, *later))
+    error = nbformat.v4.new_output("error", ename="NameError", evalue="", traceback=[])
+    edit(back / "s3.ipynb", lambda notebook: notebook.cells[3].outputs.append(error))
+    scripts = mark_all(back, key)[0]
+    assert [scripts[id].marks["1.A"].right for id in ("s0", "s1", "s2")] == [True, True, False]
+    assert "several answers to 1.A" in scripts["s2"].remarks[0] and "ended in an error" in scripts["s3"].remarks[0]
+
+
+def test_a_name_in_a_windows_code_page_is_read(homework, wearbook_command, tmp_path):
+    back, _ = homework
+    answer(back / "Ёлкин.ipynb", WORKED)
+    (back / "Ёлкин.ipynb").rename(back / os.fsdecode("Ёлкин.ipynb".encode("cp1251")))
+    (back / os.fsdecode("заметки.doc".encode("cp1251"))).touch()
+    assert "заметки.doc" in wearbook_command("grade", back, "--key", tmp_path / "set", cwd=tmp_path).stderr
+    rows = CalamineWorkbook.from_path(tmp_path / "marks.xlsx").get_sheet_by_index(0).to_python()
+    assert [row[2] for row in rows if row[0] == "Ёлкин"] == [3]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251"])
+def test_a_russian_class_list_is_read(tmp_path, encoding):
+    (path := tmp_path / "class.csv").write_text("№;ФИО;Группа\n1;Первый Студент;М-21\n2;Второй Студент;М-21", encoding)
+    students = set_homework(path, "1", tmp_path / "set", {}).students
+    assert {id: each.name for id, each in students.items()} == {"1": "Первый Студент", "2": "Второй Студент"}
+
+
+def test_the_drafts_of_a_killed_run_are_removed(homework, tmp_path):
+    folder = tmp_path / "set"
+    left = [folder / ".key.json.999999999.part", folder / "students" / ".s0.ipynb.999999999.part"]
+    kept = [folder / f".key.json.{os.getppid()}.part", folder / ".gone.json.999999999.old.part"]
+    for path in left + kept:
+        path.touch()
+    set_homework(tmp_path / "class.csv", "1", folder, {})
+    assert [path.exists() for path in left + kept] == [False, False, True, True]

@@ -3,7 +3,9 @@
 import re
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.xdist_group("book")
@@ -74,8 +76,17 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
 
 def test_a_students_book_has_the_figures_and_no_solution(wearbook_command, root, tmp_path):
     wearbook_command("init", tmp_path, "--student")
+    (tmp_path / "random.py").write_text("raise SystemExit('the user\\'s own file was imported')")
+    pictures = {"a.png": {"image/png": "AAAA"}, "b.svg": {"image/svg+xml": "<svg/>"}}
+    text = '<img src="attachment:a.png">\n\n![b](attachment:b.svg)\n\n\\begin{align}\nx &= 1\n\\end{align}'
+    cells = [new_markdown_cell("# Own"), new_markdown_cell(text, attachments=pictures)]
+    cells += [new_code_cell(f"'{tag}'", metadata={"tags": [tag]}) for tag in ("remove-cell", "remove-input")]
+    nbformat.write(new_notebook(cells=cells), tmp_path / "notebooks" / "lessons" / "8_own.ipynb")
     assert wearbook_command("book", "--student", cwd=tmp_path).stderr == ""
     out = tmp_path / "reports" / "book"
+    own = (out / "lessons-8_own.html").read_text("utf-8")
+    assert "data:image/png;base64,AAAA" in own and 'src="data:image/svg+xml;base64,PHN2Zy8+"' in own
+    assert 'class="amsmath' in own and not re.search(r"(&#39;|')remove-", own)
     lesson = (out / "lessons-2_replacement.html").read_text("utf-8")
     assert len(re.findall(r'<img alt="A chart', lesson)) == 4
     assert not any(

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -45,9 +46,9 @@ def writing_to(folder: Path) -> Iterator[None]:
         ) from None
 
 
-def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write every file beside its place, and only then move them all in."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in files}
+def replace_files(folder: Path, files: Mapping[str, bytes], drafts_in: Path | None = None) -> None:
+    """Write every file beside its place, or in another folder on the same disk, and only then move them all in."""
+    drafts = {name: (drafts_in or folder) / f".{name}.{os.getpid()}.part" for name in files}
     check_writable(folder)
     for name in files:
         if (folder / name).is_dir():
@@ -55,6 +56,7 @@ def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
     try:
         with writing_to(folder):
             folder.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned_drafts(folder)
             for name, draft in drafts.items():
                 with draft.open("wb") as file:
                     file.write(files[name])
@@ -66,6 +68,16 @@ def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """Those of a run that was killed. An old file that was moved aside stays, unless a new one has taken its place."""
+    for draft in folder.glob(".*.part"):
+        if found := re.fullmatch(r"\.(.+)\.(\d{1,9})(\.old)?\.part", draft.name):
+            import psutil
+
+            if not psutil.pid_exists(int(found[2])) and (not found[3] or (folder / found[1]).exists()):
+                draft.unlink(missing_ok=True)
 
 
 def _move_in(drafts: Mapping[Path, Path]) -> None:

@@ -38,7 +38,8 @@ class Verdict:
 
 def check(exercise: str, answer: Any) -> Verdict:
     """Judge a number, to three significant figures, or a SymPy expression in any equivalent form."""
-    label, known = str(exercise), exercises()
+    label = str(exercise)
+    known = exercises(lesson=label.partition(".")[0])
     if label not in known:
         raise InputError(f"exercise {label} has no check: write one of {', '.join(known)}")
     key = known[label]

@@ -1,5 +1,6 @@
 """What a check knows about one exercise, and where it finds them all."""
 
+import re
 import runpy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,19 +33,28 @@ class Exercise:
     numbers: Mapping[str, Sequence[float]] = field(default_factory=dict)  # a name -> the values to draw from
 
 
-def exercises(kind: str = "EXERCISES") -> dict[str, Exercise]:
-    """The installed ones, and over them those of the workbook that holds the working folder."""
+def exercises(kind: str = "EXERCISES", lesson: str | None = None) -> dict[str, Exercise]:
+    """The installed ones, and over them those of the workbook that holds the working folder.
+
+    If only one lesson is wanted, a broken file that has nothing to do with it is passed over.
+    """
     own = next(filter(is_workbook, (Path.cwd(), *Path.cwd().parents)), workbook_root())
     found: dict[str, Exercise] = {}
     roots = [sorted((root / EXERCISES).glob("[!._]*.py")) for root in dict.fromkeys((workbook_root(), own))]
-    defined = {path: _defined_in(path, path.read_bytes()) for paths in roots for path in paths}
+    defined = {}
+    for path in (path for paths in roots for path in paths):
+        try:
+            defined[path] = _defined_in(path, text := path.read_bytes())
+        except InputError:
+            if lesson is None or re.search(rf"""(^|["']){re.escape(lesson)}[._]""", path.name + text.decode("latin-1")):
+                raise
     taken = [
         label for path in defined if path.name not in _GIVE_WAY for each in defined[path].values() for label in each
     ]
     replaced = [name for name, lesson in _GIVE_WAY.items() if any(label.startswith(lesson) for label in taken)]
     for paths in roots:
         files: dict[str, Path] = {}
-        for path in (path for path in paths if path.name not in replaced):
+        for path in (path for path in paths if path in defined and path.name not in replaced):
             for label, exercise in defined[path][kind].items():
                 if files.setdefault(label, path) != path:
                     raise InputError(f"exercise {label} is in both {files[label].name} and {path.name}: rename one")

@@ -57,6 +57,8 @@ def _connect(address: str) -> Any:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except TypeError:  # Dask's way to say that it has no certificates
+        raise InputError(f"--scheduler: {address} needs Dask's TLS settings (distributed.comm.tls): add them") from None
     except (OSError, ValueError):
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {address}: start one, and write its address as tcp://HOST:PORT"

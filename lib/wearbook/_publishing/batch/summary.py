@@ -7,14 +7,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
-
 from wearbook._publishing.batch.lines import Figures, Line
-from wearbook.errors import InputError
+from wearbook._publishing.formats.xlsx import add_sheet, workbook, write_cell
 
 MOST_LINES = 2**20 - 1  # under a sheet's header
-_LONGEST_CELL, _CUT = 32_767, " … (cut: summary.csv has it whole)"
+_CUT = " … (cut: summary.csv has it whole)"
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
 _LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report", "saving_per_year")
@@ -36,24 +33,22 @@ def summary_files(lines: Sequence[Line]) -> dict[str, bytes]:
     text, packed = io.StringIO(), io.BytesIO()
     table = csv.writer(text)
     table.writerow(columns)
-    try:
-        with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
-            # Programs read the first sheet, and people the one that opens.
-            full = _sheet(book, "Summary", widths, len(lines))
-            short = _sheet(book, "Decisions", _SHORT, len(lines))
-            short.activate()
-            words = book.add_format({"valign": "top", "text_wrap": True})
-            figures = [book.add_format({"valign": "top", "align": "left", "num_format": form}) for form in _NUMBERS]
-            for index, line in enumerate(lines, 1):
-                cells, brief = _cells(line)
-                table.writerow(_inert(cells.get(key)) for key in columns)
-                for column, key in enumerate(columns):
-                    _write(full, index, column, cells.get(key))
-                short.set_row(index, _height(brief))
-                for column, value in enumerate(brief):
-                    _write(short, index, column, value, words if isinstance(value, str) else figures[_decimals(value)])
-    except (OSError, FileCreateError) as error:
-        raise InputError(f"summary.xlsx could not be made ({error}): free some space in the temporary folder") from None
+    with workbook(packed, "summary.xlsx") as book:
+        # Programs read the first sheet, and people the one that opens.
+        full = _sheet(book, "Summary", widths, len(lines))
+        short = _sheet(book, "Decisions", _SHORT, len(lines))
+        short.activate()
+        words = book.add_format({"valign": "top", "text_wrap": True})
+        figures = [book.add_format({"valign": "top", "align": "left", "num_format": form}) for form in _NUMBERS]
+        for index, line in enumerate(lines, 1):
+            cells, brief = _cells(line)
+            table.writerow(_inert(cells.get(key)) for key in columns)
+            for column, key in enumerate(columns):
+                write_cell(full, index, column, cells.get(key), cut=_CUT)
+            short.set_row(index, _height(brief))
+            for column, value in enumerate(brief):
+                look = words if isinstance(value, str) else figures[_decimals(value)]
+                write_cell(short, index, column, value, look, _CUT)
     return {"summary.csv": text.getvalue().encode(errors="replace"), "summary.xlsx": packed.getvalue()}
 
 
@@ -105,19 +100,7 @@ def _height(values: Sequence[Any]) -> float:
     return min(15 * lines + 4, 409)
 
 
-def _write(sheet: Any, row: int, column: int, value: Any, look: Any = None) -> None:
-    if isinstance(value, str) and value:
-        fitting = value if len(value) <= _LONGEST_CELL else value[: _LONGEST_CELL - len(_CUT)] + _CUT
-        sheet.write_string(row, column, fitting, look)
-    elif value not in (None, ""):
-        sheet.write(row, column, value, look)
-
-
 def _sheet(book: Any, name: str, widths: Mapping[str, int], rows: int) -> Any:
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
-    for index, (title, width) in enumerate(widths.items()):
-        sheet.set_column(index, index, width)
-        sheet.write_string(0, index, title, bold)
-    sheet.freeze_panes(1, 1)
+    sheet = add_sheet(book, name, ((title, width, None) for title, width in widths.items()))
     sheet.autofilter(0, 0, rows, len(widths) - 1)
     return sheet

@@ -47,7 +47,8 @@ def write_book(root: Path, out: Path, student: bool = False) -> Path:
         for name, content in sources.items():
             (source / name).parent.mkdir(parents=True, exist_ok=True)
             (source / name).write_bytes(content)
-        command = [sys.executable, "-m", "sphinx", "--quiet", "--no-color", "-d", Path(scratch, "trees"), source, site]
+        # With -P, a file such as random.py in the user's folder is not imported.
+        command = [sys.executable, "-P", "-m", "sphinx", "-q", "--no-color", "-d", Path(scratch, "trees"), source, site]
         done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace")
         said = done.stderr.replace(f"{source}/", "").strip()
         if done.returncode:

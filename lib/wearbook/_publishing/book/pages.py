@@ -3,7 +3,9 @@
 import pkgutil
 import posixpath
 import re
+from base64 import b64encode
 from collections.abc import Mapping
+from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
@@ -33,7 +35,8 @@ _GUIDES = (
     "teaching",
 )  # the other pages are for reference
 _LINK = re.compile(r"(?s)```.*?```|\$\$.*?\$\$|(?<!!)\[([^\[\]]*)\]\(([^()\s]*(?:\([^()\s]*\))?[^()\s]*)\)")
-_PICTURE = re.compile(r"\]\(attachment:([^)\s]+)\)")
+_PICTURE = re.compile(r"""(?<=\]\()attachment:([^)\s]+)|(?<=src=["'])attachment:([^"']+)""")
+_SVG = re.compile(r"!\[([^\]]*)\]\((data:image/svg[^)\s]+)[^)]*\)")
 _OPENING = "# wearbook\n\nA workbook on the economics of maintenance. Begin with the lessons.\n"
 
 
@@ -85,18 +88,22 @@ def _read(root: Path, source: str, student: bool) -> Any:
 
 
 def _shown(cell: Any, source: str, names: Mapping[str, str]) -> list[Any]:
-    if "hide" in cell.metadata.get("tags", ()):
+    if {"hide", "remove-cell", "remove_cell"} & set(tags := cell.metadata.get("tags", [])):
         return []
     if cell.cell_type == "markdown":
         pasted = {quote(name): next(iter(data.items())) for name, data in cell.pop("attachments", {}).items()}
 
         def picture(found: re.Match[str]) -> str:
-            kind, content = pasted.get(quote(unquote(found[1])), ("", ""))
-            return f"](data:{kind};base64,{''.join(content.split())})"
+            kind, content = pasted.get(quote(unquote(found[1] or found[2])), ("", ""))
+            # JupyterLab stores an SVG picture as text or in base64, and all others in base64.
+            content = b64encode(content.encode()).decode() if "<" in content else "".join(content.split())
+            return f"data:{kind};base64,{content}"
 
-        cell.source = _PICTURE.sub(picture, _relinked(cell.source, source, names))
+        # Markdown allows no SVG data in its own form of a picture.
+        text = _PICTURE.sub(picture, _relinked(cell.source, source, names))
+        cell.source = _SVG.sub(lambda found: f'<img alt="{escape(found[1])}" src="{found[2]}">', text)
     elif cell.cell_type == "code":
-        cell.metadata["tags"] = ["hide-input"] * bool(cell.metadata.get("jupyter", {}).get("source_hidden"))
+        cell.metadata["tags"] = tags + ["hide-input"] * bool(cell.metadata.get("jupyter", {}).get("source_hidden"))
         cell.outputs = [each for each in cell.outputs if not any("widget" in kind for kind in each.get("data", ()))]
         drawn = [each for each in cell.outputs if "image/png" in each.get("data", ())]
         words = (each.metadata.get("caption") or each.data.get("text/plain", "") for each in drawn)

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-import xlsxwriter
-
+from wearbook._publishing.formats.xlsx import add_sheet, workbook
 from wearbook._text.words import Units, percent
 
 _MOST_ROWS = 1_000_000  # on one sheet
@@ -23,7 +22,7 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
     extras |= {"risk": f"Risk in {labels.time(inputs['horizon'])}"} if "horizon" in inputs else {}
     if "reading" in units[0]:
         extras["reading"] = f"Last reading{f' ({labels.reading_unit})' * bool(labels.reading_unit)}"
-    with xlsxwriter.Workbook(packed, {"constant_memory": True}) as book:
+    with workbook(packed, "plan.xlsx") as book:
         figure = book.add_format({"num_format": "#,##0.0##"})
         dates, shares = book.add_format({"num_format": "yyyy-mm-dd"}), book.add_format({"num_format": "0.0%"})
         formats = [None, None, *[figure] * 6, *({"due_on": dates, "risk": shares}.get(key) for key in extras)]
@@ -74,17 +73,10 @@ def _cells(unit: Mapping[str, Any], extras: Iterable[str]) -> Iterator[Any]:
 def _sheet(
     book: Any, name: str, headings: Sequence[str], formats: Sequence[Any], rows: Iterable[Iterable[Any]]
 ) -> None:
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
-    sheet.freeze_panes(1, 1)
-    sheet.repeat_rows(0)
-    sheet.fit_to_pages(1, 0)
-    wrapped = book.add_format({"text_wrap": True})
-    for column, heading in enumerate(headings):
-        is_list = heading.startswith("Parts")
-        width = 60 if is_list else max(len(heading) + 4, 12 if column else 28)
-        sheet.set_column(column, column, width, wrapped if is_list else formats[column])
-        sheet.write_string(0, column, heading, bold)
-    for index, row in enumerate(rows, 1):
-        for column, value in enumerate(row):
-            if value is not None:  # a name that looks like a formula or a link stays text
-                (sheet.write_string if isinstance(value, str) else sheet.write)(index, column, value)
+    columns = [
+        (heading, 60, book.add_format({"text_wrap": True}))
+        if heading.startswith("Parts")
+        else (heading, max(len(heading) + 4, 12 if at else 28), formats[at])
+        for at, heading in enumerate(headings)
+    ]
+    add_sheet(book, name, columns, rows).fit_to_pages(1, 0)

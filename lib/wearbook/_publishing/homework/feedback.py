@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
-import xlsxwriter
-
 from wearbook._publishing.formats.html import whole_page
+from wearbook._publishing.formats.xlsx import add_sheet, workbook
 from wearbook._publishing.homework.key import Key
 from wearbook._publishing.homework.marking import Mark, Script
 from wearbook._publishing.storage import replace_files
@@ -32,18 +31,14 @@ def _total(script: Script) -> int:
 
 
 def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
-    packed, as_text = io.BytesIO(), {"strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(packed, as_text) as book:
-        sheet, headings = book.add_worksheet("Marks"), ["id", "name", "total", *key.nudges, "remarks", "flags"]
-        sheet.write_row(0, 0, headings, book.add_format({"bold": True, "bottom": 1}))
-        for row, (id, script) in enumerate(scripts.items(), 1):
-            marks = [_total(script), *(int(mark.right) for mark in script.marks.values())]
-            cells = [id, key.students[id].name, *marks, " ".join(script.remarks), " ".join(script.flags)]
-            for column, value in enumerate(cells):
-                (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, column, value)
-        sheet.set_column(0, 1, 22)
-        sheet.set_column(len(headings) - 2, len(headings) - 1, 60)
-        sheet.freeze_panes(1, 1)
+    widths = {"id": 22, "name": 22, **dict.fromkeys(["total", *key.nudges], 9), "remarks": 60, "flags": 60}
+    packed, rows = io.BytesIO(), []
+    for id, script in scripts.items():
+        marks = [_total(script), *(int(mark.right) for mark in script.marks.values())]
+        shown = [mark if script.is_marked else None for mark in marks]
+        rows.append([id, key.students[id].name, *shown, " ".join(script.remarks), " ".join(script.flags)])
+    with workbook(packed, "the spreadsheet of marks") as book:
+        add_sheet(book, "Marks", ((heading, width, None) for heading, width in widths.items()), rows)
     return packed.getvalue()
 
 
@@ -73,6 +68,8 @@ def _feedback(key: Key, id: str, script: Script) -> bytes:
         for label, mark in script.marks.items()
     ]
     body = "".join(f"<p>{escape(remark)}</p>" for remark in script.remarks)
+    if not script.is_marked:
+        return _page(title, "Not marked.", body)
     body += _table(("Exercise", "Your answer", "Verdict"), rows)
     return _page(title, f"{_total(script)} of {len(rows)} correct.", body)
 
@@ -82,7 +79,7 @@ def _summary(key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> 
     opening = f"{len(answered)} of {counted(len(scripts), 'student')} handed in answers"
     if answered:
         opening += f", with a mean of {number(sum(map(_total, answered)) / len(answered), 2)} out of {len(key.nudges)}"
-    marks = [each for script in scripts.values() for each in script.marks.items()]
+    marks = [each for script in scripts.values() if script.is_marked for each in script.marks.items()]
     tally = Counter(
         (label, "right" if mark.right else "none" if mark.given is None else "wrong") for label, mark in marks
     )

@@ -1,5 +1,6 @@
 """The teacher's key: the secret, and every student's numbers and answers."""
 
+from hashlib import sha256
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +29,11 @@ class Key(BaseModel):
     secret: str
     nudges: dict[str, str]  # an exercise's label -> the hint for any other wrong answer
     students: dict[str, Student]
+
+    @property
+    def fingerprint(self) -> str:
+        """It ties a notebook to this key, and does not give the secret away."""
+        return sha256(f"fingerprint\n{self.secret}".encode()).hexdigest()[:16]
 
     @classmethod
     def read(cls, place: Path) -> "Key":

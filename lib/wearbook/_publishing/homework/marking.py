@@ -2,12 +2,13 @@
 
 import json
 import math
+import os
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wearbook._publishing.homework.key import Key, Variant
 from wearbook._text.words import counted, listed, quoted
@@ -30,6 +31,7 @@ class Script(NamedTuple):
     marks: Mapping[str, Mark]
     remarks: list[str]  # on the file
     flags: list[str]  # on answers that may be another's
+    is_marked: bool = True  # false if the notebook was made with another key
 
 
 class _Returned(NamedTuple):
@@ -37,6 +39,7 @@ class _Returned(NamedTuple):
     student: str = ""  # for whom it was made
     answers: Mapping[str, float | None] = {}
     fault: str = ""
+    has_other_key: bool = False
 
 
 def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
@@ -45,7 +48,7 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
         raise InputError(f"{folder} is not a folder: give the one that holds the returned notebooks")
     by_file, handed, strays = {each.file.casefold(): id for id, each in key.students.items()}, defaultdict(list), []
     for path in sorted(folder.rglob("*")):
-        name = path.relative_to(folder)
+        name = Path(*map(_decoded, path.relative_to(folder).parts))
         if any(part.startswith((".", "__MACOSX")) for part in name.parts) or not path.is_file():
             continue
         if ".ipynb" not in path.name.casefold() and path.suffix.casefold() not in (".json", ".txt", ""):
@@ -54,7 +57,7 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
         found = _read(path, name.as_posix(), key)
         named = {by_file[word] for word in re.split(r"[\s_()/.,-]+", name.as_posix().casefold()) if word in by_file}
         # A file under one student's name is that student's, whoever it was made for.
-        owner = by_file.get(path.stem.casefold()) or found.student or (min(named) if len(named) == 1 else "")
+        owner = by_file.get(name.stem.casefold()) or found.student or (min(named) if len(named) == 1 else "")
         if owner:
             handed[owner].append(found)
         else:
@@ -65,22 +68,58 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
     return {id: _script(key, id, handed[id], answers) for id in key.students}, strays
 
 
+def _decoded(name: str) -> str:
+    """An archive from a Russian Windows leaves names in its own code page."""
+    try:
+        return name.encode().decode()
+    except UnicodeEncodeError:
+        return os.fsencode(name).decode("cp1251", "replace")
+
+
 def _read(path: Path, name: str, key: Key) -> _Returned:
     try:
         if path.stat().st_size > _MOST_BYTES:
             return _Returned(name, fault="is too large to read")
         notebook = json.loads(path.read_bytes())
         made_for = notebook.get("metadata", {}).get("wearbook", {})
-        stored = [out.get("data", {}).get(ANSWER_TYPE) for cell in notebook["cells"] for out in cell.get("outputs", ())]
-        answers = {str(each["exercise"]): each["value"] for each in stored if each}
-        answers = {label: float(value) for label, value in answers.items() if type(value) in (int, float)}
+        cells = sorted(notebook["cells"], key=lambda cell: cell.get("execution_count") or 0)  # the last run counts
+        outputs = [out for cell in cells for out in cell.get("outputs", ())]
+        stored = list(filter(None, (out.get("data", {}).get(ANSWER_TYPE) for out in outputs)))
+        given = [
+            (str(each["exercise"]), float(each["value"])) for each in stored if type(each["value"]) in (int, float)
+        ]
         student = made_for.get("student") if made_for.get("student") in key.students else ""
+        if made_for.get("lesson", key.lesson) != key.lesson:
+            return _Returned(name, student, fault=f"is the homework of lesson {quoted(made_for['lesson'])}")
+        if (
+            made_for["key"] != key.fingerprint
+            if "key" in made_for
+            else student and _has_other_numbers(cells, key, student)
+        ):
+            return _Returned(name, student, fault="was made with another key, and was not marked", has_other_key=True)
+        has_error = any(out.get("output_type") == "error" for out in outputs)
     except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
         return _Returned(name, fault="is damaged, or is no notebook")
-    if made_for.get("lesson", key.lesson) != key.lesson:
-        return _Returned(name, student, fault=f"is the homework of lesson {quoted(made_for['lesson'])}")
-    answers = {label: value for label, value in answers.items() if label in key.nudges and math.isfinite(value)}
-    return _Returned(name, student, answers, "" if any(stored) else "was not run, or was saved without its outputs")
+    given = [(label, value) for label, value in given if label in key.nudges and math.isfinite(value)]
+    answers, fault = dict(given), "" if stored else "was not run, or was saved without its outputs"
+    if has_error and len(answers) < len(key.nudges):
+        fault = "ended in an error before all its answers were handed in"
+    elif twice := sorted({label for label, value in given if value != answers[label]}):
+        fault = f"has several answers to {listed(twice)}, and the last one that was run was marked"
+    return _Returned(name, student, answers, fault)
+
+
+def _has_other_numbers(cells: list[Any], key: Key, student: str) -> bool:
+    """For a notebook that names no key. A student may change the numbers of one exercise, but hardly of all."""
+    differs = []
+    for label, variant in key.students[student].variants.items():
+        sources = (text for cell in cells if f'hand_in("{label}"' in (text := "".join(cell.get("source", ""))))
+        shown = [dict(reversed(re.findall(r"(?m)^(\w+) = (-?\d[\d.]*(?:e[-+]\d+)?)$", text))) for text in sources]
+        pairs = [
+            [float(each[name]) != value for name, value in variant.numbers.items() if name in each] for each in shown
+        ]
+        differs += [all(map(any, found))] if (found := list(filter(None, pairs))) else []
+    return bool(differs) and all(differs)
 
 
 def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, list[tuple[float, str]]]) -> Script:
@@ -89,14 +128,20 @@ def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, lis
         return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [])
     proper = f"{student.file}.ipynb"
     taken, *others = sorted(
-        files, key=lambda each: (not each.answers, Path(each.name).name != proper, -len(each.answers))
+        files,
+        key=lambda each: (
+            not (each.answers or each.has_other_key),
+            each.has_other_key,
+            Path(each.name).name != proper,
+            -len(each.answers),
+        ),
     )
     remarks = [f"{taken.name} {taken.fault}."] if taken.fault else []
     remarks += [f"{proper} came back as {taken.name}."] * (Path(taken.name).name != proper)
     remarks += [f"{each.name} is also theirs, and was not marked." for each in others]
     marks = {label: _mark(taken.answers.get(label), student.variants[label], key.nudges[label]) for label in key.nudges}
     flags = [f"The notebook was made for {taken.student}."] * (taken.student not in ("", id))
-    return Script(marks, remarks, [*flags, *_borrowed(marks, answers)])
+    return Script(marks, remarks, [*flags, *_borrowed(marks, answers)], not taken.has_other_key)
 
 
 def _mark(given: float | None, variant: Variant, nudge: str) -> Mark:

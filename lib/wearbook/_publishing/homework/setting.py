@@ -35,7 +35,7 @@ _IMPORTS = """import numpy as np
 
 import wearbook
 from wearbook.course import hand_in
-from wearbook.models import age, inspection, replacement, warranty, wear"""
+from wearbook.models import age, inspection, machine, replacement, warranty, wear"""
 
 
 class _ClassOptions(TableOptions):
@@ -72,15 +72,28 @@ def file_name(student: str) -> str:
 
 def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str, Any]) -> Key:
     """Run again into one folder, it keeps the secret: a late student is added, and no one's numbers change."""
-    known = exercises("HOMEWORK")
+    known = exercises("HOMEWORK", lesson)
     chosen = {label: each for label, each in known.items() if label.partition(".")[0] == lesson}
     if not chosen:
         lessons = listed(dict.fromkeys(label.partition(".")[0] for label in known), 30)
         raise InputError(f"lesson {quoted(lesson)} has no homework: write one of {lessons}")
-    names = _read_class(class_list, _ClassOptions.from_flags(reading))
+    try:
+        names = _read_class(class_list, _ClassOptions.from_flags(reading))
+    except InputError as error:
+        needs_flag = "--read" not in str(error) and re.search(r"\b(encoding|sheet|columns|where|decimal)\b", str(error))
+        raise InputError(f"{error}{' Give such a key with --read KEY=VALUE.' * bool(needs_flag)}") from None
     check_writable(out / "students")
     nudges = {label: each.nudge for label, each in chosen.items()}
     earlier = Key.read(out) if (out / KEY_FILE).exists() else None
+    if not earlier and any((out / "students").glob("*.ipynb")):
+        raise InputError(
+            f"{out} holds students' notebooks but no {KEY_FILE}, and a new key would not mark them: put the key back, "
+            "or choose another folder with --out"
+        )
+    taken = {each.file.casefold(): id for id, each in (earlier.students if earlier else {}).items()}
+    for student in (each for each in names if taken.get(file_name(each).casefold(), each) != each):
+        other = quoted(taken[file_name(student).casefold()])
+        raise InputError(f"the id {quoted(student)} is too like {other}, who already has homework in {out}: correct it")
     key = Key(lesson=lesson, secret=earlier.secret if earlier else secrets.token_hex(), nudges=nudges, students={})
     for student, name in names.items():
         variants = {label: _variant(label, each, key.secret, student) for label, each in chosen.items()}
@@ -94,7 +107,7 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
     replace_files(out, {KEY_FILE: key.model_dump_json(indent=1).encode()})
     # One that is there already may have been worked in.
     missing = {name: text for name, text in notebooks.items() if not (out / "students" / name).exists()}
-    replace_files(out / "students", missing)
+    replace_files(out / "students", missing, drafts_in=out)
     return key
 
 
@@ -146,7 +159,7 @@ def _notebook(key: Key, student: str, chosen: Mapping[str, Exercise]) -> bytes:
     for place, cell in enumerate(cells):
         cell.id = f"cell-{place}"
     kernel = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
-    metadata = {"kernelspec": kernel, "wearbook": {"student": student, "lesson": key.lesson}}
+    metadata = {"kernelspec": kernel, "wearbook": {"student": student, "lesson": key.lesson, "key": key.fingerprint}}
     return f"{nbformat.writes(new_notebook(cells=cells, metadata=metadata))}\n".encode()
 
 

@@ -1,6 +1,8 @@
 """papermill, on a kernel client that we keep. Its own engine opens new channels for every notebook and leaks them."""
 
+import codecs
 import logging
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,10 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 def execute(path: Path, parameters: dict[str, Any], manager: Any, client: Any, timeout: int) -> NotebookNode:
     """The notebook as far as it ran, with nothing in it that depends on the clock or on this machine's paths."""
-    notebook = remove_error_markers(load_notebook_node(str(path.absolute())))
+    with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
+        # Some Windows editors save a byte order mark, which papermill does not read.
+        (plain := Path(scratch, "plain.ipynb")).write_bytes(path.read_bytes().removeprefix(codecs.BOM_UTF8))
+        notebook = remove_error_markers(load_notebook_node(str(plain)))
     if parameters:
         notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
     progress = NotebookExecutionManager(notebook, progress_bar=False)

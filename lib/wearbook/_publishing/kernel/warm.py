@@ -82,7 +82,7 @@ class Kernel(AbstractContextManager["Kernel"]):
         # With no directories to search, a user's own `python3` kernel cannot win over this environment.
         manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), log=_LOG)
         manager.connection_file = str(Path(self._sockets.name, "kernel.json"))
-        if sys.platform != "win32" and len(self._sockets.name) < 90:
+        if sys.platform != "win32" and len(os.fsencode(self._sockets.name)) < 90:
             # Socket files in a private folder: kernels that start together cannot race for a port.
             manager.transport, manager.ip = "ipc", str(Path(self._sockets.name, "s"))
         # A user's IPython profile and Matplotlib backend must not change a report.
