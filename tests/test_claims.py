@@ -130,7 +130,7 @@ def test_a_simulation_must_agree_and_must_be_fine_enough_to_disagree(shown):
     with pytest.raises(ClaimError, match=r"paper\.claim: this check failed"):
         claim.against_simulation("A mean", Estimate(1.05, 0.01), 1)
     for rough in (Estimate(1, 0.5), Estimate(1, np.nan)):
-        with pytest.raises(ClaimError, match="too rough"):
+        with pytest.raises(ClaimError, match="the error must be 2% or less: use more runs"):
             claim.against_simulation("A mean", rough, 1)
 
 

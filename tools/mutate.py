@@ -1,10 +1,10 @@
-"""Measure how hard `wearbook verify` is to fool: `python tools/mutate.py [--mutants N] [--seed N]`.
+"""Measure how many errors `wearbook verify` detects: `python tools/mutate.py [--mutants N] [--seed N]`.
 
 A mutant has one operator or constant changed, in a public module of `models` or in a derivation's own arithmetic. It
-is caught if a derivation then stops. docs/verification.md gives the rules.
+is caught if a derivation then fails. docs/verification.md gives the rules.
 
-Each notebook runs once. Where it first reaches a mutant's place, the process forks: the child takes the change and
-runs on until something fails, and then the parent goes on unchanged. So nothing is computed twice on the way there.
+Each notebook runs once. When it first reaches the code of a mutant, the process forks. The child runs with the change
+until something fails, and then the parent continues without it. So the earlier cells are never computed twice.
 """
 
 import argparse
@@ -28,7 +28,7 @@ from types import CodeType
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE = 60  # seconds of CPU for a cell, after which a mutant counts as caught: verify gives up on a cell too
+PATIENCE = 60  # a mutant is caught if a cell uses this many CPU seconds, because verify has a time limit too
 MOST_MEMORY = 4 << 30
 OPERATORS = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.Pow: ast.Mult},
@@ -51,7 +51,7 @@ class Mutant(NamedTuple):
 
 
 def changed(node: ast.AST) -> ast.expr | None:
-    """The node with its one change, if it has any."""
+    """A mutated copy of the node, or None if the node cannot be mutated."""
     new = copy.copy(node)
     if isinstance(new, ast.BinOp | ast.BoolOp | ast.UnaryOp) and type(new.op) in OPERATORS:
         new.op = OPERATORS[type(new.op)]()
@@ -67,7 +67,7 @@ def changed(node: ast.AST) -> ast.expr | None:
 
 
 def _places(node: ast.AST, arithmetic_only: bool, parent: ast.AST | None = None) -> Iterator[tuple[ast.AST, ast.AST]]:
-    """Each node that may be changed, and the node in which to show the change. Messages and types are left alone."""
+    """Each node that may be changed, and the node in which to show the change. Messages and types are skipped."""
     if isinstance(node, ast.Raise | ast.JoinedStr):
         return
     operand = isinstance(node, ast.Constant) and isinstance(parent, ast.BinOp)
@@ -99,13 +99,13 @@ def all_mutants(modules: Sequence[Path], notebooks: Sequence[Path]) -> list[Muta
     found = [mutant for path in modules for mutant in mutants_of(path.read_text(encoding="utf-8"), path.name)]
     for path in notebooks:
         for number, source in code_cells(path).items():
-            if "plt." not in source:  # a picture checks nothing
+            if "plt." not in source:  # cells that draw figures check nothing
                 found += mutants_of(source, path.name, number)
     return found
 
 
 def _with_switches(source: str, file: str, cell: int, mutants: Sequence[Mutant]) -> CodeType:
-    """Compiled with `changed if __mutated__(index) else original` at the place of each mutant."""
+    """Compile the source with `changed if __mutated__(index) else original` at the place of each mutant."""
     tree = ast.parse(source)
     nodes = list(ast.walk(tree))
     switches = {nodes[mutant.place]: index for index, mutant in enumerate(mutants) if mutant[:2] == (file, cell)}
@@ -122,7 +122,7 @@ def _with_switches(source: str, file: str, cell: int, mutants: Sequence[Mutant])
 
 
 def _run(notebook: Path, modules: Sequence[Path], mutants: Sequence[Mutant], waiting: set[int], log: int) -> None:
-    """In a process of its own: run the notebook, and write the fate of each mutant that it reaches to `log`."""
+    """Run the notebook in this child process, and write the outcome of each mutant that it reaches to `log`."""
     import resource  # like fork, only on POSIX
 
     active = None
@@ -150,7 +150,7 @@ def _run(notebook: Path, modules: Sequence[Path], mutants: Sequence[Mutant], wai
     unchanged = importlib.machinery.SourceFileLoader.get_code
     importlib.machinery.SourceFileLoader.get_code = get_code
     builtins.__mutated__ = mutated
-    shutil.rmtree = lambda *_, **__: None  # a child must not clear away a temporary folder that its parent still reads
+    shutil.rmtree = lambda *_, **__: None  # a child must not delete a temporary folder that its parent still reads
     os.chdir(notebook.parent)
     warnings.simplefilter("ignore")
     sys.stdout, variables = Path(os.devnull).open("w", encoding="utf-8"), {"__name__": "__main__"}  # noqa: SIM115
@@ -168,7 +168,7 @@ def _run(notebook: Path, modules: Sequence[Path], mutants: Sequence[Mutant], wai
 
 
 def fates_of(mutants: Sequence[Mutant], modules: Sequence[Path], notebooks: Sequence[Path]) -> list[str]:
-    """For each: caught, hung, survived, or unreached. This process must not have imported the modules."""
+    """Each mutant's outcome: caught, hung, survived or unreached. This process must not have imported the modules."""
     fates = ["unreached"] * len(mutants)
     for notebook in notebooks:
         waiting = {index for index, fate in enumerate(fates) if fate in ("unreached", "survived")}
@@ -187,9 +187,9 @@ def fates_of(mutants: Sequence[Mutant], modules: Sequence[Path], notebooks: Sequ
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--mutants", type=int, default=200, help="how many to draw")
+    parser.add_argument("--mutants", type=int, default=200, help="how many mutants to draw")
     parser.add_argument("--seed", type=int, default=3)
-    parser.add_argument("--only", default="", metavar="TEXT", help="draw from the files whose names hold this")
+    parser.add_argument("--only", default="", metavar="TEXT", help="use only files with TEXT in their names")
     parser.add_argument("--models", type=Path, default=ROOT / "lib" / "wearbook" / "models")
     parser.add_argument("--derivations", type=Path, default=ROOT / "notebooks" / "derivations")
     options = parser.parse_args()
@@ -200,7 +200,7 @@ def main() -> None:
     population = [mutant for mutant in all_mutants(modules, notebooks) if options.only in mutant.file]
     mutants = sorted(random.Random(options.seed).sample(population, min(options.mutants, len(population))))
     if not mutants:
-        sys.exit("There is nothing to change.")
+        sys.exit("No mutants were found. Check --only and --mutants.")
     needed = [path for path in notebooks if any(mutant.file == path.name or not mutant.cell for mutant in mutants)]
     fates = dict(zip(mutants, fates_of(mutants, modules, needed), strict=True))
 

@@ -1,8 +1,8 @@
-"""wearbook: the economics of maintenance. Start with `solve`."""
+"""wearbook: the economics of maintenance. Start with ``solve``, or with the formulas in ``wearbook.models``."""
 
 import gc
 
-# Importing NumPy, SciPy and pydantic makes no garbage, yet a tenth of its time would go on looking for some.
+# Pause the garbage collector. It would take a tenth of the time to import NumPy, SciPy and pydantic, and free nothing.
 _collecting = gc.isenabled()
 gc.disable()
 try:
@@ -17,7 +17,7 @@ try:
 finally:
     if not gc.get_freeze_count():
         gc.freeze()
-        gc.unfreeze()  # the pair makes it all old, without looking
+        gc.unfreeze()  # freezing and unfreezing moves all objects to the oldest generation, without a scan
     if _collecting:
         gc.enable()
 

@@ -1,6 +1,6 @@
-"""The few helpers with which a derivation checks a claim. Each raises `ClaimError` rather than guess.
+"""Tools with which a derivation checks a claim. A check that cannot be decided raises ``ClaimError``.
 
-Any sentence given to them may hold TeX between dollar signs.
+Every sentence that you pass to them may contain TeX between dollar signs.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -17,17 +17,25 @@ from wearbook._text.words import shown
 
 __all__ = ["Claim", "ClaimError", "Estimate", "estimate", "inline", "same", "show_formula", "show_table", "sign"]
 
-RECORD = "application/vnd.wearbook.claim+json"  # the type under which a notebook's outputs keep a verdict
+RECORD = "application/vnd.wearbook.claim+json"  # the MIME type of a verdict in a notebook's outputs
 
 
 class ClaimError(AssertionError):
-    """A check did not come out as the text says, or could not be decided."""
+    """A check failed, or could not be decided."""
 
 
 def same(left: Any, right: Any) -> bool:
-    """True if SymPy proves the two equal, and False if they differ at an exact point.
+    """Return whether two expressions are equal. Raise ``ClaimError`` if there is no proof and no counterexample.
 
-    A difference that merely fails to simplify is neither, and is an error.
+    Parameters
+    ----------
+    left, right : SymPy expression
+        The two sides of the equation.
+
+    Returns
+    -------
+    bool
+        True if SymPy proves that they are equal, and False if they differ at an exact point.
     """
     difference = sp.sympify(left - right)
     if any(_differs(difference, attempt) for attempt in (0, 1)):
@@ -46,13 +54,24 @@ def _differs(difference: Any, attempt: int) -> bool:
             return False
     try:
         value = difference.subs(point).evalf(15, strict=True)
-    except sp.PrecisionExhausted:  # no digit of it can be told from zero
+    except sp.PrecisionExhausted:  # the difference cannot be distinguished from zero
         return False
     return bool(value.is_Float and value.is_comparable and value.is_nonzero)
 
 
 def sign(expression: Any) -> int:
-    """1, 0 or −1, if SymPy proves that sign for every value that the symbols' assumptions allow."""
+    """Return the sign of an expression. Raise ``ClaimError`` if SymPy cannot prove it.
+
+    Parameters
+    ----------
+    expression : SymPy expression
+        Its sign must be the same for all values that the assumptions of its symbols allow.
+
+    Returns
+    -------
+    int
+        1, 0 or −1.
+    """
     for rewrite in (sp.sympify, sp.factor, sp.simplify):
         form = rewrite(expression)
         if form.is_positive or form.is_negative or form.is_zero:
@@ -61,28 +80,45 @@ def sign(expression: Any) -> int:
 
 
 class Estimate(NamedTuple):
-    """What a simulation gave, with its standard error."""
+    """The result of a simulation.
+
+    Parameters
+    ----------
+    value, error : float
+        The estimate and its standard error, in the same unit.
+    """
 
     value: float
     error: float
 
     def agrees_with(self, exact: Any) -> bool:
-        """Within four standard errors. A simulation so rough that it would agree with anything is an error."""
+        """Return whether ``exact`` is within four standard errors. Raise ``ClaimError`` if the error is above 2%."""
         if not self.error <= 0.02 * abs(self.value):
-            raise ClaimError(f"the simulation gave {self}, which is too rough to test anything: use more runs")
+            raise ClaimError(f"the simulation gave {self}, but the error must be 2% or less: use more runs")
         return bool(abs(self.value - float(exact)) <= 4 * self.error)
 
     def __str__(self) -> str:
         return f"{self._rounded(self.value)} ± {self._rounded(self.error)}"
 
     def _rounded(self, number: float) -> str:
-        """To the second digit of the standard error."""
+        """Round to the second digit of the standard error."""
         decimals = 1 - int(np.floor(np.log10(self.error))) if 0 < self.error < np.inf else 6
         return f"{number:.{max(decimals, 0)}f}"
 
 
 def estimate(outcomes: Any, durations: Any = 1.0) -> Estimate:
-    """The mean of independent outcomes or, given their durations, their total over the total time."""
+    """Return the mean of independent outcomes, or their total divided by their total duration.
+
+    Parameters
+    ----------
+    outcomes, durations : array_like
+        The result of each simulated run, such as its cost, and the time that the run covers.
+
+    Returns
+    -------
+    Estimate
+        The value and its standard error.
+    """
     outcomes, durations = np.broadcast_arrays(np.asarray(outcomes, float), durations)
     value = outcomes.sum() / durations.sum()
     error = np.std(outcomes - value * durations, ddof=1) / durations.mean() / np.sqrt(outcomes.size)
@@ -90,13 +126,19 @@ def estimate(outcomes: Any, durations: Any = 1.0) -> Estimate:
 
 
 class Claim:
-    """A statement under test. A check that fails stops the notebook and names it. Our own ids begin with `ours.`."""
+    """A statement to test. A failed check stops the notebook, and names the claim.
+
+    Parameters
+    ----------
+    id, statement : str
+        The name of the claim, and the claim in words. The names of our own claims begin with ``ours.``.
+    """
 
     def __init__(self, id: str, statement: str) -> None:
         self.id, self.statement = id, statement
 
     def check(self, fact: Any, sentence: str) -> None:
-        """Show the sentence if the fact behind it is true."""
+        """Show ``sentence`` if ``fact`` is true. Otherwise raise ``ClaimError``."""
         if not self._decided(fact):
             raise ClaimError(f"{self.id}: this check failed: {as_plain(sentence)}")
         display({"text/plain": f"✓ {as_plain(sentence)}", "text/markdown": f"✓ {as_markdown(sentence)}"}, raw=True)
@@ -110,9 +152,18 @@ class Claim:
         points: int = 200,
         tolerance: float = 1e-9,
     ) -> None:
-        """Compare a SymPy formula, or a function, with the library's `function` at seeded random inputs.
+        """Check that the library agrees with a formula at seeded random inputs.
 
-        Both take one argument for each symbol in `ranges`, in that order. The tolerance is relative.
+        Parameters
+        ----------
+        what : str
+            The name of the quantity, for the message.
+        formula, function : SymPy expression or callable
+            The derived formula and the library's function. Each takes the symbols of ``ranges``, in that order.
+        ranges : mapping
+            The lowest and highest value of each symbol.
+        points, tolerance : int, float
+            The number of random inputs, and the largest relative difference allowed.
         """
         if not callable(formula):
             formula = sp.lambdify(list(ranges), formula, ["scipy", "numpy"], docstring_limit=0)
@@ -132,18 +183,23 @@ class Claim:
         self.check(points > 0, f"{what}: the library agrees at {points} random inputs, within {within}.")
 
     def against_simulation(self, what: str, simulated: Estimate, exact: Any) -> None:
-        """Require a simulation of the events to agree with the formula."""
+        """Check that the ``simulated`` estimate agrees with the ``exact`` value. ``what`` names the quantity."""
         sentence = f"{what}: {simulated} by simulation, {simulated._rounded(float(exact))} by formula."
         self.check(simulated.agrees_with(exact), sentence)
 
     def verdict(
         self, expected: str, evidence: str, *, as_stated: Any, under_condition: Any = False, as_corrected: Any = False
     ) -> None:
-        """Compute the verdict, require that it is the one that the text `expected`, and record it.
+        """Compute the verdict from the checks, show it, and record it in the notebook.
 
-        `as_stated` is true for a proof of the claim, and false for a counterexample or a proof of the opposite.
-        A false claim is conditional if it is true `under_condition`, a misprint if the paper's other lines
-        agree with it `as_corrected`, and otherwise refuted.
+        Parameters
+        ----------
+        expected, evidence : str
+            The verdict in the text, and a sentence that supports it. Another verdict raises ``ClaimError``.
+        as_stated : bool
+            True if the claim is proved: it "holds". False if there is a counterexample or a proof of the opposite.
+        under_condition, as_corrected : bool
+            They make a false claim "conditional" or a "misprint". If both are False, it is "refuted".
         """
         outcomes = {"holds": as_stated, "conditional": under_condition, "misprint": as_corrected, "refuted": True}
         verdict = next(name for name, outcome in outcomes.items() if self._decided(outcome))
@@ -158,7 +214,7 @@ class Claim:
         display({"text/plain": plain, "text/markdown": line, RECORD: record}, raw=True)
 
     def _decided(self, fact: Any) -> bool:
-        # SymPy answers None for "I cannot tell", which must never pass for False.
+        # SymPy returns None if it cannot decide, and that must not count as False.
         if not (isinstance(fact, bool | np.bool_) or fact is sp.true or fact is sp.false):
             raise ClaimError(f"{self.id}: a check gave {fact!r}, which is neither true nor false")
         return bool(fact)
@@ -166,25 +222,55 @@ class Claim:
 
 class _Printer(LatexPrinter):
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
-        """1 − x, as people write it, and not −x + 1."""
+        """Put positive terms first: 1 − x, not −x + 1."""
         return sorted(super()._as_ordered_terms(expr, order), key=lambda term: term.could_extract_minus_sign())
 
 
 def inline(*sides: Any) -> str:
-    """A SymPy formula, or the sides of an equation, for use within a sentence. Text is taken as TeX."""
+    """Return a formula or an equation as TeX, for use within a sentence.
+
+    Parameters
+    ----------
+    *sides : SymPy expression or str
+        One formula, or the sides of an equation. A string is used as TeX.
+
+    Returns
+    -------
+    str
+        The TeX, between dollar signs.
+    """
     printer = _Printer({"ln_notation": True})
     return f"${' = '.join(side if isinstance(side, str) else printer.doprint(side) for side in sides)}$"
 
 
 def show_formula(name: Any, formula: Any, number: int | None = None) -> Any:
-    """Display `name = formula` with the paper's number, and give the formula back, so that what is seen is checked."""
+    """Display ``name = formula`` and return the formula, so that the displayed formula is the one that is checked.
+
+    Parameters
+    ----------
+    name, formula : SymPy expression or str
+        The left and right sides. A string is used as TeX.
+    number : int, optional
+        The number of the equation in the paper.
+
+    Returns
+    -------
+    SymPy expression
+        ``formula``, unchanged.
+    """
     equation, tag = inline(name, formula), rf" \tag{{{number}}}" if number else ""
     display({"text/plain": as_plain(equation), "text/markdown": f"$${equation[1:-1]}{tag}$$"}, raw=True)
     return formula
 
 
 def show_table(rows: Sequence[Mapping[str, Any]]) -> None:
-    """Display rows of results, to three significant figures."""
+    """Display rows of results as a table, to three significant figures.
+
+    Parameters
+    ----------
+    rows : sequence of mappings
+        One mapping for each row. The keys of the first row are the column headers.
+    """
     lines = [list(rows[0]), *([shown(row[header]) for header in rows[0]] for row in rows)]
     heading, *body = (f"| {' | '.join(map(as_markdown, line))} |" for line in lines)
     display({"text/markdown": "\n".join([heading, table(rows).splitlines()[1], *body])}, raw=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the key or row at fault, and the remedy."""
+    """The input is wrong. The message names the key or row, and says how to correct it."""
 
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback through our internals.
@@ -12,7 +12,15 @@ class InputError(ValueError):
 
 
 class NotebookError(RuntimeError):
-    """A notebook failed, or could not be rendered. `notebook` holds it as far as it ran, if it did."""
+    """A notebook failed, or could not be rendered.
+
+    Parameters
+    ----------
+    message : str
+        What went wrong.
+    notebook : NotebookNode, optional
+        The notebook as far as it ran. It is kept in the attribute ``notebook``.
+    """
 
     def __init__(self, message: str, notebook: Any = None) -> None:
         super().__init__(message)

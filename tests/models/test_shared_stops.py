@@ -1,12 +1,9 @@
-import doctest
-
 import machines
 import numpy as np
 import pytest
 from scipy import stats
 
 from wearbook import InputError, optimal_age
-from wearbook.models import machine
 from wearbook.models.machine import Part, optimal_plan, plan_cost, separate_optima
 
 BELT, BEARING = machines.with_lives(machines.REFERENCE["Two parts"][1])
@@ -89,7 +86,3 @@ def test_the_plan_does_not_depend_on_the_run_or_the_units():
 def test_bad_input_is_refused(call, said):
     with pytest.raises(InputError, match=said):
         call()
-
-
-def test_the_docstring_example():
-    assert doctest.testmod(machine) == (0, 3)

@@ -130,5 +130,5 @@ def test_a_search_that_does_not_settle_is_refused(monkeypatch):
         return search(*given, options=options | {"maxiter": 1}, **named)
 
     monkeypatch.setattr(optimize, "minimize", hasty)
-    with pytest.raises(ValueError, match="did not settle"):
+    with pytest.raises(ValueError, match="did not converge"):
         model.best_policy(model.Life(1.5, 0.3), model.Costs(1, 4, 0.02), None, None, 0.03)

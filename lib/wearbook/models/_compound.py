@@ -1,4 +1,4 @@
-"""Laws of life that one Weibull cannot follow: a failure-free time, a weak share, and two risks at once."""
+"""Three extensions of the Weibull: a failure-free time, a mixture of two populations, and two competing risks."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +8,7 @@ import scipy
 
 from wearbook.models._numerics import Array, age_by_bisection
 
-# Each law's name, and the fields that it has besides `shape` and `scale`.
+# The name of each distribution, and its parameters other than `shape` and `scale`.
 COMPOUNDS = {
     "weibull3": ("threshold",),
     "mixture": ("second_shape", "second_scale", "second_share"),
@@ -18,9 +18,9 @@ COMPOUNDS = {
 
 @dataclass(frozen=True)
 class Compound:
-    """With W and W₂ for Weibull survival, S(t) is W(t − threshold), (1 − share)·W + share·W₂, or W·W₂.
+    """S(t) is W(t − threshold), (1 − share)·W + share·W₂, or W·W₂, where W and W₂ are Weibull survival functions.
 
-    It has the methods of `Law`. Far tails overflow to the right limit, so callers silence NumPy's warnings.
+    It has the methods of `Law`. Values far in the tail overflow correctly, so callers turn off NumPy's warnings.
     """
 
     name: str
@@ -30,8 +30,8 @@ class Compound:
     second_shape: Array = 1.0
     second_scale: Array = np.inf
     second_share: Array = 0.0
-    repaired: bool = False  # a weak part that is repaired stays weak, so a mixture's hazards simply average
-    parameters = ()  # none of them may differ between assets
+    repaired: bool = False  # a repaired part stays in its population, so a mixture's hazard rates are averaged
+    parameters = ()  # no parameter may differ between assets
 
     def having(self) -> "Compound":
         return self
@@ -71,7 +71,7 @@ class Compound:
         return self.log_hazard(age) - self.cumulative_hazard(age)
 
     def age_at(self, hazard: Array) -> Array:
-        """By bisection, between ages at which the two Weibulls alone would get there."""
+        """The age with this cumulative hazard, by bisection. The two separate Weibulls give the bracket."""
         if self.name == "weibull3":
             return self.threshold + self.scale * np.power(hazard, 1 / self.shape)
         logs = np.log(hazard)
@@ -90,7 +90,7 @@ class Compound:
         if self.name == "weibull3":
             return own
         last = min(self.scale * 40 ** (1 / self.shape), self.second_scale * 40 ** (1 / self.second_shape))
-        ages = last * np.exp(np.linspace(-32, 0, 3201))  # the trapezium rule in ln t is all but exact here
+        ages = last * np.exp(np.linspace(-32, 0, 3201))  # the trapezium rule in ln t is almost exact here
         return np.sum(ages * np.exp(-self.cumulative_hazard(ages))) * 0.01
 
     def frozen(self) -> Any:

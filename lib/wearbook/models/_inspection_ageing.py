@@ -1,4 +1,4 @@
-"""Ours: inspection for a hidden failure under any law of life. An overhaul gives a new machine."""
+"""Our model of inspection for a hidden failure, for any lifetime distribution. An overhaul gives a new machine."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from wearbook.models._laws import AnyLaw
 from wearbook.models._numerics import Array, first_rise
 
-_TERMS = np.array([16, 32, 64, 128, 256, 512])  # the first that no machine outlives, or else the last
+_TERMS = np.array([16, 32, 64, 128, 256, 512])  # lengths of the sum; the shortest that covers every life is used
 _LAGUERRE = np.polynomial.laguerre.laggauss(12)
 _MOST_AGES = 1000
 _MOST_VALLEYS = 200
@@ -17,17 +17,17 @@ class Prices(NamedTuple):
     overhaul: float  # a₁
     downtime: float  # a₂
     service: float  # a₄ + a₂T_ТО, paid once, at the first inspection that finds the machine working
-    diagnosis: float  # a₃ + a₂T_д, paid at each one that does
+    diagnosis: float  # a₃ + a₂T_д, paid at every inspection that finds the machine working
 
     def rate(self, first: Array, inspections: Array, downtime: Array, life: float) -> Array:
-        """From the chance of passing the first inspection, and the mean inspections and downtime of a cycle."""
+        """The cost rate, from the probability of passing the `first` inspection and the means of one cycle."""
         paid = self.overhaul + self.service * first + self.diagnosis * (inspections - 1) + self.downtime * downtime
         return paid / (life + downtime)
 
 
 @np.errstate(all="ignore")
 def even_cycle(law: AnyLaw, interval: Array) -> tuple[Array, Array, Array]:
-    """S(τ), n = Σ S(jτ) and nτ − μ. The far end of the sum is an integral; so is all of it, for a very short τ."""
+    """S(τ), n = Σ S(jτ) and nτ − μ. An integral replaces the tail of the sum, or the whole sum for a very short τ."""
     interval, life = np.asarray(interval, float), float(law.mean())
     terms = _TERMS[np.argmax(np.append(law.cumulative_hazard(interval.min() * _TERMS[:-1]) > 36, True))]
     hazards = law.cumulative_hazard(interval[..., None] * np.arange(1, terms + 1))
@@ -45,15 +45,15 @@ def even_cost(prices: Prices, law: AnyLaw, interval: Array) -> Array:
 
 @np.errstate(all="ignore")
 def best_even(prices: Prices, law: AnyLaw, cap: float | None) -> tuple[float, float, bool]:
-    """The cheapest interval at which no more than `cap` of the intervals end in a failure; its cost; whether capped."""
+    """The cheapest interval, its cost, and whether it is capped. At most `cap` of intervals may end in a failure."""
     life, longest = float(law.mean()), np.inf
     if cap:
         longest = first_rise(lambda interval: 1 / even_cycle(law, interval or life * 1e-12)[1] - cap, cap * life)
-    # A law with a sharp peak gives the cost many valleys, so a grid comes first. Its top catches the whole life.
+    # A narrow distribution gives the cost many local minima, so start with a grid that covers the whole life.
     guess = np.sqrt(2 * prices.diagnosis * life / max(prices.downtime, 1e-300))
     top = min(float(law.age_at(20.0)), longest)
     intervals = np.geomspace(min(guess, life, top) / 4, top, 60)
-    # For narrow lives, each valley is where the k-th inspection comes just after most failures.
+    # Each of those minima is an interval at which the k-th inspection comes just after most failures.
     early, late = law.age_at(np.array([0.1, 2.3]))
     turns = np.arange(1, min(life / (late - early), _MOST_VALLEYS))
     valleys = np.outer(law.age_at(np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9])), 1 / turns)
@@ -68,7 +68,7 @@ def best_even(prices: Prices, law: AnyLaw, cap: float | None) -> tuple[float, fl
 
 
 def _foot(prices: Prices, law: AnyLaw, intervals: Array, best: int) -> tuple[float, float]:
-    """The lowest cost between the neighbours of one interval, and its interval."""
+    """The lowest cost between the neighbours of `intervals[best]`, and the interval that has this cost."""
     for _ in range(5):
         intervals = np.linspace(intervals[max(best - 1, 0)], intervals[min(best + 1, intervals.size - 1)], 11)
         costs = even_cost(prices, law, intervals)
@@ -78,10 +78,10 @@ def _foot(prices: Prices, law: AnyLaw, intervals: Array, best: int) -> tuple[flo
 
 @np.errstate(all="ignore")
 def best_ages(prices: Prices, law: AnyLaw, interval: float, cap: float | None) -> tuple[Array, float]:
-    """Ages at which to inspect, until one machine in a thousand is left, and their cost.
+    """Inspection ages until one machine in a thousand survives, and their cost rate.
 
-    Inspections come at a density that goes as a power of the hazard; for frequent ones the best power is ½. The power
-    and the number are searched on the exact cost, from the best even `interval`, so the result is never dearer.
+    The frequency of inspections is proportional to a power of the hazard rate; for frequent inspections the best power
+    is ½. The search varies the power and the frequency. The result never costs more than the best equal `interval`.
     """
     life, grid = float(law.mean()), np.union1d(0, law.age_at(np.geomspace(1e-6, 25, 2000)))
     hazard = np.diff(law.cumulative_hazard(grid)) / np.diff(grid)

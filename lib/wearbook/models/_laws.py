@@ -1,8 +1,9 @@
-"""Laws of life, told by their cumulative hazard Λ = −ln S. The five that studies name need no scipy.stats."""
+"""Lifetime distributions, defined by their cumulative hazard Λ = −ln S. Those in LAWS do not load scipy.stats."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partialmethod
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ _MOST_BELOW_ZERO = 0.01
 
 
 def title(name: str) -> str:
-    """A law's name within a sentence."""
+    """The name of a distribution, as written within a sentence."""
     compounds = {"weibull3": "three-parameter Weibull", "mixture": "mixed Weibull", "competing": "competing-risks"}
     return compounds.get(name, name.capitalize() if name in ("weibull", "gompertz") else name)
 
@@ -35,7 +36,7 @@ def title(name: str) -> str:
 class Law:
     """One of LAWS, with the shape and scale of scipy.stats. The exponential is the Weibull of shape 1.
 
-    Far tails overflow to the right limit, so callers silence NumPy's warnings.
+    Values far in the tail overflow to the correct limit, so callers turn off NumPy's warnings.
     """
 
     name: str
@@ -84,7 +85,7 @@ class Law:
         return np.log(self.shape / self.scale) + (self.shape - 1) * np.log(age / self.scale)
 
     def age_at(self, hazard: Array) -> Array:
-        """Where the cumulative hazard reaches this; for the gamma only roughly, once survival underflows."""
+        """The age with this cumulative hazard. For the gamma it is approximate where survival underflows."""
         match self.name:
             case "lognormal":
                 x = np.exp(-self.shape * special.ndtri_exp(-hazard))
@@ -132,7 +133,7 @@ def _gamma_cumulative_hazard(shape: Array, x: Array) -> Array:
 
 @dataclass(frozen=True)
 class OtherLaw:
-    """Any other scipy.stats distribution, with Law's methods. A share below age 0, as a normal has, is cut off."""
+    """Any other scipy.stats distribution, with the methods of `Law`. It is truncated at age 0."""
 
     family: Any
     parameters: tuple[Array, ...]  # its shapes, loc and scale
@@ -161,7 +162,7 @@ class OtherLaw:
         return np.maximum(np.where(hazard < 1, early, late), 0)
 
     def mean(self) -> Array:
-        """Too low if a share was cut off. SciPy gives NaN for some means that are infinite."""
+        """The mean before truncation, which can be too low. SciPy gives NaN for some infinite means."""
         mean = self.family.mean(*self.parameters)
         return np.where(np.isnan(mean), np.inf, mean)
 
@@ -170,7 +171,7 @@ class OtherLaw:
 class RandomVariable:
     """One of SciPy's newer distribution objects, as the `family` of an OtherLaw.
 
-    It hides its parameters, so its one parameter here is each asset's place in their arrays.
+    Such an object hides its parameters. So the only parameter here is the index of each asset in their arrays.
     """
 
     life: Any
@@ -181,23 +182,11 @@ class RandomVariable:
         failed, surviving = self.cdf(age, asset), self._at("ccdf", age, asset)
         return np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(surviving))
 
-    def cdf(self, age: Array, asset: Array) -> Array:
-        return self._at("cdf", age, asset)
-
-    def logpdf(self, age: Array, asset: Array) -> Array:
-        return self._at("logpdf", age, asset)
-
-    def ppf(self, chance: Array, asset: Array) -> Array:
-        return self._at("icdf", chance, asset)
-
-    def isf(self, chance: Array, asset: Array) -> Array:
-        return self._at("iccdf", chance, asset)
-
     def mean(self, asset: Array) -> Array:
         return np.ravel(self.life.mean())[np.asarray(asset, int)]
 
     def _at(self, method: str, values: Array, asset: Array) -> Array:
-        """SciPy evaluates every asset at once, so each value goes into a table, under its own asset."""
+        """SciPy evaluates all assets at once, so put each value in a table that has one column per asset."""
         values, asset = np.broadcast_arrays(np.asarray(values, float), np.asarray(asset, int))
         columns, order = asset.ravel(), np.argsort(asset, axis=None, kind="stable")
         rows = np.empty_like(order)
@@ -207,26 +196,29 @@ class RandomVariable:
         found = getattr(self.life, method)(table.reshape(-1, *self.shape))
         return np.reshape(found, table.shape)[rows, columns].reshape(values.shape)
 
+    cdf, logpdf = partialmethod(_at, "cdf"), partialmethod(_at, "logpdf")
+    ppf, isf = partialmethod(_at, "icdf"), partialmethod(_at, "iccdf")
 
-NamedLaw = Law | Compound  # one that a study can name
+
+NamedLaw = Law | Compound  # a distribution that a study can name
 AnyLaw = NamedLaw | OtherLaw
 
 
 def named_law(name: str, shape: float, scale: float, others: Mapping[str, Any]) -> NamedLaw:
-    """`others` holds at least the further parameters that this law has."""
+    """Build a distribution by name. `others` must hold its parameters other than `shape` and `scale`."""
     if name in COMPOUNDS:
         return Compound(name, shape, scale, **{key: others[key] for key in COMPOUNDS[name]})
     return Law(name, shape, scale)
 
 
 def keys_of(law: NamedLaw) -> dict[str, object]:
-    """The law's parameters, under their study keys."""
+    """The parameters of a distribution, under their study keys."""
     keys = ("scale",) if law.name == "exponential" else ("shape", "scale", *COMPOUNDS.get(law.name, ()))
     return {key: float(getattr(law, key)) for key in keys}
 
 
 def law_of(life: Any) -> AnyLaw:
-    """Check a user's distribution, and take the fast form of it if there is one."""
+    """Check a user's distribution, and convert it to the faster `Law` if possible."""
     if isinstance(life, AnyLaw):
         return life
     kinds = {kind.__name__ for kind in type(life).__mro__}  # SciPy does not export its base classes
@@ -267,7 +259,7 @@ def _random_variable(life: Any) -> OtherLaw:
 
 def _check_positive(below: Array) -> None:
     if np.max(below) > _MOST_BELOW_ZERO:
-        raise InputError(f"`life` gives {percent(np.max(below))} of parts a life below 0: use a law of positive lives")
+        raise InputError(f"`life` gives {percent(np.max(below))} of parts a life below 0: truncate it at 0")
 
 
 def single_law(life: Any) -> AnyLaw:
@@ -283,7 +275,7 @@ def numbers(value: Any, key: str) -> Array:
             raise TypeError
         return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"`{key}` holds something that is not a plain number: give a number, or an array") from None
+        raise InputError(f"`{key}` holds something that is not a plain number: give a number or an array") from None
 
 
 def common_shape(*arrays: Array) -> tuple[int, ...]:

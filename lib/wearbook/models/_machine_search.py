@@ -1,4 +1,4 @@
-"""The search for a plan: try a family of sensible ones, and improve the best few by an evolution strategy."""
+"""The search for a plan: try a family of reasonable plans, and improve the best few by an evolution strategy."""
 
 from itertools import product
 
@@ -7,18 +7,18 @@ import numpy as np
 from wearbook.models._machine_simulation import Machines, Rule, Tables
 from wearbook.models._numerics import Array
 
-# The share of a planned stop that a part pays when it causes one.
+# The share of a planned stop that a part pays when it causes the stop.
 _SHARES = (0.02, 0.06, 0.15, 0.3, 0.55, 1.0, np.inf)
-_GAPS = np.geomspace(0.05, 4, 11)  # between stops, in the time between stops of separate plans
+_GAPS = np.geomspace(0.05, 4, 11)  # times between stops, as multiples of that time under separate plans
 _STARTS = 6
 _MACHINES, _STOPS = 2048, 20  # in one generation
-_SPREADS = np.geomspace(0.3, 0.06, 48)  # of the trial ages in each generation, in the part's best age
+_SPREADS = np.geomspace(0.3, 0.06, 48)  # of the trial ages in each generation, relative to the part's best age
 _PRUNED_AT = (12, 24)  # generations
 _STEP = 2.0  # a plan moves this many spreads for each unit of correlation between a variation and its gain
 
 
 class Search:
-    """A plan is an array of `replace_at` above `join_from`."""
+    """A plan is an array with two rows: `replace_at` and `join_from`."""
 
     def __init__(self, tables: Tables, stop_cost: float, stop_interval: float | None, seed: int) -> None:
         self.tables, self.stop_cost, self.stop_interval = tables, stop_cost, stop_interval
@@ -51,7 +51,7 @@ class Search:
         return np.stack(plans, axis=2)
 
     def _warmed_up(self, plans: Array) -> tuple[Machines, Rule]:
-        """One machine for each plan."""
+        """One machine for each plan, after enough stops to reach a steady state."""
         rule = Rule(plans[0], plans[1], self.stop_interval)
         machines = Machines(self.tables, self.stop_cost, rule, plans.shape[2], self.rng)
         machines.run(rule, _STOPS)
@@ -64,7 +64,7 @@ class Search:
         return plans[..., np.argsort(excess / time, kind="stable")[:kept]]
 
     def _evolved(self, plans: Array, spreads: Array) -> Array:
-        """Each machine tries its own variation of a plan. The plan then moves towards those that did well."""
+        """Each machine tries its own variation of a plan. The plan then moves towards the cheaper variations."""
         count, each = plans.shape[2], _MACHINES // plans.shape[2]
         machines, _ = self._warmed_up(plans.repeat(each, axis=2))
         size = np.nan_to_num(self.tables.best_age, posinf=0)[:, None]
@@ -74,7 +74,7 @@ class Search:
             steps[0] *= 0.5
             tried = _varied(plans[..., None], spread * steps, size[..., None]).reshape(2, -1, count * each)
             rule = Rule(tried[0], tried[1], self.stop_interval)
-            machines.run(rule, 3)  # the first stops still follow the variation before
+            machines.run(rule, 3)  # the first stops still depend on the previous variation
             time, excess = (total.reshape(count, each) for total in machines.run(rule, _STOPS)[:2])
             gain = time * excess.sum(axis=1, keepdims=True) / time.sum(axis=1, keepdims=True) - excess
             gain /= gain.std(axis=1, keepdims=True) + 1e-300

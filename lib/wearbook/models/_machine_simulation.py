@@ -1,7 +1,7 @@
-"""Many machines under a plan, from stop to stop. Arrays have a row for each part and a column for each machine.
+"""Simulate many machines under a plan, stop by stop. Arrays have a row for each part and a column for each machine.
 
-Most of the cost is known without simulation: it is what the parts would cost if a planned stop were free. Only the
-excess is simulated: the planned stops, and the penalty for each life that ends before or after its best age.
+Most of the cost is known exactly: it is what the parts would cost if planned stops were free. Only the excess is
+simulated: the planned stops, and a penalty for each life that ends before or after its best age.
 """
 
 from collections.abc import Sequence
@@ -14,18 +14,18 @@ from wearbook.models._numerics import Array
 
 _GRID = 4096
 _SHARES = np.arange(_GRID) / _GRID
-_HAZARDS = -np.log1p(-_SHARES - 0.5 / _GRID)  # of equally likely lives
+_HAZARDS = -np.log1p(-_SHARES - 0.5 / _GRID)  # the cumulative hazards of equally likely lives
 _SURE = 30.0  # a cumulative hazard that no part survives
-_TIE = 1 + 1e-9  # what falls due within rounding of a stop is done at it
+_TIE = 1 + 1e-9  # a job that is due within rounding error of a stop is done at that stop
 
 
 class Tables(NamedTuple):
-    """Each part's distribution, on a grid that is even in age / (age + median)."""
+    """Each part's lifetime distribution, on a grid with equal steps of age / (age + median)."""
 
     ages: Array
     hazard: Array  # cumulative
     served: Array  # the mean time in service up to each age
-    lives: Array  # equally likely ones
+    lives: Array  # equally likely lives, to draw from
     best_age: Array  # if a planned stop were free; inf for never
     best_cost: Array
     penalty: Array  # for a life that ends at each age
@@ -34,16 +34,16 @@ class Tables(NamedTuple):
     @classmethod
     @np.errstate(all="ignore")
     def of(cls, laws: Sequence[AnyLaw], planned: Array, failure: Array) -> "Tables":
-        """`failure` includes the stop."""
+        """Tabulate each part. `failure` includes the cost of the stop."""
         return cls(*map(np.array, zip(*map(_tabulated, laws, planned, failure), strict=True)))
 
     def until(self, ages: Array) -> tuple[Array, Array]:
-        """Each part's chance of failing by its age here, and its mean time in service until then."""
+        """Each part's probability of failing by its entry in `ages`, and its mean time in service until then."""
         hazard, served = ([*map(np.interp, ages, self.ages, values)] for values in (self.hazard, self.served))
         return np.where(np.isinf(ages), 1, -np.expm1(np.negative(hazard))), np.where(np.isinf(ages), self.mean, served)
 
     def costs(self, planned: Array, failure: Array) -> Array:
-        """Of replacing each part by itself at each age."""
+        """The cost rate of replacing each part separately, at each age of the grid."""
         with np.errstate(divide="ignore"):
             return (failure[:, None] - (failure - planned)[:, None] * np.exp(-self.hazard)) / self.served
 
@@ -69,9 +69,9 @@ class Rule(NamedTuple):
     stop_interval: float | None = None
 
     def next_stop(self, ages: Array, lives: Array, since: Array) -> tuple[Array, Array, Array]:
-        """The wait for each machine's next stop; whether a failure causes it; and which parts are replaced.
+        """The time to each machine's next stop, whether a failure causes the stop, and which parts are replaced.
 
-        `since` is the time since a scheduled stop. One at which no part is due is passed over.
+        `since` is the time since the last scheduled stop. A scheduled stop at which no part is due is skipped.
         """
         left, to_join = lives - ages, self.join_from - ages
         if interval := self.stop_interval:
@@ -83,21 +83,13 @@ class Rule(NamedTuple):
         return wait, failure < planned, np.minimum(left, to_join, out=left) <= wait * _TIE
 
     def since_schedule(self, since: Array, wait: Array, is_failure: Array) -> Array:
-        """After a stop."""
+        """The new value of `since`, after a stop."""
         return np.where(is_failure, (since + wait) % self.stop_interval, 0) if self.stop_interval else since
-
-
-class Totals(NamedTuple):
-    """For each machine."""
-
-    time: Array
-    excess: Array  # the cost above `Tables.best_cost`
-    counts: Array  # over all machines, each part's failures, planned replacements, and the planned stops that it caused
 
 
 class Machines:
     def __init__(self, tables: Tables, stop_cost: float, rule: Rule, count: int, rng: np.random.Generator) -> None:
-        """The parts start at ages like those of the long run, so that a long-lived one needs no long simulation."""
+        """Start the parts at steady-state ages, so that a part with a long life does not need a long simulation."""
         self.tables, self.stop_cost, self.rng = tables, stop_cost, rng
         self.ages, self.lives = np.empty((2, len(tables.ages), count))
         for part, (ages, hazard, served) in enumerate(zip(tables.ages, tables.hazard, tables.served, strict=True)):
@@ -107,7 +99,11 @@ class Machines:
             self.lives[part] = np.maximum(np.interp(reached, hazard, ages), self.ages[part])
         self.since = rng.random(count) * (rule.stop_interval or 0)
 
-    def run(self, rule: Rule, stops: int, counting: bool = False) -> Totals:
+    def run(self, rule: Rule, stops: int, counting: bool = False) -> tuple[Array, Array, Array]:
+        """Each machine's time and its cost above `Tables.best_cost`, and the total counts for each part.
+
+        The counts are the part's failures, its planned replacements, and the planned stops that it caused.
+        """
         tables, (parts, count) = self.tables, self.ages.shape
         ages, lives, penalties = self.ages.ravel(), self.lives.ravel(), tables.penalty.ravel()
         (time, excess), tallies = np.zeros((2, count)), np.zeros((3, parts))
@@ -132,4 +128,4 @@ class Machines:
                 tallies += [np.bincount(part, each, parts) for each in (failed, ~failed, forced)]
             ages[ended] = 0
             lives[ended] = tables.lives.take(row + self.rng.integers(_GRID, size=ended.size, dtype=np.uint16))
-        return Totals(time, excess, tallies)
+        return time, excess, tallies

@@ -1,4 +1,4 @@
-"""What the models share."""
+"""Numerical tools that several models use."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-# A number or an array of them: closed forms broadcast.
+# A number or an array of numbers.
 Array = Any
 
 
@@ -17,7 +17,7 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
 
 
 def first_rise(function: Callable[[float], float], start: float, factor: float = 2) -> float:
-    """Where a function, negative near 0, first turns positive on a geometric ladder from `start`; inf if never."""
+    """The first root of a function that is negative near 0; inf if none. The bracket grows from `start` by `factor`."""
     low, high = 0.0, start
     while function(high) < 0:
         low, high = high, high * factor
@@ -27,7 +27,7 @@ def first_rise(function: Callable[[float], float], start: float, factor: float =
 
 
 def ragged(lengths: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Row and column of every cell in rows of these lengths, so that sums of unequal length run as one array."""
+    """The row and column of every cell in rows of these lengths, so that unequal rows fit in one flat array."""
     rows = np.repeat(np.arange(lengths.size), lengths)
     return rows, np.arange(rows.size) - (np.cumsum(lengths) - lengths)[rows]
 

@@ -1,6 +1,6 @@
-"""What happens to one part under a policy, without simulation.
+"""The exact cycle of one part under a policy.
 
-A policy is an interval τ and a ratio r: the control limit is reached at the share r of a part's life.
+A policy has an interval τ and a ratio r. A part with the life Λ reaches the control limit at the age rΛ.
 """
 
 import math
@@ -20,26 +20,62 @@ _PROBABILITIES = special.ndtr(np.linspace(-7, 7, 57))
 
 
 class Costs(NamedTuple):
+    """The costs of a wear policy.
+
+    Parameters
+    ----------
+    replacement_cost, failure_loss, inspection_cost : float
+        The cost C_s of a replacement, the extra loss C_пр at a failure, and the cost C_k of an inspection, in money.
+    """
+
     replacement_cost: float  # C_s
     failure_loss: float  # C_пр
     inspection_cost: float = 0.0  # C_k
 
 
 class Cycle(NamedTuple):
-    """Expectations over one part, from fitting to removal."""
+    """The expected results for one part, from installation to removal.
+
+    Parameters
+    ----------
+    failure_probability, length, inspections : float or ndarray
+        The probability that the part fails, its mean time in service, and its mean number of inspections.
+    """
 
     failure_probability: Array
     length: Array
     inspections: Array
 
     def cost_rate(self, costs: Costs) -> Array:
-        """Renewal–reward: the expected cost of a cycle over its expected length."""
+        """Return the cost rate under ``costs``: (C_s + C_пр·failure_probability + C_k·inspections)/length."""
         lost = costs.failure_loss * self.failure_probability + costs.inspection_cost * self.inspections
         return (costs.replacement_cost + lost) / self.length
 
 
 def cycle(life: Life, interval: Array, ratio: Array, reading_error: float = 0.0) -> Cycle:
-    """Broadcasts over intervals and ratios. `reading_error` is a share of the whole wear |Y_n − Y₀|."""
+    """Return the failure probability, mean service time and mean number of inspections of a part under a policy.
+
+    Parameters
+    ----------
+    life : Life
+        The lifetime distribution.
+    interval, ratio : array_like
+        The time τ between inspections, and the control limit as a share r of the life (see ``life_ratio``).
+    reading_error : float
+        The standard deviation of a reading, as a share of the whole wear.
+
+    Returns
+    -------
+    Cycle
+        Its fields have the broadcast shape of ``interval`` and ``ratio``.
+
+    Examples
+    --------
+    >>> from wearbook.models import wear
+    >>> part = wear.cycle(wear.Life(wear_exponent=1.5, speed_cv=0.3), interval=0.2, ratio=wear.life_ratio(0.6, 1.5))
+    >>> print(f"{part.cost_rate(wear.Costs(replacement_cost=1, failure_loss=4)):.3f}")
+    1.164
+    """
     intervals, ratios = np.broadcast_arrays(np.asarray(interval, float), np.asarray(ratio, float))
     if reading_error:
         fates = (_fates(life, *policy, reading_error) for policy in zip(intervals.flat, ratios.flat, strict=True))
@@ -62,7 +98,7 @@ def _exact(life: Life, interval: Array, ratio: Array) -> Cycle:
     failure, shortfall = (np.bincount(policy, terms, interval.size) for terms in (failed, cut_short))
 
     if (crowded := 1 / slack > _MOST_WINDOWS).any():
-        # The windows left are so narrow that a life Λ falls in one with chance 1 − Λ(1 − r)/τ.
+        # The remaining failure windows are so narrow that a life Λ is in one with probability 1 − Λ(1 − r)/τ.
         step, ends = interval[crowded], np.stack([_MOST_WINDOWS * spacing[crowded], (interval / slack)[crowded]])
         ends[1] = np.maximum(ends[0], ends[1])
         beyond, beyond_mean = -np.diff(life.sf(ends), axis=0)[0], -np.diff(life.mean_beyond(ends), axis=0)[0]
@@ -76,7 +112,7 @@ def _exact(life: Life, interval: Array, ratio: Array) -> Cycle:
 
 
 def _inspections_to_limit(life: Life, spacing: Array) -> Array:
-    """Σⱼ P(Λ > j·spacing): term by term while the law is coarse on that grid, then by Euler–Maclaurin."""
+    """Σⱼ P(Λ > j·spacing). The first terms are added one by one, and the rest by the Euler–Maclaurin formula."""
     terms = min(max(32, math.ceil(6 / life.spread)), 4096)
     survival = life.sf(spacing[:, None] * np.arange(1, terms + 1))
     last = terms * spacing
@@ -85,7 +121,7 @@ def _inspections_to_limit(life: Life, spacing: Array) -> Array:
 
 
 class Fates(NamedTuple):
-    """The law of one cycle, as ages with their probabilities."""
+    """The distribution of one cycle: the ages at which it can end, and their probabilities."""
 
     interval: float
     failure_ages: Array
@@ -94,7 +130,7 @@ class Fates(NamedTuple):
     preventives: Array
 
     def cycle(self) -> Cycle:
-        # Not `@`: BLAS would start threads for these, and on a busy machine wait a hundred times as long.
+        # Avoid `@`: BLAS would start threads, which is a hundred times slower on a busy machine.
         preventive_time = (self.preventives * self.preventive_ages).sum()
         passed = (self.failures * (np.ceil(self.failure_ages / self.interval) - 1)).sum()
         length = preventive_time + (self.failures * self.failure_ages).sum()
@@ -102,14 +138,14 @@ class Fates(NamedTuple):
 
 
 def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges: Array = ()) -> Fates:
-    """With reading error: a part's chance of passing each inspection is exact, and lives are summed by quadrature."""
+    """The cycle with reading error. The probability of passing an inspection is exact; lives are integrated over."""
     lives, weights = _quadrature(life, interval, ratio, error, extra_edges)
     limit, power = ratio**life.wear_exponent, 1 / life.wear_exponent
-    # Only inspections within seven deviations of the limit are in doubt. A long run of them is taken in strides.
+    # Only inspections within seven standard deviations of the limit are uncertain. Long runs of them are grouped.
     first = np.maximum(np.floor(lives * max(limit - 7 * error, 0) ** power / interval), 1)
     last = np.minimum(np.ceil(lives * (limit + 7 * error) ** power / interval), np.ceil(lives / interval) - 1)
     doubtful = np.maximum(last - first + 1, 0)
-    # The slowest parts have the longest runs and hardly count, so their strides are longer still.
+    # The slowest parts have the longest runs and very little weight, so they get larger groups.
     service = weights * lives
     lengths = np.minimum(doubtful, np.where(service > 1e-5 * service.max(), 128, 8)).astype(int)
     part, column = ragged(lengths)
@@ -123,7 +159,7 @@ def _fates(life: Life, interval: float, ratio: float, error: float, extra_edges:
 
 
 def _quadrature(life: Life, interval: float, ratio: float, error: float, extra_edges: Array) -> tuple[Array, Array]:
-    """Lives and their weights, with a cell edge wherever a part's fate changes abruptly."""
+    """Quadrature points and weights for the life, with a cell edge wherever the outcome changes abruptly."""
     quantiles = life.quantile(_PROBABILITIES)
     steps = np.arange(1, min(life.quantile(0.999) / interval + 3, 400)) * interval
     doubt = ratio**life.wear_exponent + error * np.array([-3.5, 0, 3.5])
@@ -133,7 +169,7 @@ def _quadrature(life: Life, interval: float, ratio: float, error: float, extra_e
     half = np.diff(np.log(edges))[:, None] / 2
     lives = edges[:-1, None] * np.exp(half * (1 + _GAUSS_POINTS))
     weights = half * _GAUSS_WEIGHTS * lives * np.exp(life.logpdf(lives))
-    # One more point carries the far tail, which is rare but can hold much of the mean.
+    # One more point represents the far tail, which has a low probability but can hold much of the mean.
     tail = life.sf(edges[-1])
     return np.append(lives, life.mean_beyond(edges[-1]) / tail), np.append(weights, tail)
 
@@ -141,7 +177,22 @@ def _quadrature(life: Life, interval: float, ratio: float, error: float, extra_e
 def expected_counts(
     life: Life, interval: float, ratio: float, horizon: float, reading_error: float = 0.0
 ) -> tuple[float, float]:
-    """H₁ and H₂, the preventive replacements and failures by `horizon`, from Hᵢ = Fᵢ + Hᵢ ∗ d(F₁ + F₂)."""
+    """Return the expected numbers of preventive replacements and of failures: Hᵢ = Fᵢ + Hᵢ ∗ d(F₁ + F₂) (10)–(14).
+
+    Parameters
+    ----------
+    life : Life
+        The lifetime distribution.
+    interval, horizon : float
+        The time τ between inspections, and the time over which to count, starting with a new part.
+    ratio, reading_error : float
+        The control limit as a share r of the life, and a reading's standard deviation as a share of the whole wear.
+
+    Returns
+    -------
+    preventives, failures : float
+        H₁ and H₂, for one machine.
+    """
 
     def fates(span: float, step: float, size: int) -> Fates:
         if reading_error:
@@ -160,7 +211,7 @@ def expected_counts(
 def counts_of(
     fates_on: Callable[[float, float, int], Fates], whole: Cycle, interval: float, horizon: float, mean_life: float
 ) -> tuple[float, float]:
-    """`fates_on` is told the span, the step and the size of the grid on which the equation is solved."""
+    """H₁ and H₂ for any cycle. `fates_on` receives the span, step and size of the grid for the renewal equation."""
     # Past this span the counts grow at their long-run rates.
     span = min(horizon, 200 * mean_life, 2**17 * interval)
     step = interval / math.ceil(2**16 * interval / span)
@@ -177,7 +228,7 @@ def counts_of(
 
 
 def _on_grid(positions: Array, masses: Array, size: int) -> Array:
-    """Share each mass between its two neighbouring nodes, which keeps the mean."""
+    """Split each probability between the two nearest grid points, so that the mean stays the same."""
     inside = positions < size
     below = np.floor(positions[inside] + 1e-9).astype(int)
     upper = masses[inside] * np.maximum(positions[inside] - below, 0)

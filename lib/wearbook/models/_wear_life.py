@@ -1,4 +1,4 @@
-"""The life of a part that wears as V·t^a, with its speed V drawn once."""
+"""The lifetime distribution of a part that wears as V·t^a, where each part has its own random speed V."""
 
 import math
 from collections.abc import Callable
@@ -16,9 +16,18 @@ SPEED_LAWS = ("weibull", "gamma", "lognormal")
 
 @dataclass(frozen=True)
 class Life:
-    """Λ = scale·(V/mean V)^(−1/a), where `scale` is the life at the mean speed: (|Y_n − Y₀|/mean V)^(1/a).
+    """The distribution of the life Λ = scale·(V/mean V)^(−1/a) of a part that wears as V·t^a.
 
-    Refuses a law whose mean life is infinite.
+    It raises ``InputError`` if the mean life is infinite.
+
+    Parameters
+    ----------
+    wear_exponent, speed_cv : float
+        The exponent a, and the standard deviation of the wear speed V divided by its mean.
+    speed_law : {"weibull", "gamma", "lognormal"}
+        The distribution of V between parts.
+    scale : float
+        The life at the mean speed, (whole wear / mean V)^(1/a), in units of time.
     """
 
     wear_exponent: float
@@ -32,13 +41,13 @@ class Life:
         if self.tail_index <= 1 + 1e-9:
             raise InputError(
                 f"`speed_cv` {self.speed_cv:.3g} with `wear_exponent` {self.wear_exponent:.3g} and a {self.speed_law} "
-                "speed gives so many parts that hardly wear that the mean life is infinite, and no cost per unit "
-                "time exists: lower `speed_cv`, or set `speed_law: lognormal`"
+                "speed gives an infinite mean life, because too many parts wear very slowly. The cost rate cannot "
+                "be computed: lower `speed_cv`, or set `speed_law: lognormal`"
             )
 
     @classmethod
     def with_spread(cls, spread: float, wear_exponent: float, speed_law: str) -> "Life":
-        """The life with a median of 1 and this standard deviation of ln Λ."""
+        """Return the life with median 1 and this ``spread`` of ln Λ, for a ``wear_exponent`` and a ``speed_law``."""
         of_speed = spread * wear_exponent
         if speed_law == "weibull":
             inverse = of_speed * math.sqrt(6) / math.pi
@@ -59,12 +68,12 @@ class Life:
 
     @property
     def tail_index(self) -> float:
-        """Moments of the life exist only below this order."""
+        """The order from which the moments of the life are infinite."""
         return math.inf if self.speed_law == "lognormal" else self.wear_exponent * self._shape
 
     @cached_property
     def spread(self) -> float:
-        """Standard deviation of ln Λ."""
+        """The standard deviation of ln Λ."""
         if self.speed_law == "weibull":
             return math.pi / math.sqrt(6) / self.tail_index
         of_speed = math.sqrt(special.zeta(2, self._shape)) if self.speed_law == "gamma" else self._shape
@@ -72,7 +81,7 @@ class Life:
 
     @property
     def log_mean(self) -> float:
-        """Mean of ln Λ."""
+        """The mean of ln Λ."""
         k = self._shape
         if self.speed_law == "weibull":
             of_speed = -np.euler_gamma / k - math.lgamma(1 + 1 / k)
@@ -82,6 +91,7 @@ class Life:
 
     @cached_property
     def mean(self) -> float:
+        """The mean life, in units of time."""
         k, power = self._shape, 1 / self.wear_exponent
         if self.speed_law == "weibull":
             return self.scale * math.gamma(1 + 1 / k) ** power * math.gamma(1 - power / k)
@@ -100,18 +110,21 @@ class Life:
         return k * np.exp(np.minimum(log_speed, 600))
 
     def cdf(self, age: Array) -> Array:
+        """Return the probability of failing by ``age``."""
         z = self._standard(age)
         if self.speed_law == "weibull":
             return np.exp(-z)
         return special.gammaincc(self._shape, z) if self.speed_law == "gamma" else special.ndtr(-z)
 
     def sf(self, age: Array) -> Array:
+        """Return the probability of surviving beyond ``age``."""
         z = self._standard(age)
         if self.speed_law == "weibull":
             return -np.expm1(-z)
         return special.gammainc(self._shape, z) if self.speed_law == "gamma" else special.ndtr(z)
 
     def logpdf(self, age: Array) -> Array:
+        """Return the logarithm of the probability density at ``age``."""
         z, k = self._standard(age), self._shape
         if self.speed_law == "lognormal":
             per_log_speed = -(z**2) / 2 - math.log(k * math.sqrt(2 * math.pi))
@@ -122,13 +135,14 @@ class Life:
         return per_log_speed + np.log(self.wear_exponent / age)
 
     def mean_beyond(self, age: Array) -> Array:
-        """E[Λ; Λ > age]: the tail, summed analytically."""
+        """Return the partial mean ∫ t·f(t)dt from ``age`` to infinity, in units of time."""
         z, k, power = self._standard(age), self._shape, 1 / self.wear_exponent
         if self.speed_law == "lognormal":
             return self.mean * special.ndtr(z + power * k)
         return self.mean * special.gammainc(1 - power / k if self.speed_law == "weibull" else k - power, z)
 
     def quantile(self, probability: Array) -> Array:
+        """Return the age by which a part fails with this ``probability``."""
         k = self._shape
         if self.speed_law == "weibull":
             speed = (-np.log(probability)) ** (1 / k) / math.gamma(1 + 1 / k)
@@ -139,6 +153,7 @@ class Life:
         return self._at_speed(speed)
 
     def draw(self, rng: np.random.Generator, parts: int) -> Array:
+        """Return the random lives of this number of ``parts``, drawn with the NumPy generator ``rng``."""
         k = self._shape
         if self.speed_law == "weibull":
             return self._at_speed(rng.weibull(k, parts) / math.gamma(1 + 1 / k))
@@ -157,7 +172,7 @@ def _weibull_shape(cv: float) -> float:
 
 @dataclass(frozen=True)
 class TwoKinds:
-    """A `share` of the parts last `ratio` times as long as the rest. It stands wherever a `Life` is only surveyed."""
+    """A mixture in which a `share` of the parts last `ratio` times as long. It can replace a `Life` in a `Belief`."""
 
     usual: Life  # with a scale of 1
     ratio: float

@@ -1,4 +1,4 @@
-"""Wear that may bend, be rough, and be read with an error. The paper's law is the smooth, straight case."""
+"""Degradation with any mean curve, random increments and reading error. The paper's model is a special case."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,32 +9,45 @@ from scipy import special
 from wearbook.models._numerics import Array, ragged
 
 _PARTS, _STEPS = 512, 160
-_MISSED_CROSSINGS = 0.5826  # −ζ(½)/√(2π) deviations of a step: lowering the barrier by this makes up for the grid
-AGES = np.append(0, np.geomspace(1e-4, 40, 1300))  # at which a curve is tabulated
+_MISSED_CROSSINGS = 0.5826  # −ζ(½)/√(2π) standard deviations of a step; corrects for crossings between grid points
+AGES = np.append(0, np.geomspace(1e-4, 40, 1300))  # the ages at which a curve is tabulated
 
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """One part's wear, start + size·P(g(u)), which fails at 1. Its age u is counted in the part's own time scale.
+    """A degradation model: the wear of one part is start + size·P(g(u)), and the part fails at a wear of 1.
 
-    g is the mean curve, with g(1) = 1. P(w) has independent increments, with mean w and variance `roughness`·w.
+    The age u is in units of the part's own time scale. P(w) has independent increments and the mean w.
+
+    Parameters
+    ----------
+    curve : ndarray
+        The mean curve g, with g(1) = 1, at u = 0 and at ``np.geomspace(1e-4, 40, 1300)``.
+    roughness : float
+        The variance of P(w) divided by w. With 0, wear follows the curve exactly.
+    increments : {"gamma", "wiener"}
+        A gamma process only rises. A Wiener process can also fall.
+    reading_error, growing_error : float
+        Standard deviations of two reading errors, as shares of the whole wear and of the wear so far.
+    size_spread, start_spread : float
+        The standard deviations of ln(size) and of start, between parts.
     """
 
     curve: Array  # g at AGES
     roughness: float = 0.0
-    increments: str = "gamma"  # which only rise; or "wiener", which may also fall
-    reading_error: float = 0.0  # a standard deviation, as are the rest
-    growing_error: float = 0.0  # a further error, in proportion to the wear
-    size_spread: float = 0.0  # of ln size, between parts
+    increments: str = "gamma"
+    reading_error: float = 0.0
+    growing_error: float = 0.0
+    size_spread: float = 0.0
     start_spread: float = 0.0
 
     @classmethod
     def power(cls, wear_exponent: float, roughness: float, increments: str, reading_error: float = 0.0) -> "Process":
-        """With g(u) = u^a."""
+        """Return a power-law process, from ``wear_exponent``, ``roughness``, ``increments`` and ``reading_error``."""
         return cls(AGES**wear_exponent, roughness, increments, reading_error)
 
     def crossing_chance(self, distance: Array, mean_rise: Array) -> Array:
-        """The chance that P climbs by `distance` at some time while its mean climbs by `mean_rise`."""
+        """Return the probability that P rises by ``distance`` at any time while its mean rises by ``mean_rise``."""
         if self.increments == "gamma":
             return special.gammaincc(mean_rise / self.roughness, distance / self.roughness)
         deviation = np.sqrt(self.roughness * mean_rise)
@@ -43,20 +56,21 @@ class Process:
 
 
 class Visits(NamedTuple):
-    """An entry for each part when new and at each inspection that it lives to see. What follows an entry happens only
-    if the control limit is above `highest`.
+    """One entry for each part when it is new, and one for each inspection that it reaches.
+
+    The failure and service after an entry count only if the control limit is above `highest`.
     """
 
     part: Array
     age: Array
-    highest: Array  # reading so far
-    failure: Array  # the chance of it before the next inspection
-    service: Array  # until then, or until failure
+    highest: Array  # the highest reading so far
+    failure: Array  # the probability of a failure before the next inspection
+    service: Array  # the time until the next inspection or the failure
     survives: Array
 
 
 class Parts:
-    """Simulated parts, left to run until they fail, in order of life."""
+    """Simulated parts that run to failure, sorted by life."""
 
     def __init__(self, process: Process, rng: np.random.Generator) -> None:
         self.process, roughness = process, process.roughness
@@ -72,7 +86,7 @@ class Parts:
             rises = rises + np.sqrt(roughness * rises) * rng.standard_normal((_PARTS, steps))
             barrier = np.maximum(barrier - _MISSED_CROSSINGS * np.sqrt(roughness * self._step), 1e-9)
         self._paths = np.column_stack([np.zeros(_PARTS), np.cumsum(rises, axis=1)])
-        self._paths[:, -1] = np.maximum(self._paths[:, -1], self._level)  # the rare straggler ends here
+        self._paths[:, -1] = np.maximum(self._paths[:, -1], self._level)  # a path that has not failed yet fails here
         last = np.argmax(self._paths >= barrier[:, None], axis=1)
         before, after = (self._paths[np.arange(_PARTS), column] for column in (last - 1, last))
         lives = np.interp((last - (after - barrier) / (after - before)) * self._step, process.curve, AGES)
@@ -80,7 +94,7 @@ class Parts:
         self.lives = lives[self._order]
 
     def visits(self, ranks: Array, intervals: Array, rng: np.random.Generator) -> Visits:
-        """Inspect the parts at these ranks of life, from 0 to 1, each at an interval of its own."""
+        """Inspect the parts at these `ranks` of life (from 0 to 1), each at its own interval."""
         process, place = self.process, (ranks * _PARTS).astype(int)
         part, count = ragged(np.ceil(self.lives[place] / intervals).astype(int))
         interval, row = intervals[part], self._order[place][part]
@@ -93,7 +107,7 @@ class Parts:
             column = np.minimum(position.astype(int), _STEPS - 1)
             below, above = (self._paths.ravel()[row * (_STEPS + 1) + column + side] for side in (0, 1))
             distance = np.maximum(self._level[row] - below - (position - column) * (above - below), 1e-12)
-            # Rare failures are too few to count, so each visit gets its exact chance of one.
+            # Rare failures are too few to count, so use the exact probability of a failure after each inspection.
             rise = np.roll(clock, -1)
             rise[~survives] = np.interp((age + interval)[~survives], AGES, process.curve)
             rise = np.maximum(rise - clock, 1e-12)
@@ -103,7 +117,7 @@ class Parts:
         if process.reading_error or process.growing_error:
             error = np.sqrt(process.reading_error**2 + (process.growing_error * reading) ** 2)
             reading += error * rng.standard_normal(reading.size)
-        # Lifting each part above the one before makes one running maximum serve them all.
+        # Shift each part's readings above those of the previous part, so that one running maximum serves all parts.
         lifted = np.where(count > 0, np.clip(reading, 0, 2), -1) + 4.0 * part
         highest = np.maximum.accumulate(lifted) - 4.0 * part
         return Visits(part, age, highest, failure, np.minimum(left, interval), survives)

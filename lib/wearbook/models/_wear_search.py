@@ -1,4 +1,7 @@
-"""The cheapest wear policy. The cost has a kink, and often a local minimum, wherever u = 1/(1 − r) is whole."""
+"""The search for the cheapest wear policy.
+
+The cost has a kink, and often a local minimum, wherever u = 1/(1 − r) is a whole number.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,12 +16,21 @@ from wearbook.models._wear_cycle import Costs, cycle
 from wearbook.models._wear_life import Life
 
 _STENCIL = np.array([0, -1, 1, -2, 2, -3, 3]) / 3  # the centre first, so that it wins a tie
-# At this share of a replacement, the best schedule has over 1000 inspections a life and costs 0.1% more than free ones.
+# An inspection below this share of the replacement cost counts as free. At this share, the best schedule has over
+# 1000 inspections per life, and costs 0.1% more than with free inspections.
 NEXT_TO_NOTHING = 3e-7
 
 
 class Policy(NamedTuple):
-    """interval inf: run to failure. interval 0: watch without a break, and replace just short of failure."""
+    """An inspection policy, and its cost.
+
+    Parameters
+    ----------
+    interval : float
+        The time between inspections. inf means run to failure. 0 means monitor continuously.
+    ratio, cost_rate : float
+        The control limit as a share r of the life (see ``control_limit``), and the cost in money per unit of time.
+    """
 
     interval: float
     ratio: float
@@ -26,6 +38,20 @@ class Policy(NamedTuple):
 
 
 def run_to_failure(life: Life, costs: Costs) -> Policy:
+    """Return the policy with no inspections, whose cost rate is (C_s + C_пр) / mean life.
+
+    Parameters
+    ----------
+    life : Life
+        The lifetime distribution.
+    costs : Costs
+        The costs of a replacement and a failure.
+
+    Returns
+    -------
+    Policy
+        Its interval is inf.
+    """
     return Policy(math.inf, 1.0, (costs.replacement_cost + costs.failure_loss) / life.mean)
 
 
@@ -38,9 +64,32 @@ def best_policy(
     *,
     tolerance: float = 1e-6,
 ) -> Policy:
-    """The global minimum over whichever of `interval` and `ratio` is None, or running to failure if that is cheaper.
+    """Return the cheapest inspection interval and control limit, and their cost rate.
 
-    With reading error, the search stops when the cost is settled to the relative `tolerance`.
+    Parameters
+    ----------
+    life : Life
+        The lifetime distribution.
+    costs : Costs
+        The costs of a replacement, a failure and an inspection.
+    interval, ratio : float, optional
+        A fixed time between inspections, and a fixed control limit as a share r of the life. None is optimised.
+    reading_error : float
+        The standard deviation of a reading, as a share of the whole wear. Above 0, the search is local, not global.
+    tolerance : float
+        The relative accuracy of the cost at which that local search stops.
+
+    Returns
+    -------
+    Policy
+        It is ``run_to_failure`` if that is cheaper, unless both ``interval`` and ``ratio`` are given.
+
+    Examples
+    --------
+    >>> from wearbook.models import wear
+    >>> best = wear.best_policy(wear.Life(wear_exponent=1.5, speed_cv=0.3), wear.Costs(1, 4, inspection_cost=0.02))
+    >>> print(f"{best.interval:.2f} {wear.control_limit(best.ratio, 1.5):.2f}")
+    0.17 0.72
     """
     if interval is not None and ratio is not None:
         return Policy(interval, ratio, float(cycle(life, interval, ratio, reading_error).cost_rate(costs)))
@@ -57,7 +106,7 @@ def best_policy(
 
 
 def _search(life: Life, costs: Costs, interval: float | None, ratio: float | None) -> Policy:
-    """A grid that holds the kinks, then a closer look at its best points, in the coordinates (ln τ, u)."""
+    """Search a grid that includes the kinks, and refine its best points. The coordinates are (ln τ, u)."""
 
     def cost(log_interval: Array, u: Array) -> Array:
         return cycle(life, np.exp(log_interval), ratio or 1 - 1 / np.maximum(u, 2)).cost_rate(costs)
@@ -85,7 +134,7 @@ def _search(life: Life, costs: Costs, interval: float | None, ratio: float | Non
 
 
 def _best_kink(cost: Callable[..., Array], points: Array, steps: Array) -> Array:
-    """Kinks can be compared only once each has its own best interval. Past the first ten, the grid skips some."""
+    """Compare kinks, each at its own best interval. The grid skips some after the tenth, so try the neighbours too."""
     tried: set[float] = set()
     while True:
         tried |= set(points[:, 1])
@@ -95,26 +144,26 @@ def _best_kink(cost: Callable[..., Array], points: Array, steps: Array) -> Array
         untried = np.array(sorted(kink for kink in near - tried if 2 <= kink <= 4000))
         if not untried.size:
             return best[None]
-        # Neighbouring kinks guard about the same age, u·τ.
+        # Neighbouring kinks prevent failures up to about the same age, u·τ.
         points = np.vstack([best, np.column_stack([log_interval + np.log(u / untried), untried])])
         steps = np.tile([0.05, 0], (len(points), 1))
 
 
 def _interval_grid(life: Life, costs: Costs, ratio: float | None) -> Array:
-    """Logarithms of intervals. Inspections shorter than the lowest cost more than the life that they could save."""
+    """Logarithms of the intervals to try. Shorter intervals cost more in inspections than they can save in life."""
     typical = life.quantile(0.5)
     share = costs.inspection_cost / (costs.replacement_cost + costs.failure_loss)
     lowest = typical * min(max(math.sqrt(share) / 8, 1e-3 if not ratio else 1e-4), 0.02)
     highest = life.quantile(0.999)
     density = min(max(2 / life.spread, 8), 150) if ratio else 4
     ladder = np.linspace(math.log(lowest), math.log(highest), math.ceil(density * math.log(highest / lowest)))
-    # Lives that hardly vary make a narrow valley just short of each fraction of the life.
+    # If lives vary little, the cost has narrow minima just below the life, half the life, and so on.
     early = life.quantile(np.array([1e-6, 1e-4, 1e-2, 0.1]))[:, None] / np.arange(1, 4 if life.spread < 0.1 else 2)
     return np.unique(np.append(ladder, np.log(early[early > lowest])))
 
 
 def _kink_grid(highest: float, per_kink: int, every_kink_to: int) -> Array:
-    """u from 2: a lower limit prevents no more failures than r = ½ does, and wastes life."""
+    """The values of u to try. They start at 2, because a limit below r = ½ prevents no more failures."""
     highest = min(max(highest, every_kink_to), 4000)
     sparse = np.geomspace(every_kink_to, highest, 2 + int(2.5 * per_kink * math.log(highest / every_kink_to)))
     return np.unique(np.append(np.arange(2, every_kink_to, 1 / per_kink), sparse.round()))
@@ -136,7 +185,7 @@ def _valleys(grid: Array) -> tuple[Array, Array]:
 
 
 def _polish(cost: Callable[..., Array], points: Array, steps: Array, tolerance: float) -> tuple[Array, Array]:
-    """Pattern search from several starts at once. It needs no derivative, so kinks do no harm."""
+    """Pattern search from several starting points at once. It needs no derivative, so it works at kinks."""
     axes = [_STENCIL if free else np.zeros(1) for free in steps.any(axis=0)]
     offsets = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     starts = np.arange(len(points))
@@ -155,7 +204,7 @@ def _polish(cost: Callable[..., Array], points: Array, steps: Array, tolerance: 
 def _search_with_error(
     life: Life, costs: Costs, interval: float | None, ratio: float | None, error: float, exact: Policy, tolerance: float
 ) -> Policy:
-    """Error rounds the kinks off, so a simplex from the best of a small grid around the error-free policy will do."""
+    """Reading error smooths the kinks, so Nelder–Mead is enough. It starts from a grid around the `exact` policy."""
 
     def policy(point: Array) -> tuple[float, float]:
         return interval or exact.interval * math.exp(point[0]), ratio or float(point[-1])
@@ -168,7 +217,7 @@ def _search_with_error(
     axes = [[0, -1.2, -0.8, -0.4, 0.4, 0.8]] * (not interval) + [ratios] * (not ratio)
     bounds = [(-5.0, 5.0)] * (not interval) + [(0.01, 1.0)] * (not ratio)
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
-    # The cost without error is quick, and error never lowers it by much: that rules most of the grid out.
+    # The cost without error is quick to compute, and error never lowers it by much. This excludes most of the grid.
     floors = 0.95 * cycle(life, *np.transpose([policy(point) for point in grid])).cost_rate(costs) / exact.cost_rate
     start, lowest = grid[0], math.inf
     for index in np.argsort(floors, kind="stable"):
@@ -182,6 +231,6 @@ def _search_with_error(
             return Policy(*policy(found.x), float(found.fun) * exact.cost_rate)
         start = found.x
     raise InputError(
-        "the search for the best policy did not settle at this `reading_error`: give `inspection_interval` or "
+        "the search for the best policy did not converge at this `reading_error`: give `inspection_interval` or "
         "`control_limit`"
     )

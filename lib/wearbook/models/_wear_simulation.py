@@ -1,4 +1,4 @@
-"""The wear paper's own method: Monte Carlo, for many limits at once on the same parts."""
+"""The wear paper's method: Monte Carlo simulation, for many control limits on the same parts."""
 
 import math
 from typing import NamedTuple
@@ -14,7 +14,13 @@ _MOST_GROUPS = 2000
 
 
 class Simulation(NamedTuple):
-    """One entry for each ratio."""
+    """The results of a simulation, with one entry for each control limit.
+
+    Parameters
+    ----------
+    cost_rate, standard_error : ndarray
+        The total cost divided by the total time, and its standard error, in money per unit of time.
+    """
 
     cost_rate: Array  # total cost over total time
     standard_error: Array
@@ -29,7 +35,26 @@ def simulate(
     seed: int = 0,
     reading_error: float = 0.0,
 ) -> Simulation:
-    """Follow `runs` parts until each fails or is replaced. `reading_error` is a share of the whole wear."""
+    """Return the cost rate of each control limit by the paper's method, Monte Carlo simulation.
+
+    Parameters
+    ----------
+    life : Life
+        The lifetime distribution.
+    costs : Costs
+        The costs of a replacement, a failure and an inspection.
+    interval, reading_error : float
+        The time τ between inspections, and the standard deviation of a reading as a share of the whole wear.
+    ratios : array_like
+        The control limits, each as a share r of the life (see ``life_ratio``).
+    runs, seed : int
+        The number of simulated parts, and the random seed.
+
+    Returns
+    -------
+    Simulation
+        The cost rates and their standard errors, in the order of ``ratios``.
+    """
     rng = np.random.default_rng(seed)
     ordered, places = np.unique(np.asarray(ratios, float), return_inverse=True)
     totals = np.zeros((5, ordered.size))
@@ -52,7 +77,7 @@ def _sums(costs: Costs, failed: Array, due: Array, parts: Array, time: Array, ti
 
 
 def _without_error(lives: Array, ratios: Array, costs: Costs) -> Array:
-    """Sorted lives with the same fate are neighbours, so prefix sums add up a whole group at once."""
+    """Lives with the same outcome are adjacent when sorted, so cumulative sums give the totals of each group."""
     time, time_squared = np.append(0, np.cumsum(lives)), np.append(0, np.cumsum(lives**2))
     totals = np.empty((5, ratios.size))
     for index, ratio in enumerate(ratios):
@@ -74,14 +99,14 @@ def _without_error(lives: Array, ratios: Array, costs: Costs) -> Array:
 def _with_error(
     lives: Array, limits: Array, costs: Costs, exponent: float, error: float, rng: np.random.Generator
 ) -> Array:
-    """A part's highest reading so far settles its fate under every limit at or below that reading."""
+    """A reading removes the part under every limit that it reaches, so one pass serves all the limits."""
     changes = np.zeros((5, limits.size + 1))
 
     def settle(first: Array, end: Array, sums: Array) -> None:
         for change, weights in zip(changes, sums, strict=True):
             change += np.bincount(first, weights, change.size) - np.bincount(end, weights, change.size)
 
-    # No reading is seven deviations too high, so earlier inspections need not be drawn.
+    # No reading is seven standard deviations too high, so earlier inspections need not be drawn.
     done = np.floor(lives * max(limits[0] - 7 * error, 0) ** (1 / exponent))
     settled = np.zeros(lives.size, int)
     while lives.size:

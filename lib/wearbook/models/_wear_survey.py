@@ -1,7 +1,7 @@
-"""What each policy costs under a `Process`, and the cheapest when the process itself is in doubt.
+"""The cost of each policy under a `Process`, and the cheapest policy when the process is uncertain.
 
-A part with the time scale Λ, inspected every τ, fares as one with the time scale 1 inspected every h = τ/Λ. So one
-simulation, tallied by h and by limit, serves every interval and every law of Λ.
+A part with the time scale Λ and the interval τ behaves like a part with the time scale 1 and the interval h = τ/Λ.
+So one simulation, tabulated by h and by control limit, serves every interval and every distribution of Λ.
 """
 
 import math
@@ -17,15 +17,25 @@ from wearbook.models._wear_cycle import Costs, Cycle, Fates, counts_of
 from wearbook.models._wear_life import Life, TwoKinds
 from wearbook.models._wear_process import AGES, Parts, Process
 
-_CELL = 0.025  # in ln h
+_CELL = 0.025  # the width of a cell, in ln h
 _FINEST, DENSEST = 1e-3, 1 / 200  # the shortest h simulated, and the shortest interval searched, in lives
 _VISITS = 60_000  # for each process
-NOISE = 0.01  # a smaller saving over running to failure cannot be told from none
+NOISE = 0.01  # a smaller saving over running to failure is within the simulation error
 
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    """Laws of wear that are equally likely: several processes, each with its laws of the time scale Λ."""
+    """A set of equally likely degradation models, which describes the uncertainty about wear.
+
+    Parameters
+    ----------
+    processes : sequence of Process
+        The possible wear processes.
+    scales : sequence of sequences of Life
+        For each process, the possible distributions of a part's time scale Λ, in units of time.
+    seed : int
+        The random seed of the simulation.
+    """
 
     processes: Sequence[Process]
     scales: Sequence[Sequence[Life | TwoKinds]]
@@ -33,33 +43,36 @@ class Belief:
 
     @classmethod
     def certain(cls, process: Process, scale: Life, seed: int = 0) -> "Belief":
-        """Copies of one law, each simulated with parts of its own."""
+        """Return a belief in one ``process`` and one ``scale``, as 40 copies that are simulated from ``seed``."""
         return cls([process] * 40, [[scale]] * 40, seed)
 
     def read_with(self, reading_error: float) -> "Belief":
+        """Return a copy whose only error is this constant ``reading_error``, as a share of the whole wear."""
         processes = [replace(each, reading_error=reading_error, growing_error=0.0) for each in self.processes]
         return replace(self, processes=processes)
 
     def lasting(self, factor: float) -> "Belief":
+        """Return a copy in which every life is multiplied by ``factor``."""
         scales = [[replace(life, scale=life.scale * factor) for life in lives] for lives in self.scales]
         return replace(self, scales=scales)
 
     def curve(self, ages: Array) -> Array:
-        """The median of the mean curves, at these shares of a life."""
+        """Return the median of the mean wear curves at ``ages``, which are shares of a part's time scale."""
         return np.median([np.interp(ages, AGES, process.curve) for process in self.processes], axis=0)
 
     @cached_property
     def medians(self) -> Array:
+        """The median time scale under each model."""
         return np.array([life.quantile(0.5) for lives in self.scales for life in lives])
 
     @cached_property
     def limits(self) -> Array:
-        """Even steps of wear, and even steps of life."""
+        """The control limits that ``best_choice`` tries, in equal steps of wear and in equal steps of life."""
         return np.unique(np.append(self.curve(np.linspace(0.1, 1, 61)[:-1]), np.linspace(0.02, 1, 50)).round(9))
 
 
 class Survey(NamedTuple):
-    """A cycle for each law, interval and limit; and each law's mean life if left to fail."""
+    """A cycle for each model, interval and control limit. `lives` is each model's mean life if parts run to failure."""
 
     intervals: Array
     limits: Array
@@ -68,7 +81,7 @@ class Survey(NamedTuple):
 
     @property
     def expected(self) -> Cycle:
-        """One cycle, weighted so that its cost per unit time is the mean of the laws'."""
+        """The average cycle, weighted so that its cost rate is the mean of the models' cost rates."""
         weights = 1 / self.cycles.length
         return Cycle(*((column * weights).sum(axis=0, dtype=float) / weights.sum(axis=0) for column in self.cycles))
 
@@ -78,11 +91,25 @@ class Survey(NamedTuple):
 
 
 class Choice(NamedTuple):
-    interval: float  # inf to run to failure
+    """The best policy under a ``Belief``.
+
+    Parameters
+    ----------
+    interval, limit : float
+        The time between inspections (inf means run to failure), and the control limit as a share of the whole wear.
+    cycle : Cycle
+        The cycle of one part, averaged over the models. ``cycle.cost_rate(costs)`` is the expected cost rate.
+    survey : object
+        The final search grid, with ``intervals``, ``limits``, and the ``expected`` cycle for each pair.
+    cost_rates : ndarray
+        The cost of this policy under each model, in money per unit of time.
+    """
+
+    interval: float
     limit: float
     cycle: Cycle
     survey: Survey
-    cost_rates: Array  # of this policy, under each law
+    cost_rates: Array
 
 
 @lru_cache(maxsize=2)
@@ -92,7 +119,7 @@ def _parts(belief: Belief) -> list[Parts]:
 
 @lru_cache(maxsize=3)
 def survey(belief: Belief, centre: float, reach: float = 1, limit: float | None = None, rough: bool = False) -> Survey:
-    """Intervals up to `reach` times either side of `centre`; at the one limit, or else at many."""
+    """Simulate the intervals from `centre / reach` to `centre * reach`, at `limit` or else at `belief.limits`."""
     stride = max(round(math.log(reach) / _CELL / 16), 1)
     places = stride * np.arange(-(half := round(math.log(reach) / _CELL / stride)), half + 1)
     intervals, limits = centre * np.exp(_CELL * places), belief.limits if limit is None else np.array([limit])
@@ -121,9 +148,10 @@ def survey(belief: Belief, centre: float, reach: float = 1, limit: float | None 
 
 
 def _tally(parts: Parts, cells: Array, limits: Array, mixed: bool, effort: float, rng: np.random.Generator) -> Array:
-    """For each cell of h and each limit: the chance of failure, the time in service, and that up to the last visit.
+    """For each cell of h and each limit: the failure probability, the service time, and the age at the last inspection.
 
-    Cells that will be `mixed` use different parts, so that their errors cancel; others use the same, to stay smooth.
+    If the cells will be `mixed`, each uses different parts, so that their errors cancel. Otherwise all cells use the
+    same parts, so that the results are smooth.
     """
     visits_each = 1 + parts.lives.mean() / np.exp(_CELL * cells)
     visits_each = visits_each if mixed else np.full(cells.size, visits_each.mean())
@@ -141,14 +169,38 @@ def _tally(parts: Parts, cells: Array, limits: Array, mixed: bool, effort: float
 
 
 def best_choice(belief: Belief, costs: Costs, interval: float | None = None, limit: float | None = None) -> Choice:
-    """The lowest expected cost over whichever of `interval` and `limit` is None, or running to failure."""
+    """Return the inspection interval and control limit with the lowest expected cost rate, by simulation.
+
+    Parameters
+    ----------
+    belief : Belief
+        The possible degradation models.
+    costs : Costs
+        The costs of a replacement, a failure and an inspection.
+    interval, limit : float, optional
+        A fixed time between inspections, and a fixed control limit as a share of the whole wear. None is optimised.
+
+    Returns
+    -------
+    Choice
+        It is to run to failure if inspections save under 1%, unless both ``interval`` and ``limit`` are given.
+
+    Examples
+    --------
+    >>> from wearbook.models import wear
+    >>> belief = wear.Belief.certain(wear.Process.power(1.5, 0.02, "gamma"), wear.Life(1.5, speed_cv=0.3))
+    >>> round(wear.best_choice(belief, wear.Costs(1, 4), interval=0.2).limit, 1)
+    0.6
+    """
     if interval:
         found = survey(belief, interval, 1, limit)
     else:
         life = float(np.median(belief.medians))
         longest = max(2, float(np.median([lives[0].quantile(0.95) for lives in belief.scales])) / life)
         wide = survey(belief, life * math.sqrt(longest * DENSEST), math.sqrt(longest / DENSEST), limit, rough=True)
-        near = wide.intervals[np.argmin(wide.expected.cost_rate(costs).min(axis=1)) // 2 * 2]  # so that surveys recur
+        near = wide.intervals[
+            np.argmin(wide.expected.cost_rate(costs).min(axis=1)) // 2 * 2
+        ]  # even, to reuse the cache
         found = survey(belief, float(near), 2.5 * math.exp(min(np.log(belief.medians).std(), 1)), limit)
     expected = found.expected
     rates, at_failure = expected.cost_rate(costs), costs.replacement_cost + costs.failure_loss
@@ -161,7 +213,7 @@ def best_choice(belief: Belief, costs: Costs, interval: float | None = None, lim
 
 
 def life_quantiles(belief: Belief, shares: Array) -> Array:
-    """Of parts that are left to fail."""
+    """Quantiles of the life of parts that run to failure."""
     rng, pairs = np.random.default_rng([belief.seed, 8]), zip(_parts(belief), belief.scales, strict=True)
     return np.quantile(
         [parts.lives * life.draw(rng, parts.lives.size) for parts, lives in pairs for life in lives], shares
@@ -169,12 +221,25 @@ def life_quantiles(belief: Belief, shares: Array) -> Array:
 
 
 def policy_cycle(belief: Belief, interval: float, limit: float) -> Cycle:
-    """One part under a given policy. `limit` is a share of the whole wear."""
+    """Return the cycle of one part under a given policy, by simulation.
+
+    Parameters
+    ----------
+    belief : Belief
+        The possible degradation models.
+    interval, limit : float
+        The time between inspections, and the control limit as a share of the whole wear.
+
+    Returns
+    -------
+    Cycle
+        The average over the models, weighted so that its cost rate is the mean of their cost rates.
+    """
     return Cycle(*(column.item() for column in survey(belief, interval, 1, limit).expected))
 
 
 def choice_counts(belief: Belief, choice: Choice, horizon: float) -> tuple[float, float]:
-    """The preventive replacements and the failures by `horizon`, as `expected_counts` gives for the paper's law."""
+    """The expected preventive replacements and failures by `horizon`, like `expected_counts` for the paper's model."""
     rng, columns = np.random.default_rng([belief.seed, 7]), []
     interval = min(choice.interval, choice.cycle.length)
     count = int(np.clip(20_000 * interval / choice.cycle.length, 20, 1000))
@@ -187,7 +252,7 @@ def choice_counts(belief: Belief, choice: Choice, horizon: float) -> tuple[float
         ends = (visits.age + visits.service) * scale[visits.part]
         columns.append((ends[kept], visits.failure[kept] + 1e-30, ends[removed]))
     failure_ages, failures, preventive_ages = map(np.concatenate, zip(*columns, strict=True))
-    chance = choice.cycle.failure_probability  # known better than these few parts give it
+    chance = choice.cycle.failure_probability  # more accurate than an estimate from these few parts
     preventives = np.full(preventive_ages.size, (1 - chance) / max(preventive_ages.size, 1))
     fates = Fates(interval, failure_ages, failures * chance / failures.sum(), preventive_ages, preventives)
     stretch = choice.cycle.length / fates.cycle().length

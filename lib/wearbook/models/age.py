@@ -1,7 +1,7 @@
-"""The textbook policies: replace at an age, replace by the calendar, or repair minimally between replacements.
+"""The textbook replacement policies: age replacement, block replacement and minimal repair.
 
-With a discount rate r, every cost rate here is the steady payment that has the policy's present value: r times the
-present value of all costs from a new part onwards, that part's own price apart. It tends to the plain rate as r → 0.
+S is the survival function, and F = 1 − S. With a discount rate r, a cost rate is r times the present value of all
+costs after a new part is installed. It tends to the undiscounted cost rate as r → 0.
 """
 
 import math
@@ -17,28 +17,51 @@ from wearbook.models._laws import AnyLaw, OtherLaw, common_shape, law_of, number
 from wearbook.models._numerics import Array
 from wearbook.models.renewal import _renewals
 
-_ROUNDING = 1e-12  # a smaller saving is none
+_ROUNDING = 1e-12  # a smaller relative saving is only rounding error
 _ASSETS_AT_ONCE = 500
-_BLOCK_LIVES = 8  # by then the renewal density has settled, or has had its deepest dip
+_BLOCK_LIVES = 8  # after this many mean lives, the renewal density is steady or is past its lowest point
 
 
 class Optimum(NamedTuple):
-    replace_at: Array  # inf for never
+    """The best time to replace a part, and its cost.
+
+    Parameters
+    ----------
+    replace_at : float or ndarray
+        The age or interval at which to replace, in units of time; inf means never.
+    cost_rate : float or ndarray
+        The cost of that policy, in money per unit of time.
+    """
+
+    replace_at: Array
     cost_rate: Array
 
 
 def optimal_age(life: Any, preventive_cost: Array, failure_cost: Array, discount_rate: Array = 0) -> Optimum:
-    """The cheapest age T at which to replace a part that has not failed, and its cost for each unit of time.
+    """Return the cheapest age T at which to replace a part that has not failed, and its cost rate.
 
     Without discounting, T is the global minimum of [c_p·S(T) + c_f·F(T)] / ∫₀ᵀ S(t)dt.
 
-    life             a `scipy.stats` distribution, frozen or of the newer kind, or `fit_lives(...).distribution`
-    preventive_cost  c_p, one planned replacement
-    failure_cost     c_f, the whole cost of a failure, with its replacement
-    discount_rate    r, continuous; `cost_rate` is then r times the present value of all future costs
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The lifetime distribution, such as ``fit_lives(...).distribution``. Its parameters may be arrays.
+    preventive_cost, failure_cost : array_like
+        The cost c_p of a planned replacement, and the whole cost c_f of a failure with its replacement, in money.
+    discount_rate : array_like
+        The continuous discount rate r, per unit of time.
 
-    The costs, the rate and the parameters of `life` may be arrays, and broadcast. `replace_at` is inf where running to
-    failure is cheapest, or where the optimum lies too far in the tail to compute; `cost_rate` is then that policy's.
+    Returns
+    -------
+    Optimum
+        Arrays broadcast. The age is inf if running to failure is cheapest, or if T is too far in the tail to compute.
+
+    Examples
+    --------
+    >>> from scipy.stats import weibull_min
+    >>> from wearbook.models import age
+    >>> age.optimal_age(weibull_min(2.5, scale=1000), preventive_cost=100, failure_cost=[500, 100]).replace_at.round()
+    array([493.,  inf])
     """
     law, costs = law_of(life), _checked(preventive_cost, failure_cost, discount_rate)
     shape = common_shape(*law.parameters, *costs)
@@ -58,7 +81,7 @@ def optimal_age(life: Any, preventive_cost: Array, failure_cost: Array, discount
             assets = waiting[start : start + _ASSETS_AT_ONCE]
             age[assets], cost[assets] = _any_age(cycle.of(assets), planned[assets], failure[assets])
     if np.isnan(cost).any():
-        raise InputError("the cost cannot be computed from numbers this far apart: check the law and the units")
+        raise InputError("the numbers are too large or too small to compute the cost: check `life` and the units")
     return Optimum(age.reshape(shape), cost.reshape(shape)) if shape else Optimum(age.item(), cost.item())
 
 
@@ -93,7 +116,7 @@ def _any_age(cycle: Cycle, planned: Array, failure: Array) -> tuple[Array, Array
 
 
 def _failures_per_time(cycle: Cycle, service: Array, failures: Array) -> Array:
-    """With no planned replacement, from D and A at the ladder's end. A heavy tail has part of its mean beyond that."""
+    """The failure rate with no planned replacement, from D and A at the last age. A heavy tail needs the exact mean."""
     if np.all(cycle.rate > 0):
         return failures / service
     return np.where(cycle.rate > 0, failures / service, 1 / np.maximum(service, cycle.law.mean()))
@@ -101,7 +124,20 @@ def _failures_per_time(cycle: Cycle, service: Array, failures: Array) -> Array:
 
 @np.errstate(all="ignore")
 def run_to_failure_cost_rate(life: Any, failure_cost: float, discount_rate: float = 0) -> float:
-    """c_f over the mean life, or its discounted equivalent."""
+    """Return the cost rate if parts are replaced only at failure: c_f / mean life, when there is no discounting.
+
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The lifetime distribution.
+    failure_cost, discount_rate : float
+        The whole cost c_f of a failure, in money, and the continuous discount rate, per unit of time.
+
+    Returns
+    -------
+    float
+        Money per unit of time.
+    """
     cycle = Cycle(single_law(life), _checked(1, failure_cost, discount_rate)[2], ends_at_failure=True)
     if not isinstance(cycle.law, OtherLaw) and not discount_rate:
         return float(failure_cost / cycle.law.mean())
@@ -114,13 +150,37 @@ def run_to_failure_cost_rate(life: Any, failure_cost: float, discount_rate: floa
 def optimal_block(
     life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0, *, steps: int = 4096
 ) -> Optimum:
-    """Replace at T, 2T, … whatever the part's age, and at each failure: the minimum of [c_p + c_f·H(T)]/T.
+    """Return the cheapest interval T for block replacement, and its cost rate.
 
-    H is the renewal function, found on a grid of `steps` that closes in on the cheapest T.
+    The part is replaced at each failure, and at the times T, 2T, … whatever its age. Without discounting, T minimises
+    [c_p + c_f·H(T)]/T, where H is the renewal function.
+
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The lifetime distribution.
+    preventive_cost, failure_cost : float
+        The cost c_p of a planned replacement, and the whole cost c_f of a failure, in money.
+    discount_rate : float
+        The continuous discount rate, per unit of time.
+    steps : int
+        The number of steps in the grid on which H is computed.
+
+    Returns
+    -------
+    Optimum
+        The interval is inf if running to failure is cheapest.
+
+    Examples
+    --------
+    >>> from scipy.stats import weibull_min
+    >>> from wearbook.models import age
+    >>> round(age.optimal_block(weibull_min(2.5, scale=1000), preventive_cost=100, failure_cost=500).replace_at)
+    478
     """
     law = single_law(life)
     by_age = optimal_age(law, preventive_cost, failure_cost, discount_rate)
-    if math.isinf(by_age.replace_at):  # no policy beats the best age
+    if math.isinf(by_age.replace_at):  # block replacement never costs less than age replacement
         return by_age
     never = Optimum(math.inf, run_to_failure_cost_rate(law, failure_cost, discount_rate))
     horizon = min(_BLOCK_LIVES * float(law.mean()), 1000 * by_age.replace_at, 40 / np.float64(discount_rate))
@@ -133,7 +193,7 @@ def optimal_block(
     if best == steps - 1 or costs[best] >= never.cost_rate * (1 - 1e-9):
         return never
     before, at, after = costs[[max(best - 1, 0), best, best + 1]]
-    # To the foot of a parabola through the three, unless the cost turns too sharply for one.
+    # Move to the minimum of a parabola through these three points, unless the cost bends too sharply.
     bend = before - 2 * at + after
     shift = (before - after) / (2 * bend) if best and 0 < bend < 0.003 * at else 0
     cost = max(at - (before - after) * shift / 4, by_age.cost_rate)
@@ -154,9 +214,24 @@ def _repaired(law: AnyLaw) -> AnyLaw:
 
 @np.errstate(all="ignore")
 def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: float, discount_rate: float = 0) -> Optimum:
-    """Replace at age T, and until then repair each failure to just as old: the minimum of [c_p + c_f·Λ(T)]/T.
+    """Return the cheapest replacement age T if a repair leaves the part as old as it was, and its cost rate.
 
-    A lognormal hazard fades to 0 at ages that no part reaches, and the undiscounted cost with it. Its dip is given.
+    Without discounting, T minimises [c_p + c_f·Λ(T)]/T, where Λ is the cumulative hazard. For a lognormal life this
+    cost tends to 0 at ages that no part reaches, so the local minimum is returned.
+
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The time to the first failure: Weibull, exponential, lognormal, gamma or Gompertz, with ``loc`` 0.
+    preventive_cost, failure_cost : float
+        The cost c_p of a replacement, and the whole cost c_f of a failure with its repair, in money.
+    discount_rate : float
+        The continuous discount rate, per unit of time.
+
+    Returns
+    -------
+    Optimum
+        The age is inf if it is cheapest never to replace.
     """
     law = _repaired(single_law(life))
     if isinstance(law, OtherLaw):
@@ -170,10 +245,10 @@ def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: floa
         age = law.scale * (planned / (repair * (law.shape - 1))) ** (1 / law.shape)
         return Optimum(float(age), float(planned * law.shape / ((law.shape - 1) * age)))
     cycle = Cycle(law, rate, ends_at_failure=False)
-    # The gamma's hazard levels off, so that further out its slope is lost in rounding.
+    # The gamma's hazard rate tends to a constant, so at greater ages rounding hides the slope of the cost.
     reach = 1e8 if law.name == "gamma" else 1e8 * max(planned / repair, 1)
     if rate:
-        fades = law.name == "weibull" and law.shape < 1  # the cost falls for as long as money has any worth
+        fades = law.name == "weibull" and law.shape < 1  # the cost falls until discounting makes it negligible
         reach = np.clip(4 * law.cumulative_hazard(110 / rate), 100, 1e250 if fades else reach)
     dip = lowest_dip(cycle, planned.reshape(1), repair.reshape(1), cycle.ladder(reach))
     age, cost, service, failures = (item.item() for item in dip)
@@ -195,7 +270,24 @@ def optimal_minimal_repair(life: Any, preventive_cost: float, failure_cost: floa
 def cost_curve(
     policy: str, life: Any, preventive_cost: float, failure_cost: float, discount_rate: float, horizon: float
 ) -> tuple[Array, Array]:
-    """Evenly spaced replacement times up to `horizon`, and what `age`, `block` or `minimal_repair` costs at each."""
+    """Return 600 evenly spaced replacement times, and the cost rate of a policy at each time.
+
+    Parameters
+    ----------
+    policy : {"age", "block", "minimal_repair"}
+        The policy of ``optimal_age``, ``optimal_block`` or ``optimal_minimal_repair``.
+    life : scipy.stats distribution
+        The lifetime distribution.
+    preventive_cost, failure_cost : float
+        The cost of a planned replacement, and the whole cost of a failure, in money.
+    discount_rate, horizon : float
+        The continuous discount rate, per unit of time, and the last replacement time.
+
+    Returns
+    -------
+    times, cost_rates : ndarray
+        In units of time, and in money per unit of time.
+    """
     law, steps = single_law(life), 600
     if policy == "block":
         return _block_costs(law, preventive_cost, failure_cost, discount_rate, horizon, steps)

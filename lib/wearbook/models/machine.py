@@ -1,8 +1,8 @@
-"""Parts that share a stop: what a plan with two ages for each part costs, and the cheapest such plan.
+"""Replacement plans for the parts of one machine, which share the cost of a stop.
 
-A machine stops when a part fails or reaches its `replace_at`. The stop is paid for once. Every other part that has
-reached its `join_from` is replaced too. With a `stop_interval`, the machine also stops for free at each multiple of it,
-and no part causes a planned stop. Stops take no time.
+A plan gives each part two ages. The machine stops when a part fails or reaches its ``replace_at``. Every other part
+that has reached its ``join_from`` is replaced at the same stop. Stops take no time. With a ``stop_interval``, the
+machine also has free scheduled stops, and no part causes a planned stop.
 """
 
 import math
@@ -20,11 +20,19 @@ from wearbook.models.age import Optimum, _checked, optimal_age
 
 MOST_PARTS = 200
 _RARE = 0.02  # a share of a part's lives, or of its cost
-_NEGLIGIBLE = 1e-3  # a share of the cost, and about the error of a simulated one
+_NEGLIGIBLE = 1e-3  # a share of the cost, about as large as the simulation error
 
 
 class Part(NamedTuple):
-    """A part's lifetime distribution, as `optimal_age` takes it, and its costs without the stop."""
+    """One part of a machine.
+
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The lifetime distribution.
+    preventive_cost, failure_cost : float
+        The costs of a planned replacement and of a failure, in money, without the cost of the stop.
+    """
 
     life: Any
     preventive_cost: float
@@ -32,28 +40,46 @@ class Part(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A plan and what it gives in the long run. Arrays have an entry for each part, and rates are per unit of time."""
+    """A plan, and its long-run results for one machine. Each array has one entry for each part.
 
-    replace_at: Array  # inf for never
+    Parameters
+    ----------
+    replace_at, join_from : ndarray
+        The age at which the part stops the machine, and the age from which it is replaced at any stop; inf means never.
+    cost_rate, standard_error : float
+        The cost and its standard error, in money per unit of time. The error is 0 if the cost is exact.
+    stop_rate : float
+        The number of stops at which a part is replaced, per unit of time.
+    failure_rates, replacement_rates, stopping_rates : ndarray
+        The part's failures, its planned replacements, and the planned stops that it causes, per unit of time.
+    """
+
+    replace_at: Array
     join_from: Array
     cost_rate: float
-    standard_error: float  # of the cost rate; 0 if it is exact
-    stop_rate: float  # of the stops at which a part is replaced
+    standard_error: float
+    stop_rate: float
     failure_rates: Array
-    replacement_rates: Array  # planned
-    stopping_rates: Array  # of the planned stops that each part causes
+    replacement_rates: Array
+    stopping_rates: Array
 
 
 def separate_optima(parts: Sequence[Part], stop_cost: float, share: float = 1.0) -> Optimum:
-    """Each part's best age and cost rate when it is planned by itself.
+    """Return the best replacement age and cost rate of each part, if each part is planned separately.
 
     Parameters
     ----------
     parts : sequence of Part
+        The parts of the machine.
     stop_cost : float
-        The cost of one stop. A failure always pays all of it.
+        The cost of one stop, in money. A failure always pays all of it.
     share : float
-        The share of it that a planned replacement pays. At 0, the costs add up to a lower bound for every plan.
+        The share of ``stop_cost`` that a planned replacement pays. With 0, no plan costs less than the sum.
+
+    Returns
+    -------
+    Optimum
+        Two arrays, with one entry for each part.
     """
     optima = [optimal_age(life, planned + share * stop_cost, failure + stop_cost) for life, planned, failure in parts]
     return Optimum(*np.transpose(optima))
@@ -70,24 +96,30 @@ def plan_cost(
     machines: int = 1000,
     stops: int = 300,
 ) -> Plan:
-    """The long-run cost of a plan, by simulation. It is exact if no part joins another's stop.
+    """Return the long-run cost of a given plan, by simulation. The cost is exact if no part joins another's stop.
 
     Parameters
     ----------
     parts : sequence of Part
+        The parts of the machine.
     stop_cost : float
-        The cost of one stop, however many parts are replaced at it.
-    replace_at, join_from : array of float
-        For each part, the age at which it stops the machine, and the age from which it joins any stop; inf for never.
+        The cost of one stop, in money, however many parts are replaced at it.
+    replace_at, join_from : array_like
+        Each part's age for stopping the machine, and its age for replacement at any stop; inf means never.
     stop_interval : float, optional
-        The time between scheduled stops. `replace_at` is then not used.
+        The time between scheduled stops. If it is given, ``replace_at`` is not used.
     seed, machines, stops : int
-        The simulation's seed, its number of machines, and the stops of each.
+        The random seed, the number of simulated machines, and the number of stops of each machine.
+
+    Returns
+    -------
+    Plan
+        The plan, with its cost rate and its rates of failures and replacements.
     """
     tables, planned, failure = _tables(parts, stop_cost, stop_interval)
     replace_at, join_from = numbers(replace_at, "replace_at"), numbers(join_from, "join_from")
     if not (replace_at.shape == join_from.shape == planned.shape and (replace_at > 0).all() and (join_from >= 0).all()):
-        raise InputError("give each part a `replace_at` above 0 and a `join_from` of 0 or more; inf stands for never")
+        raise InputError("give each part a `replace_at` above 0 and a `join_from` of 0 or more; inf means never")
     replace_at = np.full(planned.size, np.inf) if stop_interval else replace_at
     join_from = np.minimum(join_from, replace_at)
     if (join_from == replace_at).all() or (planned.size == 1 and not stop_interval):
@@ -106,11 +138,28 @@ def plan_cost(
 
 
 def optimal_plan(parts: Sequence[Part], stop_cost: float, stop_interval: float | None = None, *, seed: int = 0) -> Plan:
-    """The cheapest plan with two ages for each part. The parameters are those of `plan_cost`.
+    """Return the cheapest plan that a search by simulation finds, with two ages for each part.
+
+    Parameters
+    ----------
+    parts : sequence of Part
+        The parts of the machine, from 1 to 200.
+    stop_cost : float
+        The cost of one stop, in money, however many parts are replaced at it.
+    stop_interval : float, optional
+        The time between scheduled stops, which are free.
+    seed : int
+        The random seed. Another seed can give different ages with almost the same cost.
+
+    Returns
+    -------
+    Plan
+        The plan, with its cost rate and its rates of failures and replacements.
 
     Examples
     --------
     >>> from scipy.stats import weibull_min
+    >>> from wearbook.models.machine import Part, optimal_plan
     >>> parts = [Part(weibull_min(3, scale=1000), 100, 1500), Part(weibull_min(2.5, scale=1500), 150, 2000)]
     >>> round(optimal_plan(parts, stop_cost=300).cost_rate, 1)
     1.7
@@ -128,9 +177,9 @@ def optimal_plan(parts: Sequence[Part], stop_cost: float, stop_interval: float |
         return simple
     found = Search(tables, stop_cost, stop_interval, seed).best(planned, failure)
     found[:, _not_worth_planning(tables, failure)] = np.inf
-    # Three figures are what a planner will read, so they are what is costed.
+    # A planner reads the ages to three significant figures, so compute the cost of the rounded ages.
     best = costed(*np.vectorize(lambda age: float(f"{age:.3g}"))(found))
-    # The search cannot see an age that is hardly ever reached. It is put no earlier than the part's own best age.
+    # The search cannot tune a `replace_at` that is rarely reached. Try raising it to the part's own best age.
     is_rare = best.stopping_rates < _RARE * (best.failure_rates + best.replacement_rates)
     if (later := is_rare & (alone > best.replace_at)).any():
         relaxed = costed(np.where(later, [float(f"{age:.3g}") for age in alone], best.replace_at), best.join_from)
@@ -139,7 +188,7 @@ def optimal_plan(parts: Sequence[Part], stop_cost: float, stop_interval: float |
 
 
 def _not_worth_planning(tables: Tables, failure: Array) -> Array:
-    """The parts that hardly age, as long as planning them all could save only a negligible share of the cost."""
+    """The parts that age so little that planning all of them would save only a negligible share of the cost."""
     gains = failure / tables.mean - tables.best_cost
     weak = np.flatnonzero(gains < _RARE * tables.best_cost)
     weak = weak[np.argsort(gains[weak])]
@@ -147,14 +196,14 @@ def _not_worth_planning(tables: Tables, failure: Array) -> Array:
 
 
 def _tables(parts: Sequence[Part], stop_cost: float, stop_interval: float | None) -> tuple[Tables, Array, Array]:
-    """With each part's planned cost, and its failure cost with the stop."""
+    """Check the input. Return the tables, each part's planned cost, and its failure cost including the stop."""
     if not 0 < len(parts) <= MOST_PARTS:
         raise InputError(f"there are {len(parts):,} parts: give 1 to {MOST_PARTS}")
     if not 0 <= stop_cost < math.inf or not (stop_interval is None or 0 < stop_interval < math.inf):
-        raise InputError("give a finite `stop_cost` of 0 or more, and a finite `stop_interval` above 0 or none")
+        raise InputError("give a finite `stop_cost` of 0 or more, and a finite `stop_interval` above 0 or None")
     lives, *costs = zip(*parts, strict=True)
     planned, failure, _ = _checked(costs[0], costs[1], 0)
     tables = Tables.of(list(map(single_law, lives)), planned, failure + stop_cost)
     if not np.isfinite(tables.penalty).all():
-        raise InputError("the cost cannot be computed from numbers this far apart: check the lives and the units")
+        raise InputError("the numbers are too large or too small to compute the cost: check the lives and the units")
     return tables, planned, failure + stop_cost

@@ -1,4 +1,4 @@
-"""Expected counts of renewals: the solver of H = F + H ∗ dG."""
+"""The expected number of renewals, from the renewal equation."""
 
 import math
 from typing import Any, NamedTuple
@@ -12,17 +12,35 @@ from wearbook.models._laws import AnyLaw, numbers, single_law
 
 _MOST_POINTS = 2_000_000
 _MOST_RENEWALS = 1e12
-_FEWEST_STEPS, _MOST_STEPS = 1024, 1 << 18  # of the inner grid, unless `points` asks for more
+_FEWEST_STEPS, _MOST_STEPS = 1024, 1 << 18  # in the solver's grid, unless `points` asks for more
 _STEPS_IN_SPREAD = 64
 _HEAD, _ZOOM, _MOST_ZOOMS = 64, 16, 8
 _BACKWARD_SLOPE = np.array([1.5, -2, 0.5])
 
 
 def renewal_function(life: Any, horizon: float, points: int = 1000) -> tuple[NDArray[Any], NDArray[Any]]:
-    """`points` times from 0 to `horizon`, and the expected number of renewals H(t) = F(t) + ∫H(t − s)dF(s) by each.
+    """Return evenly spaced times t, and the expected number of renewals by each: H(t) = F(t) + ∫H(t − s)dF(s).
 
-    `life` is a `scipy.stats` distribution, as for `optimal_age`.
-    The equation is solved on a grid of its own, so few points are as accurate as many.
+    Parameters
+    ----------
+    life : scipy.stats distribution
+        The lifetime distribution F.
+    horizon : float
+        The last time, in the time unit of ``life``. The first time is 0.
+    points : int
+        The number of times. The solver has its own grid, so a few points are as accurate as many.
+
+    Returns
+    -------
+    times, renewals : ndarray
+        The times, and H at each.
+
+    Examples
+    --------
+    >>> from scipy.stats import weibull_min
+    >>> from wearbook.models import renewal
+    >>> renewal.renewal_function(weibull_min(2.5, scale=1000), horizon=2000, points=3)[1].round(2)
+    array([0.  , 0.7 , 1.84])
     """
     law, end, count = single_law(life), numbers(horizon, "horizon"), numbers(points, "points")
     if end.ndim or not 1e-250 < end < math.inf:
@@ -33,13 +51,13 @@ def renewal_function(life: Any, horizon: float, points: int = 1000) -> tuple[NDA
     parts = math.ceil(_FEWEST_STEPS / steps)
     with np.errstate(all="ignore"):
         if end > _MOST_RENEWALS * law.age_at(10.0):
-            raise InputError(f"`horizon` is over {_MOST_RENEWALS:g} lives: give it in the time unit of `life`")
+            raise InputError(f"`horizon` is more than {_MOST_RENEWALS:g} lifetimes: give it in the time unit of `life`")
         return np.linspace(0, end, steps + 1), _renewals(law, float(end), steps * parts)[::parts]
 
 
 def _renewals(law: AnyLaw, horizon: float, steps: int, rate: float = 0) -> NDArray[Any]:
-    """H at steps + 1 even times; or, with a discount rate, ∫e^(−rt)dH."""
-    early, late = law.age_at(np.array([0.1, 2.3]))  # about four lives in five lie between
+    """H at `steps + 1` evenly spaced times. With a discount rate r, it is ∫e^(−rt)dH."""
+    early, late = law.age_at(np.array([0.1, 2.3]))  # about 80% of lives end between these ages
     parts = _parts(horizon / steps, late - early, 1, _MOST_STEPS // steps)
     step = horizon / (steps * parts)
     _, _, renewals, moment = _solve_cells(law, step, steps * parts, late - early, _MOST_ZOOMS)
@@ -50,12 +68,12 @@ def _renewals(law: AnyLaw, horizon: float, steps: int, rate: float = 0) -> NDArr
 
 
 def _parts(step: float, spread: float, fewest: int, most: int) -> int:
-    """Into how many parts to cut a step, so that the law is smooth across each."""
+    """The number of parts into which to cut a step, so that the distribution is smooth across each part."""
     return max(math.ceil(np.fmin(_STEPS_IN_SPREAD * step / spread, most)), fewest)
 
 
 class _Cells(NamedTuple):
-    """For each cell of an even grid, with x running from −½ to ½ across it."""
+    """Integrals over each cell of an even grid. The variable x runs from −½ to ½ across a cell."""
 
     survival: NDArray[Any]  # ∫S dx
     survival_moment: NDArray[Any]  # ∫x·S dx
@@ -66,7 +84,7 @@ class _Cells(NamedTuple):
 def _solve_cells(law: AnyLaw, step: float, steps: int, spread: float, zooms: int) -> _Cells:
     """Solve ∫S(t − s)dH(s) = F(t), with the density of renewals a straight line in each cell.
 
-    Near 0 that density may have a pole, so the first cells come from the same method on a finer grid.
+    That density may be infinite at 0, so the first cells come from the same method on a finer grid.
     """
     failed = law.cdf(np.arange(2 * steps + 1) * (step / 2))
     left, middle, right = failed[:-1:2], failed[1::2], failed[2::2]
@@ -76,7 +94,7 @@ def _solve_cells(law: AnyLaw, step: float, steps: int, spread: float, zooms: int
         parts = _parts(step, spread, _ZOOM, _MOST_STEPS // _HEAD)
         head = _merged(_solve_cells(law, step / parts, _HEAD * parts, spread, zooms - 1))
         survival[:_HEAD], survival_moment[:_HEAD] = head.survival, head.survival_moment
-    # Slopes would make a grid unstable if it is too coarse for the law.
+    # Use no slopes on a grid that is too coarse for the distribution, because they would make it unstable.
     stencil = _BACKWARD_SLOPE * (step < spread / 4)
     series, known = survival - np.convolve(survival_moment, stencil)[:steps], right
     if head is not None:
@@ -103,17 +121,25 @@ def _merged(fine: _Cells) -> _Cells:
 
 
 def solve_renewal(first: NDArray[Any], kernel: NDArray[Any]) -> NDArray[Any]:
-    """Solve H[n] = first[n] + Σₖ kernel[k]·H[n − k], where kernel[k] is the chance that a cycle lasts k steps.
+    """Return the solution H of the discrete renewal equation H[n] = first[n] + Σₖ kernel[k]·H[n − k].
 
-    As power series, H = first/(1 − kernel).
+    Parameters
+    ----------
+    first, kernel : ndarray
+        The expected count from the first cycle by step n, and the probability that a cycle lasts k steps.
+
+    Returns
+    -------
+    ndarray
+        The expected count by each step, with the length of ``kernel``.
     """
-    series = -kernel
+    series = -kernel  # as power series, H = first/(1 − kernel)
     series[0] += 1
     return np.maximum(_product(first, _inverse(series), kernel.size), 0)
 
 
 def _inverse(series: NDArray[Any]) -> NDArray[Any]:
-    """1/series, to as many terms. Newton's iteration doubles the known terms each round."""
+    """The power series 1/series, with the same length. Each Newton step doubles the number of correct terms."""
     inverse = 1 / series[:1]
     for halvings in reversed(range((series.size - 1).bit_length())):
         known = math.ceil(series.size / 2**halvings)

@@ -1,12 +1,14 @@
-"""At what reading to replace a wearing part (a paper on farm machinery; our text names no title or authors).
+"""At what reading to replace a wearing part (a paper on farm machinery; our copy has no title or authors).
 
-A part wears as Y₀ + V·t^a and fails at Y_n. It is inspected every τ and replaced once it has reached Y_д.
-`Process`, `Belief`, `best_choice` and `policy_cycle` are our extension to wear that bends, or is rough.
+A part wears as Y₀ + V·t^a and fails at Y_n. It is inspected at the interval τ, and replaced if it has reached the
+control limit Y_д. The "whole wear" is the distance from Y₀ to Y_n. ``Process``, ``Belief``, ``best_choice`` and
+``policy_cycle`` are our extension to other wear curves and to random increments.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from scipy.special import betainc
@@ -45,17 +47,56 @@ __all__ = [
 
 
 def life_ratio(limit: Array, wear_exponent: Array, failure_limit: Array = 1.0, initial_value: Array = 0.0) -> Array:
-    """r = ((Y_д − Y₀)/(Y_n − Y₀))^(1/a): the share of its life at which a part reaches the control limit."""
+    """Return the share of its life at which a part reaches the control limit: r = ((Y_д − Y₀)/(Y_n − Y₀))^(1/a).
+
+    Parameters
+    ----------
+    limit, failure_limit, initial_value : array_like
+        The control limit Y_д, the reading Y_n at failure, and the reading Y₀ of a new part, in the same unit.
+    wear_exponent : array_like
+        The exponent a.
+
+    Returns
+    -------
+    array_like
+        The ratio r, from 0 to 1.
+    """
     return ((limit - initial_value) / (failure_limit - initial_value)) ** (1 / wear_exponent)
 
 
 def control_limit(ratio: Array, wear_exponent: Array, failure_limit: Array = 1.0, initial_value: Array = 0.0) -> Array:
-    """Y_д, the inverse of `life_ratio`."""
+    """Return the control limit Y_д = Y₀ + (Y_n − Y₀)·r^a. This is the inverse of ``life_ratio``.
+
+    Parameters
+    ----------
+    ratio, wear_exponent : array_like
+        The share r of its life at which a part reaches the limit, and the exponent a.
+    failure_limit, initial_value : array_like
+        The reading Y_n at failure, and the reading Y₀ of a new part.
+
+    Returns
+    -------
+    array_like
+        Y_д, in the unit of the readings.
+    """
     return initial_value + (failure_limit - initial_value) * ratio**wear_exponent
 
 
 def crossing_rate(level: Array, mean: Array, deviation: Array, speed_deviation: Array) -> Array:
-    """Rice's formula: up-crossings of a level per unit time by a stationary normal process (6)–(9)."""
+    """Return how often a stationary normal process crosses a level upwards: σ′/(2πσ)·exp(−(y − m)²/(2σ²)) (6)–(9).
+
+    Parameters
+    ----------
+    level, mean, deviation : array_like
+        The level y, and the mean m and standard deviation σ of the process, in the unit of the readings.
+    speed_deviation : array_like
+        The standard deviation σ′ of its rate of change, in readings per unit of time.
+
+    Returns
+    -------
+    array_like
+        Crossings per unit of time, by Rice's formula.
+    """
     return speed_deviation / (2 * np.pi * deviation) * np.exp(-(((level - mean) / deviation) ** 2) / 2)
 
 
@@ -66,30 +107,68 @@ def paper_grid(
     inspections: Sequence[int] = (2, 3, 4, 6, 10, 20),
     speed_law: str = "weibull",
 ) -> list[dict[str, float]]:
-    """Y_д*(C°_пр, m) in the paper's units (Y_n = 1, mean V = 1, C_s = 1, τ = 1/m), from the exact cost.
+    """Return the best control limit for each case of the paper's grid, from the exact cost.
 
-    The cvs and exponents are the paper's; it gives no values for C°_пр or m. A limit of 1 means run to failure.
+    The units are the paper's: Y_n = 1, mean V = 1, C_s = 1 and τ = 1/m. A limit of 1 means run to failure.
+
+    Parameters
+    ----------
+    speed_cvs, wear_exponents : sequence of float
+        The coefficients of variation of V, and the exponents a. The defaults are the paper's.
+    relative_losses, inspections : sequence of float
+        The ratios C°_пр = C_пр/C_s, and the numbers m of inspections per unit of time. The paper gives no values.
+    speed_law : {"weibull", "gamma", "lognormal"}
+        The distribution of V.
+
+    Returns
+    -------
+    list of dict
+        The keys are "speed_cv", "wear_exponent", "relative_loss", "inspections", "control_limit" and "cost_rate".
     """
     rows = []
-    for cv in speed_cvs:
-        for exponent in wear_exponents:
-            life = Life(exponent, cv, speed_law)
-            for loss in relative_losses:
-                for m in inspections:
-                    best = best_policy(life, Costs(1, loss), interval=1 / m)
-                    case = {"speed_cv": cv, "wear_exponent": exponent, "relative_loss": loss, "inspections": m}
-                    rows.append(case | {"control_limit": best.ratio**exponent, "cost_rate": best.cost_rate})
+    for cv, exponent in product(speed_cvs, wear_exponents):
+        life = Life(exponent, cv, speed_law)
+        for loss, m in product(relative_losses, inspections):
+            best = best_policy(life, Costs(1, loss), interval=1 / m)
+            case = {"speed_cv": cv, "wear_exponent": exponent, "relative_loss": loss, "inspections": m}
+            rows.append(case | {"control_limit": best.ratio**exponent, "cost_rate": best.cost_rate})
     return rows
 
 
 def availability(part: Cycle, failure_downtime: Array, preventive_downtime: Array) -> Array:
-    """Ours: the share of the time that one machine is up."""
+    """Return the availability of one machine, uptime / (uptime + downtime). This is not in the paper.
+
+    Parameters
+    ----------
+    part : Cycle
+        The cycle of one part under the policy.
+    failure_downtime, preventive_downtime : array_like
+        The times for which a failure and a preventive replacement stop the machine.
+
+    Returns
+    -------
+    array_like
+        The share of the time that the machine works.
+    """
     down = part.failure_probability * failure_downtime + (1 - part.failure_probability) * preventive_downtime
     return part.length / (part.length + down)
 
 
 def fleet_size(machine_availability: float, machines_required: int, confidence: float) -> float:
-    """Ours: the smallest fleet with enough machines up with this probability, if they stop independently."""
+    """Return the smallest fleet that has enough working machines, by the binomial distribution. Not in the paper.
+
+    Parameters
+    ----------
+    machine_availability, confidence : float
+        The probability that one machine works, and the required probability that enough machines work.
+    machines_required : int
+        The number of machines that must work at the same time. Machines stop independently.
+
+    Returns
+    -------
+    int or float
+        The number of machines; inf if no fleet is large enough.
+    """
 
     def enough(spares: int) -> bool:
         return betainc(machines_required, spares + 1, machine_availability) >= confidence
