@@ -79,7 +79,7 @@ def _draft(
     out: Annotated[Path, typer.Option("--out", metavar="FILE", help="Never overwritten.")] = Path("study.yaml"),
     settings: _Settings = None,
 ) -> None:
-    """Write a commented study for a table. What only you know is left empty."""
+    """Write a commented study for a table. Keys that only you know are left empty."""
     print(draft(table, **({"model": model, "kind": kind} | _settings(settings))).save(out), end="")
     _say(f"\nWrote {out}. Fill in its empty keys, then run: wearbook report {out}")
 
@@ -124,14 +124,15 @@ def _verify(as_json: _Json = False) -> None:
 @_app.command("batch")
 def _batch(
     register: Annotated[
-        Path, typer.Argument(metavar="REGISTER", help="A table with one study a row; or a study, with --by or --vary.")
+        Path,
+        typer.Argument(metavar="REGISTER", help="A table with a study in each row; or a study, with --by or --vary."),
     ],
     by: Annotated[_Texts, _repeated("--by", "COLUMN", "A row for each value in this column of the table.")] = None,
     vary: Annotated[_Texts, _repeated("--vary", "KEY=A,B,C", "A row for each value, or each combination.")] = None,
     out: Annotated[Path | None, _out("reports/<register>/")] = None,
     no_reports: Annotated[bool, typer.Option("--no-reports", help="Write only the summary and its index.")] = False,
     formats: _Formats = "html",
-    workers: Annotated[int | None, typer.Option(min=1, max=256, help="By default one a core, up to 4.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, max=256, help="By default one for each core, up to 4.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     timeout: Annotated[int, typer.Option(min=1, help="Seconds for one step of a report.")] = CELL_TIMEOUT,
     settings: _Settings = None,
@@ -164,7 +165,7 @@ def _batch(
 @_app.command("init")
 def _init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    student: Annotated[bool, typer.Option("--student", help="Leave out what gives the answers away.")] = False,
+    student: Annotated[bool, typer.Option("--student", help="Make a folder to hand out to students.")] = False,
     derivations: Annotated[bool, typer.Option("--derivations", help="With --student, keep the derivations.")] = False,
 ) -> None:
     """Copy the notebooks and data to DIR. No existing file is overwritten."""
@@ -173,7 +174,8 @@ def _init(
     written, kept = copy_workbook(folder, student, derivations)
     for path in kept:
         _say(f"Kept {folder / path}, which differs from the workbook's.")
-    print(f"Wrote {counted(written, 'file')} to {folder}. Go there and run `wearbook lab`.")
+    step = "Hand out the whole folder: README.txt has the steps." if student else "Go there and run `wearbook lab`."
+    print(f"Wrote {counted(written, 'file')} to {folder}. {step}")
 
 
 @_app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
@@ -186,7 +188,7 @@ def _lab(context: typer.Context) -> None:
         raise InputError("this folder holds no workbook: run `wearbook init DIR`, go to DIR and try again")
     from jupyterlab.labapp import LabApp
 
-    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # or a user's own python3 kernel, without wearbook, would win
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"  # otherwise Jupyter may pick a python3 kernel without wearbook
     options = [f"--ServerApp.root_dir={root}", f"--LabApp.default_url=/lab/tree/{first_notebook(root)}"]
     LabApp.launch_instance([*options, "--ServerApp.allow_root=True", *context.args])
 
@@ -204,7 +206,7 @@ def _homework(
     out = out or Path("reports", f"homework-{folder_name(lesson)}")
     key = set_homework(class_list, lesson.strip(), out, _settings(reading))
     students = counted(len(key.students), "student")
-    print(f"Hand out {out / 'students'}, for {students}. Keep {out / 'key.json'} to yourself.")
+    print(f"Hand out {out / 'students'}, for {students}. Keep {out / 'key.json'}, and do not share it.")
 
 
 @_app.command("grade")
@@ -230,6 +232,17 @@ def _grade(
         raise typer.Exit(1)
 
 
+@_app.command("slides")
+def _slides(
+    notebook: Annotated[Path, typer.Argument(metavar="NOTEBOOK", help="A lesson, saved with its outputs.")],
+    out: Annotated[Path | None, _out("reports/slides/")] = None,
+) -> None:
+    """Write a notebook as slides, in one HTML file that needs no network."""
+    from wearbook._publishing.formats.slides import write_slides
+
+    print(write_slides(notebook, out or Path("reports", "slides")))
+
+
 @_app.command("book")
 def _book(
     out: Annotated[Path | None, _out("reports/book/")] = None,
@@ -242,7 +255,7 @@ def _book(
 
 
 def main() -> None:
-    gc.freeze()  # what has been imported stays, so no collection need look at it
+    gc.freeze()  # imported objects live until the end, so the garbage collector can skip them
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -250,7 +263,7 @@ def main() -> None:
         # nbformat's jsonschema spends a second or two loading this optional check of IRIs, which notebooks never use.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
         os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package for one
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and drafts are cleared away
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that kernels and temporary files are cleaned up
     warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
     try:
         _app()
@@ -258,7 +271,7 @@ def main() -> None:
         _say(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:  # such as a full temporary folder
-        _say(f"Error: {error}. Check that the disk has space, and that you may use that place.")
+        _say(f"Error: {error}. Check that the disk has space, and that you have permission to write there.")
         sys.exit(2)
     finally:
-        gc.freeze()  # or Python spends a tenth of a second on its way out, sweeping SciPy's objects
+        gc.freeze()  # otherwise Python spends 0.1 s at exit on collecting SciPy's objects

@@ -119,7 +119,7 @@ def test_any_equivalent_expression_will_do(answer):
         ("1.2", True, "one number"),
         ("1.2", np.mean, "one number"),
         ("1.2", np.ones((2, 2)), "one number"),
-        ("1.2", t / 16, "still holds `t`"),
+        ("1.2", t / 16, "still contains `t`"),
         ("1.2", float("nan"), "count the pumps"),
         ("1.2", 10**400, "count the pumps"),
         ("1.2", 0.3125 + 1j, "count the pumps"),

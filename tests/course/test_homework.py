@@ -78,7 +78,7 @@ def test_a_class_of_thirty_gets_its_marks_and_flags(homework, wearbook_command, 
     remarks = {"s6": "came back as homework (final)", "s7": "missing", "s8": "damaged", "s9": "not run"}
     assert {id for id, row in marks.items() if row["remarks"]} == remarks.keys()
     assert all(words in marks[id]["remarks"] and f"{id}: " in done.stderr for id, words in remarks.items())
-    assert "notes.ipynb is no student's" in done.stderr and not list(tmp_path.rglob("ran"))
+    assert "notes.ipynb belongs to no student" in done.stderr and not list(tmp_path.rglob("ran"))
     feedback = {path.stem: path.read_text("utf-8") for path in (tmp_path / "marks-feedback").iterdir()}
     assert len(feedback) == 30 and "takes the fan as new" in feedback["s0"] and "100 times" in feedback["s3"]
     assert "s20" not in feedback["s4"] and "<b>" not in feedback["s4"]
@@ -121,7 +121,11 @@ def test_setting_again_keeps_the_numbers_and_never_loses_a_key(homework, tmp_pat
 
 @pytest.mark.parametrize(
     ("listing", "lesson", "words"),
-    [("id\na\nA", "1", "too like"), ("id,name\n,Anna\nb,Ben", "1", "needs a short id"), ("id\na", "9", "no homework")],
+    [
+        ("id\na\nA", "1", "too similar"),
+        ("id,name\n,Anna\nb,Ben", "1", "needs a short id"),
+        ("id\na", "9", "no homework"),
+    ],
 )
 def test_bad_input_is_refused(tmp_path, listing, lesson, words):
     (tmp_path / "class.csv").write_text(listing)
@@ -163,7 +167,7 @@ def test_another_key_gives_no_mark(homework, wearbook_command, tmp_path, monkeyp
 
 def test_a_lost_key_and_a_late_id_like_an_earlier_one_are_refused(homework, tmp_path):
     (late := tmp_path / "late.csv").write_text("id\nS1")
-    with pytest.raises(wearbook.InputError, match="'S1' is too like 's1'"):
+    with pytest.raises(wearbook.InputError, match="'S1' is too similar to 's1'"):
         set_homework(late, "1", tmp_path / "set", {})
     (tmp_path / "set" / "key.json").unlink()
     with pytest.raises(wearbook.InputError, match="notebooks but no key"):

@@ -104,7 +104,7 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
     shows(page.get_by_text("Saved my-data/jobs.yaml"))
     saved = wearbook.solve(own_workbook[0] / "my-data" / "jobs.yaml", resamples=0)
     assert (saved.fit.failures, saved.inputs.failure_cost, saved.read_as.assumed) == (12, 3000, ())
-    shows(page.frame_locator("iframe[title=Report]").get_by_text("This rests on 12 failures"))
+    shows(page.frame_locator("iframe[title=Report]").get_by_text("This report uses 12 failures"))
 
 
 def test_the_form_plans_a_whole_machine(own_workbook, monkeypatch):

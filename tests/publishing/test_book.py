@@ -27,6 +27,8 @@ FACTS = """() => {
         width: document.documentElement.scrollWidth,
     };
 }"""
+SCROLLING_SIDEWAYS = """() => [...document.querySelectorAll('article :is(pre, dt)')]
+    .filter(node => node.scrollWidth > node.clientWidth + 1).map(node => node.textContent)"""
 
 
 def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command, browser, root, tmp_path):
@@ -48,7 +50,10 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
     names = [f"{path.parent.name}-{path.stem}" for path in notebooks] + [
         path.stem for path in (root / "docs").glob("*.md")
     ]
-    assert set(pages) == {(out / f"{name}.html").as_uri() for name in ("index", "api", "examples", *names)}
+    api = {address: facts["prose"] for address, facts in pages.items() if "/api-" in address}
+    assert pages.keys() - api.keys() == {
+        (out / f"{name}.html").as_uri() for name in ("index", "api", "examples", *names)
+    }
     for address, facts in pages.items():
         assert "/api" in address or re.findall(r".{0,30}(?:\$|\\[a-zA-Z]{2}|\*\*|\]\().{0,30}", facts["prose"]) == [], (
             address
@@ -65,12 +70,22 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
             assert facts["formulas"] > 20 and facts["pictures"] and facts["folds"], address
         if re.search("/(lessons|derivations)-", address):
             assert b'"cells"' in (out / urlsplit(facts["download"]).path).read_bytes()
-    assert "Fit a law of life by maximum likelihood" in pages[(out / "api.html").as_uri()]["prose"]
+    assert not re.search(r"Alias for field|(?<![\w.])_[a-z]\w+=|[\x00-\x08]|-----", "".join(api.values()))
+    assert "Parameters" in api[(out / "api-wearbook.models.warranty.html").as_uri()]
+    assert "replace_stationary_point" in (out / "api.html").read_text("utf-8")
 
-    assert not re.search("[\x00-\x08]", (out / "api.html").read_text("utf-8"))
+    page.set_viewport_size({"width": 1366, "height": 768})
+    for name in ("lessons-2_replacement", "api-wearbook", "api-wearbook.models.wear"):
+        page.goto((out / f"{name}.html").as_uri())
+        assert page.evaluate(SCROLLING_SIDEWAYS) == [], name
+
+    page.goto((out / "example-age.html").as_uri())
+    page.get_by_text("Back to the book").click()
+    assert page.url == (out / "examples.html").as_uri()
 
     page.goto((out / "search.html").as_uri() + "?q=Maclaurin")
-    expect(page.locator("#search-results a[href*='derivations-3_inspection']").first).to_be_visible(timeout=120_000)
+    found = page.locator("#search-results li:has(a[href*='derivations-3_inspection']) p.context").first
+    expect(found).to_contain_text("Maclaurin", timeout=120_000)
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
 
 

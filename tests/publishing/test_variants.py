@@ -156,7 +156,7 @@ def test_the_workbook_opens_on_a_short_sheet_and_says_what_it_cut(tmp_path):
     cells = dict(zip(header, belt, strict=True))
     assert (cells["Name"], cells["Decision"]) == ("=belt", result.summary)
     assert cells["Saving a year"] == pytest.approx(result.recommended.saving_per_year)
-    assert bad[1].endswith("summary.csv has it whole)") and b"x" * 40_000 in files["summary.csv"]
+    assert bad[1].endswith("(shortened: see summary.csv)") and b"x" * 40_000 in files["summary.csv"]
     assert b'activeTab="1"' in zipfile.ZipFile(tmp_path / "summary.xlsx").read("xl/workbook.xml")
 
 
@@ -225,4 +225,4 @@ def test_a_sweeps_index_draws_it_and_names_the_range(browser, tmp_path):
 def test_a_sweep_of_a_study_that_lacks_the_key_has_no_today(plant, tmp_path):
     options = {"by": ["site"], "vary": ["failure_cost=500,900", "policy=age,block"], "failure_cost": None}
     assert [line["status"] for line in batch(plant, tmp_path / "out", **options)] == ["ok"] * 8
-    assert (tmp_path / "out" / "index.html").read_text("utf-8").count("no decision of today") == 2
+    assert (tmp_path / "out" / "index.html").read_text("utf-8").count("no decision of its own") == 2

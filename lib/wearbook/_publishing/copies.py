@@ -1,6 +1,7 @@
 """Copies of the workbook, for a user or for a class."""
 
 import re
+from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
 
@@ -10,9 +11,14 @@ from nbformat import NotebookNode
 from wearbook._installation import EXERCISES, workbook_root
 from wearbook._publishing.solutions import is_solution
 from wearbook._publishing.storage import replace_files
+from wearbook._publishing.wheel import WHEEL, wheel_with
 from wearbook.errors import InputError
 
 _LINK_TO_AN_ANSWER = re.compile(r"\[([^\]]*)\]\(\.\./(?:derivations/|start_here)[^)]*\)")
+_INSTRUCTIONS = rf"""1. You need Python 3.11 or newer. Open a terminal in this folder, and run: python -m venv .venv
+2. Install the course (on Windows, begin with .venv\Scripts\python): .venv/bin/python -m pip install {WHEEL}
+3. Open the lessons, now and each time that you come back: .venv/bin/python -m wearbook lab
+"""
 
 
 def first_notebook(root: Path) -> str:
@@ -23,11 +29,26 @@ def first_notebook(root: Path) -> str:
 
 
 def copy_workbook(target: Path, student: bool, derivations: bool = False) -> tuple[int, list[Path]]:
-    """The number of files written, and the files that were left alone because they differ from ours."""
+    """Returns the number of files written, and the files that were left alone because they differ from ours."""
     root, written, kept = workbook_root(), 0, []
     if any(target.resolve().is_relative_to(root / part) for part in ("notebooks", "data")):
         raise InputError(f"{target} is inside the workbook that it would copy: choose another folder")
-    # Without a folder of exercises, `check` uses the installed one, which is out of a student's sight.
+    files = dict(_workbook_files(root, student, derivations))
+    if student:
+        files |= {WHEEL: wheel_with(files | _only_in_the_wheel(root)), "README.txt": _INSTRUCTIONS.encode()}
+    for name, content in files.items():
+        copy = target / name
+        if not copy.exists() and not copy.is_symlink():
+            replace_files(copy.parent, {copy.name: content})
+            written += 1
+        elif not copy.is_file() or copy.read_bytes() != content:
+            kept.append(Path(name))
+    (target / "reports").mkdir(exist_ok=True)
+    return written, kept
+
+
+def _workbook_files(root: Path, student: bool, derivations: bool) -> Iterator[tuple[str, bytes]]:
+    # A student's copy has no folder of exercises, so `check` uses the installed ones.
     exercises = () if student else (root / EXERCISES).glob("*.py")
     for path in sorted([*(root / "notebooks").rglob("*.ipynb"), *exercises, *(root / "data").rglob("*.*")]):
         relative = path.relative_to(root)
@@ -41,14 +62,17 @@ def copy_workbook(target: Path, student: bool, derivations: bool = False) -> tup
             for cell in () if derivations else lesson.cells:
                 cell.source = _LINK_TO_AN_ANSWER.sub(r"\1", cell.source)
             content = f"{nbformat.writes(lesson)}\n".encode()
-        copy = target / relative
-        if not copy.exists() and not copy.is_symlink():
-            replace_files(copy.parent, {copy.name: content})
-            written += 1
-        elif not copy.is_file() or copy.read_bytes() != content:
-            kept.append(relative)
-    (target / "reports").mkdir(exist_ok=True)
-    return written, kept
+        yield relative.as_posix(), content
+
+
+def _only_in_the_wheel(root: Path) -> dict[str, bytes]:
+    """The manual without its pages of answers, and the checks without their formulas."""
+    from wearbook.course._exercise import without_formulas  # it loads SymPy, which a plain copy does not need
+
+    manual = (path for path in sorted((root / "docs").rglob("*.*")) if not path.name.startswith(("teach", "claims")))
+    checks = {path: without_formulas(path).encode() for path in sorted((root / EXERCISES).glob("[!._]*.py"))}
+    files = {path: path.read_bytes() for path in manual} | checks
+    return {path.relative_to(root).as_posix(): content for path, content in files.items()}
 
 
 def student_copy(notebook: NotebookNode) -> NotebookNode:

@@ -36,9 +36,23 @@ def report(
     formats: str | Iterable[str] = "html",
     **changes: Any,
 ) -> Result:
-    """Write `report.html`, `report.ipynb` and `result.json` to `out`, by default `reports/<study>/`.
+    """Answer a study, and write its report: ``report.html``, ``report.ipynb`` and ``result.json``.
 
-    `formats` may add "pdf" and "docx". The study and the keyword arguments are as for `solve`.
+    Parameters
+    ----------
+    study : path or mapping
+        A YAML study file, or its keys.
+    out : path, optional
+        The folder to write to. The default is ``reports/<study>/``.
+    formats : str or list of str
+        Any of "html", "pdf" and "docx". HTML is always written.
+    **changes
+        Study keys to add or change, as for `solve`.
+
+    Returns
+    -------
+    Result
+        The answer that the report shows.
     """
     return write_report(Source.of(study, changes), None if out is None else Path(out), formats)[0]
 
@@ -115,7 +129,7 @@ def report_files(
 
 
 def _whole_plan(stored: Mapping[str, Any], handover: Handover) -> Mapping[str, Any]:
-    """A stored result lists only the most urgent."""
+    """The plan for every unit. A stored result lists only the most urgent units."""
     if not stored["plan"]["unlisted"]:
         return stored["plan"]
     result = handover.result
@@ -150,7 +164,7 @@ def folder_name(name: str) -> str:
 
 
 def way_back(folder: Path, source: Source) -> str:
-    """From a report's folder to its study's."""
+    """The relative path from a report's folder to its study's folder."""
     try:
         return Path(os.path.relpath(source.folder.resolve(), folder.resolve())).as_posix()
     except ValueError:  # another drive, on Windows

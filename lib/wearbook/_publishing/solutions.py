@@ -3,11 +3,22 @@
 import re
 from copy import deepcopy
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+import nbformat
 from nbformat.v4 import new_markdown_cell
 
+from wearbook.errors import InputError
+
 FOLD = re.compile(r"(?s)<details>\n<summary>(.*?)</summary>\n\n(.*)\n\n</details>")
+
+
+def read_notebook(path: Path) -> Any:
+    try:
+        return nbformat.v4.upgrade(nbformat.reads(path.read_text("utf-8-sig"), as_version=4))
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
+        raise InputError(f"{path} cannot be read as a notebook: check the name, or restore the file") from None
 
 
 def is_solution(cell: Any) -> bool:

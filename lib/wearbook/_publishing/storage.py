@@ -17,14 +17,14 @@ _ROOM_FOR_FILES = 40  # the longest name of a draft
 
 
 def check_writable(folder: Path) -> None:
-    """Refuse a hopeless folder before the work is done, and without creating it."""
+    """Refuse an unusable folder before the work is done, and without creating it."""
     whole = folder.absolute()
     existing = next(path for path in (whole, *whole.parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder: choose another place for the output")
     if not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"{existing} may not be written to: choose another place for the output")
-    # The system tells of a name that is too long only once the folders above it exist.
+        raise InputError(f"{existing} is not writable: choose another place for the output")
+    # The system reports a name that is too long only once the folders above it exist.
     for path in (whole / ("x" * _ROOM_FOR_FILES), *(existing / part for part in whole.relative_to(existing).parts)):
         try:
             path.lstat()
@@ -37,7 +37,7 @@ def check_writable(folder: Path) -> None:
 
 @contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
-    """A full disk, or a file that may not be written, is the user's to mend."""
+    """Report a full disk or a locked file as an error that the user can correct."""
     try:
         yield
     except OSError as error:
@@ -71,7 +71,7 @@ def replace_files(folder: Path, files: Mapping[str, bytes], drafts_in: Path | No
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:
-    """Those of a run that was killed. An old file that was moved aside stays, unless a new one has taken its place."""
+    """Delete the temporary files of a killed run. Keep a backup if no new file has replaced it."""
     for draft in folder.glob(".*.part"):
         if found := re.fullmatch(r"\.(.+)\.(\d{1,9})(\.old)?\.part", draft.name):
             import psutil
@@ -81,7 +81,7 @@ def _remove_abandoned_drafts(folder: Path) -> None:
 
 
 def _move_in(drafts: Mapping[Path, Path]) -> None:
-    """All or none: Windows lets nothing replace a file that is open in Word."""
+    """Move all files or none. On Windows a move fails if the old file is open in Word."""
     # If the last file cannot be moved in, its old one is still in place.
     spares = {place: drafts[place].with_suffix(".old.part") for place in list(drafts)[:-1] if os.path.lexists(place)}
     moves, done = [*spares.items(), *((draft, place) for place, draft in drafts.items())], []
@@ -99,7 +99,7 @@ def _move_in(drafts: Mapping[Path, Path]) -> None:
 
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
-    """The lock goes with the process, so a killed run does not block the next."""
+    """The lock ends with the process, so a killed run does not block the next."""
     from filelock import FileLock, Timeout  # slow to import, and only batches need it
 
     check_writable(folder)

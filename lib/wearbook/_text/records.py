@@ -51,5 +51,7 @@ def frozen(value: Any, key: str = "") -> Any:
     if isinstance(value, list | tuple):
         return tuple(frozen(item, key) for item in value)
     if isinstance(value, float) and math.isnan(value):
-        raise InputError(f"`{key}` cannot be computed from numbers this far apart: check the study's units")
+        raise InputError(
+            f"`{key}` cannot be computed, because some inputs are too large or too small: check the study's units"
+        )
     return None if isinstance(value, float) and math.isinf(value) else value

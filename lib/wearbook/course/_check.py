@@ -8,13 +8,12 @@ import numpy as np
 import sympy as sp
 
 from wearbook._text.words import number
-from wearbook.course._exercise import Exercise, Formula, exercises
+from wearbook.course._exercise import Exercise, Formula, exercises, trial_points
 from wearbook.errors import InputError
 
 THREE_FIGURES = 5e-3
 ANSWER_TYPE = "application/vnd.wearbook.answer+json"  # under which a notebook's outputs keep an answer
 TIMES_100 = "That is 100 times too large. If it is a percentage, give it as a fraction."
-_TRIALS = 8
 _OPENINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unanswered": "Not answered yet."}
 
 
@@ -37,7 +36,7 @@ class Verdict:
 
 
 def check(exercise: str, answer: Any) -> Verdict:
-    """Judge a number, to three significant figures, or a SymPy expression in any equivalent form."""
+    """Check the answer to an exercise, such as "2.1": a number within 0.5%, or an equivalent SymPy expression."""
     label = str(exercise)
     known = exercises(lesson=label.partition(".")[0])
     if label not in known:
@@ -50,8 +49,7 @@ def check(exercise: str, answer: Any) -> Verdict:
         return Verdict(label, "wrong", fault)
 
     # Values at random points, because SymPy cannot always simplify the difference of equal expressions to zero.
-    rng = np.random.default_rng(0)
-    points = [[rng.uniform(*span) for span in key.symbols.values()] for _ in range(_TRIALS if key.symbols else 1)]
+    points = trial_points(key.symbols)
     given = np.array([_value(answer, dict(zip(key.symbols, point, strict=True))) for point in points])
 
     def agrees(formula: Formula, factor: float = 1) -> bool:
@@ -66,7 +64,7 @@ def check(exercise: str, answer: Any) -> Verdict:
 
 
 def hand_in(exercise: str, answer: Any) -> None:
-    """Keep a number in the notebook's outputs, where `wearbook grade` reads it. It says nothing of right or wrong."""
+    """Keep a number in the notebook's outputs, where `wearbook grade` reads it. It does not check the answer."""
     from IPython.display import display
 
     answer, value = _unwrapped(answer), None
@@ -75,7 +73,7 @@ def hand_in(exercise: str, answer: Any) -> None:
     elif not (said := _fault_of_form(answer, Exercise(float, ""))):
         found = _value(answer, {})
         value = found.real if np.isfinite(found) and not found.imag else None
-        said = "That is no real number." if value is None else f"Your answer is {value:.6g}. Save the notebook."
+        said = "That is not a real number." if value is None else f"Your answer is {value:.6g}. Save the notebook."
     stored = {"exercise": str(exercise), "value": value}
     display({"text/plain": f"Exercise {exercise}: {said}", ANSWER_TYPE: stored}, raw=True)
 
@@ -100,7 +98,7 @@ def _fault_of_form(answer: Any, key: Exercise) -> str:
     if isinstance(answer, bool) or not isinstance(answer, Number | sp.Expr) or getattr(answer, "is_Matrix", False):
         return f"Give {wanted}."
     if strangers := {str(symbol) for symbol in getattr(answer, "free_symbols", ())} - key.symbols.keys():
-        return f"Your answer still holds {_listed(sorted(strangers))}. Give {wanted}."
+        return f"Your answer still contains {_listed(sorted(strangers))}. Give {wanted}."
     return ""
 
 

@@ -76,7 +76,7 @@ class Page:
         blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
         if read_as := result.read_as:
             assumed = [re.sub(r" \(key `\w+`\)\.$", ".", sentence) for sentence in read_as.assumed]
-            opening = f"This rests on {'; and on '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
+            opening = f"This report uses {'; and '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
             blocks += filter(None, [markdown.escape(opening), "\n".join(f"- {markdown.escape(at)}" for at in assumed)])
         blocks.append(f"*{markdown.escape(', '.join(filter(None, [self._answer.study.author, _today()])))}*")
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
@@ -128,11 +128,9 @@ class Page:
         if plan.forecast:
             self.say(work_ahead(study, plan.forecast))
             self._blocks(spares_by_part(study, plan.forecast))
-            self.figure(
-                work_over_time, "The work to expect in each twelfth of the horizon, with what is overdue first."
-            )
+            self.figure(work_over_time, "The expected work, in twelve equal periods. Overdue work is in the first.")
         elif not plan.stops and np.unique(plan.fleet.due_in).size > 2:
-            self.figure(work_over_time, "When the units' next jobs fall due, if none fails first.")
+            self.figure(work_over_time, "When each unit's next job is due, if it does not fail first.")
 
     def sensitivity(self) -> None:
         """The decision and its cost, worked out again with each input 20% lower and 20% higher."""
@@ -178,7 +176,7 @@ class Page:
             codes = codes_in_words(fit.table.read_as)
             self.say(*fit.table.notes, codes and f"The event codes are {codes}.")
         if self._with_keys:
-            self.heading("Appendix: Remarks for whoever writes the study")
+            self.heading("Appendix: Remarks for the author of the study")
             self._show("\n".join(f"- {markdown.sentence(text)}" for text in dict.fromkeys(self._with_keys)))
 
     def provenance(self) -> None:

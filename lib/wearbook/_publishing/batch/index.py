@@ -2,15 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import quote
 
 from wearbook._publishing.batch.lines import Figures, Line
 from wearbook._publishing.batch.variants import group_names
-from wearbook._publishing.formats.html import whole_page
+from wearbook._publishing.formats.html import Cell, table, whole_page
 from wearbook._studies.common.question import Quantity
 from wearbook._text.words import counted, digits_apart, number, percent
 
@@ -19,12 +18,6 @@ _FILTER = (
     '<p id="filter" hidden><input type="search" aria-label="Filter the rows" '
     'placeholder="Filter by name, decision or warning"> <output></output></p>'
 )
-
-
-class _Cell(NamedTuple):
-    html: str
-    kind: str = "number"  # its class
-    value: float | None = None  # by which it sorts
 
 
 def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
@@ -44,14 +37,14 @@ def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
     else:
         parts += [
             f'<p class="decision"><strong>{" ".join([tally, *_totals(answers)])}</strong></p>',
-            f"<p>{files} Savings are ranked only within one unit. Each is for one part or machine, and is measured "
-            f"against the rule named beside it, which may not be what you do today.{_untotalled(answers)}</p>",
+            f"<p>{files} Savings are ranked separately for each unit of measure. Each is for one part or machine, "
+            f"against the policy named beside it. That may not be what you do today.{_untotalled(answers)}</p>",
         ]
     parts += [f"<blockquote><p><b>Warning, for every row.</b> {_sentence(text)}</p></blockquote>" for text in shared]
     parts += _sweeps(lines, answers) if is_sweep else [_FILTER, *_rankings(answers)]
     if failed:
-        rows = ({"Name": _name(line), "Reason": _Cell(_sentence(line.fault), "decision")} for line in failed)
-        parts += ['<h2 id="failed">Rows that failed</h2>', *_table(rows)]
+        rows = ({"Name": _name(line), "Reason": Cell(_sentence(line.fault), "decision")} for line in failed)
+        parts += ['<h2 id="failed">Rows that failed</h2>', table(rows, sortable=True)]
     parts += ["<h2>What was read</h2>", f"<p>{_sentence(' '.join([*notes, *assumed]))}</p>"]
     style, script = (Path(__file__).with_suffix(suffix).read_text("utf-8") for suffix in (".css", ".js"))
     return whole_page(title, "\n".join(parts), style, script)
@@ -91,7 +84,7 @@ def _rankings(answers: Sequence[Figures]) -> Iterator[str]:
 def _ranking(unit: str, answers: Sequence[Figures]) -> Iterator[str]:
     yield f"<h2>Savings in {escape(unit)}</h2>"
     if ("cost units" in unit or "time unit" in unit) and not answers[0].line.group:
-        yield '<p class="caption">These rows lack a currency or a time unit: the ranking holds if they share it.</p>'
+        yield '<p class="caption">These rows state no currency or time unit. The ranking assumes the same ones.</p>'
     bars = [(each.line.name, amount) for each in answers[:_BARS] if (amount := each.saving.amount or 0) > 0]
     if len(bars) > 1:
         yield f'<div class="chart" role="img" aria-label="Bar chart of the largest savings in {escape(unit)}">'
@@ -100,14 +93,15 @@ def _ranking(unit: str, answers: Sequence[Figures]) -> Iterator[str]:
             yield f"<span>{escape(name)}</span><div>{bar} {number(saving)}</div>"
         yield "</div>"
     compared, yearly = _compared(answers), any(each.saving_per_year is not None for each in answers)
-    yield from _table(
-        {"Rank": _Cell(str(rank), "number rank", rank)}
+    rows = (
+        {"Rank": Cell(str(rank), "number rank", rank)}
         | _cells(each, compared)
         | {"Saving": _saving(each)}
         | ({"Saving a year": _amount(each.saving_per_year, each.currency)} if yearly else {})
         | ({"Against today": _against_today(each)} if any(one.current for one in answers) else {})
         for rank, each in enumerate(answers, 1)
     )
+    yield table(rows, sortable=True)
 
 
 def _sweeps(lines: Sequence[Line], answers: Sequence[Figures]) -> Iterator[str]:
@@ -122,9 +116,11 @@ def _sweeps(lines: Sequence[Line], answers: Sequence[Figures]) -> Iterator[str]:
         yield from what_if([line for line in lines if line.group == cases[0].line.group], cases)
         yield from [_FILTER] * (len(groups) == 1)
         compared = _compared(cases)
-        yield from _table(
-            _cells(each, compared) | ({"Keeping today's": _kept(each)} if each.line.today else {}) for each in cases
+        rows = (
+            _cells(each, compared) | ({"Keeping the study's decision": _kept(each)} if each.line.today else {})
+            for each in cases
         )
+        yield table(rows, sortable=True)
 
 
 def _compared(answers: Sequence[Figures]) -> Sequence[Quantity]:
@@ -133,70 +129,58 @@ def _compared(answers: Sequence[Figures]) -> Sequence[Quantity]:
     return [each for each in shared if any(one.recommended.get(each.key) is not None for one in answers)]
 
 
-def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, _Cell]:
+def _cells(answer: Figures, compared: Sequence[Quantity]) -> dict[str, Cell]:
     warnings = "".join(f'<p class="warning"><b>Warning.</b> {_sentence(text)}</p>' for text in answer.warnings)
     warnings += "".join(f"<small>Assumed: {_sentence(text)}</small>" for text in answer.assumed)
-    cells = {"Name": _name(answer.line), "Decision": _Cell(escape(answer.summary) + warnings, "decision")}
+    cells = {"Name": _name(answer.line), "Decision": Cell(escape(answer.summary) + warnings, "decision")}
     for quantity in (*compared, *answer.line.quantities[-1:]):
         cells[quantity.name.capitalize()] = _with_interval(answer, quantity)
     return cells
 
 
-def _with_interval(answer: Figures, quantity: Quantity) -> _Cell:
+def _with_interval(answer: Figures, quantity: Quantity) -> Cell:
     value, ends = answer.recommended.get(quantity.key), answer.intervals.get(quantity.key, [None])
     write = percent if quantity.is_share else number
     html = percent(value) if value and quantity.is_share else _amount(value, quantity.unit).html
     span = ["never" if end is None else write(end, digits_apart(*ends)) for end in ends]
     if len(set(span)) > 1:
         html += f"<small>{percent(answer.intervals['level'])}: {' to '.join(span)}</small>"
-    return _Cell(html, value=value)
+    return Cell(html, value=value)
 
 
-def _name(line: Line) -> _Cell:
+def _name(line: Line) -> Cell:
     name = f'<a href="{quote(line.reports[0])}">{escape(line.name)}</a>' if line.reports else escape(line.name)
     links = [f'<a href="{quote(path)}">{path.rpartition(".")[2].upper()}</a>' for path in line.reports[1:]]
     row = [] if line.group or line.varied else [f"row {line.row}"]
-    return _Cell(f"{name} <small>{' · '.join([*row, *links])}</small>", "name")
+    return Cell(f"{name} <small>{' · '.join([*row, *links])}</small>", "name")
 
 
-def _amount(value: float | None, unit: str = "") -> _Cell:
-    return _Cell("–") if value is None else _Cell(f"{number(value)} {escape(unit)}".strip(), value=value)
+def _amount(value: float | None, unit: str = "") -> Cell:
+    return Cell("–") if value is None else Cell(f"{number(value)} {escape(unit)}".strip(), value=value)
 
 
-def _saving(answer: Figures) -> _Cell:
+def _saving(answer: Figures) -> Cell:
     amount, share, unit, against = answer.saving
     html, by = ("not known", "") if amount is None else (_amount(amount, unit).html, f"{percent(share or 0)} ")
-    return _Cell(f"{html}<small>{by}against {escape(against)}</small>", value=amount)
+    return Cell(f"{html}<small>{by}against {escape(against)}</small>", value=amount)
 
 
-def _against_today(answer: Figures) -> _Cell:
+def _against_today(answer: Figures) -> Cell:
     if not (current := answer.current):
-        return _Cell("–")
+        return Cell("–")
     if current["verdict"] in ("keep", "unsure"):
-        return _Cell("no change" + " yet" * (current["verdict"] == "unsure"), value=0)
+        return Cell("no change" + " yet" * (current["verdict"] == "unsure"), value=0)
     share, yearly = current["saving_fraction"], current["fleet_saving_per_year"]
     fleet = f"{_amount(yearly, answer.currency).html} a year for {counted(current['units'], 'unit')}" if yearly else ""
-    return _Cell(f"{percent(abs(share), 2)} {'more' if share < 0 else 'less'}<small>{fleet}</small>", value=share)
+    return Cell(f"{percent(abs(share), 2)} {'more' if share < 0 else 'less'}<small>{fleet}</small>", value=share)
 
 
-def _kept(answer: Figures) -> _Cell:
+def _kept(answer: Figures) -> Cell:
     if (regret := answer.regret) is None:
-        return _Cell("–<small>not allowed here, or no finite cost</small>")
+        return Cell("–<small>not allowed here, or no finite cost</small>")
     more = f"{percent(abs(regret))} {'more' if regret > 0 else 'less'}" if regret else "the same"
     cost = _amount(answer.line.kept_cost, answer.line.quantities[-1].unit)
-    return _Cell(f"{more}<small>{cost.html}</small>", value=regret)
-
-
-def _table(rows: Iterable[Mapping[str, _Cell]]) -> Iterator[str]:
-    for place, row in enumerate(rows):
-        if not place:
-            headers = (f'<th class="{cell.kind}"><button>{escape(title)}</button>' for title, cell in row.items())
-            yield f'<div class="wide"><table><thead><tr>{"".join(headers)}<tbody>'
-        yield "<tr>" + "".join(
-            f'<td class="{kind}" data-title="{escape(title)}" data-value="{value}">{html} '
-            for title, (html, kind, value) in row.items()
-        )
-    yield "</table></div>"
+    return Cell(f"{more}<small>{cost.html}</small>", value=regret)
 
 
 def _sentence(text: str) -> str:

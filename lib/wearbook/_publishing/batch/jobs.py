@@ -1,4 +1,4 @@
-"""The work for one row. It writes nothing that lasts, so it can be done anywhere, and done twice."""
+"""The work for one row. It writes no permanent file, so it can run on any machine, and can run twice."""
 
 import json
 import tempfile
@@ -45,12 +45,12 @@ def run_job(job: Job) -> Outcome:
         return _answer(job)
     except (InputError, NotebookError) as error:
         return Outcome(job.row, fault=str(error))
-    except Exception as error:  # whatever goes wrong, it costs one row
+    except Exception as error:  # any error fails this row only
         return Outcome(job.row, fault=f"unexpected {type(error).__name__}: {error}")
 
 
 def _answer(job: Job) -> Outcome:
-    # Unless the law is needed here, the kernel solves it: a batch's workers are only threads.
+    # The workers are threads, so the kernel's process solves the study unless the result is needed here.
     result = solved(job.checked) if job.today or not job.formats else None
     kept_cost = cost_if_kept(result, job.today.recommended) if result and job.today else None
     if result and not job.formats:
@@ -62,7 +62,7 @@ def _answer(job: Job) -> Outcome:
     stored = _compact(files["result.json"])
     if result and json.loads(stored)["inputs"] != result.to_dict()["inputs"]:
         raise InputError(
-            "the template changes a study key, so --vary cannot cost today's decision: move it to the study"
+            "the template changes a study key, so --vary cannot compare decisions: move the key to the study"
         )
     return Outcome(job.row, stored, files, kept_cost=kept_cost)
 
@@ -80,6 +80,6 @@ def _warm_kernel() -> "Kernel":
 
 
 def close_kernel() -> None:
-    """This thread's, if it has one."""
+    """Close this thread's kernel, if it has one."""
     if (kernel := vars(_this_thread).pop("kernel", None)) is not None:
         kernel.close()

@@ -1,7 +1,7 @@
 """What a batch's folder already holds, so that a rerun skips it.
 
-One JSON line for each finished row, written after its files; the last line for a folder counts. A line that is torn,
-or in a format that we do not know, only means that its row is done again.
+One JSON line for each finished row, written after its files; the last line for a folder counts. If a line is
+incomplete or has an unknown format, its row is computed again.
 """
 
 import json
@@ -33,7 +33,7 @@ class Journal:
         self._path = out / FILE_NAME
         with writing_to(out):
             self.entries = {entry.folder: entry for entry in _read(self._path)}
-        # Rewriting it drops what is outdated, and any torn end that would spoil the next line.
+        # Rewriting it drops outdated lines, and an incomplete last line that would spoil the next one.
         replace_files(out, {FILE_NAME: "".join(entry.line() for entry in self.entries.values()).encode()})
 
     def record(self, entry: Entry) -> None:

@@ -29,7 +29,7 @@ class Line(NamedTuple):
     group: Mapping[str, str] = {}  # the values of --by
     varied: Mapping[str, str] = {}  # and of --vary
     today: Today | None = None
-    kept_cost: float | None = None  # of today's decision, in this row
+    kept_cost: float | None = None  # the cost of the study's own decision in this row
 
 
 class Figures(NamedTuple):
@@ -60,7 +60,7 @@ class Figures(NamedTuple):
 
     @property
     def regret(self) -> float | None:
-        """By what share today's decision costs more here than this row's own."""
+        """The extra cost of the study's own decision in this row, as a fraction of the row's best cost."""
         if self.line.kept_cost is None or not self.cost:
             return 0.0 if self.line.kept_cost == self.cost else None
         share = self.line.kept_cost / self.cost - 1

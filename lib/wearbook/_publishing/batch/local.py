@@ -26,7 +26,7 @@ def run_locally(jobs: Sequence[Job], workers: int | None) -> Iterator[Outcome]:
 
 
 def _on_kernels(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
-    """Threads will do: the kernels and pandoc are processes of their own, and kernels end when this one does."""
+    """Threads are enough, because the kernels and pandoc are separate processes. Kernels end with this process."""
     waiting: Queue[Job | None] = Queue()
     finished: Queue[Outcome] = Queue(maxsize=workers)
     for job in (*jobs, *[None] * workers):

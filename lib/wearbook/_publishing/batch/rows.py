@@ -71,7 +71,7 @@ def checked_rows(
 
 
 def _folders(names: Sequence[str]) -> Iterator[str]:
-    """Distinct even where the file system ignores case or composes accents."""
+    """Folder names that differ even where the file system ignores case or composes accents."""
     taken: set[str] = set()
     copies: dict[str, int] = {}
     for name in names:
@@ -105,7 +105,7 @@ def digest(path: TableFile) -> str:
 
 @cache
 def library_digest() -> str:
-    """Of the source itself, which changes in a checkout while the version number stays."""
+    """A hash of the source code, which can change in a checkout while the version number stays the same."""
     package = Path(__file__).parents[2]
     files = sorted(path for suffix in ("py", "css", "typ", "html", "toml") for path in package.rglob(f"*.{suffix}"))
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()

@@ -11,7 +11,7 @@ from wearbook._publishing.batch.lines import Figures, Line
 from wearbook._publishing.formats.xlsx import add_sheet, workbook, write_cell
 
 MOST_LINES = 2**20 - 1  # under a sheet's header
-_CUT = " … (cut: summary.csv has it whole)"
+_CUT = " … (shortened: see summary.csv)"
 _FIRST = ("name", "status", "reason", "model", "summary", "saving", "saving_unit", "saving_against")
 _SECTIONS = ("recommended", "uncertainty", "paper", "fit")
 _LAST = ("warnings", "time_unit", "currency", "reading_unit", "row", "report", "saving_per_year")
@@ -89,12 +89,12 @@ def _inert(value: Any) -> Any:
 
 
 def _decimals(value: Any) -> int:
-    """Enough for three figures, or 7 where that takes an exponent."""
+    """The decimal places for three significant figures. 7 selects the scientific format."""
     return min(max(2 - math.floor(math.log10(abs(value))), 0), 7) if isinstance(value, float) and value else 0
 
 
 def _height(values: Sequence[Any]) -> float:
-    """In points. Not every spreadsheet fits a row to its folded text."""
+    """In points. Not every spreadsheet fits a row to its wrapped text."""
     texts = [(value, width) for value, width in zip(values, _SHORT.values(), strict=False) if isinstance(value, str)]
     lines = max(sum(1 + len(part) // (width - 4) for part in text.split("\n")) for text, width in texts)
     return min(15 * lines + 4, 409)

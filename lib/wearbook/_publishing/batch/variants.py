@@ -47,7 +47,7 @@ def read_varied(texts: Sequence[str]) -> Varied:
 
 
 def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], varied: Varied) -> Batch:
-    source = replace(Source.of(study, settings), origin=study.name)  # an index travels, and the folder may be private
+    source = replace(Source.of(study, settings), origin=study.name)  # the index must not show a private path
     cases = math.prod(map(len, varied.values()))
     with source.named_in_errors():
         for key in varied:
@@ -80,7 +80,7 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
 
 
 def group_names(group: Mapping[str, str]) -> list[str]:
-    """A number says nothing without its column."""
+    """A number gets its column's name in front, because it means nothing alone."""
     return [f"{column} {value}" if number_readings(value) else value for column, value in group.items()]
 
 

@@ -1,4 +1,4 @@
-"""What a sweep shows: how the decision and its cost move with each varied key, and how long today's stays good."""
+"""What a sweep shows: how the decision and its cost move with each varied key, and where the study's own stays good."""
 
 import io
 import math
@@ -28,14 +28,14 @@ Series = dict[str, list[tuple[str, Figures | None]]]  # the other keys' values -
 
 
 def what_if(lines: Sequence[Line], answers: Sequence[Figures]) -> Iterator[str]:
-    """As HTML. `lines` include those that failed, so that no range is claimed across them."""
+    """Yields HTML. `lines` includes the failed rows, so that a range of good values never spans one."""
     first, answer_of = answers[0].line, {each.line.row: each for each in answers}
     keys = [key for key in first.varied if len({line.varied[key] for line in lines}) > 1] or [*first.varied][:1]
     series = {key: _series(key, keys, lines, answer_of) for key in keys}
     *decisions, cost = first.quantities
     decisions = [each for each in decisions if any(answer.recommended.get(each.key) is not None for answer in answers)]
     if first.today is None:
-        yield "<p>The study has no answer until a varied key is set, so there is no decision of today to compare.</p>"
+        yield "<p>The study has no answer until a varied key is set, so it has no decision of its own to compare.</p>"
     else:
         yield f'<p class="decision"><strong>{_verdict(first.today, first.quantities, series, answers)}</strong></p>'
         for key in keys * (len(keys) > 1):
@@ -44,7 +44,7 @@ def what_if(lines: Sequence[Line], answers: Sequence[Figures]) -> Iterator[str]:
     yield '<div class="panels">'
     yield from (_chart(key, series[key], each, each is cost) for key in keys for each in (*decisions, cost))
     yield "</div>"
-    kept = " A dashed line is the cost of keeping today's decision." * (first.today is not None)
+    kept = " A dashed line is the cost of keeping the study's own decision." * (first.today is not None)
     yield f'<p class="caption">Each point is a study, and a gap is "never" or no answer.{kept}</p>'
 
 
@@ -81,10 +81,10 @@ def _verdict(
     parts = [f"{each.name} {each.text(advice[each.key])}" for each in decided]
     where = f"in {sum(map(_is_near, cases))} of the {len(cases)} cases answered"
     if len(series) == 1:
-        # Today's own value belongs to the range, unless another key was moved as well.
+        # The study's own value belongs to the range, unless another key was varied too.
         where = _span(key, series[key][""], today.values[key] if len(today.values) == 1 else None)
     decision = escape(", ".join(parts) or ("no prevention" if quantities[:-1] else "the study's plan"))
-    text = f"Today's decision ({decision}) stays within {percent(NEAR)} of the best {where}."
+    text = f"The study's own decision ({decision}) stays within {percent(NEAR)} of the best {where}."
     worst = max(cases, key=lambda answer: answer.regret or 0)
     if (worst.regret or 0) > NEAR:
         text += f" At worst, with {escape(worst.line.name)}, it costs {percent(worst.regret or 0)} more."
@@ -106,7 +106,11 @@ def _span(key: str, points: Sequence[tuple[str, Figures | None]], own: Any = Non
     beside = {value: None for pair in pairwise(near) if near[pair[0]] != near[pair[1]] for value in pair}
     beyond = " or ".join(value for value in beside if not near[value] and value not in failed)
     extent = (
-        f", but not at {beyond}" if beyond else ", as far as there are answers" if failed else ", all that was tried"
+        f", but not at {beyond}"
+        if beyond
+        else ", among the values with an answer"
+        if failed
+        else " (every value that was tried)"
     )
     return f"for {name} {escape(' and '.join(spans) + extent)}"
 

@@ -18,29 +18,15 @@ from wearbook._studies.solving import Handover
 from wearbook.errors import NotebookError
 
 _SETTINGS = tomllib.loads(Path(__file__).with_name("sphinx.toml").read_text("utf-8")) | {"release": VERSION}
-# Docstrings are plain text, whose lines and bars mean nothing to Sphinx.
-_AS_WRITTEN = r"""
-def as_written(app, what, name, thing, options, lines):
-    paragraphs, lines[:] = "\n".join(lines).split("\n\n"), []
-    for text in paragraphs:
-        if "   " in text:  # set in columns
-            lines += ["::", "", *("  " + line for line in text.splitlines()), ""]
-        else:
-            escaped = re.sub(r"`[^`]*`|[*|_]", lambda found: "\\" * (len(found[0]) == 1) + found[0], text)
-            lines += [" ".join(escaped.split()), ""]
-
-
-def setup(app):
-    app.connect("autodoc-process-docstring", as_written)
-"""
+_WAY_BACK = '<nav><a href="examples.html">← Back to the book</a></nav>'.encode()
 
 
 def write_book(root: Path, out: Path, student: bool = False) -> Path:
-    """The book's first page."""
+    """Returns the path of the book's first page."""
     check_writable(out)
     sources, downloads = pages_of(root, student)
     settings = "".join(f"{key} = {value!r}\n" for key, value in _SETTINGS.items())
-    sources |= {"conf.py": f"import re\n{settings}{_AS_WRITTEN}".encode(), **_example_reports()}
+    sources |= {"conf.py": settings.encode(), **_example_reports()}
     sources["_static/book.css"] = Path(__file__).with_name("book.css").read_bytes()
     with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
         source, site = Path(scratch, "source"), Path(scratch, "site")
@@ -63,11 +49,11 @@ def write_book(root: Path, out: Path, student: bool = False) -> Path:
 
 
 def _example_reports() -> dict[str, bytes]:
-    """Always the installed ones, which a user's edits cannot break."""
+    """They use the installed templates, so a user's edits cannot break them."""
     root, files = workbook_root(), {}
     with Kernel() as kernel:
         for model, study in EXAMPLES.items():
             handover = Handover(Checked.of(Source.of(root / "data" / "studies" / f"{study}.yaml", {})))
             made = report_files(kernel, root / "notebooks" / "reports" / f"{model}.ipynb", handover, ".", ())
-            files[f"_examples/example-{model}.html"] = made["report.html"]
+            files[f"_examples/example-{model}.html"] = made["report.html"].replace(b"<body>", b"<body>" + _WAY_BACK, 1)
     return files

@@ -6,6 +6,7 @@ import re
 from base64 import b64encode
 from collections.abc import Mapping
 from html import escape
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
@@ -13,9 +14,8 @@ from urllib.parse import quote, unquote, urlsplit
 import nbformat
 
 from wearbook._installation import workbook_root
-from wearbook._publishing.solutions import folded, is_solution
+from wearbook._publishing.solutions import folded, is_solution, read_notebook
 from wearbook._publishing.verify import ledger_markdown, stored_claims
-from wearbook.errors import InputError
 
 EXAMPLES = {
     "replacement": "scanner-tube",
@@ -25,15 +25,8 @@ EXAMPLES = {
     "age": "generator-fans",
     "machine": "pumps",
 }
-_GUIDES = (
-    "first-study",
-    "logs",
-    "machine",
-    "conditions",
-    "wear-guide",
-    "register-guide",
-    "teaching",
-)  # the other pages are for reference
+_GUIDES = ("first-study", "logs", "today", "machine", "conditions", "wear-guide", "register-guide", "teaching")
+_METHODS = ("lives", "readings", "histories", "plan-method", "machine-method", "verification", "speed")
 _LINK = re.compile(r"(?s)```.*?```|\$\$.*?\$\$|(?<!!)\[([^\[\]]*)\]\(([^()\s]*(?:\([^()\s]*\))?[^()\s]*)\)")
 _PICTURE = re.compile(r"""(?<=\]\()attachment:([^)\s]+)|(?<=src=["'])attachment:([^"']+)""")
 _SVG = re.compile(r"!\[([^\]]*)\]\((data:image/svg[^)\s]+)[^)]*\)")
@@ -47,7 +40,8 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     for part in ("derivations", "lessons"):
         for path in sorted((root / "notebooks" / part).glob("[!.]*.ipynb")):
             notebooks[path.relative_to(root).as_posix()] = part + "-" + re.sub(r"[^\w-]", "-", path.stem)
-    written = (path for path in sorted(manual.glob("*.md")) if path.stem != "claims")
+    left_out = ("claims", "teachers-notes") if student else ("claims",)  # the page of claims is made anew
+    written = (path for path in sorted(manual.glob("*.md")) if path.stem not in left_out)
     texts = {f"docs/{path.name}": path.read_text("utf-8") for path in written}
     if any(page.startswith("derivations") for page in notebooks.values()):
         texts["docs/claims.md"] = ledger_markdown(stored_claims(root))
@@ -55,7 +49,7 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     names = {source: page + Path(source).suffix for source, page in pages.items()}
     files = {names[source]: _relinked(text, source, names).encode() for source, text in texts.items()}
     files |= {f"pictures/{path.name}": path.read_bytes() for path in (manual / "pictures").glob("*.png")}
-    files |= {"examples.md": _examples().encode(), "api.rst": _api().encode(), "index.md": _OPENING.encode()}
+    files |= {"examples.md": _examples().encode(), "index.md": _OPENING.encode(), **_api()}
     downloads, contents = {}, _contents(list(pages.values()))
     for source, page in notebooks.items():
         notebook = _read(root, source, student)
@@ -67,19 +61,11 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     return files if "index.ipynb" in files else files | {"index.md": opening}, downloads
 
 
-def _folded(path: Path) -> Any:
-    try:
-        notebook = nbformat.read(path, as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError):
-        raise InputError(f"{path} is not a notebook that can be read: mend it, or move it away") from None
-    return folded(nbformat.v4.upgrade(notebook))
-
-
 def _read(root: Path, source: str, student: bool) -> Any:
-    notebook = _folded(root / source)
+    notebook = folded(read_notebook(root / source))
     notebook.cells = [cell for cell in notebook.cells if not (student and is_solution(cell))]
     # A student's copy has no outputs, but ours has them for every cell that is unchanged.
-    ours = _folded(workbook_root() / source).cells if (workbook_root() / source).exists() else []
+    ours = folded(read_notebook(workbook_root() / source)).cells if (workbook_root() / source).exists() else []
     outputs = {cell.source: cell.outputs for cell in ours if cell.cell_type == "code" and not is_solution(cell)}
     for cell in notebook.cells:
         if cell.cell_type == "code" and cell.execution_count is None and not cell.outputs:
@@ -132,11 +118,12 @@ def _relinked(text: str, source: str, names: Mapping[str, str]) -> str:
 
 
 def _contents(pages: list[str]) -> str:
-    parts = {"Guides": [*_GUIDES, "examples"]}
+    parts = {"Guides": [*(page for page in _GUIDES if page in pages), "examples"]}
     parts["Derivations"] = [page for page in pages if page.startswith("derivations-") or page == "claims"]
     parts["Lessons"] = [page for page in pages if page.startswith("lessons-")]
-    placed = {"index", *(page for part in parts.values() for page in part)}
+    placed = {"index", *_METHODS, *(page for part in parts.values() for page in part)}
     parts["Reference"] = [*(page for page in pages if page not in placed), "api"]
+    parts["Methods"] = list(_METHODS)
     trees = (
         "\n".join(["```{toctree}", ":hidden:", f":caption: {name}", "", *part, "```"])
         for name, part in parts.items()
@@ -153,13 +140,34 @@ def _examples() -> str:
     return "# Example reports\n\nOne for each model, as `wearbook report` writes it.\n\n" + "\n".join(links) + "\n"
 
 
-def _api() -> str:
-    package, modules = Path(__file__).parents[2], []
-    for part in ("models", "figures", "reporting"):
-        found = pkgutil.iter_modules([str(package / part)])
-        modules += [f"wearbook.{part}.{each.name}" for each in found if not each.name.startswith("_")]
-    sections = (
-        f"{name}\n{'-' * len(name)}\n\n.. automodule:: {name}\n   :members:\n   :undoc-members:\n"
-        for name in (*modules, "wearbook.course", "wearbook.claims")
-    )
-    return "\n".join([Path(__file__).with_name("api.rst").read_text("utf-8"), *sections])
+def _api() -> dict[str, bytes]:
+    """An index with a line for each name, and a page for each module or family of modules."""
+    found = {
+        part: [f"wearbook.{part}.{each.name}" for each in pkgutil.iter_modules([str(Path(__file__).parents[2] / part)])]
+        for part in ("models", "figures", "reporting")
+    }
+    families = {name: [name] for name in ("wearbook", *found.pop("models"), "wearbook.course", "wearbook.claims")}
+    families |= {f"wearbook.{part}": names for part, names in found.items()}
+    index, files = [Path(__file__).with_name("api.md").read_text("utf-8")], {}
+    for title, names in families.items():
+        if modules := [import_module(name) for name in names if "._" not in name]:
+            page, entries = [f"# {title}"], []
+            for module in modules:
+                members = _documented(module)
+                page += [f"## {module.__name__}"] * (len(modules) > 1)
+                page.append(_rst(f".. automodule:: {module.__name__}", f":members: {', '.join(members)}"))
+                entries += [f"~{module.__name__}.{member}" for member in members]
+            files[f"api-{title}.md"] = "\n\n".join(page).encode()
+            index += [f"## {title}", _rst(".. autosummary::", ":nosignatures:", "", *entries)]
+    links = [f"{name[4:-3].removeprefix('wearbook.')} <{name[:-3]}>" for name in files]
+    index.append(_rst(".. toctree::", ":hidden:", "", *links))
+    return files | {"api.md": "\n\n".join(index).encode()}
+
+
+def _documented(module: Any) -> list[str]:
+    own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+    return [name for name in getattr(module, "__all__", own) if name[0] != "_" and callable(getattr(module, name))]
+
+
+def _rst(*lines: str) -> str:
+    return "```{eval-rst}\n" + "\n   ".join(lines) + "\n```"

@@ -26,11 +26,11 @@ def _cell(cell: Any, pictures: dict[str, bytes]) -> Iterator[str]:
     if cell.cell_type == "markdown":
         yield _numbered(_attached(cell, pictures))
     elif cell.cell_type == "code":
-        # A library's chatter on standard error can name this machine's paths, and is not for a reader.
+        # Standard error is left out: it can show this machine's paths, and is not meant for a reader.
         outputs = (output for output in cell.outputs if "data" in output or output.get("name") == "stdout")
         for printed, run in groupby(outputs, lambda output: "text" in output):
             if printed:
-                yield _fenced("".join(output.text for output in run))
+                yield fenced("".join(output.text for output in run))
             else:
                 yield from (_shown(output, pictures) for output in run)
 
@@ -60,7 +60,7 @@ def _shown(output: Any, pictures: dict[str, bytes]) -> str:
         return f"$${formula}$$"
     if "application/vnd.jupyter.widget-view+json" in data:
         return ""  # sliders need a kernel
-    return _fenced(data.get("text/plain", ""))
+    return fenced(data.get("text/plain", ""))
 
 
 def _numbered(markdown: str) -> str:
@@ -68,9 +68,9 @@ def _numbered(markdown: str) -> str:
     return re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad\\text{(\1)}", markdown)
 
 
-def _fenced(text: str) -> str:
+def fenced(text: str, language: str = "output") -> str:
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
-    return f"{fence}output\n{text.rstrip()}\n{fence}"
+    return f"{fence}{language}\n{text.rstrip()}\n{fence}"
 
 
 @contextmanager

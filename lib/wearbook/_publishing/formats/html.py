@@ -6,17 +6,19 @@ import io
 import logging
 import re
 from base64 import b64encode
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wearbook._publishing.formats.flatten import PICTURES, flatten
 from wearbook._publishing.formats.pandoc import pandoc
 
-# Browsers turn a lone letter into its italic twin, and draw roots and bars with characters that the page never names.
+# Browsers draw italic letters, roots and bars with characters that are not in the page's text.
 _IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E, 0x221A, 0x2212, 0x203E}
 _POLICY = "default-src 'none'; img-src 'self' data:; font-src data:; style-src 'unsafe-inline'"
+_CELL = '<td class="{2}" data-title="{0}" data-value="{3}">{1} '
 _PAGE = Path(__file__).with_name("page.html").read_text("utf-8")
 _STYLE = Path(__file__).with_name("page.css").read_text("utf-8")
 
@@ -35,6 +37,24 @@ def notebook_body(notebook: Any) -> str:
     # What is too wide for a phone scrolls by itself.
     body = re.sub(r"<table.*?</table>", r'<div class="wide">\g<0></div>', body, flags=re.DOTALL)
     return re.sub(r'<math display="block".*?</math>', r'<span class="wide">\g<0></span>', body, flags=re.DOTALL)
+
+
+class Cell(NamedTuple):
+    html: str
+    kind: str = "number"  # its CSS class
+    value: float | None = None  # the value by which it sorts
+
+
+def table(rows: Iterable[Mapping[str, Cell]], sortable: bool = False) -> str:
+    """Each row maps a column's heading to its cell. The headings of a sortable table are buttons."""
+    lines: list[str] = []
+    heading = '<th class="{}"><button>{}</button>' if sortable else '<th class="{}">{}'
+    for row in rows:
+        cells = [(html.escape(title), *cell) for title, cell in row.items()]
+        if not lines:
+            lines.append(f"<thead><tr>{''.join(heading.format(kind, title) for title, _, kind, _ in cells)}<tbody>")
+        lines.append("<tr>" + "".join(_CELL.format(*cell) for cell in cells))
+    return '<div class="wide"><table>{}</table></div>'.format("\n".join(lines)) if lines else "<p>None.</p>"
 
 
 def whole_page(title: str, body: str, style: str = "", script: str = "") -> str:

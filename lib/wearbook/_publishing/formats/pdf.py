@@ -35,7 +35,7 @@ def pdf(notebook: Any, title: str) -> bytes:
         try:
             return typst.compile(str(source), root=str(folder), font_paths=folders, sys_inputs={"title": title})
         except RuntimeError as error:  # which TypstError is, in the releases that have it
-            raise NotebookError(f"Typst could not set the report: {error}") from None
+            raise NotebookError(f"Typst could not make the PDF: {error}") from None
 
 
 def _with_symbols(found: re.Match[str]) -> str:

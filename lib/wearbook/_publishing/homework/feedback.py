@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
-from wearbook._publishing.formats.html import whole_page
+from wearbook._publishing.formats.html import Cell, table, whole_page
 from wearbook._publishing.formats.xlsx import add_sheet, workbook
 from wearbook._publishing.homework.key import Key
 from wearbook._publishing.homework.marking import Mark, Script
@@ -43,10 +43,8 @@ def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    head = "".join(f"<th>{escape(each)}</th>" for each in headings)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(str(cell))}</td>' for cell in row)}</tr>" for row in rows)
-    table = f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-    return table if body else "<p>None.</p>"
+    cells = ([Cell(escape(str(cell)), "text") for cell in row] for row in rows)
+    return table(dict(zip(headings, row, strict=True)) for row in cells)
 
 
 def _page(title: str, opening: str, body: str) -> bytes:
@@ -90,9 +88,9 @@ def _summary(key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> 
     remarks = [(id, " ".join(each.remarks)) for id, each in scripts.items() if each.remarks]
     sections = {
         "Each exercise": _table(("Exercise", "Right", "Wrong", "Not answered"), scores),
-        "The commonest mistakes": _table(("Students", "Exercise", "Their hint"), mistakes),
-        "Answers that may be another's": _table(("Student", "Why"), flags),
+        "The most common mistakes": _table(("Students", "Exercise", "Their hint"), mistakes),
+        "Answers that may be copied": _table(("Student", "Why"), flags),
         "Files": _table(("Student", "Remark"), [*remarks, *(("", text) for text in strays)]),
     }
-    body = "".join(f"<h2>{heading}</h2>{table}" for heading, table in sections.items())
+    body = "".join(f"<h2>{heading}</h2>{text}" for heading, text in sections.items())
     return _page(f"Homework for lesson {key.lesson}", f"{opening}.", body)

@@ -30,7 +30,7 @@ class Script(NamedTuple):
 
     marks: Mapping[str, Mark]
     remarks: list[str]  # on the file
-    flags: list[str]  # on answers that may be another's
+    flags: list[str]  # on answers that may be copied
     is_marked: bool = True  # false if the notebook was made with another key
 
 
@@ -43,7 +43,7 @@ class _Returned(NamedTuple):
 
 
 def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
-    """A script for each student of the key, and remarks on files that are no one's."""
+    """A script for each student of the key, and remarks on files that belong to no student."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder: give the one that holds the returned notebooks")
     by_file, handed, strays = {each.file.casefold(): id for id, each in key.students.items()}, defaultdict(list), []
@@ -52,7 +52,7 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
         if any(part.startswith((".", "__MACOSX")) for part in name.parts) or not path.is_file():
             continue
         if ".ipynb" not in path.name.casefold() and path.suffix.casefold() not in (".json", ".txt", ""):
-            strays.append(f"{name} is not a notebook, and was passed over.")
+            strays.append(f"{name} is not a notebook, and was skipped.")
             continue
         found = _read(path, name.as_posix(), key)
         named = {by_file[word] for word in re.split(r"[\s_()/.,-]+", name.as_posix().casefold()) if word in by_file}
@@ -61,7 +61,7 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
         if owner:
             handed[owner].append(found)
         else:
-            strays.append(f"{name} is no student's{found.fault and ', and ' + found.fault}.")
+            strays.append(f"{name} belongs to no student in the key{found.fault and ', and ' + found.fault}.")
     answers = {
         label: sorted((each.variants[label].answer, id) for id, each in key.students.items()) for label in key.nudges
     }
@@ -99,7 +99,7 @@ def _read(path: Path, name: str, key: Key) -> _Returned:
             return _Returned(name, student, fault="was made with another key, and was not marked", has_other_key=True)
         has_error = any(out.get("output_type") == "error" for out in outputs)
     except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
-        return _Returned(name, fault="is damaged, or is no notebook")
+        return _Returned(name, fault="is damaged, or is not a notebook")
     given = [(label, value) for label, value in given if label in key.nudges and math.isfinite(value)]
     answers, fault = dict(given), "" if stored else "was not run, or was saved without its outputs"
     if has_error and len(answers) < len(key.nudges):
@@ -138,7 +138,7 @@ def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, lis
     )
     remarks = [f"{taken.name} {taken.fault}."] if taken.fault else []
     remarks += [f"{proper} came back as {taken.name}."] * (Path(taken.name).name != proper)
-    remarks += [f"{each.name} is also theirs, and was not marked." for each in others]
+    remarks += [f"{each.name} is a second file from this student, and was not marked." for each in others]
     marks = {label: _mark(taken.answers.get(label), student.variants[label], key.nudges[label]) for label in key.nudges}
     flags = [f"The notebook was made for {taken.student}."] * (taken.student not in ("", id))
     return Script(marks, remarks, [*flags, *_borrowed(marks, answers)], not taken.has_other_key)
@@ -154,7 +154,7 @@ def _mark(given: float | None, variant: Variant, nudge: str) -> Mark:
 
 
 def _borrowed(marks: Mapping[str, Mark], answers: Mapping[str, list[tuple[float, str]]]) -> Iterator[str]:
-    """Wrong answers that are another student's right ones, in every figure that was given and in three at least."""
+    """Flag wrong answers that equal another student's right answer in all given digits, and in at least three."""
     sources = {}
     for label, (given, right, _, usual) in marks.items():
         if given and not right and not usual:

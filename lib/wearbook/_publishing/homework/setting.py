@@ -58,25 +58,27 @@ def _read_class(path: Path, options: _ClassOptions) -> dict[str, str]:
     cells.refuse((ids == "") | (np.char.str_len(ids) > 100), "a student needs a short id. Give one, or delete the row.")
     files = np.array([file_name(each) for each in ids])
     repeated = ~np.isin(np.arange(ids.size), np.unique([each.casefold() for each in files], return_index=True)[1])
-    cells.refuse(repeated, lambda at: f"the id {quoted(ids[at])} is, or is too like, an earlier one. Correct it.")
+    cells.refuse(
+        repeated, lambda at: f"the id {quoted(ids[at])} repeats an earlier id, or is too similar to one. Correct it."
+    )
     named = [cells.texts(place) for place in cells.places.get("name", ())]
     names = [" ".join(filter(None, parts)) for parts in zip(*named, strict=True)] if named else [""] * ids.size
     return dict(zip(ids.tolist(), names, strict=True))
 
 
 def file_name(student: str) -> str:
-    """The id itself, where any file system would take it."""
+    """The id itself, with any character that a file system may refuse replaced."""
     safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^[.~ ]|[. ]$', "-", student).encode()[:200].decode(errors="ignore")
     return f"{safe}-" if re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", safe) else safe
 
 
 def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str, Any]) -> Key:
-    """Run again into one folder, it keeps the secret: a late student is added, and no one's numbers change."""
+    """A second run into the same folder keeps the secret, so a late student changes no one else's numbers."""
     known = exercises("HOMEWORK", lesson)
     chosen = {label: each for label, each in known.items() if label.partition(".")[0] == lesson}
     if not chosen:
         lessons = listed(dict.fromkeys(label.partition(".")[0] for label in known), 30)
-        raise InputError(f"lesson {quoted(lesson)} has no homework: write one of {lessons}")
+        raise InputError(f"lesson {quoted(lesson)} has no homework. Lessons with homework: {lessons or 'none'}")
     try:
         names = _read_class(class_list, _ClassOptions.from_flags(reading))
     except InputError as error:
@@ -93,7 +95,7 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
     taken = {each.file.casefold(): id for id, each in (earlier.students if earlier else {}).items()}
     for student in (each for each in names if taken.get(file_name(each).casefold(), each) != each):
         other = quoted(taken[file_name(student).casefold()])
-        raise InputError(f"the id {quoted(student)} is too like {other}, who already has homework in {out}: correct it")
+        raise InputError(f"the id {quoted(student)} is too similar to {other}, who has homework in {out}: correct it")
     key = Key(lesson=lesson, secret=earlier.secret if earlier else secrets.token_hex(), nudges=nudges, students={})
     for student, name in names.items():
         variants = {label: _variant(label, each, key.secret, student) for label, each in chosen.items()}
@@ -105,7 +107,7 @@ def set_homework(class_list: Path, lesson: str, out: Path, reading: Mapping[str,
         key.students = earlier.students | key.students
     notebooks = {f"{key.students[each].file}.ipynb": _notebook(key, each, chosen) for each in names}
     replace_files(out, {KEY_FILE: key.model_dump_json(indent=1).encode()})
-    # One that is there already may have been worked in.
+    # An existing notebook is kept, because a student may have worked in it.
     missing = {name: text for name, text in notebooks.items() if not (out / "students" / name).exists()}
     replace_files(out / "students", missing, drafts_in=out)
     return key
@@ -140,7 +142,7 @@ def _tidy(value: Any) -> float:
 
 
 def _worked_out(label: str, formula: Formula, numbers: Mapping[str, float]) -> float:
-    """NaN where the numbers pose no problem."""
+    """NaN if the formula has no value for these numbers."""
     names = inspect.signature(formula).parameters
     try:
         with np.errstate(all="ignore"):
@@ -148,7 +150,9 @@ def _worked_out(label: str, formula: Formula, numbers: Mapping[str, float]) -> f
     except (ArithmeticError, ValueError):
         return math.nan
     except Exception as error:
-        raise InputError(f"a formula of homework {label} fails ({type(error).__name__}: {error}): mend it") from error
+        raise InputError(
+            f"a formula of homework {label} fails ({type(error).__name__}: {error}): correct it"
+        ) from error
 
 
 def _notebook(key: Key, student: str, chosen: Mapping[str, Exercise]) -> bytes:

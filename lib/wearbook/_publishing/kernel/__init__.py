@@ -1,3 +1,3 @@
-"""Run a notebook. Loading `warm` takes a while, so a command that may not need it does so late."""
+"""Run a notebook. `warm` is slow to import, so commands import it only when they need it."""
 
 CELL_TIMEOUT = 600

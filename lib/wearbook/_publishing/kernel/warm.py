@@ -20,7 +20,7 @@ from nbformat import NotebookNode
 from wearbook._publishing.kernel import CELL_TIMEOUT, fresh
 from wearbook.errors import NotebookError
 
-_NOTEBOOKS_PER_KERNEL = 200  # a new kernel now and then frees whatever a template has piled up
+_NOTEBOOKS_PER_KERNEL = 200  # a new kernel now and then frees the memory that templates have used
 _START_TIMEOUT = 120
 _LOG = logging.getLogger(__package__)
 _LOG.addHandler(logging.NullHandler())
@@ -57,7 +57,7 @@ class Kernel(AbstractContextManager["Kernel"]):
         try:
             run_sync(self._prepare)(path.parent.resolve(), dict(variables or {}))
             notebook = execute(path, dict(parameters or {}), self._manager, self._client, timeout)
-            # Windows cannot delete a folder in which a process stands.
+            # Windows cannot delete the working folder of a running process.
             run_sync(self._do)(f"__import__('os').chdir({self._sockets.name!r})")
         except (CellTimeoutError, DeadKernelError, TimeoutError) as error:
             self.close()
