@@ -18,7 +18,7 @@ def read_notebook(path: Path) -> Any:
     try:
         return nbformat.v4.upgrade(nbformat.reads(path.read_text("utf-8-sig"), as_version=4))
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
-        raise InputError(f"{path} cannot be read as a notebook: check the name, or restore the file") from None
+        raise InputError(f"{path.name} cannot be read as a notebook: check its path, or restore the file") from None
 
 
 def is_solution(cell: Any) -> bool:

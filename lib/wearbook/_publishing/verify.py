@@ -7,12 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import nbformat
-
 from wearbook._publishing.kernel.warm import Kernel
+from wearbook._publishing.solutions import read_notebook
 from wearbook._text.tex import as_markdown, as_plain
 from wearbook.claims import RECORD
-from wearbook.errors import NotebookError
+from wearbook.errors import InputError, NotebookError
 
 _REQUIRED = tomllib.loads(Path(__file__).with_name("required_claims.toml").read_text("utf-8"))
 
@@ -42,18 +41,11 @@ def verify(root: Path) -> Ledger:
 
 def stored_claims(root: Path) -> Ledger:
     """The ledger of the outputs that the derivations were saved with."""
-    return _ledger(root, _read)
-
-
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.read(path, as_version=4)
-    except (OSError, ValueError, AttributeError, nbformat.ValidationError):
-        raise NotebookError(f"{path.name} cannot be read as a notebook: restore it, or move it away.") from None
+    return _ledger(root, read_notebook)
 
 
 def _rerun(path: Path) -> Any:
-    _read(path)
+    read_notebook(path)
     with Kernel() as kernel:
         return kernel.run(path)
 
@@ -82,10 +74,9 @@ def _outcome(path: Path, load: Callable[[Path], Any]) -> tuple[list[dict[str, st
     """A notebook's verdicts as far as it ran, and what stopped it."""
     try:
         notebook = load(path)
-    except NotebookError as error:
-        if error.notebook is None:
+    except (InputError, NotebookError) as error:
+        if (notebook := getattr(error, "notebook", None)) is None:
             return [], [str(error)]
-        notebook = error.notebook
     records: list[dict[str, str]] = []
     for number, cell in enumerate(notebook.cells, 1):
         for output in cell.get("outputs", ()):
