@@ -7,7 +7,8 @@ from wearbook._studies.age import QUESTION
 from wearbook._studies.age.answer import computable
 from wearbook._studies.age.answer import cost_curve as costs_until
 from wearbook._studies.common.result import Result
-from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE, _finish_cost_curve, _mark_today, label_axes
+from wearbook.figures._axes import frame_costs, label_costs
+from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE
 
 _LINES = {
     "age": ("age replacement", BLUE, "-"),
@@ -39,6 +40,5 @@ def cost_curve(ax: Axes, result: Result) -> None:
         if result.uncertainty and (bounds := result.uncertainty.replace_at)[0]:
             ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="range of the best time")
     ax.set_xlim(0, horizon)
-    label_axes(ax, f"Time to a planned replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    marked = _mark_today(ax, result.current, "replace_at")
-    _finish_cost_curve(ax, lowest, rows["run_to_failure"].cost_rate, "running to failure", marked)
+    label_costs(ax, result, "replace_at", f"Time to a planned replacement ({result.units.time_label})")
+    frame_costs(ax, result, lowest, rows["run_to_failure"].cost_rate, "running to failure")

@@ -9,7 +9,8 @@ from wearbook._evidence.events.fit import EventsFit
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
 from wearbook._studies.common.wording import FAR_BEYOND
-from wearbook.figures.style import BLUE, GREEN, GREY, label_axes
+from wearbook.figures._axes import finish_by_age
+from wearbook.figures.style import BLUE, GREEN, GREY
 
 _MOST_STEPS = 1000
 
@@ -53,6 +54,4 @@ def _finish(ax: Axes, result: Result, name: str) -> None:
     age = result.recommended.replace_at
     if age is not None and age <= FAR_BEYOND * fit_in(result, EventsFit).observed_up_to:
         ax.axvline(age, color=GREEN, linewidth=1.2, label="recommended replacement")
-    ax.set(xlim=(0, None), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", name)
-    ax.legend(loc="upper left")
+    finish_by_age(ax, result, name)

@@ -7,18 +7,8 @@ from wearbook._studies.common.keys import known
 from wearbook._studies.common.result import Result
 from wearbook._studies.inspection import QUESTION
 from wearbook._studies.inspection.answer import AgeingMachine, cost_at
-from wearbook.figures.style import (
-    BASELINE,
-    BLUE,
-    GREY,
-    OURS,
-    PAPER,
-    VERMILION,
-    _finish_cost_curve,
-    _mark_today,
-    label_axes,
-    plain_log_ticks,
-)
+from wearbook.figures._axes import frame_costs, label_costs
+from wearbook.figures.style import BASELINE, BLUE, GREY, OURS, PAPER, VERMILION, label_axes, plain_log_ticks
 from wearbook.models import inspection as model
 from wearbook.models._inspection_ageing import even_cycle
 
@@ -43,10 +33,9 @@ def cost_curve(ax: Axes, result: Result) -> None:
             ax.axvspan(longest, intervals[-1], color=GREY, alpha=0.12, label="failure too likely")
     ax.set(xscale="log", xlim=intervals[[0, -1]])
     plain_log_ticks(ax.xaxis)
-    label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
+    label_costs(ax, result, "interval", f"Interval between inspections ({result.units.time_label})")
     typical = float(cost_at(machine, marks[0]))
-    marked = [paper.cost_rate or 0, *_mark_today(ax, result.current, "interval")]
-    _finish_cost_curve(ax, typical, best.baseline_cost_rate, "never inspecting", marked)
+    frame_costs(ax, result, typical, best.baseline_cost_rate, "never inspecting", paper.cost_rate or 0)
 
 
 def tolerance(ax: Axes, result: Result) -> None:

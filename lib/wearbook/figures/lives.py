@@ -46,10 +46,8 @@ def survival(ax: Axes, result: Result) -> None:
     ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
     study = result._answer.study
     if bounds := fitted.bounds(smooth[1::4], study.uncertainty_level, study.resamples, study.seed):
-        band = f"its {percent(study.uncertainty_level)} interval"
-        ax.fill_between(
-            smooth[1::4], *100 * np.transpose(bounds[1:]), color=VERMILION, alpha=0.12, linewidth=0, label=band
-        )
+        ends, band = 100 * np.transpose(bounds[1:]), f"its {percent(study.uncertainty_level)} interval"
+        ax.fill_between(smooth[1::4], *ends, color=VERMILION, alpha=0.12, linewidth=0, label=band)
     if 0 < decision < smooth[-1]:
         ax.axvline(decision, color=GREEN, linewidth=1.2, label="recommended replacement")
     if lives.entry.min() > 0:
@@ -83,9 +81,8 @@ def by_group(ax: Axes, result: Result) -> None:
     stretches, seen, lines = fit.stretch({factor.name: factor.shown}), [], []
     for marker, (value, lives), stretch in zip("os^Dv<>", fit.grouped(factor).items(), stretches, strict=False):
         if lives.failures:
-            ages, heights = (
-                each[:: 1 + each.size // _MOST_MARKS] for each in _points(survival_steps(lives, fit.law), fit.law)
-            )
+            points = _points(survival_steps(lives, fit.law), fit.law)
+            ages, heights = (each[:: 1 + each.size // _MOST_MARKS] for each in points)
             label = literal(f" {factor.name[:20]} {shown(value)[:20]}")
             lines += [(stretch, ax.plot(ages * stretch, heights, marker, markersize=4, label=label)[0].get_color())]
             seen += [ages.min() * stretch, ages.max() * stretch]

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from wearbook._evidence.rates.fit import RatesFit
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
-from wearbook.figures.style import BASELINE, BLUE, GREEN, GREY, label_axes
+from wearbook.figures._axes import finish_by_age
+from wearbook.figures.style import BASELINE, BLUE, GREEN, GREY
 
 _MOST_POINTS = 1000
 
@@ -26,6 +27,4 @@ def rate_table(ax: Axes, result: Result) -> None:
         ax.axvline(rate.wearout_start, label="wear-out starts", **BASELINE)
     if best is not None and best <= ages[-1]:
         ax.axvline(best, color=GREEN, linewidth=1.2, label="recommended")
-    ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.one_time_unit}")
-    ax.legend()
+    finish_by_age(ax, result, f"Failures per {result.units.one_time_unit}", "best", ages[-1])

@@ -8,17 +8,8 @@ from matplotlib.axes import Axes
 from wearbook._studies.common.result import Result
 from wearbook._studies.replacement import QUESTION
 from wearbook._studies.replacement.answer import costs_of
-from wearbook.figures.style import (
-    BASELINE,
-    BLUE,
-    GREEN,
-    OURS,
-    PAPER,
-    VERMILION,
-    _finish_cost_curve,
-    _mark_today,
-    label_axes,
-)
+from wearbook.figures._axes import finish_by_age, frame_costs, label_costs
+from wearbook.figures.style import BASELINE, BLUE, GREEN, OURS, PAPER, VERMILION
 from wearbook.models import replacement as model
 
 
@@ -35,10 +26,9 @@ def cost_curve(ax: Axes, result: Result) -> None:
     if paper.replace_at is not None and paper.replace_at <= ages[-1]:
         ax.plot(paper.replace_at, paper.cost_rate, label="paper's break-even age", **PAPER)
         marked.append(paper.cost_rate)
-    marked += _mark_today(ax, result.current, "replace_at")
+    label_costs(ax, result, "replace_at", f"Age at replacement ({result.units.time_label})")
     ax.set_xlim(left=0)
-    label_axes(ax, f"Age at replacement ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, best.cost_rate or costs[-1], best.baseline_cost_rate, "never replacing", marked)
+    frame_costs(ax, result, best.cost_rate or costs[-1], best.baseline_cost_rate, "never replacing", *marked)
 
 
 def failure_rate(ax: Axes, result: Result) -> None:
@@ -49,9 +39,7 @@ def failure_rate(ax: Axes, result: Result) -> None:
     for side, label, colour in ((result.recommended, "recommended", GREEN), (result.paper, "paper", VERMILION)):
         if side.replace_at is not None and side.replace_at <= ages[-1]:
             ax.axvline(side.replace_at, color=colour, linestyle="-" if colour == GREEN else ":", label=label)
-    ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", f"Failures per {result.units.one_time_unit}")
-    ax.legend(loc="upper left")
+    finish_by_age(ax, result, f"Failures per {result.units.one_time_unit}", end=ages[-1])
 
 
 def _last_age(result: Result) -> float:

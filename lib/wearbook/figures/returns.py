@@ -9,6 +9,7 @@ from wearbook._studies.common.keys import known
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
 from wearbook._text.words import percent
+from wearbook.figures._axes import finish_by_age
 from wearbook.figures.style import BASELINE, BLUE, GREY, SKY, label_axes
 
 _MOST_COHORTS, _MOST_POINTS = 60, 60
@@ -35,9 +36,7 @@ def share_returned(ax: Axes, result: Result) -> None:
             with np.errstate(over="ignore"):
                 ax.plot(ages, 100 * law.cdf(ages), style, color=BLUE, label=label)
     ax.axvline(term, label="warranty ends", **BASELINE)
-    ax.set(xlim=(0, None), ylim=(0, None))
-    label_axes(ax, f"Age ({result.units.time_label})", "Returned so far (% of shipped)")
-    ax.legend(loc="upper left")
+    finish_by_age(ax, result, "Returned so far (% of shipped)")
 
 
 def claims_forecast(ax: Axes, result: Result) -> None:

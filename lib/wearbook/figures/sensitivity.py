@@ -15,14 +15,14 @@ def _tornado(ax: Axes, cases: Sequence[Case], quantity: Quantity, base: float | 
     """One row for each input."""
     rows, label = range(len(cases)), quantity.name.capitalize() + (f"\n({quantity.unit})" if quantity.unit else "")
     for side, colour, marker, shift in (("lower", BLUE, "v", -0.14), ("higher", ORANGE, "^", 0.14)):
-        outcomes = [case.lower if side == "lower" else case.higher for case in cases]
-        found = [(row + shift, outcome[quantity.key]) for row, outcome in enumerate(outcomes) if outcome]
-        for height, value in found:
-            if value is None and base is not None:
-                ax.text(1, height, "never", color=colour, size=8, va="center", transform=ax.get_yaxis_transform())
-        heights, values = [[pair[i] for pair in found if pair[1] is not None] for i in (0, 1)]
+        outcomes = [getattr(case, side) for case in cases]
+        found = {row + shift: outcome[quantity.key] for row, outcome in enumerate(outcomes) if outcome}
+        heights = [height for height, value in found.items() if value is not None]
+        values = [found[height] for height in heights]
         if base is not None:
             ax.hlines(heights, base, values, color=colour, linewidth=2.5)
+            for height in found.keys() - heights:
+                ax.text(1, height, "never", color=colour, size=8, va="center", transform=ax.get_yaxis_transform())
         ax.plot(values, heights, marker, color=colour, label=f"input {percent(CHANGE)} {side}")
     if base is not None:
         ax.axvline(base, color=GREY, linewidth=1)

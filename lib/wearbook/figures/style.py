@@ -2,7 +2,6 @@
 
 import re
 import sys
-from collections.abc import Mapping, Sequence
 from textwrap import fill
 from typing import Any
 
@@ -89,22 +88,3 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
     axis.set_minor_formatter(NullFormatter())
-
-
-def _mark_today(ax: Axes, current: Mapping[str, Any] | None, key: str, rest: str = "") -> list[float]:
-    """Gives the cost that it marks, if any."""
-    if not current:
-        return []
-    label = "today" + ", by the log" * (current["source"] == "log") + rest
-    ax.plot(current[key], current["cost_rate"], label=label, **TODAY)
-    return [current["cost_rate"]]
-
-
-def _finish_cost_curve(ax: Axes, best: float, baseline: float | None, name: str, marked: Sequence[float] = ()) -> None:
-    """Frame the valley, with the marked costs, and draw the baseline unless that would flatten the valley."""
-    top = max([2.2 * best, *(1.15 * cost for cost in marked if cost < 20 * best)])
-    if baseline is not None and baseline < max(3 * best, top):
-        ax.axhline(baseline, label=name, **BASELINE)
-        top = max(top, 1.15 * baseline)
-    ax.set_ylim(0, top or 1)
-    ax.legend(loc="lower right", ncols=2)

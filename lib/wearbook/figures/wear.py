@@ -10,17 +10,8 @@ from wearbook._studies.wear.answer import TRIAL_ERROR
 from wearbook._studies.wear.exact import costs_in, limit_at, problem
 from wearbook._studies.wear.simulated import choose, reading_at, share_of
 from wearbook._text.words import number, percent
-from wearbook.figures.style import (
-    BLUE,
-    ORANGE,
-    OURS,
-    PAPER,
-    _finish_cost_curve,
-    _mark_today,
-    label_axes,
-    literal,
-    plain_log_ticks,
-)
+from wearbook.figures._axes import frame_costs, label_costs
+from wearbook.figures.style import BLUE, ORANGE, OURS, PAPER, label_axes, literal, plain_log_ticks
 from wearbook.models import wear as model
 from wearbook.models._wear_survey import survey
 
@@ -50,10 +41,9 @@ def cost_by_limit(ax: Axes, result: Result) -> None:
         ax.plot(best.control_limit, best.cost_rate, label="recommended", **OURS)
     unit = f" ({result.units.reading_unit})" if result.units.reading_unit else ""
     x_label = f"Control limit{unit}, inspecting every {result.units.time(interval)}"
-    label_axes(ax, x_label, f"Cost ({result.units.rate_label})")
     every = result.current and f", inspecting every {result.units.time(result.current.inspection_interval)}"
-    marked = _mark_today(ax, result.current, "control_limit", every or "")
-    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure", marked)
+    label_costs(ax, result, "control_limit", x_label, every or "")
+    frame_costs(ax, result, best.cost_rate, best.baseline_cost_rate, "running to failure")
 
 
 def _exact_by_limit(ax: Axes, result: Result, law: PowerWear, interval: float) -> None:
@@ -89,12 +79,12 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         ax.plot(intervals, at_limit, color=BLUE, label=label)
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
     ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at each interval's best limit{exactly}")
-    marked = _mark_today(ax, result.current, "inspection_interval", ", at today's limit")
+    x_label = f"Interval between inspections ({result.units.time_label})"
+    label_costs(ax, result, "inspection_interval", x_label, ", at today's limit")
     ends = [*intervals, *(result.current.inspection_interval * np.array([0.9, 1.1]) if result.current else ())]
     ax.set(xscale="log", xlim=(min(ends), max(ends)))
     plain_log_ticks(ax.xaxis)
-    label_axes(ax, f"Interval between inspections ({result.units.time_label})", f"Cost ({result.units.rate_label})")
-    _finish_cost_curve(ax, best.cost_rate, best.baseline_cost_rate, "running to failure", marked)
+    frame_costs(ax, result, best.cost_rate, best.baseline_cost_rate, "running to failure")
 
 
 def paper_grid(ax: Axes, result: Result) -> None:

@@ -1,12 +1,13 @@
 """The age model's numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NotRequired, TypedDict
 
 import numpy as np
+import scipy
 
 from wearbook._drafting.pooling import refuse_outcomes
 from wearbook._evidence.events.columns import EVENTS
@@ -15,24 +16,37 @@ from wearbook._evidence.events.imperfect import fit_imperfect
 from wearbook._evidence.lives.columns import LIVES
 from wearbook._evidence.lives.factors import FactorLivesFit, fit_factors
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
-from wearbook._studies.age import conditions
 from wearbook._studies.age.keys import Age
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.common.answer import (
+    Answer,
+    Basis,
+    Fitted,
+    Practice,
+    Read,
+    Saving,
+    SavingRate,
+    logged_service,
+    saving,
+)
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.plan import Plan
-from wearbook._studies.planning.replacing import Rule, plan_replacements
+from wearbook._studies.planning.by_age import Rule, plan_replacements
 from wearbook.errors import InputError
 from wearbook.models import age as model
 from wearbook.models import imperfect_repair as imperfect
 from wearbook.models._laws import NamedLaw, keys_of, named_law, title
 from wearbook.models._numerics import Array
 
+SENSITIVE = ("shape", "scale", "preventive_cost", "failure_cost", "discount_rate")
 POLICIES = ("age", "block", "minimal_repair", "run_to_failure")
 _NEGLIGIBLE = 1e-6  # a share of the cost
 _QUICK_STEPS, _QUICK_REPAIR_STEPS = 256, 60
 _MOST_SHAPE = 1e9
 _REPAIRS_AVERAGED = 10.0
 _MODEL_ERROR = 0.05  # a share of the cost, as measured on simulated lives of other laws
+_USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # nine in ten are then between 1 and 5
+_CHOSEN_FAMILY = 10  # its weight against each rival family; with equal weights, low chances were stated too low
+_GROUPS = 25  # of units, in which a fleet with more different conditions is costed
 
 
 class Textbook(TypedDict):
@@ -46,9 +60,9 @@ class Option(Saving):
     cost_rate: float
 
 
-class Decision(Textbook, Saving):
+class Decision(SavingRate):
     policy: str
-    baseline_cost_rate: float
+    replace_at: float | None
 
 
 class Recommended(Decision):
@@ -205,26 +219,115 @@ def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
         ],
     }
     if isinstance(fit := basis.fitted and basis.fitted[0].fit, FactorLivesFit):
-        found["by_condition"] = list(conditions.by_condition(fit, partial(decide, study)))
-        curve = partial(cost_curve, study, study.policy)
-        found["one_age_for_all"] = conditions.one_age_for_all(fit, partial(decide, study), curve)
+        found["by_condition"] = list(_by_condition(study, fit))
+        found["one_age_for_all"] = _one_age_for_all(study, fit)
     return Textbook(replace_at=plain["replace_at"], cost_rate=plain["cost_rate"]), found
 
 
 def plan(answer: AgeAnswer, laws: Sequence[NamedLaw]) -> Plan | None:
     study, best = answer.study, answer.recommended
-    rule = Rule(
-        best["replace_at"] or math.inf,
-        study.preventive_cost,
-        study.failure_cost,
-        study.repairs,
-        study.policy == "block",
-    )
+    age = best["replace_at"] or math.inf
+    rule = Rule(age, study.preventive_cost, study.failure_cost, study.repairs, together=study.policy == "block")
     fit = answer.fit(LivesFit) or answer.fit(EventsFit)
     if study.policy == "imperfect_repair":
         rule = rule._replace(age_kept=age_kept(study, answer.law), job_rate=best["cost_rate"] / (min(rule[1:3]) or 1))
     if isinstance(fit, FactorLivesFit):
         laws = fit.resample(np.random.default_rng([study.seed, 3]), 100, is_central=True) if study.resamples else laws
         stretch = fit.stretches[fit.table.columns["serving"]]
-        rule = rule._replace(replace_at=conditions.own_ages(fit, partial(decide, study)), stretch=stretch)
+        rule = rule._replace(replace_at=_own_ages(study, fit), stretch=stretch)
     return plan_replacements(study, fit, [law.cumulative_hazard for law in laws], rule)
+
+
+def today(answer: AgeAnswer) -> Practice | None:
+    study, advice = answer.study, answer.recommended
+    if age := study.current_replace_at:
+        stated: Recommended = {**advice, "replace_at": age}
+        prior = partial(_prior, answer.law.name, age)
+        return Practice(
+            {"replace_at": age}, lambda law: (_cost(study, law, stated), _cost(study, law, advice)), prior=prior
+        )
+    # In a table of lives every failure got a new part, so it does not show what repairs cost today.
+    fit = answer.fit(EventsFit) if study.repairs else answer.fit(LivesFit)
+    if study.factors or not (service := logged_service(fit)):  # with factors, the log mixes different conditions
+        return None
+    study = study.model_copy(update={"discount_rate": 0.0})  # because the log's own cost is not discounted
+    ages = np.minimum(service.planned_ages(), study._watched or np.inf)
+    return Practice(
+        {"replace_at": service.planned_age},
+        lambda law: (_cost_at_ages(study, computable(law), ages), _cost(study, law, advice)),
+        service.cost_rate(study.preventive_cost, study.failure_cost),
+        service=service,
+        prior=partial(_prior, answer.law.name, service.planned_age),
+    )
+
+
+def _prior(chosen: str, age: float, law: NamedLaw) -> float:
+    """A few failures allow shapes that few real parts have. This weight is lognormal in the shape near today's age."""
+    shape = np.nan_to_num(np.log2(np.divide(*law.cumulative_hazard(np.array([age, age / 2])))), nan=np.inf)
+    family = _CHOSEN_FAMILY if law.name == chosen else 1
+    return family * math.exp(-((math.log(np.clip(shape, 0.6, 8) / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2) / 2)
+
+
+def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:
+    return cost_of(study, law, decision, 100) or repairs_alone(study, law)
+
+
+def _cost_at_ages(study: Age, law: NamedLaw, ages: Array) -> float:
+    planned, failure = study.preventive_cost, study.failure_cost
+    if not study.repairs:
+        return cost_at_ages(law, planned, failure, ages)
+    if study.policy == "imperfect_repair":
+        repairs = np.interp(ages, *imperfect.expected_failures(law, age_kept(study, law), ages.max(), 60))
+    else:
+        repairs = law.cumulative_hazard(ages)
+    return float(np.sum(planned + failure * repairs) / ages.sum())
+
+
+def cost_at_ages(law: NamedLaw, planned: float, failure: float, ages: Array) -> float:
+    """When each part's planned replacement is at one of these ages, by chance."""
+    finite, never = ages[np.isfinite(ages)], np.isinf(ages).sum()
+    grid = np.linspace(0, finite.max(initial=0), 200)
+    served = np.interp(finite, grid, scipy.integrate.cumulative_trapezoid(1 - law.cdf(grid), grid, initial=0)).sum()
+    spent = np.sum(planned + (failure - planned) * law.cdf(finite)) + never * failure
+    return float(spent / (served + (never and never * law.mean())))
+
+
+def _by_condition(study: Age, fit: FactorLivesFit) -> Iterator[dict[str, Any]]:
+    """One factor at a time, with the others at the study's conditions."""
+    for factor in fit.factors:
+        for value, stretch in zip(factor.shown, fit.stretch({factor.name: factor.shown}), strict=True):
+            best = decide(study, law := fit.law.lasting(stretch))
+            advice = {"replace_at": best["replace_at"], "cost_rate": best["cost_rate"]}
+            yield {"factor": factor.name, "value": value, "scale": law.scale, **advice}
+
+
+def _one_age_for_all(study: Age, fit: FactorLivesFit) -> dict[str, float]:
+    """For the units in service; or for all in the table, if none is."""
+    count, serving = fit.table.columns["count"], fit.table.columns["serving"]
+    shares, weights = (np.arange(_GROUPS) + 0.5) / _GROUPS, count * (serving | ~serving.any())
+    stretches, member = np.unique(fit.stretches[weights > 0], return_inverse=True)
+    weights = np.bincount(member, weights[weights > 0])
+    if stretches.size > _GROUPS:
+        stretches, weights = np.quantile(stretches, shares, weights=weights, method="inverted_cdf"), np.ones(_GROUPS)
+    laws = [fit.law.lasting(each) for each in stretches]
+    best = [decide(study, law) for law in laws]
+    if not any(each["replace_at"] for each in best):
+        return {"replace_at": math.inf, "extra_fraction": 0.0}
+    own = [each["replace_at"] or float(law.age_at(20.0)) for each, law in zip(best, laws, strict=True)]
+    ages, total = np.geomspace(min(own), max(max(own), float(laws[-1].age_at(20.0))), 1000), np.zeros(1000)
+    for law, age, weight in zip(laws, own, weights, strict=True):
+        # A curve has even steps, so a finer one serves near this group's own age.
+        curves = (cost_curve(study, study.policy, law, horizon) for horizon in (10 * age, ages[-1]))
+        near, far = (np.interp(ages, *curve, left=np.inf) for curve in curves)
+        total += weight * np.where(ages < 10 * age, near, far)
+    lowest, at = weights @ [each["cost_rate"] for each in best], int(np.argmin(total))
+    single = math.inf if total[at] > total[-1] * (1 - 1e-4) else ages[at]
+    return {"replace_at": single, "extra_fraction": max(float(np.min(total) / lowest) - 1, 0) if lowest else 0}
+
+
+def _own_ages(study: Age, fit: FactorLivesFit) -> Array:
+    """For each entry in service. The best age is in proportion to the life, and with discounting nearly so."""
+    stretches = fit.stretches[fit.table.columns["serving"]]
+    knots = np.geomspace(stretches.min(initial=1), stretches.max(initial=1), 9)
+    ratios = [(decide(study, fit.law.lasting(each))["replace_at"] or math.inf) / each for each in knots]
+    return stretches * np.nan_to_num(np.interp(stretches, knots, ratios), nan=np.inf, posinf=np.inf)

@@ -82,6 +82,11 @@ class Saving(TypedDict):
     saving_fraction: float | None
 
 
+class SavingRate(Saving):
+    cost_rate: float
+    baseline_cost_rate: float
+
+
 def saving(cost: float, baseline: float) -> Saving:
     """An endless baseline gives no saving to state."""
     if baseline == float("inf"):

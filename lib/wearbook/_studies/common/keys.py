@@ -15,7 +15,6 @@ from wearbook._tables.values.numbers import read_number
 from wearbook._tables.values.units import DAYS, time_unit_of
 from wearbook._text.words import Units
 
-MAX_RESAMPLES = 10_000
 T = TypeVar("T")
 _LARGEST = 1e100  # products of a few inputs must stay within floating point
 
@@ -107,7 +106,7 @@ class Study(TableKeys):
     uncertainty_level: Annotated[float, Field(ge=0.5, le=0.99), NUMBER] = described(
         "Level of the intervals that a table gives", "probability", 0.9
     )
-    resamples: Annotated[int, Field(ge=0, le=MAX_RESAMPLES), WHOLE] = described(
+    resamples: Annotated[int, Field(ge=0, le=10_000), WHOLE] = described(
         "Draws behind those intervals: 100 to 10 000, or 0 for no intervals", "", 400
     )
 

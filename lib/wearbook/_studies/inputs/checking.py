@@ -4,6 +4,7 @@ import difflib
 import reprlib
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -34,9 +35,7 @@ class Checked(NamedTuple):
     @classmethod
     def of(cls, source: Source) -> "Checked":
         with source.named_in_errors():
-            held = {
-                key: as_file(value, key) for key, value in source.keys.items() if key in LAYOUTS and is_table(value)
-            }
+            held = {key: as_file(each, key) for key, each in source.keys.items() if key in LAYOUTS and is_table(each)}
             keys = {**source.keys, **{key: file.name for key, file in held.items()}}
             files = {**source.table_files, **{file.name: file for file in held.values()}}
             return cls(check_study(keys), replace(source, keys=keys, table_files=files))
@@ -50,15 +49,12 @@ class Checked(NamedTuple):
         study, unfiltered = self.study, []
         if study.columns and len(study.tables) > 1:
             theirs = {role for kind in study.tables for role in LAYOUTS[kind].roles} - set(layout.roles)
-            study = study.model_copy(
-                update={"columns": {key: name for key, name in study.columns.items() if key not in theirs}}
-            )
+            columns = {role: name for role, name in study.columns.items() if role not in theirs}
+            study = study.model_copy(update={"columns": columns})
         if (study.where or study.ignore) and len(study.tables) > 1:
             # A column need be in only one of the tables, but one that is in neither is refused.
             wholes = self.whole_tables()
-            named = (
-                name for name in (*(study.where or ()), *(study.ignore or ())) if not wholes[layout.name].has(name)
-            )
+            named = filterfalse(wholes[layout.name].has, (*(study.where or ()), *(study.ignore or ())))
             others = {name for name in named if any(whole.has(name) for whole in wholes.values())}
             unfiltered = [column for column in study.where or () if column in others and layout.name != "parts"]
             where = {column: values for column, values in (study.where or {}).items() if column not in others}

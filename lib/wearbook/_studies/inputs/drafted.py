@@ -94,24 +94,21 @@ class Draft:
             if key == "parts" and value is None:
                 yield from _comment("That is a CSV file or a spreadsheet. Fill in the costs without the stop:")
                 yield from (text for row in self.parts_table.splitlines() for text in _comment(f"  {row}"))
-            if (
-                key == "ignore"
-                and keys["model"] != "machine"
-                and "where" not in keys
-                and isinstance(part := keys["columns"].get("position"), str)
-            ):
-                yield from (
-                    "",
-                    *_comment(f"The parts in column {quoted(part)} are fitted as one. For one of them, add"),
-                )
-                yield from _comment(f"  where: {flow({part: 'NAME'})}")
-                yield from _comment(f"For a report on each, run wearbook batch with --by {quoted(part)}.")
-                yield from _comment("To plan them together, draft again with --model machine.")
-            if key == "ignore" and self.codes:
-                yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
-                for code, (rows, meaning) in list(self.codes.items())[:50]:
-                    worded = self.meanings[meaning] if meaning else "not known yet"
-                    yield from _comment(f"  {quoted(code)}, {counted(rows, 'row')}: {worded}")
+            if key == "ignore":
+                yield from self._notes_on_columns(keys)
+
+    def _notes_on_columns(self, keys: Mapping[str, Any]) -> Iterator[str]:
+        part = keys["columns"].get("position")
+        if isinstance(part, str) and keys["model"] != "machine" and "where" not in keys:
+            yield from ("", *_comment(f"The parts in column {quoted(part)} are fitted as one. For one of them, add"))
+            yield from _comment(f"  where: {flow({part: 'NAME'})}")
+            yield from _comment(f"For a report on each, run wearbook batch with --by {quoted(part)}.")
+            yield from _comment("To plan them together, draft again with --model machine.")
+        if self.codes:
+            yield from ("", *_comment(f"The codes in column {quoted(keys['columns']['event'])}:"))
+            for code, (rows, meaning) in list(self.codes.items())[:50]:
+                worded = self.meanings[meaning] if meaning else "not known yet"
+                yield from _comment(f"  {quoted(code)}, {counted(rows, 'row')}: {worded}")
 
 
 def _comment(text: str) -> list[str]:

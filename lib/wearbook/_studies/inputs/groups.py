@@ -23,9 +23,7 @@ def groups_of(checked: Checked, by: Sequence[str]) -> tuple[list[tuple[dict[str,
         found, nameless = whole.groups(by, own)
         if not found:
             raise InputError(f"{whole.grid.source} has no row with a value under {listed(map(quoted, by))}: fill it in")
-    others = {
-        column: values for column, values in where.items() if column not in own or whole.place(column) not in places
-    }
+    others = {name: values for name, values in where.items() if name not in own or whole.place(name) not in places}
     groups = [dict(zip(by, values, strict=True)) for values in found]
     notes = [
         f"{whole.grid.source} was split by {' and '.join(map(whole.grid.title, places))} into "

@@ -1,20 +1,27 @@
 """The inspection model's numbers."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from typing import NotRequired, TypedDict
 
+import numpy as np
+
 from wearbook._evidence.lives.columns import LIVES
-from wearbook._evidence.lives.fit import fit_life_table
+from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._evidence.lives.likelihood import estimate
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, SavingRate, saving
+from wearbook._studies.common.plan import Plan
 from wearbook._studies.inspection.keys import Inspection
+from wearbook._studies.planning.by_age import Hazards, Serving, fleet_of
+from wearbook._studies.planning.forecast import PERIODS, Jobs, forecast
 from wearbook.models import inspection as model
 from wearbook.models._inspection_ageing import even_cycle
 from wearbook.models._laws import NamedLaw, keys_of
 from wearbook.models._numerics import Array
 
+SENSITIVE = [field.name for field in fields(model.Machine) if field.name != "downtime_fraction"]
 _HIGHER_ORDERS = (3, 4, 5, 6)
 
 
@@ -44,12 +51,10 @@ class AgeingMachine(model.Machine):
         return self.law.lasting(1 / self.failure_rate)
 
 
-class Recommended(Saving):
+class Recommended(SavingRate):
     interval: float | None
-    cost_rate: float
     failure_probability: float | None
     capped: bool
-    baseline_cost_rate: float
     schedule: NotRequired[Schedule]
 
 
@@ -142,7 +147,43 @@ def answer(study: Inspection, basis: Basis[model.Machine]) -> tuple[Published, R
     best = decide(study, machine)
     if isinstance(machine, AgeingMachine) and best["interval"]:
         ages, cost = model.best_ages_under(machine, machine.life, study.max_failure_probability)
-        best["schedule"] = Schedule(
-            ages=ages.tolist(), cost_rate=cost, saving_fraction=max(1 - cost / best["cost_rate"], 0)
-        )
+        gain = max(1 - cost / best["cost_rate"], 0)
+        best["schedule"] = Schedule(ages=ages.tolist(), cost_rate=cost, saving_fraction=gain)
     return paper, best
+
+
+def plan(answer: InspectionAnswer, machines: Sequence[model.Machine]) -> Plan | None:
+    """Each machine is taken to work now, and is inspected whenever its age is a multiple of the interval."""
+    if not (fit := answer.fit(LivesFit)) or not (serving := Serving.of(fit.table)).unit.size:
+        return None
+    study, prices, horizon = answer.study, answer.law, answer.study.horizon or 0
+    hazards, interval = Hazards.of(list(map(_cumulative, machines)), fit.observed_up_to), answer.recommended["interval"]
+    edges = horizon * np.arange(PERIODS + 1) / PERIODS
+
+    def simulate(law: int, units: Array, rng: np.random.Generator) -> Iterator[Jobs]:
+        owner, age = np.arange(units.size), serving.age[units]
+        born = -age
+        while owner.size:
+            life = np.minimum(hazards.next_failure(law, age, rng), 2 * horizon - born)
+            found = (np.floor(life / interval) + 1) * interval if interval else np.inf
+            lost = prices.downtime_cost * (np.minimum(found, horizon - born) - life)
+            yield Jobs(owner, born + life, prices.overhaul_cost * bool(interval) + lost, 1)
+            # The inspections that it has passed, by the end of each period.
+            passed = np.floor(np.clip(edges[:, None] - born, age, life) / (interval or math.inf) + 1e-9)
+            for end, before, after in zip(edges[1:], passed, passed[1:], strict=False):
+                cost = prices.per_diagnosis * (after - before) + prices.per_service * ((before == 0) & (after > 0))
+                yield Jobs(owner, np.full(owner.size, end), cost, inspections=after - before)
+            yield Jobs(owner, born + found, 0, inspections=1)
+            owner, born = (each[born + found <= horizon] for each in (owner, born + found))
+            age = np.zeros(owner.size)
+
+    due_in = interval - serving.age % interval if interval else np.full(serving.age.size, np.inf)
+    rounds = 3 * hazards.rounds(0, horizon, math.inf, repaired=False)
+    work = forecast(study, simulate, len(hazards.values), serving.number, rounds) if horizon else None
+    return Plan.of(fleet_of(study, serving, hazards, "inspect", due_in), work)
+
+
+def _cumulative(machine: model.Machine) -> Callable[[Array], Array]:
+    if isinstance(machine, AgeingMachine):
+        return machine.life.cumulative_hazard
+    return lambda ages: machine.failure_rate * ages

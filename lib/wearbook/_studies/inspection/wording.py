@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from wearbook._studies.common.question import Quantity
+from wearbook._studies.common.question import Quantity, rank_against
 from wearbook._studies.inspection.answer import AgeingMachine, InspectionAnswer
 from wearbook._studies.inspection.keys import Inspection
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.records import frozen
 from wearbook._text.words import number, percent
+
+rank = partial(rank_against, "never inspecting")
 
 
 def quantities(study: Inspection) -> list[Quantity]:

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, TypedDict
 
 import numpy as np
 
+from wearbook._evidence.common.codes import Meaning
+from wearbook._evidence.common.history import History
+from wearbook._evidence.common.service import Service
 from wearbook._evidence.parts.columns import PARTS
 from wearbook._evidence.parts.fit import MachineFit, PartsFit, fit_machine
 from wearbook._evidence.parts.log import lives_of_parts
-from wearbook._studies.age.answer import computable
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
+from wearbook._studies.age.answer import computable, cost_at_ages
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, SavingRate, saving
 from wearbook._studies.common.keys import known, use_in_a_year
 from wearbook._studies.machine.keys import Machine
 from wearbook._text.words import listed, quoted
@@ -20,8 +24,10 @@ from wearbook.models import machine as model
 from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
 
+SENSITIVE = ("stop_cost", "failure_cost_factor", "stop_interval")
 _QUICK = {"machines": 150, "stops": 40}  # for a draw, whose cost need be good to only half a percent
 _MOST_DRAWS = 200
+_NEAR, _MOSTLY = 0.1, 0.8  # a share of the time between scheduled stops, and of the gaps between planned jobs
 
 
 @dataclass(frozen=True)
@@ -40,10 +46,8 @@ class Assembly:
 
     def cost(self, study: Machine, ages: Array) -> float:
         if (key := ages.tobytes()) not in self.costed:
-            settings = {"seed": study.seed, **(_QUICK if self.is_draw else {})}
-            plan = model.plan_cost(
-                self.parts(study), study.stop_cost, ages[0], ages[1], study.stop_interval, **settings
-            )
+            options = {"seed": study.seed, **(_QUICK if self.is_draw else {})}
+            plan = model.plan_cost(self.parts(study), study.stop_cost, ages[0], ages[1], study.stop_interval, **options)
             self.costed[key] = plan.cost_rate
         return self.costed[key]
 
@@ -53,10 +57,8 @@ class Separate(TypedDict):
     parts: list[dict[str, Any]]
 
 
-class Recommended(Saving):
-    cost_rate: float
+class Recommended(SavingRate):
     separate_cost_rate: float
-    baseline_cost_rate: float
     lower_bound: float
     unscheduled_cost_rate: float | None
     stop_rate: float
@@ -154,3 +156,44 @@ def answer(study: Machine, basis: Basis[Assembly]) -> tuple[Separate, Recommende
             for name, stops, joins, fails, jobs in rows
         ],
     }
+
+
+def today(answer: MachineAnswer) -> Practice | None:
+    study, advised, log = answer.study, ages_of(answer.recommended), answer.fit(MachineFit)
+    stated = np.nan_to_num(answer.law.listing.table.columns["current_replace_at"], nan=np.inf)
+    if np.isfinite(stated).any():
+        ages = np.array([stated, stated])
+        return Practice({}, lambda assembly: [assembly.cost(study, each) for each in (ages, advised)])
+    if not log or not log.table.history:
+        return None
+    services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
+    since = max((each.since for each in services if each.since), default=None)
+    planned_stop, failure_stop = study.stop_cost * _stops_for_each_job(log.table.history, since, study.stop_interval)
+    parts, habits = answer.law.parts(study), [each.planned_ages() for each in services]
+
+    def fitted(assembly: Assembly) -> list[float]:
+        return [
+            cost_at_ages(life, planned + planned_stop, failure + study.stop_cost, ages)
+            for (life, planned, failure), ages in zip(assembly.parts(study), habits, strict=True)
+        ]
+
+    logged = sum(
+        service.cost_rate(planned + planned_stop, failure + failure_stop) if service.end.any() else expected
+        for service, (_, planned, failure), expected in zip(services, parts, fitted(answer.law), strict=True)
+    )
+    return Practice({}, lambda assembly: (sum(fitted(assembly)), assembly.cost(study, advised)), logged)
+
+
+def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> np.ndarray:
+    """For a planned job, and for a failure. A machine's jobs on one day, or at one meter reading, share a stop."""
+    moments = np.floor(log.clock.time / log.clock.day + 1e-6) if log.clock.day else log.clock.time
+    is_recent = log.clock.time > (since or -np.inf)
+    planned, failed = (is_recent & (log.what == meaning) for meaning in (Meaning.RENEWED, Meaning.FAILED))
+    visits, breakdowns = (set(zip(log.unit[rows], moments[rows], strict=True)) for rows in (planned, failed))
+    paid = sorted(visits - breakdowns)
+    if interval:
+        gaps = np.array([late - early for (one, early), (other, late) in pairwise(paid) if one == other])
+        gaps = gaps * (log.clock.day or 1) / interval
+        if gaps.size and np.mean(np.abs(gaps - np.maximum(gaps.round(), 1)) < _NEAR) >= _MOSTLY:
+            paid = []  # today's planned work is already done at the scheduled stops
+    return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])

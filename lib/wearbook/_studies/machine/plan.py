@@ -72,9 +72,8 @@ def plan(answer: MachineAnswer, draws: Sequence[Assembly]) -> Plan | None:
         for name, own, each, due in zip(names, ages, hazards, due_in, strict=True)
     ]
     now = (names[is_old].tolist() for is_old in (ages >= rule.join_from).T)
-    listed = sorted(
-        map(Stops, machines.tolist(), stops, now), key=lambda each: each.ahead[0].due_in if each.ahead else np.inf
-    )
+    listed = list(map(Stops, machines.tolist(), stops, now))
+    listed.sort(key=lambda each: each.ahead[0].due_in if each.ahead else np.inf)
     return Plan.of(Fleet(*map(np.concatenate, zip(*fleets, strict=True))), work)._replace(stops=listed)
 
 
@@ -91,12 +90,8 @@ def _stops_ahead(
         due_in = np.where(replaced, np.minimum(due_in, now), due_in)
         is_listed = (now <= horizon) & (count < _MOST_STOPS_AHEAD) | (count == 0) if horizon else count < _STOPS_AHEAD
         for machine in np.flatnonzero(listed := is_listed & np.isfinite(now)):
-            stops[machine].append(
-                Stop(
-                    now[machine] * (now[machine] > 1e-9 * (rule.stop_interval or 0)),
-                    names[replaced[:, machine]].tolist(),
-                )
-            )
+            due = now[machine] * (now[machine] > 1e-9 * (rule.stop_interval or 0))
+            stops[machine].append(Stop(due, names[replaced[:, machine]].tolist()))
         if not listed.any() and (np.isfinite(due_in) | np.isinf(rule.join_from) | np.isinf(now)).all():
             break
     return stops, due_in

@@ -11,10 +11,10 @@ from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.rates.columns import RATES
 from wearbook._evidence.rates.fit import fit_rates
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, logged_service, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, SavingRate, logged_service, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.common.plan import Plan
-from wearbook._studies.planning.replacing import Rule, plan_replacements
+from wearbook._studies.planning.by_age import Rule, plan_replacements
 from wearbook._studies.replacement.keys import Replacement
 from wearbook.models import replacement as model
 
@@ -32,11 +32,9 @@ class Published(TypedDict):
     cost_rate: float | None
 
 
-class Recommended(Saving):
+class Recommended(SavingRate):
     replace_at: float | None
     checks: int | None
-    cost_rate: float
-    baseline_cost_rate: float
     saving_over_paper: float | None
 
 

@@ -18,6 +18,8 @@ from wearbook._studies.warranty.keys import Warranty
 from wearbook.models import warranty as model
 from wearbook.models._numerics import Array
 
+SENSITIVE = ("build_cost", "alpha", "repair_cost", "beta", "gamma", "claim_cost")
+
 
 @dataclass(frozen=True)
 class Product:
@@ -133,7 +135,5 @@ def _over_terms(study: Warranty, reliability: float) -> OverTerms:
         return {}
     if not 0 < reliability <= 1:  # no failure rate gives that
         return {"failure_rate": None, "other_terms": None}
-    others = [
-        {"term": each, "reliability": model.convert_term(reliability, term, each)} for each in study.other_terms or ()
-    ]
+    others = [{"term": to, "reliability": model.convert_term(reliability, term, to)} for to in study.other_terms or ()]
     return {"failure_rate": model.implied_failure_rate(reliability, term), "other_terms": others}

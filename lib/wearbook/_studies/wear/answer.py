@@ -11,7 +11,7 @@ import numpy as np
 from wearbook._evidence.readings.columns import READINGS
 from wearbook._evidence.readings.fit import Asked, ReadingsFit, fit_readings
 from wearbook._evidence.readings.power import PowerWear
-from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, Saving, saving
+from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, SavingRate, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.wear import exact, simulated
 from wearbook._studies.wear.keys import Wear
@@ -21,17 +21,10 @@ from wearbook.errors import InputError
 from wearbook.models import wear as model
 from wearbook.models._numerics import Array
 from wearbook.models._wear_process import AGES
-from wearbook.models._wear_survey import choice_counts
+from wearbook.models._wear_survey import choice_counts, survey
 
-SENSITIVE = (
-    "replacement_cost",
-    "failure_loss",
-    "inspection_cost",
-    "speed_mean",
-    "speed_cv",
-    "wear_variance",
-    "reading_error",
-)
+_COSTS = ("replacement_cost", "failure_loss", "inspection_cost")
+SENSITIVE = (*_COSTS, "speed_mean", "speed_cv", "wear_variance", "reading_error")
 TRIAL_ERROR = 0.02  # the reading error, as a share of the whole wear, against which a limit is tried
 _MOST_NOISY_READINGS = 5e8
 
@@ -47,18 +40,16 @@ class Published(TypedDict):
     grid: NotRequired[list[dict[str, float]]]
 
 
-class Recommended(Saving):
+class Recommended(SavingRate):
     policy: str
     control_limit: float | None
     inspection_interval: float | None
-    cost_rate: float
     failure_probability: float
     mean_life: float
     failures_per_time: float
     preventives_per_time: float
     life_ratio: float
     on_kink: bool
-    baseline_cost_rate: float
     cost_rate_with_reading_error: NotRequired[float]
     replay: NotRequired[Replay]
     expected_preventives: NotRequired[float]
@@ -170,7 +161,8 @@ def today(answer: WearAnswer) -> Practice | None:
 
     def costs(law: AnyWear) -> tuple[Array, Array]:
         if not isinstance(law, PowerWear):
-            return simulated.both_costs(study, law, interval, limit)
+            cycles = survey(law.belief, interval, 1, simulated.share_of(study, law, limit)).cycles
+            return cycles.cost_rate(exact.costs_in(study)).ravel(), simulated.choose(study, law)[1].cost_rates
         if best["policy"] == "inspect":
             advised = policy_cost(study, law, known(best["inspection_interval"]), known(best["control_limit"]))
         else:
@@ -204,9 +196,12 @@ def answer(study: Wear, basis: Basis[AnyWear]) -> tuple[Published, Recommended]:
 def _counts(study: Wear, law: AnyWear, best: Recommended, horizon: float) -> tuple[float, float]:
     if not isinstance(law, PowerWear):
         return choice_counts(*simulated.choose(study, law), horizon)
-    interval = best["inspection_interval"] or (0.0 if best["policy"] == "monitor_continuously" else math.inf)
-    policy = model.Policy(interval, best["life_ratio"], best["cost_rate"])
-    return exact.counts(exact.problem(study, law), policy, horizon)
+    case, interval = exact.problem(study, law), best["inspection_interval"]
+    if interval:
+        return model.expected_counts(case.life, interval, best["life_ratio"], horizon, case.reading_error)
+    # With the limit at failure, every part serves its whole life, whatever the interval.
+    lives = sum(model.expected_counts(case.life, case.life.mean, 1.0, horizon))
+    return (lives, 0.0) if best["policy"] == "monitor_continuously" else (0.0, lives)
 
 
 def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:

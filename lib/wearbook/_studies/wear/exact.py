@@ -105,11 +105,3 @@ def _policy_in_median_lives(
 ) -> model.Policy:
     life = model.Life.with_spread(spread, exponent or 1.0, law)
     return model.best_policy(life, costs, *fixed, tolerance=5e-4)  # finer than the lattice
-
-
-def counts(case: Problem, policy: model.Policy, horizon: float) -> tuple[float, float]:
-    if 0 < policy.interval < math.inf:
-        return model.expected_counts(case.life, policy.interval, policy.ratio, horizon, case.reading_error)
-    # With the limit at failure, every part serves its whole life, whatever the interval.
-    lives = sum(model.expected_counts(case.life, case.life.mean, 1.0, horizon))
-    return (0.0, lives) if policy.interval else (lives, 0.0)

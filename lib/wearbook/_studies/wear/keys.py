@@ -18,8 +18,6 @@ from wearbook._studies.common.keys import (
     described,
 )
 
-MAX_RUNS = 100_000_000
-
 
 class Wear(Planned):
     """At what reading to replace a wearing part."""
@@ -61,7 +59,7 @@ class Wear(Planned):
         "Standard deviation of one reading; with readings, 0 has it estimated", "reading", 0.0
     )
     horizon: Positive | None = described("Span of the plan, and over which to count one machine's replacements", "time")
-    runs: Annotated[int, Field(ge=100, le=MAX_RUNS), WHOLE] = described(
+    runs: Annotated[int, Field(ge=100, le=10**8), WHOLE] = described(
         "Parts simulated for the paper's method, from 100 to 100 000 000", "parts", 100_000
     )
     paper_grid: bool = described("Add the paper's whole grid of best limits to the result and the report", "", False)

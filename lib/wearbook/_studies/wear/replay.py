@@ -1,11 +1,9 @@
 """What a wear policy would have done to the units that were observed."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
-from scipy.special import bdtrc
 
 from wearbook._evidence.readings.paths import Paths, failure_time
 from wearbook._studies.wear.keys import Wear
@@ -25,9 +23,7 @@ def replay(paths: Paths, study: Wear, interval: float, control_limit: float) -> 
     """Readings between the recorded ones are interpolated. A path that ends before either event is still running."""
     start, whole = paths.initial_value, study.failure_limit - paths.initial_value
     limit = (control_limit - start) / whole
-    counts = {"replaced": 0, "failed": 0, "still_running": 0}
-    cost = service = 0.0
-    highest_seen = []
+    fates, highest_seen, cost, service = [], [], 0.0, 0.0
     for time, wear in paths.each():
         life = failure_time(time, wear)
         inspections = math.ceil(life / interval) - 1 if life < math.inf else math.floor(time[-1] / interval)
@@ -39,29 +35,19 @@ def replay(paths: Paths, study: Wear, interval: float, control_limit: float) -> 
             fate, age = "replaced", inspections * interval
         else:
             fate, age = "failed" if life < math.inf else "still_running", life
-        counts[fate] += 1
+        fates.append(fate)
         cost += study.replacement_cost + study.failure_loss * (fate == "failed")
         cost += study.inspection_cost * inspections
         service += age
-    # Leaving out the units still running would leave out the cheapest, so then there is no cost to state.
-    rate = None if counts["still_running"] else cost / service
-    safe = _safe_limit(start, whole, min(highest_seen), study.reading_error) if highest_seen else None
     return Replay(
         units=paths.units,
-        replaced=counts["replaced"],
-        failed=counts["failed"],
-        still_running=counts["still_running"],
-        cost_rate=rate,
-        safe_limit=safe,
+        replaced=fates.count("replaced"),
+        failed=fates.count("failed"),
+        still_running=fates.count("still_running"),
+        # Units that are still running are the cheapest, so a cost without them would be biased.
+        cost_rate=None if "still_running" in fates else cost / service,
+        safe_limit=_safe_limit(start, whole, min(highest_seen), study.reading_error) if highest_seen else None,
         safe_cost_rate=None,
-    )
-
-
-def contradicted(recommended: Mapping[str, Any]) -> bool:
-    """Whether the model would give as many failures as the replay did less than one time in twenty."""
-    seen = recommended.get("replay")
-    return bool(
-        seen and seen["failed"] and bdtrc(seen["failed"] - 1, seen["units"], recommended["failure_probability"]) < 0.05
     )
 
 

@@ -16,7 +16,7 @@ from wearbook.models import wear as model
 from wearbook.models._numerics import Array
 from wearbook.models._wear_process import AGES
 from wearbook.models._wear_search import NEXT_TO_NOTHING
-from wearbook.models._wear_survey import DENSEST, NOISE, survey
+from wearbook.models._wear_survey import DENSEST, NOISE
 
 _MOST_ROUGHNESS = 0.5
 # The error of the laws, as measured on simulated wear of other kinds. The first two are in logarithms.
@@ -109,12 +109,6 @@ def choose(study: Wear, law: OtherWear) -> tuple[model.Belief, model.Choice]:
         return belief, model.best_choice(belief, costs, DENSEST * float(np.median(belief.medians)))
     limit = None if study.control_limit is None else share_of(study, law, study.control_limit)
     return belief, model.best_choice(belief, costs, study.inspection_interval, limit)
-
-
-def both_costs(study: Wear, law: OtherWear, interval: float, limit: float) -> tuple[Array, Array]:
-    """Under each law that the readings allow: what this policy costs, and what the advised one does."""
-    cycles = survey(law.belief, interval, 1, share_of(study, law, limit)).cycles
-    return cycles.cost_rate(costs_in(study)).ravel(), choose(study, law)[1].cost_rates
 
 
 def _with_model_error(study: Wear, law: FittedWear, choice: model.Choice) -> Array:
