@@ -7,7 +7,7 @@ remedy: repair
 quotes: ../samples/heater-quotes.csv
 returns: ../samples/heater-returns.csv
 warranty_term: 24
-cost_per_claim: 500   # a visit, parts and water damage; `repair_cost` and `beta` imply as much
+cost_per_claim: 500   # a visit, parts and water damage; `repair_cost` and `beta` imply about the same cost
 repair_cost: 16
 beta: 11
 batch_size: 5000

@@ -1,5 +1,5 @@
 # The failures are real: valve seats replaced in 41 diesel engines (Meeker and Escobar, 1998), from the R package
-# survival. The costs are invented, as an example: a new cylinder head against one repair of a seat.
+# survival. The costs are invented, as an example: a replacement is a new cylinder head, and a repair is one new seat.
 model: replacement
 name: Valve seats of a diesel engine (real failures, example costs)
 time_unit: days

@@ -1,4 +1,4 @@
-# An invented log of work orders on 24 pumps. Answer it with `wearbook batch ... --by Component`.
+# An invented log of work orders on 24 pumps. Run it with `wearbook batch ... --by Component`.
 model: age
 name: Process pumps (example)
 time_unit: days

@@ -66,7 +66,10 @@ def test_discounting_delays_replacement_and_paper_leaves_it_out():
         ({"failure_cost": 0.5}, "includes the new part"),
         ({"discount_rate": 0.05}, "convert a yearly rate"),
         ({"policy": "minimal_repair"}, "`policy: age` would cost"),
-        ({"policy": "minimal_repair", "distribution": "lognormal", "shape": 0.3}, "quirk of the law"),
+        (
+            {"policy": "minimal_repair", "distribution": "lognormal", "shape": 0.3},
+            "very old units need almost no repairs",
+        ),
     ],
 )
 def test_doubtful_studies_are_warned_of(changes, words):

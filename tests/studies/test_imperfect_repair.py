@@ -1,9 +1,12 @@
 import numpy as np
 import plants
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import wearbook
+from wearbook._studies.planning.wording import urgent_units, work_ahead
+from wearbook.figures.plan import work_over_time
 
 REPAIR = {"model": "age", "policy": "imperfect_repair", "preventive_cost": 4, "failure_cost": 1, "resamples": 100}
 
@@ -74,9 +77,23 @@ def test_an_overhaul_renews_and_the_plan_uses_the_virtual_age():
     assert result.plan.forecast.cost == pytest.approx(30 * 30_000 * best.cost_rate, rel=0.02)
 
 
+def test_the_report_calls_the_planned_job_an_overhaul_and_the_result_keeps_its_code(root):
+    result = wearbook.solve(root / "data/studies/valve-overhauls.yaml", horizon=300, resamples=0)
+    study, plan, ax = result._answer.study, result._plan, Figure().add_subplot()
+    sentence, table = urgent_units(study, plan)
+    assert "Overhaul 2 units now. The next overhaul after that" in sentence
+    assert {row["Action"] for row in table.rows} == {"overhaul"}
+    work_over_time(ax, result)
+    said = [work_ahead(study, plan.forecast), *ax.get_legend_handles_labels()[1]]
+    assert "planned overhauls" in said[0] and "replac" not in str([sentence, table, said]).lower()
+    assert {unit.action for unit in result.plan.units} == {"replace"}
+
+
 def test_a_unit_that_does_not_age_gets_no_overhaul():
     result = wearbook.solve(REPAIR, events=events(shape=0.8))
-    assert result.recommended.replace_at is None and result.summary.startswith("Keep repairing")
+    assert result.recommended.replace_at is None and result.summary.startswith(
+        "Keep repairing, with no planned overhaul"
+    )
     assert result.recommended.cost_rate == pytest.approx(result.fit.failures / 30 / 1500, rel=0.05)
 
 

@@ -71,6 +71,28 @@ def test_todays_cost_pays_once_for_the_jobs_of_one_day(fitted, table):
     assert (fitted[1].current.verdict, fitted[1].current.units) == ("change", 40)
 
 
+def test_the_headline_gives_the_rule_and_the_saving_in_few_words(fitted):
+    result = fitted[1]
+    longest_run = min(part.replace_at for part in result.recommended.parts if part.replace_at)
+    assert result.summary.startswith(f"Stop the machine at least every {longest_run:.0f} days. At each stop, replace")
+    assert "a year for the 40 units" in result.summary and len(result.summary.split()) <= 60
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({}, "At each stop, replace 'seal' and 'bearing' if old enough. That costs"),
+        ({"stop_interval": 100}, "At every scheduled stop and every failure, replace 'seal' and 'bearing' if old"),
+        ({"stop_cost": 0}, "Plan each part separately: replace 'seal' at an age of"),
+        ({"parts": KNOWN | {"shape": [1, 1]}}, "Run every part to failure"),
+        ({"parts": {key: values * 3 for key, values in KNOWN.items()} | {"part": [*"abcdef"]}}, "replace each part if"),
+    ],
+)
+def test_every_kind_of_plan_has_a_short_headline(keys, said):
+    summary = wearbook.solve(STUDY | keys).summary
+    assert said in summary and len(summary.split()) <= 35
+
+
 def test_given_distributions_are_no_reason_to_doubt(table):
     stated = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
     assert stated.current.verdict == wearbook.solve(DATED, lives=table(LOG)).current.verdict == "change"

@@ -160,8 +160,8 @@ def test_advice_far_beyond_the_readings_says_so(tmp_path, law, exponent):
     ("keys", "words"),
     [
         ({"wear_law": "gamma"}, "`wear_variance` is missing"),
-        ({"wear_law": "gamma", "wear_variance": 5}, "so rough"),
-        ({"wear_variance": 0.1, "wear_exponent": 1, "speed_cv": 0.3}, "counts only with"),
+        ({"wear_law": "gamma", "wear_variance": 5}, "so large that wear says almost nothing"),
+        ({"wear_variance": 0.1, "wear_exponent": 1, "speed_cv": 0.3}, "is used only with"),
         ({"wear_law": "curve", "wear_exponent": 1, "speed_cv": 0.3}, "`readings` is missing"),
         ({"wear_law": "gamma", "wear_variance": 0.1, "initial_value": 1}, "equals `initial_value`"),
     ],

@@ -1,4 +1,4 @@
-"""A checked study -> its numbers -> their words -> the result."""
+"""Solve a checked study: fit its tables, make the decision, and put the result into words."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -43,7 +43,7 @@ def solved(checked: Checked) -> Result:
         fits, fitted = [each.fit for each in basis.fitted], {key for each in basis.fitted for key in each.keys}
         stated = study.model_dump(mode="json", exclude_none=True) | study.implied
         inputs = {key: value for key, value in stated.items() if study.gives(key) or key not in fitted}
-        # A law that the data chose in place of the default is named, so that the inputs give the same law again.
+        # If the data chose another distribution than the default, name it, so that `inputs` give the same result.
         inputs |= {key: answer.value(key) for key in stated.keys() - inputs.keys() if key in study.CHOSEN_BY_DATA}
         tables = [fit.table for fit in fits]
         data = {table.kind: {"file": table.file, "sha256": table.sha256, "notes": table.notes} for table in tables}
@@ -87,14 +87,14 @@ def _life_figures(answer: AnyAnswer) -> dict[str, object]:
 
 
 def _yearly(advice: Mapping[str, Any], use: float | None) -> dict[str, float | None]:
-    if use is None or "cost_rate" not in advice:  # a warranty's cost is for a batch, whatever the time
+    if use is None or "cost_rate" not in advice:  # a warranty's cost is for a batch, not for a period
         return {}
     return {"cost_per_year": use * advice["cost_rate"], "saving_per_year": advice["saving"] and use * advice["saving"]}
 
 
 @np.errstate(all="ignore")
 def cost_if_kept(result: Result, today: Mapping[str, Any]) -> float | None:
-    """What another study's `recommended` would cost in this one; None if it is not allowed, or has no finite cost."""
+    """The cost of another study's `recommended` in this study. None if it is not allowed, or its cost is infinite."""
     try:
         cost = QUESTIONS[result.model].cost_of(result._answer.study, result._answer.law, today)
     except InputError:
@@ -103,7 +103,7 @@ def cost_if_kept(result: Result, today: Mapping[str, Any]) -> float | None:
 
 
 class Handover(NamedTuple):
-    """What `wearbook report` or a batch has done already, and leaves in the notebook as `_handover`."""
+    """Work that `wearbook report` or a batch has already done. The template receives it as `_handover`."""
 
     checked: Checked
     result: Result | None = None

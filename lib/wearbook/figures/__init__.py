@@ -1,1 +1,1 @@
-"""One Matplotlib style, and functions `draw(ax, result)`."""
+"""The figures of the reports. Each function ``draw(ax, result)`` draws a result on a Matplotlib ``Axes``."""

@@ -1,4 +1,4 @@
-"""Fonts of this machine for letters that ours lack, such as Chinese, Japanese and Korean."""
+"""Find system fonts for letters that our fonts lack, such as Chinese, Japanese and Korean."""
 
 import re
 import unicodedata
@@ -25,8 +25,8 @@ class Fonts(NamedTuple):
     def warning(self) -> str:
         scripts = sorted({unicodedata.name(letter, "unnamed").split()[0] for letter in self.lacking})
         return bool(scripts) * (
-            f"No font of the machine that made this has some {listed(scripts)} letters, so they may print as boxes. "
-            "Install one, such as Noto Sans CJK for Chinese, Japanese and Korean, and make it again."
+            f"This computer has no font for some {listed(scripts)} letters, so they may print as boxes. "
+            "Install a font, such as Noto Sans CJK for Chinese, Japanese and Korean, and make the document again."
         )
 
 
@@ -42,7 +42,7 @@ def set_fonts(figure: "Figure") -> Fonts:
     texts = [text for text in figure.findobj(Text) if _OTHER_SCRIPTS.search(text.get_text())]
     fonts = fonts_for("".join(text.get_text() for text in texts))
     for file in set(fonts.files) - {font.fname for font in fontManager.ttflist}:
-        fontManager.addfont(file)  # Matplotlib's own list is as old as its first run
+        fontManager.addfont(file)  # Matplotlib's cache misses fonts installed after its first run
     for text in texts:
         text.set_fontfamily([*text.get_fontfamily(), *(FontProperties(fname=file).get_name() for file in fonts.files)])
     return fonts
@@ -50,7 +50,7 @@ def set_fonts(figure: "Figure") -> Fonts:
 
 @cache
 def _covering(letters: str) -> Fonts:
-    """Few fonts, so that one word is set in one."""
+    """Cover the letters with as few fonts as possible, so that a word does not mix fonts."""
     if not letters:
         return Fonts()
     holds, lacking, files = dict(_letters_in_fonts(letters)), set(letters), []

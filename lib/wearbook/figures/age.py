@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from wearbook._studies.age import QUESTION
 from wearbook._studies.age.answer import computable
 from wearbook._studies.age.answer import cost_curve as costs_until
+from wearbook._studies.common.plan import planned_job
 from wearbook._studies.common.result import Result
 from wearbook.figures._axes import frame_costs, label_costs
 from wearbook.figures.style import BLUE, GREEN, ORANGE, OURS, PURPLE
@@ -19,7 +20,7 @@ _LINES = {
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
-    """What each policy costs against the time of its planned replacement, with the lowest point of each."""
+    """Plot each policy's cost against the time to a planned replacement, and mark each minimum."""
     answer, best = QUESTION.answer_in(result), result.recommended
     study, law, rows = answer.study, computable(answer.law), {row.policy: row for row in best.policies}
     # A heavy tail can put the mean far beyond nearly every life.
@@ -38,7 +39,9 @@ def cost_curve(ax: Axes, result: Result) -> None:
     if best.replace_at:
         ax.plot(best.replace_at, best.cost_rate, label="recommended", **OURS)
         if result.uncertainty and (bounds := result.uncertainty.replace_at)[0]:
-            ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="range of the best time")
+            ax.axvspan(bounds[0], bounds[1] or horizon, color=GREEN, alpha=0.08, label="likely range of the best time")
     ax.set_xlim(0, horizon)
-    label_costs(ax, result, "replace_at", f"Time to a planned replacement ({result.units.time_label})")
+    label_costs(
+        ax, result, "replace_at", f"Time to a planned {planned_job(result.inputs)[1]} ({study.units.time_label})"
+    )
     frame_costs(ax, result, lowest, rows["run_to_failure"].cost_rate, "running to failure")

@@ -15,7 +15,7 @@ __all__ = ["predicted_failures"]
 
 
 def predicted_failures(ax: Axes, result: Result) -> None:
-    """Cumulative failures since the backtest's date: as logged, and as predicted with their interval."""
+    """Plot the cumulative failures in the backtest: as logged, and as predicted, with the prediction interval."""
     if not (test := result._backtest):
         raise InputError("this needs a dated log with enough failures for a backtest")
     days: Any = [day_date(day) for day in test.days]

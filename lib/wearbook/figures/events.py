@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wearbook._evidence.events.fit import EventsFit
+from wearbook._studies.common.plan import planned_job
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
 from wearbook._studies.common.wording import FAR_BEYOND
@@ -16,10 +17,10 @@ _MOST_STEPS = 1000
 
 
 def cumulative_failures(ax: Axes, result: Result) -> None:
-    """The mean cumulative function: how many failures one unit has had by each age, observed and fitted."""
+    """Plot the mean cumulative function: the failures of one unit up to each age, observed and fitted."""
     histories, law = (fit := fit_in(result, EventsFit)).histories, fit.law
     ages = np.union1d(histories.ages[:: 1 + histories.ages.size // _MOST_STEPS], [0, 1])
-    # While no unit is watched, nothing is seen to fail, so the fit supplies the failures before the first entry.
+    # No unit was observed before the first entry, so the fit supplies the failures up to that age.
     ages = np.union1d(ages[ages > (first := histories.starts.min())], [first])
     observed = histories.mean_cumulative(ages) + (law.cumulative(first) if first else 0)
     watched, step = histories.watched(ages), partial(ax.step, where="post", color=GREY, linewidth=1.2)
@@ -29,11 +30,11 @@ def cumulative_failures(ax: Axes, result: Result) -> None:
         step(ages * histories.span, observed, ":", label="observed in a tenth of the units or fewer")
     ages = np.linspace(0, 1, 300)
     ax.plot(ages * histories.span, law.cumulative(ages), color=BLUE, label="fitted")
-    _finish(ax, result, "Failures of one unit so far")
+    _finish(ax, result, "Cumulative failures per unit")
 
 
 def rate_by_age(ax: Axes, result: Result) -> None:
-    """Failures over time under observation in each band of ages, with one standard error, and the fitted rate."""
+    """Plot the observed failure rate in each age band, with one standard error, and the fitted rate."""
     histories, law = (fit := fit_in(result, EventsFit)).histories, fit.law
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(histories.ages.size), 3, 20)) + 1)
     counts = np.diff(np.searchsorted(histories.ages, edges, side="right"))
@@ -53,5 +54,5 @@ def rate_by_age(ax: Axes, result: Result) -> None:
 def _finish(ax: Axes, result: Result, name: str) -> None:
     age = result.recommended.replace_at
     if age is not None and age <= FAR_BEYOND * fit_in(result, EventsFit).observed_up_to:
-        ax.axvline(age, color=GREEN, linewidth=1.2, label="recommended replacement")
+        ax.axvline(age, color=GREEN, linewidth=1.2, label=f"recommended {planned_job(result.inputs)[1]}")
     finish_by_age(ax, result, name)

@@ -14,7 +14,7 @@ from wearbook.models._inspection_ageing import even_cycle
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
-    """Cost per unit time against the interval: the corrected cost, and the paper's L."""
+    """Plot the corrected cost and the paper's cost L against the inspection interval."""
     machine, best, paper = QUESTION.answer_in(result).law, result.recommended, result.paper
     marks = [interval for interval in (best.interval, paper.interval) if interval] or [1 / machine.failure_rate]
     marks += [result.current.interval] if result.current else []
@@ -39,7 +39,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
 
 
 def tolerance(ax: Axes, result: Result) -> None:
-    """The fastest wear that passes the first inspection just reaches the critical value at the second."""
+    """Plot the tolerance, with the fastest wear that passes the first inspection. It needs ``critical_value``."""
     study, unit = QUESTION.answer_in(result).study, result.units.reading_unit
     start, critical, times = study.run_in, known(study.critical_value), np.linspace(0, 2, 200)
     ax.plot(times, start + (critical - start) * (times / 2) ** study.wear_exponent, color=BLUE)

@@ -1,4 +1,4 @@
-"""Lives against the law that was fitted to them."""
+"""Observed lives against the fitted lifetime distribution."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.survival import Steps, survival_steps
+from wearbook._studies.common.plan import planned_job
 from wearbook._studies.common.question import fit_in
 from wearbook._studies.common.result import Result
 from wearbook._text.words import percent, shown
@@ -19,7 +20,7 @@ _SHARES = np.array([0.5, 0.1, 0.9, *10.0 ** -np.arange(2, 10), 0.99, 0.999, 0.3,
 
 
 def _drawn(result: Result) -> tuple[LivesFit, Steps, str]:
-    """The fit, as many of its steps as can be told apart, and what to call them."""
+    """The fit, at most 500 steps of its nonparametric estimate, and their label."""
     fitted = fit_in(result, LivesFit)
     steps = fitted.steps
     if steps.end.size > _MOST_MARKS:
@@ -30,28 +31,28 @@ def _drawn(result: Result) -> tuple[LivesFit, Steps, str]:
 
 @np.errstate(all="ignore")
 def survival(ax: Axes, result: Result) -> None:
-    """The share still working at each age, from the data alone and from the law."""
+    """Plot the share of parts still working at each age: from the data alone, and from the fitted distribution."""
     fitted, steps, label = _drawn(result)
     lives, law = fitted.lives, fitted.law
-    # A line slopes across a span in which the data do not say when the failures fell.
+    # The line slopes across any span in which the exact failure ages are unknown.
     ages = np.concatenate([[lives.entry.min()], np.column_stack([steps.start, steps.end]).ravel(), [lives.oldest]])
     shares = np.concatenate([steps.before[:1], np.column_stack([steps.before, steps.after]).ravel(), steps.after[-1:]])
     ax.plot(ages, 100 * shares, color=BLUE, label=label)
     if fitted.rejected:
         ages = np.linspace(0, 1.05 * lives.oldest, 300)
-        name = f"{title(fitted.rejected.law.name)} law, rejected"
+        name = f"{title(fitted.rejected.law.name)}, rejected"
         ax.plot(ages, 100 * (1 - fitted.rejected.law.cdf(ages)), ":", color=GREY, linewidth=1.2, label=name)
     decision = result.recommended.get("replace_at") or 0
     smooth = np.linspace(0, 1.05 * max(lives.oldest, decision * (decision < 3 * lives.oldest)), 300)
-    ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    ax.plot(smooth, 100 * (1 - law.cdf(smooth)), "--", color=VERMILION, label=f"fitted {title(law.name)}")
     study = result._answer.study
     if bounds := fitted.bounds(smooth[1::4], study.uncertainty_level, study.resamples, study.seed):
-        ends, band = 100 * np.transpose(bounds[1:]), f"its {percent(study.uncertainty_level)} interval"
+        ends, band = 100 * np.transpose(bounds[1:]), f"{percent(study.uncertainty_level)} interval of the fit"
         ax.fill_between(smooth[1::4], *ends, color=VERMILION, alpha=0.12, linewidth=0, label=band)
     if 0 < decision < smooth[-1]:
-        ax.axvline(decision, color=GREEN, linewidth=1.2, label="recommended replacement")
+        ax.axvline(decision, color=GREEN, linewidth=1.2, label=f"recommended {planned_job(result.inputs)[1]}")
     if lives.entry.min() > 0:
-        ax.axvspan(0, lives.entry.min(), color=GREY, alpha=0.12, label="no unit watched: taken from the law")
+        ax.axvspan(0, lives.entry.min(), color=GREY, alpha=0.12, label="no unit observed: from the fit")
     ax.set(xlim=(0, smooth[-1]), ylim=(max(ax.get_ylim()[0], 0), None))
     label_axes(ax, f"Age ({result.units.time_label})", "Still working (%)")
     ax.legend(loc="best")
@@ -59,7 +60,7 @@ def survival(ax: Axes, result: Result) -> None:
 
 @np.errstate(all="ignore")
 def probability_plot(ax: Axes, result: Result) -> None:
-    """The share failed, on a scale that makes the fitted law a straight line: Weibull paper, for a Weibull."""
+    """Plot the share failed against age, on a scale that makes the fitted distribution a straight line."""
     fitted, steps, label = _drawn(result)
     law = fitted.law
     if not fitted.lives.failures:
@@ -69,13 +70,13 @@ def probability_plot(ax: Axes, result: Result) -> None:
     ages, heights = _points(steps, law)
     ends = np.array([ages.min() / 1.3, ages.max() * 1.3])
     ax.plot(ages, heights, "o", color=BLUE, markersize=4, label=label)
-    ax.plot(ends, np.log(ends), "--", color=VERMILION, label=f"fitted {title(law.name)} law")
+    ax.plot(ends, np.log(ends), "--", color=VERMILION, label=f"fitted {title(law.name)}")
     _finish_paper(ax, result, law, ends)
 
 
 @np.errstate(all="ignore")
 def by_group(ax: Axes, result: Result) -> None:
-    """A probability plot for each group of the factor that changes life most. The others are at the conditions."""
+    """Draw a probability plot for each group of the strongest factor, with other factors at the study's conditions."""
     fit = fit_in(result, FactorLivesFit)
     factor = max(fit.factors, key=lambda each: np.ptp(np.log(fit.stretch({each.name: each.shown}))))
     stretches, seen, lines = fit.stretch({factor.name: factor.shown}), [], []

@@ -26,7 +26,7 @@ def _name(text: str) -> str:
 
 
 def stops_ahead(ax: Axes, result: Result) -> None:
-    """The planned stops of the most urgent machines, with a mark for each part that is replaced."""
+    """Plot the planned stops of the most urgent machines, with a mark for each part to replace."""
     if not (plan := result._plan) or not plan.stops:
         raise InputError("this needs a machine study with a log that shows machines in service")
     names = [each.part for each in result.recommended.parts if each.join_from is not None][:_MOST_PARTS]
@@ -56,7 +56,7 @@ def stops_ahead(ax: Axes, result: Result) -> None:
 
 
 def money(ax: Axes, result: Result) -> None:
-    """What failures and planned work cost under the plan, for the stops and for each part."""
+    """Draw bars of the plan's cost of failures and of planned work, for the stops and for each part."""
     answer, best = QUESTION.answer_in(result), result.recommended
     study, rows = answer.study, []
     for each, (_, planned, failure) in zip(best.parts, answer.law.parts(study), strict=True):
@@ -79,7 +79,7 @@ def money(ax: Axes, result: Result) -> None:
 
 @np.errstate(all="ignore")
 def survival(ax: Axes, result: Result) -> None:
-    """For the first seven fitted parts, the share still working at each age."""
+    """Plot the share still working at each age, observed and fitted, for the first seven fitted parts."""
     fits = fit_in(result, MachineFit).fits
     for (name, fit), colour in zip(fits.items(), _COLOURS, strict=False):
         steps, ages = fit.steps, np.linspace(0, fit.observed_up_to, 200)

@@ -4,17 +4,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from wearbook._studies.common.plan import planned_job
 from wearbook._studies.common.result import Result
 from wearbook.errors import InputError
 from wearbook.figures.style import BLUE, VERMILION, label_axes
 
 
 def work_over_time(ax: Axes, result: Result) -> None:
-    """The jobs to expect in each period of the horizon. Without a forecast, when each unit's next job is due."""
+    """Plot the expected jobs in each period of the horizon. Without a forecast, plot when the next jobs are due."""
     if result._plan is None:
-        raise InputError("this needs a table with units in service, and the study gives none")
+        raise InputError("this needs a table with units in service, but the study has none")
     fleet, work = result._plan.fleet, result._plan.forecast
-    planned = "inspections" if result.model == "inspection" else "planned replacements"
+    planned = "inspections" if result.model == "inspection" else f"planned {planned_job(result.inputs)[1]}s"
     if work:
         periods = [(each["until"], each["planned"], each["failures"]) for each in work["periods"]]
         ends, jobs, failures = np.transpose(periods)

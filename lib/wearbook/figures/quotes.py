@@ -1,4 +1,4 @@
-"""Quoted build costs against the cost law that was fitted to them."""
+"""Quoted build costs against the fitted cost curve."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ _MOST_POINTS = 1000
 
 
 def cost_law(ax: Axes, result: Result) -> None:
-    """The quotes, the fitted cost of building one unit, and the recommended reliability."""
+    """Plot the quotes, the fitted cost of building one unit, and the recommended reliability."""
     fit, best = fit_in(result, QuotesFit), result.recommended.reliability
     columns, (build_cost, exponent) = fit.table.columns, fit.law
     every, (low, high) = 1 + columns["cost"].size // _MOST_POINTS, fit.quoted_range

@@ -13,7 +13,7 @@ _MOST_POINTS = 1000
 
 
 def rate_table(ax: Axes, result: Result) -> None:
-    """The table's points, the curve through them, and its extrapolation."""
+    """Plot the table of failure rates, the curve that the decision uses, and its extrapolation."""
     fit, best = fit_in(result, RatesFit), result.recommended.replace_at
     columns, rate = fit.table.columns, fit.rate
     every, times = 1 + columns["time"].size // _MOST_POINTS, rate.times

@@ -1,4 +1,4 @@
-"""Wear paths against the law that the advice rests on."""
+"""Wear readings against the fitted degradation model."""
 
 from itertools import islice
 
@@ -20,7 +20,7 @@ _MOST_PATHS = 200
 
 
 def wear_paths(ax: Axes, result: Result) -> None:
-    """The readings, the fitted curves of a median, a slow and a fast part, and the limits."""
+    """Plot the readings, the fitted curves of a median, a slow and a fast part, and the limits."""
     answer, paths = QUESTION.answer_in(result), fit_in(result, ReadingsFit).paths
     study, law, shares = answer.study, answer.law, np.array([0.5, 0.05, 0.95])
     if isinstance(law, PowerWear):
@@ -44,7 +44,7 @@ def wear_paths(ax: Axes, result: Result) -> None:
 
 
 def residuals(ax: Axes, result: Result) -> None:
-    """Each reading's distance from its own unit's curve. A bend means that the law does not fit."""
+    """Plot each reading's residual from its own unit's curve. A bend in their mean shows that the model fits badly."""
     fit = fit_in(result, ReadingsFit)
     paths, fitted = fit.law.guess.paths, fit.law.guess.mean
     if fit.doubt is None:
@@ -55,7 +55,7 @@ def residuals(ax: Axes, result: Result) -> None:
     ax.plot(along[::every], off[::every], ".", color=SKY, markersize=4, label="readings")
     groups = np.array_split(np.argsort(along), min(max(along.size // 15, 2), 12))
     means = [(along[group].mean(), off[group].mean()) for group in groups]
-    ax.plot(*zip(*means, strict=True), color=BLUE, label="their running mean")
+    ax.plot(*zip(*means, strict=True), color=BLUE, label="running mean")
     ax.axhline(0, **BASELINE)
-    label_axes(ax, "Fitted wear (% of the way to failure)", "Observed less fitted (% of the way)")
+    label_axes(ax, "Fitted wear (% of the way to failure)", "Residual (% of the way to failure)")
     ax.legend()

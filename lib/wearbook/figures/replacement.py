@@ -14,7 +14,7 @@ from wearbook.models import replacement as model
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
-    """One machine's cost per unit time against the age at which the element is replaced."""
+    """Plot one machine's cost per unit time against the age at which the element is replaced."""
     answer, best, paper = QUESTION.answer_in(result), result.recommended, result.paper
     checks = math.ceil(_last_age(result) / answer.study.check_interval)
     ages, costs = model.cost_rates(answer.law, *costs_of(answer.study), checks)
@@ -32,7 +32,7 @@ def cost_curve(ax: Axes, result: Result) -> None:
 
 
 def failure_rate(ax: Axes, result: Result) -> None:
-    """ω(t), with the start of wear-out and the two replacement ages."""
+    """Plot the failure rate ω(t), with the start of wear-out, the recommended age and the paper's age."""
     rate, ages = QUESTION.answer_in(result).law, np.linspace(0, _last_age(result), 400)
     ax.plot(ages, rate(ages), color=BLUE)
     ax.axvline(rate.wearout_start, label="wear-out starts", **BASELINE)

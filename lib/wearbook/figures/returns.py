@@ -1,4 +1,4 @@
-"""Warranty returns against the law that was fitted to them, and the claims still to come."""
+"""Warranty returns against the fitted distribution, and the claims still to come."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ _MOST_COHORTS, _MOST_POINTS = 60, 60
 
 
 def share_returned(ax: Axes, result: Result) -> None:
-    """The share of units returned by each age: for each cohort, for all together (Kaplan–Meier), and by the fit."""
+    """Plot the share of units returned by each age: for each cohort, for all cohorts (Kaplan–Meier), and fitted."""
     cohorts, law, term = (fit := fit_in(result, ReturnsFit)).cohorts, fit.law, fit.terms.term
     oldest, lines = cohorts.watched.max(), []
     for index in range(0, cohorts.shipped.size, 1 + cohorts.shipped.size // _MOST_COHORTS):
@@ -40,7 +40,7 @@ def share_returned(ax: Axes, result: Result) -> None:
 
 
 def claims_forecast(ax: Axes, result: Result) -> None:
-    """The claims expected in each coming period from units already shipped, with their intervals."""
+    """Plot the claims expected in each coming period from units already shipped, with their intervals."""
     periods = (fit := fit_in(result, ReturnsFit)).outlook.forecast
     if not periods:
         ax.text(0.5, 0.5, "No unit is still under warranty.", ha="center", transform=ax.transAxes)

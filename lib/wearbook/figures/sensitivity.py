@@ -12,7 +12,7 @@ from wearbook.figures.style import BLUE, GREY, ORANGE, literal
 
 
 def _tornado(ax: Axes, cases: Sequence[Case], quantity: Quantity, base: float | None) -> None:
-    """One row for each input."""
+    """Draw a tornado chart of one quantity, with a row for each input."""
     rows, label = range(len(cases)), quantity.name.capitalize() + (f"\n({quantity.unit})" if quantity.unit else "")
     for side, colour, marker, shift in (("lower", BLUE, "v", -0.14), ("higher", ORANGE, "^", 0.14)):
         outcomes = [getattr(case, side) for case in cases]
@@ -27,7 +27,7 @@ def _tornado(ax: Axes, cases: Sequence[Case], quantity: Quantity, base: float | 
     if base is not None:
         ax.axvline(base, color=GREY, linewidth=1)
     else:
-        label += "\nno mark: still never"
+        label += "\nno mark: no preventive work"
     ax.set_yticks(rows, [case.input.replace("_", " ") for case in cases])
     ax.set(xlabel=literal(label), ylim=(len(cases) - 0.5, -0.5))
     ax.xaxis.set_major_locator(MaxNLocator(3))

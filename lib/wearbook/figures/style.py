@@ -1,4 +1,4 @@
-"""The workbook's one look: colour-blind-safe colours (Okabe and Ito's) and plain axes."""
+"""The style of all figures: Okabe and Ito's colour-blind-safe colours, and plain axes."""
 
 import re
 import sys
@@ -43,7 +43,7 @@ STYLE: dict[Any, Any] = {
 
 
 def use_style() -> None:
-    """Give every later figure in this notebook the workbook's look."""
+    """Apply the workbook's style to every later figure in this notebook."""
     mpl.rcParams.update(STYLE)
     if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
         from matplotlib import pyplot
@@ -72,18 +72,18 @@ def _in_words(figure: Figure) -> str:
 
 
 def literal(text: str) -> str:
-    """Text that Matplotlib will not read as mathematics. Pass every label that holds a user's text through it."""
+    """Escape text so that Matplotlib does not read it as mathematics. Use it for every label with a user's text."""
     return text.replace("$", r"\$")
 
 
 def label_axes(ax: Axes, x: str, y: str) -> None:
-    """A label that is longer than its side of the figure is folded."""
+    """Label both axes with literal text, and wrap a label that is too long."""
     x, y = (text if len(text) <= most else fill(text, most, max_lines=3) for text, most in ((x, 90), (y, 48)))
     ax.set(xlabel=literal(x), ylabel=literal(y))
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis 1, 2, 5, 10 rather than in powers. Call it once the limits are set."""
+    """Label a logarithmic axis as 1, 2, 5, 10 instead of in powers of ten. Call it after setting the limits."""
     low, high = sorted(axis.get_view_interval())
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))

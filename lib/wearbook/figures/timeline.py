@@ -15,7 +15,7 @@ __all__ = ["timeline"]
 _MOST_UNITS = 24
 _MARKS = {
     "Failure": ([Meaning.FAILED], "x", VERMILION),
-    "Planned replacement": ([Meaning.RENEWED], "o", BLUE),
+    "Planned job": ([Meaning.RENEWED], "o", BLUE),
     "Start": ([Meaning.FITTED, Meaning.STARTED], ">", GREEN),
     "End": ([Meaning.ENDED, Meaning.RETIRED], "s", GREY),
     "No change": ([Meaning.RUNNING], "|", GREY),
@@ -23,7 +23,7 @@ _MARKS = {
 
 
 def timeline(ax: Axes, source: Result | Draft) -> None:
-    """A line for each of the first 24 units of a log, or the first 24 rows of a table of lives. Else nothing."""
+    """Draw the jobs of the first 24 units of a log, or the first 24 rows of lives. Other tables draw nothing."""
     table: Table | None = source._table if isinstance(source, Draft) else source._answer.fitted[0].fit.table
     unit = (source.keys if isinstance(source, Draft) else source.inputs).get("time_unit")
     if table and (log := table.history):

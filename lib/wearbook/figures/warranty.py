@@ -11,7 +11,7 @@ from wearbook.figures.style import BLUE, GREY, OURS, PAPER, label_axes
 
 
 def cost_curve(ax: Axes, result: Result) -> None:
-    """The batch's cost against its reliability, with the allowed range and both answers."""
+    """Plot the batch's cost against its reliability, with the allowed range, our answer and the paper's."""
     answer, best, paper = QUESTION.answer_in(result), result.recommended, result.paper
     low, high, current = answer.study.min_reliability, answer.study.max_reliability, answer.law.current_reliability
     left = min(low, paper.reliability, current or 1)

@@ -19,7 +19,7 @@ GRID_CV, GRID_EXPONENT = 0.3, 1.5  # the middle of the paper's ranges
 
 
 def cost_by_limit(ax: Axes, result: Result) -> None:
-    """Cost against the control limit at the recommended interval; and the same with another gauge, or in doubt."""
+    """Plot the cost against the control limit, with the effect of reading error or the uncertainty of the fit."""
     answer, best, paper = QUESTION.answer_in(result), result.recommended, result.paper
     interval = _shown_interval(result)
     study, law = answer.study, answer.law
@@ -61,11 +61,11 @@ def _exact_by_limit(ax: Axes, result: Result, law: PowerWear, interval: float) -
 
 
 def cost_by_interval(ax: Axes, result: Result) -> None:
-    """Cost against the inspection interval: at the recommended limit, and at the best limit for each interval."""
+    """Plot the cost against the inspection interval: at the recommended limit, and at each interval's best limit."""
     answer, best, centre = QUESTION.answer_in(result), result.recommended, _shown_interval(result)
     study, law, costs = answer.study, answer.law, costs_in(answer.study)
     if isinstance(law, PowerWear):
-        case, intervals, exactly = problem(study, law), centre * np.geomspace(1 / 8, 8, 61), ", read exactly"
+        case, intervals, exactly = problem(study, law), centre * np.geomspace(1 / 8, 8, 61), ", with exact readings"
         ratios = 1 - 1 / np.unique([*np.arange(2, 12, 0.25), *np.geomspace(12, 300, 30).round()])
         lowest = model.cycle(case.life, intervals[:, None], ratios).cost_rate(costs).min(axis=1)
         at_limit = model.cycle(case.life, intervals, best.life_ratio, case.reading_error).cost_rate(costs)
@@ -88,7 +88,7 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
 
 
 def paper_grid(ax: Axes, result: Result) -> None:
-    """The paper's Y_д*(C°_пр, m) in the middle of its ranges. The study needs `paper_grid: true`."""
+    """Plot the best limit against the failure loss, as in the paper. The study needs ``paper_grid: true``."""
     rows = [row for row in result.paper.grid if (row.speed_cv, row.wear_exponent) == (GRID_CV, GRID_EXPONENT)]
     for m, marker in zip(sorted({row.inspections for row in rows}, reverse=True), "osD^vx", strict=False):
         losses, limits = zip(*((r.relative_loss, r.control_limit) for r in rows if r.inspections == m), strict=True)
@@ -96,12 +96,12 @@ def paper_grid(ax: Axes, result: Result) -> None:
     ax.set(xscale="log", ylim=(0, 1.02))
     ax.set_xticks(losses, map(number, losses))
     ax.minorticks_off()
-    label_axes(ax, "Loss from a failure, in costs of a replacement", "Best limit, as a share of the whole wear")
+    label_axes(ax, "Failure loss divided by replacement cost", "Best limit, as a share of the total wear")
     ax.legend(ncols=6, loc="lower center", columnspacing=1)
 
 
 def _shown_interval(result: Result) -> float:
-    """Where no interval is recommended, a typical one still shows why."""
+    """The interval to plot. If none is recommended, a typical interval shows why."""
     study, law = (answer := QUESTION.answer_in(result)).study, answer.law
     life = problem(study, law).life.quantile(0.5) if isinstance(law, PowerWear) else np.median(law.belief.medians)
     return result.recommended.inspection_interval or study.inspection_interval or float(life) / 5

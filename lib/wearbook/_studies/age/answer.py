@@ -43,10 +43,10 @@ _NEGLIGIBLE = 1e-6  # a share of the cost
 _QUICK_STEPS, _QUICK_REPAIR_STEPS = 256, 60
 _MOST_SHAPE = 1e9
 _REPAIRS_AVERAGED = 10.0
-_MODEL_ERROR = 0.05  # a share of the cost, as measured on simulated lives of other laws
-_USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # nine in ten are then between 1 and 5
-_CHOSEN_FAMILY = 10  # its weight against each rival family; with equal weights, low chances were stated too low
-_GROUPS = 25  # of units, in which a fleet with more different conditions is costed
+_MODEL_ERROR = 0.05  # a share of the cost, measured on simulated lives from other distributions
+_USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # of the prior; 90% of its shapes are between 1 and 5
+_CHOSEN_FAMILY = 10  # its weight relative to each other family; equal weights understate low chances
+_GROUPS = 25  # a fleet with more different conditions than this is costed in this many groups
 
 
 class Textbook(TypedDict):
@@ -97,7 +97,7 @@ def _basis(study: Age, read: Read, asked: str) -> Basis[NamedLaw]:
     if study.lives:
         asked = "weibull" if study.policy == "imperfect_repair" else asked
         lives = fit_life_table(read(LIVES, study.lives), asked, study.shape)
-        # A misfit that the choice of law would miss is the smaller, the more failures there are.
+        # With more failures, a misfit must be smaller to escape the choice of distribution.
         error = _MODEL_ERROR / math.sqrt(max(lives.lives.failures / 100, 1)) * bool(lives.others)
         return Basis(lives.law, [Fitted(lives, _keys(study, lives.law))], lives.resample, model_error=error)
     if study.events:
@@ -118,14 +118,16 @@ def computable(law: NamedLaw) -> NamedLaw:
     law = replace(law, shape=np.float64(law.shape), scale=np.float64(law.scale))
     narrow = law.shape < 1 / _MOST_SHAPE if law.name == "lognormal" else law.shape > _MOST_SHAPE
     if narrow or not 1e-150 < law.mean() < 1e150 or not law.age_at(1.0) > 0:
-        raise InputError(f"`shape` is {law.shape:g}, too extreme a {title(law.name)} law to compute with: correct it")
+        raise InputError(
+            f"`shape` is {law.shape:g}, which is too extreme for a {title(law.name)} distribution: correct it"
+        )
     return law
 
 
 def costs_of(study: Age, policy: str) -> tuple[float, float, float]:
     """The planned cost, the failure cost and the discount rate with which to cost a policy in this study.
 
-    In a study of minimal repair, `failure_cost` buys a repair. A new part cannot cost less than a planned one.
+    In a study of repairs, `failure_cost` pays for a repair. A new part after a failure costs at least the planned cost.
     """
     planned, failure = study.preventive_cost, study.failure_cost
     renews_instead = study.repairs and not policy.endswith("_repair")
@@ -137,7 +139,7 @@ def _baseline(study: Age, law: NamedLaw) -> float:
 
 
 def repair_span(study: Age, law: NamedLaw) -> float:
-    """A rate that falls has a limit of 0, which no plant will see. So it is averaged over a span that one may."""
+    """The time over which to average a falling failure rate. Its limit of 0 is never reached in practice."""
     return max(study._watched or float(law.age_at(_REPAIRS_AVERAGED)), study.current_replace_at or 0)
 
 
@@ -174,7 +176,7 @@ def _best(study: Age, law: NamedLaw, policy: str, baseline: float, quick: bool =
 
 def _decision(policy: str, best: model.Optimum, baseline: float) -> Decision:
     age = None if math.isinf(best.replace_at) else best.replace_at
-    baseline = baseline if age else best.cost_rate  # for minimal repair, to go on repairing is to do nothing
+    baseline = baseline if age else best.cost_rate  # with no planned work, the baseline is this policy itself
     gain = saving(best.cost_rate, baseline)
     return {"policy": policy, "replace_at": age, "cost_rate": best.cost_rate, "baseline_cost_rate": baseline, **gain}
 
@@ -190,7 +192,7 @@ def cost_of(study: Age, law: NamedLaw, decision: Decision, steps: int = 300) -> 
         return float(cost_curve(study, policy, law, decision["replace_at"], steps)[1][-1])
     if not policy.endswith("_repair"):
         return _baseline(study, law)
-    # Endless repair has no finite cost once a part ages at all.
+    # If the part ages at all, repairing it for ever has an infinite cost rate.
     best = _best(study, law, policy, math.inf, quick=steps < 300)
     return best.cost_rate if math.isinf(best.replace_at) else None
 
@@ -202,7 +204,7 @@ def reconsider(study: Age, law: NamedLaw, advice: Recommended) -> Decision:
 
 @np.errstate(all="ignore")
 def answer(study: Age, basis: Basis[NamedLaw]) -> tuple[Textbook, Recommended]:
-    """The model is the textbook's, so `paper` holds the textbook's form of it: the same policy with no discounting."""
+    """This model is from textbooks, so `paper` holds the textbook answer: the same policy without discounting."""
     law, rate = computable(basis.law), study.discount_rate
     baseline = _baseline(study, law)
     optima = {policy: _best(study, law, policy, baseline) for policy in dict.fromkeys([*POLICIES, study.policy])}
@@ -262,7 +264,7 @@ def today(answer: AgeAnswer) -> Practice | None:
 
 
 def _prior(chosen: str, age: float, law: NamedLaw) -> float:
-    """A few failures allow shapes that few real parts have. This weight is lognormal in the shape near today's age."""
+    """A draw's weight, which is lognormal in its shape near today's age. Few failures can give unrealistic shapes."""
     shape = np.nan_to_num(np.log2(np.divide(*law.cumulative_hazard(np.array([age, age / 2])))), nan=np.inf)
     family = _CHOSEN_FAMILY if law.name == chosen else 1
     return family * math.exp(-((math.log(np.clip(shape, 0.6, 8) / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2) / 2)
@@ -284,7 +286,7 @@ def _cost_at_ages(study: Age, law: NamedLaw, ages: Array) -> float:
 
 
 def cost_at_ages(law: NamedLaw, planned: float, failure: float, ages: Array) -> float:
-    """When each part's planned replacement is at one of these ages, by chance."""
+    """The cost rate if each part's planned replacement age is chosen at random from `ages`."""
     finite, never = ages[np.isfinite(ages)], np.isinf(ages).sum()
     grid = np.linspace(0, finite.max(initial=0), 200)
     served = np.interp(finite, grid, scipy.integrate.cumulative_trapezoid(1 - law.cdf(grid), grid, initial=0)).sum()
@@ -293,7 +295,7 @@ def cost_at_ages(law: NamedLaw, planned: float, failure: float, ages: Array) -> 
 
 
 def _by_condition(study: Age, fit: FactorLivesFit) -> Iterator[dict[str, Any]]:
-    """One factor at a time, with the others at the study's conditions."""
+    """The advice for each value of each factor, with the other factors at the study's conditions."""
     for factor in fit.factors:
         for value, stretch in zip(factor.shown, fit.stretch({factor.name: factor.shown}), strict=True):
             best = decide(study, law := fit.law.lasting(stretch))
@@ -302,7 +304,7 @@ def _by_condition(study: Age, fit: FactorLivesFit) -> Iterator[dict[str, Any]]:
 
 
 def _one_age_for_all(study: Age, fit: FactorLivesFit) -> dict[str, float]:
-    """For the units in service; or for all in the table, if none is."""
+    """The best single age for the units in service, or for all units in the table if none is in service."""
     count, serving = fit.table.columns["count"], fit.table.columns["serving"]
     shares, weights = (np.arange(_GROUPS) + 0.5) / _GROUPS, count * (serving | ~serving.any())
     stretches, member = np.unique(fit.stretches[weights > 0], return_inverse=True)
@@ -316,7 +318,7 @@ def _one_age_for_all(study: Age, fit: FactorLivesFit) -> dict[str, float]:
     own = [each["replace_at"] or float(law.age_at(20.0)) for each, law in zip(best, laws, strict=True)]
     ages, total = np.geomspace(min(own), max(max(own), float(laws[-1].age_at(20.0))), 1000), np.zeros(1000)
     for law, age, weight in zip(laws, own, weights, strict=True):
-        # A curve has even steps, so a finer one serves near this group's own age.
+        # A curve has even steps, so use a finer curve near this group's own best age.
         curves = (cost_curve(study, study.policy, law, horizon) for horizon in (10 * age, ages[-1]))
         near, far = (np.interp(ages, *curve, left=np.inf) for curve in curves)
         total += weight * np.where(ages < 10 * age, near, far)
@@ -326,7 +328,7 @@ def _one_age_for_all(study: Age, fit: FactorLivesFit) -> dict[str, float]:
 
 
 def _own_ages(study: Age, fit: FactorLivesFit) -> Array:
-    """For each entry in service. The best age is in proportion to the life, and with discounting nearly so."""
+    """The best age for each entry in service. It is proportional to the life, or nearly so with discounting."""
     stretches = fit.stretches[fit.table.columns["serving"]]
     knots = np.geomspace(stretches.min(initial=1), stretches.max(initial=1), 9)
     ratios = [(decide(study, fit.law.lasting(each))["replace_at"] or math.inf) / each for each in knots]

@@ -9,7 +9,9 @@ from wearbook._evidence.lives.fit import LivesFit
 from wearbook._studies.age.answer import AgeAnswer, age_kept, costs_of, repair_span
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import logged_service
+from wearbook._studies.common.plan import planned_job
 from wearbook._studies.common.question import Quantity
+from wearbook._studies.common.wording import against
 from wearbook._text.markdown import Block, Heading, exhibit
 from wearbook._text.words import number, percent, shown
 from wearbook.models._laws import NamedLaw
@@ -20,7 +22,7 @@ _UNSEEN_LIFE = 2  # times the greatest age observed
 _POLICIES = {
     "age": "Age: replace at a set age, or at failure",
     "block": "Block: replace on set dates, and at failure",
-    "minimal_repair": "Minimal repair: replace at a set age, mend until then",
+    "minimal_repair": "Minimal repair: replace at a set age, repair until then",
     "imperfect_repair": "Imperfect repair: overhaul at a set age, repair until then",
     "run_to_failure": "Run to failure: replace only at failure",
 }
@@ -34,17 +36,17 @@ def quantities(study: Age) -> list[Quantity]:
 
 
 def summary(answer: AgeAnswer) -> str:
-    if not (fit := answer.fit(FactorLivesFit)):
-        return _advice(answer)
-    return f"For {conditions_in_words(fit)}: {_advice(answer)[0].lower()}{_advice(answer)[1:]}"
+    text, fit = _advice(answer), answer.fit(FactorLivesFit)
+    return f"For {conditions_in_words(fit)}: {text[0].lower()}{text[1:]}" if fit else text
 
 
 def _advice(answer: AgeAnswer) -> str:
     study, recommended, units, policy = answer.study, answer.recommended, answer.study.units, answer.study.policy
     digits = answer.digits("cost_rate", recommended["baseline_cost_rate"])
     cost = units.rate(recommended["cost_rate"], digits) + (" (a discounted average)" if study.discount_rate else "")
+    job = planned_job(vars(study))[1]
     if recommended["replace_at"] is None:
-        action = "Keep repairing, with no planned replacement" if study.repairs else "Run to failure"
+        action = f"Keep repairing, with no planned {job}" if study.repairs else "Run to failure"
         if study.repairs and not study.discount_rate and _fades(answer.law) and age_kept(study, answer.law):
             cost += f", on average over the first {units.time(repair_span(study, answer.law))}"
         return f"{action}: {_why_never(study, answer.law)}. That costs {cost}."
@@ -55,13 +57,11 @@ def _advice(answer: AgeAnswer) -> str:
         "minimal_repair": f"Replace at an age of {age}, and repair failures until then",
         "imperfect_repair": f"Overhaul every {age}, and repair failures in between",
     }[policy]
+    if 0 <= (recommended["saving_fraction"] or 0) < _SLIGHT / 10:
+        return f"No planned {job} is worth making: the best age, {age}, saves under 0.1%. That costs {cost}."
     other = "replacing at every failure" if study.repairs else "running to failure"
-    share = recommended["saving_fraction"] or 0
-    if 0 <= share < _SLIGHT / 10:
-        return f"No planned replacement is worth making: the best age, {age}, saves under 0.1%. That costs {cost}."
-    gain = f"{percent(share)} less than" if share > 0 else "against"
-    baseline = units.rate(recommended["baseline_cost_rate"], digits)
-    return f"{action}. That costs {cost}, {gain} the {baseline} of {other}."
+    gain = against(units, recommended["cost_rate"], recommended["baseline_cost_rate"], other, digits)
+    return f"{action}. That costs {cost}, {gain}."
 
 
 def _fades(law: NamedLaw) -> bool:
@@ -70,12 +70,12 @@ def _fades(law: NamedLaw) -> bool:
 
 def _why_never(study: Age, law: NamedLaw) -> str:
     if law.name == "mixture" and law.shape == 1:
-        return "the parts that survive the early failures show no wear-out, so no replacement age can be named"
+        return "the parts that survive the early failures show no wear-out, so there is no best replacement age"
     if law.name == "exponential" or (law.name in ("weibull", "gamma") and law.shape <= 1):
         return "the part does not age, so a new one is no more reliable than an old one"
     if not study.repairs and study.failure_cost <= study.preventive_cost:
         return "a failure costs no more than a planned replacement"
-    return "at these costs, the part ages too little for a planned replacement to pay"
+    return f"at these costs, the part ages too little for a planned {planned_job(vars(study))[1]} to save money"
 
 
 def warnings(answer: AgeAnswer) -> Iterator[str]:
@@ -83,7 +83,7 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
     share, by_age = recommended["saving_fraction"] or 0, recommended["policies"][0]["cost_rate"]
     planned, repairing = recommended["replace_at"] is not None, study.repairs
     if planned and 0 <= share < _SLIGHT:
-        yield f"The saving is only {percent(share, 2)} against no planned replacement: it may not repay the planning."
+        yield f"The saving is only {percent(share, 2)}. That may not be worth the effort of planning."
     logged, stated = logged_service(answer.fit(LivesFit)), study.current_replace_at
     if stated and logged and abs(math.log(stated / logged.planned_age)) > math.log(2):
         yield (
@@ -93,36 +93,36 @@ def warnings(answer: AgeAnswer) -> Iterator[str]:
     if repairing and planned and by_age < recommended["cost_rate"] * (1 - _SLIGHT):
         price = units.money(costs_of(study, "age")[1])
         yield (
-            f"If a failed part can be replaced by a new one for {price} in all, that is cheaper than repairing it: "
+            f"If a failed part can be replaced for a total of {price}, replacing it is cheaper than repairing it: "
             f"`policy: age` would cost {units.rate(by_age)}."
         )
     if repairing and law.name == "lognormal":
         yield (
-            "A lognormal failure rate falls at great ages, so on paper endless repair ends up free. That is a quirk of "
-            "the law, and a Weibull is safer for minimal repair."
+            "A lognormal hazard rate falls at high ages, so in this model very old units need almost no repairs. "
+            "That is not realistic. A Weibull distribution is safer for minimal repair."
         )
     if not repairing and study.failure_cost < study.preventive_cost:
         yield "`failure_cost` is below `preventive_cost`: check that it includes the new part and the work."
     if study.discount_rate * recommended["mean_life"] > 20:
         yield (
             f"At this `discount_rate`, money halves in value in {units.time(math.log(2) / study.discount_rate)}"
-            f", against a mean life of {number(recommended['mean_life'])}. It is a rate for each unit of time: "
+            f", but the mean life is {units.time(recommended['mean_life'])}. The rate must be per unit of time: "
             "convert a yearly rate, and write 5% as 0.05."
         )
-    # A replacement age may lie well within the data while the policy that it is compared with does not.
+    # The replacement age may be well within the data even when the baseline, running to failure, is not.
     if (lives := answer.fit(LivesFit)) and recommended["mean_life"] > _UNSEEN_LIFE * lives.observed_up_to:
         yield (
-            f"The cost of running to failure rests on the fitted law alone: its mean life is "
-            f"{units.time(recommended['mean_life'])}, but no part was seen past {units.time(lives.observed_up_to)}. "
-            + ("The saving is less sure than the replacement time." if planned else "Refit as parts age.")
+            f"The cost of running to failure is an extrapolation: the fitted mean life is "
+            f"{units.time(recommended['mean_life'])}, but the oldest part reached {units.time(lives.observed_up_to)}. "
+            + ("The saving is less certain than the replacement age." if planned else "Repeat the study as parts age.")
         )
 
 
 def life(answer: AgeAnswer) -> Iterator[Block]:
     best, units = answer.recommended, answer.study.units
-    text = f"Left alone, a part lasts {units.time(best['mean_life'])} on average."
+    text = f"Without planned work, a new part lasts {units.time(best['mean_life'])} on average."
     if (age := best["replace_at"]) and answer.study.policy != "imperfect_repair":
-        text += f" Of new parts, {percent(best['failure_probability'] or 0)} fail before {units.time(age)}."
+        text += f" About {percent(best['failure_probability'] or 0)} of new parts fail before {units.time(age)}."
     yield text
 
 
@@ -140,14 +140,12 @@ def policies(answer: AgeAnswer) -> Iterator[Block]:
         extra = percent(block["cost_rate"] / age["cost_rate"] - 1)
         yield f"Block replacement needs no record of each part's age, and costs {extra} more than replacing by age."
     price, renewal = units.money(study.failure_cost), units.money(costs_of(study, "age")[1])
-    prices = f"The row for minimal repair supposes that a repair costs as much as a failure, {price}."
+    prices = f"The row for minimal repair assumes that a repair costs as much as a failure, {price}."
     if study.repairs:
-        prices = (
-            f"A repair costs {price}. The other rows suppose that a failed part can be replaced for {renewal} in all."
-        )
+        prices = f"A repair costs {price}. Rows without repair assume that replacing a failed part costs {renewal}."
     if math.isinf(repair["replace_at"]) and not study.discount_rate and _fades(answer.law):
-        prices += " The failure rate falls at great ages, so the cost of repairs is a mean over a unit's early years."
-    yield f"Savings are against running to failure. {prices}"
+        prices += " The failure rate falls at high ages, so the cost of repairs is an average over a unit's early life."
+    yield f"The savings are relative to running to failure. {prices}"
 
 
 def discounting(answer: AgeAnswer) -> Iterator[Block]:
@@ -157,7 +155,7 @@ def discounting(answer: AgeAnswer) -> Iterator[Block]:
         textbook = f"replaces at {units.time(paper['replace_at'])}" if paper["replace_at"] else "plans no replacement"
         yield (
             f"All future costs of one part and its successors are worth {units.money(best['present_value'])} today. "
-            f"Paying a steady {units.rate(best['cost_rate'])} has the same worth, and that is the cost in this report. "
+            f"A constant {units.rate(best['cost_rate'])} has the same present value, so this report gives that cost. "
             f"The textbook formula, with no discounting, {textbook} and costs {units.rate(paper['cost_rate'])}."
         )
 
@@ -176,11 +174,9 @@ def conditions(answer: AgeAnswer) -> Iterator[Block]:
     headings = "Factor", "Value", f"Scale ({units.time_label})", f"Replace at ({units.time_label})"
     caption = "The advice when one factor changes, and the others stay at this study's conditions."
     yield exhibit((*headings, f"Cost ({units.rate_label})"), rows, caption)
-    rule = (
-        f"the best single age is {units.time(one['replace_at'])}" if one["replace_at"] < math.inf else "run to failure"
-    )
+    rule = f"replace at {units.time(one['replace_at'])}" if one["replace_at"] < math.inf else "run to failure"
     extra = percent(round(one["extra_fraction"], 3), 2)
-    yield f"With one rule for all units in the table, {rule}. That costs {extra} more than giving each its own age."
+    yield f"If all units must follow one rule, {rule}. That costs {extra} more than giving each unit its own age."
 
 
 PASSAGES = (life, policies, discounting, conditions)

@@ -1,4 +1,4 @@
-"""A solved study, before any of it is worded."""
+"""The numbers of a solved study, before they are put into words."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,18 +22,18 @@ Read = Callable[[Layout, str], Table]  # a kind of table, and the file that the 
 
 class Fitted(NamedTuple):
     fit: Fit
-    keys: Mapping[str, object]  # what it gave, under the study keys that its table stands in for
-    paper_only: Collection[str] = ()  # those of them on which the advice does not rest
+    keys: Mapping[str, object]  # the fitted values, under the study keys that the table replaces
+    paper_only: Collection[str] = ()  # the keys that only the paper's method uses
 
 
 class Basis(NamedTuple, Generic[Parameters]):
-    """What a decision rests on, besides the study's costs."""
+    """The model's parameters and their uncertainty. With the study's costs, they determine the decision."""
 
     law: Parameters  # a dataclass; the sensitivity chart varies the fields that are named as study keys
     fitted: Sequence[Fitted] = ()
-    resample: Callable[[np.random.Generator, int], Iterable[Parameters]] | None = None  # other laws that the data allow
-    outcomes: Callable[[], Sequence[Mapping[str, Any]]] | None = None  # or, at once, what `reconsider` would give
-    model_error: float = 0.0  # in the logarithm of the cost, for a truth that is none of the laws
+    resample: Callable[[np.random.Generator, int], Iterable[Parameters]] | None = None  # draws from the fit
+    outcomes: Callable[[], Sequence[Mapping[str, Any]]] | None = None  # or `reconsider` for all draws at once
+    model_error: float = 0.0  # standard deviation of the log cost, because no model fits exactly
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,12 @@ class Answer(Generic[Keys, Parameters, Paper, Advice]):
     intervals: Mapping[str, Any] | None = None
 
     def digits(self, key: str, *others: float | None) -> int:
-        """For a key of `recommended`: enough figures to tell the ends of its interval apart, and it from the others."""
+        """Significant figures for a key of `recommended`, so that it differs from `others` and its bounds differ."""
         ends = (self.intervals or {}).get(key, ())
         return max([digits_apart(*ends), *(digits_apart(self.recommended[key], other) for other in others)])
 
     def value(self, key: str) -> Any:
-        """Of a study key: fitted, given or by default."""
+        """The value of a study key: fitted, given, or the default."""
         return next((each.keys[key] for each in self.fitted if key in each.keys), getattr(self.study, key, None))
 
     def fit(self, kind: type[Kind]) -> Kind | None:
@@ -62,15 +62,15 @@ class Practice(NamedTuple):
     """What the plant does today."""
 
     decision: Mapping[str, Any]  # under the keys of `recommended`; from a log, the median age of its planned jobs
-    costs: Callable[[Any], Sequence[Any]]  # under one law: what this costs, and what the advice does
+    costs: Callable[[Any], Sequence[Any]]  # for one draw: today's cost, and the cost of the advice
     logged: float | None = None  # the cost rate in the log, unless the study states the practice
     is_allowed: bool = True
-    service: Service | None = None  # the part of the log that shows it
-    prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a drawn law
+    service: Service | None = None  # the part of the log that shows this practice
+    prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a draw
 
 
 def logged_service(fit: Fit | None) -> Service | None:
-    """If the table shows that planned jobs are done today."""
+    """The part of the log under today's schedule. None if that part has no planned jobs."""
     if fit is None or "planned" not in fit.table.columns or not fit.table.columns["planned"].any():
         return None
     service = Service.of(fit.table).under_latest_schedule()
@@ -88,7 +88,7 @@ class SavingRate(Saving):
 
 
 def saving(cost: float, baseline: float) -> Saving:
-    """An endless baseline gives no saving to state."""
+    """The saving against a baseline. It is None if the baseline is infinite."""
     if baseline == float("inf"):
         return {"saving": None, "saving_fraction": None}
     difference = 0.0 if abs(baseline - cost) <= 1e-12 * baseline else baseline - cost

@@ -71,13 +71,13 @@ def described(meaning: str, unit: str = "", default: Any = None) -> Any:
 
 
 def known(value: T | None) -> T:
-    """A key that the study's checks have made sure of."""
+    """A value that the study's checks guarantee to be present."""
     assert value is not None
     return value
 
 
 def use_in_a_year(keys: Mapping[str, Any]) -> float | None:
-    """In time units. Hours, or operating days, are not taken for the calendar's: few machines run all year."""
+    """The time units in a year. Hours and operating days are not calendar time, because few machines run all year."""
     label = keys.get("time_unit") or ""
     count, unit = time_unit_of(label) or (1, "")
     is_calendar = DAYS.get(unit, 0) >= 1 and not re.search("(?i)operating|running", label)
@@ -87,32 +87,32 @@ def use_in_a_year(keys: Mapping[str, Any]) -> float | None:
 class Study(TableKeys):
     """The keys that all models share."""
 
-    # Table key -> the keys that it stands in for.
+    # For each table, the keys that are fitted from it.
     STANDS_IN_FOR: ClassVar[dict[str, tuple[str, ...]]] = {}
-    # Those of them that may be given all the same, and are then not fitted.
+    # Pairs of a table and a key that may still be given. The key is then not fitted.
     MAY_BE_KNOWN: ClassVar[tuple[tuple[str, str], ...]] = ()
-    ASKED_WITH: ClassVar[dict[str, tuple[str, ...]]] = {}  # table key -> optional keys that a draft leaves to fill in
-    CHOSEN_BY_DATA: ClassVar[tuple[str, ...]] = ()  # keys whose default gives way to a table that rejects it
+    ASKED_WITH: ClassVar[dict[str, tuple[str, ...]]] = {}  # for each table, optional keys that a draft asks for
+    CHOSEN_BY_DATA: ClassVar[tuple[str, ...]] = ()  # keys whose default is replaced if the table rejects it
 
     model: Annotated[str, CHOICE] = described("The model's name, such as age or wear", "", ...)
     name: Label | None = described("Title of the report")
-    author: Label | None = described("Who made the report, shown under its decision")
-    time_unit: Label | None = described("Label for time or use, such as h or km; nothing is converted but dates")
-    currency: Label | None = described("Label for money")
+    author: Label | None = described("Author of the report, shown below the decision")
+    time_unit: Label | None = described("Unit of time or use, such as h or km; only dates are converted to it")
+    currency: Label | None = described("Unit of money, such as EUR")
     use_per_year: Positive | None = described(
-        "Use in a year; it gives yearly costs, as a `time_unit` of days, weeks, months or years does by itself", "time"
+        "Use in one year; gives yearly costs. Not needed if `time_unit` is days, weeks, months or years", "time"
     )
-    seed: Annotated[int, Field(ge=0), WHOLE] = described("Seed of every random draw", "", 0)
+    seed: Annotated[int, Field(ge=0), WHOLE] = described("Seed of the random numbers", "", 0)
     uncertainty_level: Annotated[float, Field(ge=0.5, le=0.99), NUMBER] = described(
-        "Level of the intervals that a table gives", "probability", 0.9
+        "Confidence level of the intervals", "probability", 0.9
     )
     resamples: Annotated[int, Field(ge=0, le=10_000), WHOLE] = described(
-        "Draws behind those intervals: 100 to 10 000, or 0 for no intervals", "", 400
+        "Number of resamples for the intervals: 100 to 10 000, or 0 for no intervals", "", 400
     )
 
     @property
     def tables(self) -> dict[str, str]:
-        """Table key -> file, for the tables that this study gives."""
+        """The file of each table that this study gives."""
         return {key: getattr(self, key) for key in self.STANDS_IN_FOR if getattr(self, key) is not None}
 
     @property
@@ -121,7 +121,7 @@ class Study(TableKeys):
 
     @property
     def implied(self) -> dict[str, object]:
-        """Keys that follow from leaving another out. A result's `inputs` need them, because they leave none out."""
+        """Keys whose values follow from an omitted key. A result's `inputs` omit nothing, so they must state these."""
         return {}
 
     def gives(self, key: str) -> bool:
@@ -141,14 +141,14 @@ class Study(TableKeys):
         return getattr(self, key) != type(self).model_fields[key].default
 
     def _forbid(self, *keys: str, reason: str) -> None:
-        """Spelling out a default does no harm, and lets a result's `inputs` serve as a study."""
+        """A key that has its default value is accepted, so that a result's `inputs` can be solved again."""
         for key in keys:
             if self._changed(key):
                 raise ValueError(f"`{key}` {reason}: remove it")
 
     def _one_of(self, first: str, second: str) -> None:
         if self.gives(first) and self.gives(second):
-            raise ValueError(f"`{first}` and `{second}` say the same thing in two ways: keep one of them")
+            raise ValueError(f"`{first}` and `{second}` cannot both be given: keep one of them")
 
     @model_validator(mode="after")
     def _check_shared_keys(self) -> Self:
@@ -157,11 +157,9 @@ class Study(TableKeys):
                 if (table, key) not in self.MAY_BE_KNOWN:
                     self._one_of(table, key)
         if self.where and not self.tables:
-            raise ValueError("`where` picks rows of a table, and the study gives none: remove it")
+            raise ValueError("`where` picks rows of a table, but the study gives none: remove `where`")
         if getattr(self, "reliability_at", None) and "lives" not in self.tables:
-            raise ValueError(
-                "`reliability_at` is read from a fit, and the study gives no `lives`: add them, or remove it"
-            )
+            raise ValueError("`reliability_at` needs a table of lives: add `lives`, or remove `reliability_at`")
         if 0 < self.resamples < 100:
             raise ValueError("`resamples` is too small for an interval: write at least 100, or 0 for none")
         return self
@@ -170,8 +168,8 @@ class Study(TableKeys):
 class Planned(Study):
     """A study whose table may have units in service."""
 
-    horizon: Positive | None = described("Span of the plan: each unit's risk, and the fleet's work and spares", "time")
-    confidence: OpenProbability = described("Chance that the plan's spares and budget suffice", "probability", 0.95)
+    horizon: Positive | None = described("Period of the plan; gives each unit's risk, and a forecast", "time")
+    confidence: OpenProbability = described("Chance that the spares and budget are enough", "probability", 0.95)
 
 
 Ages = Annotated[
@@ -179,7 +177,7 @@ Ages = Annotated[
     Field(max_length=50),
     BeforeValidator(lambda value: texts_in(value) if isinstance(value, str) else np.ravel(value).tolist()),
 ]
-RELIABILITY_AT = "Ages at which to give the fitted reliability, as in [1000, 5000]"
+RELIABILITY_AT = "Ages at which to report the fitted reliability, as in [1000, 5000]"
 LawOfLife = Annotated[
     Literal["weibull", "exponential", "lognormal", "gamma", "gompertz", "weibull3", "mixture", "competing", "best"],
     CHOICE,

@@ -1,7 +1,7 @@
 """What to do with each unit that is in service, and what the fleet will need."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, NotRequired, TypedDict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -27,11 +27,11 @@ class Forecast(TypedDict):
     spares: int
     budget: float
     periods: list[Period]
-    parts: NotRequired[list[dict[str, object]]]  # of a machine
+    parts: NotRequired[list[dict[str, object]]]  # only for whole machines
 
 
 class Fleet(NamedTuple):
-    """An entry for each unit, or for each row of like units."""
+    """An entry for each unit, or for each row of identical units."""
 
     unit: Array
     number: Array
@@ -60,7 +60,7 @@ class Plan(NamedTuple):
     fleet: Fleet
     forecast: Forecast | None
     today: float | None = None  # as a day number, if the table has dates
-    days: float = 1.0  # in a unit of time
+    days: float = 1.0  # the number of days in one unit of time
     stops: Sequence[Stops] = ()  # for whole machines, whose `fleet` has an entry for each part of each
 
     @property
@@ -74,7 +74,7 @@ class Plan(NamedTuple):
 
     @classmethod
     def of(cls, fleet: Fleet, forecast: Forecast | None) -> "Plan":
-        """With the most urgent first."""
+        """Sort the units, with the most urgent first."""
         order = np.lexsort((fleet.remaining_life[:, 1], -fleet.risk, fleet.action != "replace", fleet.due_in))
         return cls(Fleet(*(column[order] for column in fleet)), forecast)
 
@@ -100,6 +100,11 @@ class Plan(NamedTuple):
         sizes |= {"in_service": self.in_service, "unlisted": self.fleet.unit.size - len(units), "units": units}
         sizes |= {"stops": list(self.machines(most))} if self.stops else {}
         return sizes | ({"forecast": self.forecast} if self.forecast else {})
+
+
+def planned_job(keys: Mapping[str, Any]) -> tuple[str, str]:
+    """The verb and the noun for the action `replace` in a study with these keys."""
+    return ("overhaul", "overhaul") if keys.get("policy") == "imperfect_repair" else ("replace", "replacement")
 
 
 def shares_of(level: float) -> Array:

@@ -1,4 +1,4 @@
-"""What a question must supply."""
+"""What each model must supply."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
@@ -20,7 +20,7 @@ class Quantity(NamedTuple):
     key: str
     name: str
     unit: str = ""
-    is_age: bool = False  # and so can lie beyond the ages in the data
+    is_age: bool = False  # an age gets a warning if it is far beyond the data
 
     @property
     def is_share(self) -> bool:
@@ -93,13 +93,13 @@ class Question(Generic[Keys, Parameters, Paper, Advice]):
     def answer_in(self, result: Result) -> Answer[Keys, Parameters, Paper, Advice]:
         """The typed answer behind a result of this model."""
         if result.model != (name := self.keys.__name__.lower()):
-            raise InputError(f"this is for the {name} model, but the result is of the {result.model} model")
+            raise InputError(f"this needs a result of the {name} model, but was given one of the {result.model} model")
         return result._answer
 
 
 def fit_in(result: Result, kind: type[Kind]) -> Kind:
     if (fit := result._answer.fit(kind)) is None:
-        raise InputError(f"this needs a table of {kind.__name__.removesuffix('Fit').lower()}, and the study gives none")
+        raise InputError(f"this needs a table of {kind.__name__.removesuffix('Fit').lower()}, but the study has none")
     return fit
 
 

@@ -13,7 +13,7 @@ from wearbook._text.records import Record
 from wearbook._text.words import Units
 
 FORMAT = 1
-RESULT_TYPE = "application/vnd.wearbook.result+json"  # under which a notebook's outputs keep a result
+RESULT_TYPE = "application/vnd.wearbook.result+json"  # the MIME type of a result in a notebook's outputs
 
 
 @dataclass(frozen=True, repr=False)

@@ -27,7 +27,7 @@ class Case(NamedTuple):
 
 
 def sensitivity(question: AnyQuestion, answer: AnyAnswer) -> tuple[list[Quantity], list[Case]]:
-    """The quantities worth charting, with the cost last; and the cases, with the one that moves it most first."""
+    """The quantities to chart, with the cost last; and the cases, sorted by how much they change the cost."""
 
     def decided(key: str, factor: float) -> Mapping[str, Any] | None:
         study, law, change = answer.study, answer.law, {key: answer.value(key) * factor}

@@ -1,4 +1,4 @@
-"""The advice against what the plant does today."""
+"""Compare the advice with what the plant does today."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from wearbook._evidence.backtest import Backtest
 from wearbook._evidence.common.statistics import FIRM_FAILURES
 from wearbook._studies.common.answer import AnyAnswer, Practice, saving
 from wearbook._studies.common.keys import use_in_a_year
-from wearbook._studies.common.plan import Plan
+from wearbook._studies.common.plan import Plan, planned_job
 from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._studies.common.wording import FAR_BEYOND
 from wearbook._tables.values.dates import day_date
@@ -22,7 +22,7 @@ _SLIGHT, _LIKELY = 0.03, 0.9  # a change must save this share of today's cost, a
 _MOST_DRAWS = 200
 _DOUBTS = {
     "few_failures": "But the table has too few failures to rely on that.",
-    "beyond_data": "But that rule lets parts run far longer than any in the table, so the fit may not hold there.",
+    "beyond_data": "But the new rule lets parts run far longer than any in the table, so the model may be wrong.",
 }
 
 
@@ -30,7 +30,7 @@ _DOUBTS = {
 def compared(
     answer: AnyAnswer, practice: Practice, laws: Sequence[Any], plan: Plan | None, tested: Backtest | None
 ) -> dict[str, Any]:
-    """The result's `current`. `laws` are those that the data allow."""
+    """The result's `current`. `laws` are the draws from the fit."""
     study, draws = answer.study, practice.costs(answer.law)
     fitted, advised = (float(np.mean(each)) for each in draws)
     if laws:
@@ -43,7 +43,7 @@ def compared(
     gain, units = saving(advised, cost), _units_in_table(answer, plan)
     doubt = _doubt(answer, practice, chance, tested)
     verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if doubt else "change"
-    if verdict != "change" and tested and tested.is_far_out:  # a fit that the log contradicts is no reason to wait
+    if verdict != "change" and tested and tested.is_far_out:  # a contradicted fit cannot justify "keep"
         verdict, doubt = "unsure", "backtest"
     service, days = practice.service, days_in(study.time_unit or "") or 1
     dated = any("born" in each.fit.table.columns for each in answer.fitted)
@@ -65,7 +65,7 @@ def compared(
 
 
 def _doubt(answer: AnyAnswer, practice: Practice, chance: float | None, tested: Backtest | None) -> str | None:
-    """Why the data do not justify a change. The chance holds only if the log is sound and the fit reaches that far."""
+    """Why the data do not justify a change, or None. `chance` is valid only for a sound log, and within its ages."""
     key, now = next(iter(practice.decision.items()), ("", 0))  # a machine has no single age
     new, seen = answer.recommended.get(key), max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
     is_later = new is None or new > now
@@ -97,25 +97,25 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     today = " and ".join(f"{each.name} {about}{each.text(now)}" for each, now, _ in steps)
     moves = [f"the {each.name} from {about}{each.text(now)} to {each.text(new)}" for each, now, new in steps if new]
     if not current["regular"]:
-        today = "planned replacements at no fixed age"
+        today = f"planned {planned_job(vars(answer.study))[1]}s at no fixed age"
         moves = [f"from {today} to a {each.name} of {each.text(new)}" for each, _, new in steps if new]
-    today += f", as since {current['since']}" * bool(current["since"])
+    today += f", since {current['since']}" * bool(current["since"])
     today = today and f" ({today})"
     change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work{today}"
-    change = change if steps else "Change to this plan"
     if current["verdict"] == "required":
-        extra = (
-            f" That costs {percent(-share, 2)} more than today." if (share := current["saving_fraction"]) < 0 else ""
-        )
-        limit = f"the limit of {percent(answer.study.max_failure_probability)} on the chance of a failure in it"
+        share = current["saving_fraction"]
+        extra = f" That costs {percent(-share, 2)} more than today." if share < 0 else ""
+        limit = f"the limit of {percent(answer.study.max_failure_probability)} on the chance of failure"
         return f"{change}, because today's interval exceeds {limit}.{extra} {summary}"
+    odds = "" if chance is None else f" The chance that the change saves money is {_chance(chance)}."
+    if current["verdict"] == "change" and not steps:  # a machine has no single value to change, so state its rule
+        return f"{summary.rpartition(' That costs')[0]} That saves {_amount(answer, current)}.{odds}"
     summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
     if current["doubt"] == "backtest":
         return (
             "Do not decide from this log yet. It fails its backtest: the newer part disagrees with the older part. "
-            f"Find out why first. The whole log gives this rule. {summary}"
+            f"Find the cause first. The whole log would give the following rule. {summary}"
         )
-    odds = "" if chance is None else f" The chance that it is better is {_chance(chance)}."
     if current["verdict"] == "change":
         return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
     otherwise = f"If you do change, follow this rule. {summary}"
@@ -135,12 +135,11 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     units, count, yearly = answer.study.units, current["units"], current["fleet_saving_per_year"]
     long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
     if current["saving_fraction"] < _SLIGHT:  # by luck, or because the log has not yet paid for the parts in service
-        return f"{percent(long_run, 2)} of today's long-run cost (the log's cost so far is below that long-run cost)"
+        return f"{percent(long_run, 2)} of today's long-run cost (the log shows a lower cost so far)"
     amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
-    other = f" ({percent(long_run, 2)} in the long run, by the fit)" * (
-        abs(long_run - current["saving_fraction"]) > 0.05
-    )
+    differs = abs(long_run - current["saving_fraction"]) > 0.05
+    other = f" ({percent(long_run, 2)} in the long run, according to the model)" * differs
     return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
 
 
@@ -148,8 +147,8 @@ def _what_would_settle(steps: Sequence[tuple[Quantity, float, float | None]], ch
     quantity, now, new = steps[-1] if steps else (Quantity("", ""), 0, None)
     if quantity.key == "replace_at" and (new is None or new > now):
         until = f"to {quantity.text(min(new, 2 * now))}" if new else "to failure"
-        return f"To settle it, let some of the parts run {until}, and record what happens."
-    # The distance from an even chance, in standard errors, grows as the root of the data.
+        return f"To find out, let some of the parts run {until}, and record what happens."
+    # The distance from a chance of 50%, in standard errors, grows as the square root of the amount of data.
     if chance and chance < _LIKELY and (factor := (ndtri(0.95) / max(ndtri(chance), 1e-9)) ** 2) < 20:
-        return f"About {number(math.ceil(factor))} times as much data would settle it."
-    return "To settle it, try the change on some of the units, and record every failure."
+        return f"About {number(math.ceil(factor))} times as much data would give a clear answer."
+    return "To find out, try the change on some of the units, and record every failure."

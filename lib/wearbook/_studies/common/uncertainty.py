@@ -1,4 +1,4 @@
-"""Carry a fit's uncertainty through to the decision, by deciding again for every resample."""
+"""Confidence intervals for the decision, found by making the decision again for every resample."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from wearbook.errors import InputError
 class Spread(NamedTuple):
     intervals: dict[str, object] | None  # the result's `uncertainty`
     lost: float = 0.0  # the share of the resamples that gave no answer
-    laws: Sequence[Any] = ()  # of those that gave one
+    laws: Sequence[Any] = ()  # the resamples that gave an answer
 
 
 def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[Any]) -> Spread:
@@ -41,7 +41,7 @@ def decision_intervals(question: AnyQuestion, answer: AnyAnswer, basis: Basis[An
             errors = ndtri((np.random.default_rng([study.seed, 12]).permutation(len(sample)) + 0.5) / len(sample))
             sample = (sample * np.exp(basis.model_error * errors)).tolist()
         low, high = central_interval(sample, study.uncertainty_level)
-        # Advice that allows for doubt can be more careful than the best policy of nearly every resample.
+        # Advice that allows for uncertainty can be more cautious than nearly every resample's best policy.
         intervals[key] = [min(low, advised), max(high, advised)]
     if question.may_be_never:
         intervals["probability_never"] = np.mean([outcome[keys[0]] is None for outcome in outcomes])

@@ -10,25 +10,35 @@ from wearbook._studies.common.question import AnyQuestion, Quantity
 from wearbook._studies.common.result import Result
 from wearbook._studies.common.sensitivity import CHANGE, Case
 from wearbook._studies.common.uncertainty import Spread
-from wearbook._text.words import counted, number, percent, quoted, shown, with_unit
+from wearbook._text.words import Units, counted, number, percent, quoted, shown, with_unit
 
-# A decision this many times the greatest age in the data rests on the fitted law alone.
+# An age beyond this multiple of the greatest age in the data is an extrapolation, and gets a warning.
 FAR_BEYOND = 1.5
 _RANDOM_KEYS = ("seed", "resamples", "uncertainty_level")
 
 
+def joined(phrases: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def against(units: Units, cost: float, baseline: float, name: str, digits: int) -> str:
+    """As in "20% less than running to failure (5 EUR per h)"."""
+    change = f"{percent(abs(1 - cost / baseline))} " if baseline else ""
+    return f"{change}{'less' if cost <= baseline else 'more'} than {name} ({units.rate(baseline, digits)})"
+
+
 def doubts(question: AnyQuestion, answer: AnyAnswer, spread: Spread) -> Iterator[str]:
-    """Warnings on how far the data bear the decision out."""
+    """Warnings that the data may not support the decision."""
     units, ages = answer.study.units, [each.key for each in question.quantities(answer.study) if each.is_age]
     age = answer.recommended[ages[0]] if ages else None
     seen = max((each.fit.observed_up_to or 0 for each in answer.fitted), default=0)
     if age and seen and age > FAR_BEYOND * seen:
         yield (
             f"The decision, {units.time(age)}, lies far beyond the data: {number(age / seen, 2)} times "
-            f"the greatest age observed ({units.time(seen)}). It rests on the fitted law alone."
+            f"the greatest age observed ({units.time(seen)}). It is an extrapolation of the fitted model."
         )
     if spread.lost and spread.intervals is None:
-        yield "The data are too few to say how sure the decision is: treat it as a first guess."
+        yield "The data are too few to say how sure the decision is. Treat it as a first guess."
     elif spread.lost > 0.02:
         yield f"{percent(spread.lost)} of the resamples gave no answer, so the intervals are probably too narrow."
 
@@ -37,7 +47,7 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
     if result.uncertainty is None:
         unfitted = "Nothing was fitted" if result.read_as else "No field data were given"
         basis = "The fitted values are" if result.fit else f"{unfitted}, so the inputs are"
-        return f"{basis} taken as exact. The sensitivity chart shows what an error in each would change."
+        return f"{basis} treated as exact. The sensitivity chart shows the effect of an error in each of them."
     answer, ranges = question.answer_in(result), []
     for quantity in question.quantities(answer.study):
         low, high = result.uncertainty.get(quantity.key, (None, None))
@@ -54,8 +64,8 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
         extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}
-        text += f" The chance that prevention does not pay at all is {extremes.get(never, percent(never))}."
-    return text + " These figures allow for doubt about the fit, not for wrong costs or wrong records."
+        text += f" The chance that preventive work saves nothing is {extremes.get(never, percent(never))}."
+    return text + " These ranges include the uncertainty of the fit, but not errors in the costs or the records."
 
 
 def todays_cost(result: Result) -> str:
@@ -63,12 +73,11 @@ def todays_cost(result: Result) -> str:
         return ""
     units, cost = result.units, current.cost_rate
     if current.source == "stated":
-        return f"Under the same model, today's practice costs {units.rate(cost)} for each unit."
+        return f"According to the model, today's practice costs {units.rate(cost)} for each unit."
+    note = " Neither figure is discounted." if result.inputs.get("discount_rate") else ""
     return (
-        f"At this study's costs, the jobs in the log came to {units.rate(cost)} for each unit. By the fit, today's "
-        f"practice costs {units.rate(current.fitted_cost_rate)} in the long run."
-        + " Neither figure is discounted."
-        * bool(result.inputs.get("discount_rate"))
+        f"At this study's prices, the jobs in the log cost {units.rate(cost)} for each unit. According to the model, "
+        f"today's practice costs {units.rate(current.fitted_cost_rate)} in the long run.{note}"
     )
 
 
@@ -87,25 +96,25 @@ def sensitivity_sentence(
     question: AnyQuestion, answer: AnyAnswer, free: Sequence[Quantity], cases: Sequence[Case]
 ) -> str:
     cost, decision = answer.recommended[free[-1].key], question.quantities(answer.study)[0].key
-    text = f"Each input was changed by {percent(CHANGE)} either way, and the decision made again."
+    text = f"Each input was raised and lowered by {percent(CHANGE)}, and the best decision was found again."
     if cost:
         swing = percent(cases[0].swing(free[-1].key, cost) / cost)
-        text += f" The cost depends most on the `{cases[0].input}`, which moves it by up to {swing}."
+        text += f" The cost depends most on the `{cases[0].input}`, which changes it by up to {swing}."
     never = answer.recommended[decision] is None
     turning = [f"`{case.input}`" for case in cases if any((each[decision] is None) != never for each in case.outcomes)]
     if turning:
-        turn = "start" if never else "stop"
-        text += f" Such a change in the {' or the '.join(turning)} makes prevention {turn} paying."
+        effect = "starts to save money" if never else "no longer saves money"
+        text += f" With such a change in the {' or the '.join(turning)}, preventive work {effect}."
     if len(free) > 2:
         both = " and ".join(each.name.split()[-1] for each in free[:-1]).capitalize()
-        text += f" {both} go together: several pairs cost nearly the same, so both can jump at once."
+        text += f" {both} depend on each other. Several pairs cost nearly the same, so both can jump at once."
     if refused := [f"`{case.input}`" for case in cases if len(case.outcomes) < 2]:
-        text += f" The model has no answer for one change in {' and '.join(refused)}."
+        text += f" The model has no answer for one of the changes in {' and '.join(refused)}."
     return text
 
 
 def life_rows(result: Result) -> list[dict[str, str]]:
-    """B10 and the reliabilities, of the one fit of lives or of each part's."""
+    """Rows for B10 and the reliabilities, from the fit of lives or from each part's fit."""
     rows, units, heading = [], result.units, f"{percent(result.inputs.uncertainty_level)} interval"
     for fit in (each for each in getattr(result.fit, "parts", [result.fit]) if each and "b10" in each):
         name = f"B10 of {quoted(fit.part)}" if "part" in fit else "B10"
@@ -135,13 +144,13 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
     study, units, rows = answer.study, answer.study.units, []
     labels = {"time": units.time_unit, "money": units.currency, "reading": units.reading_unit}
     for key, field in type(study).model_fields.items():
-        value = files.get(key, answer.value(key))  # not a table's path: a report travels, and the folder may be private
+        value = files.get(key, answer.value(key))  # only a table's name, because its folder may be private
         if value is None or key in ("model", "name", "author", "time_unit", "currency", "reading_unit", *_RANDOM_KEYS):
             continue
         given = study.gives(key) and (key not in fitted or getattr(study, key) == value)
         origin = "given" if given else "fitted" if key in fitted else "default"
         if origin == "default" and (not value or isinstance(value, str) or key in ("confidence", "spare_machines")):
-            continue  # it plays no part
+            continue  # it has no effect
         unit = str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
         digits, label = 3 if origin == "fitted" else 12, _labelled(unit, labels, units.one_time_unit)
         if isinstance(value, float):
@@ -155,7 +164,7 @@ def input_rows(answer: AnyAnswer) -> list[dict[str, str]]:
 
 
 def _labelled(unit: str, labels: Mapping[str, str], one_time_unit: str) -> str:
-    """money/time as EUR per h. Nothing for a pure number, or where the study gives no label."""
+    """Turn money/time into EUR per h. Empty for a pure number, or if the study does not name the unit."""
     quantities = re.findall("|".join(labels), unit)
     if not quantities or not all(labels[quantity] for quantity in quantities):
         return ""

@@ -1,1 +1,1 @@
-"""A file, a mapping or a register -> checked studies."""
+"""Read and check studies from a file, a mapping or a register."""

@@ -1,4 +1,4 @@
-"""A mapping of study keys -> a checked study, or one message that says what to mend."""
+"""Check a mapping of study keys. The result is a study, or one message that says what to correct."""
 
 import difflib
 import reprlib
@@ -52,7 +52,7 @@ class Checked(NamedTuple):
             columns = {role: name for role, name in study.columns.items() if role not in theirs}
             study = study.model_copy(update={"columns": columns})
         if (study.where or study.ignore) and len(study.tables) > 1:
-            # A column need be in only one of the tables, but one that is in neither is refused.
+            # A named column may be in only one of the tables. It is refused only if no table has it.
             wholes = self.whole_tables()
             named = filterfalse(wholes[layout.name].has, (*(study.where or ()), *(study.ignore or ())))
             others = {name for name in named if any(whole.has(name) for whole in wholes.values())}
@@ -65,16 +65,12 @@ class Checked(NamedTuple):
         except InputError as error:
             if not is_converted(file) or file not in self.source.table_files:
                 raise
-            raise InputError(
-                f"{error} (That is the table given as `{layout.name}`; its first values are row 2.)"
-            ) from None
-        doubts = (
-            f"{table.file} has no column {quoted(column)}, so `where` left no row out by it." for column in unfiltered
-        )
-        return replace(table, warnings=(*table.warnings, *doubts))
+            raise InputError(f"{error} (In the table given as `{layout.name}`, the first values are row 2.)") from None
+        unused = (f"{table.file} has no column {quoted(name)}, so `where` ignores it there." for name in unfiltered)
+        return replace(table, warnings=(*table.warnings, *unused))
 
     def whole_tables(self) -> dict[str, Whole]:
-        """Under their keys, before `where` picks any row."""
+        """The study's tables by kind, before `where` selects rows."""
         files = {kind: self.source.table_path(file) for kind, file in self.study.tables.items()}
         return {kind: open_table(LAYOUTS[kind], file, self.study) for kind, file in files.items()}
 
@@ -109,7 +105,7 @@ def check_key(key: str, keys: Mapping[str, Any]) -> None:
     """Refuse a key that the model of these keys does not have."""
     model = str(keys.get("model", "")).strip().lower()
     if model in QUESTIONS and key not in QUESTIONS[model].keys.model_fields:
-        raise InputError(f"`{key[:60]}` is not a key of the {model} model: {_remedy_for_unknown(key, model)}")
+        raise InputError(_unknown_key(key, model))
 
 
 def _empty(value: Any) -> bool:
@@ -122,7 +118,7 @@ def _explain(fault: ErrorDetails, model: str) -> str:
         return f"{message}."
     key, context = str(fault["loc"][0]), fault.get("ctx", {})
     if fault["type"] == "extra_forbidden":
-        return f"`{key[:60]}` is not a key of the {model} model: {_remedy_for_unknown(key, model)}"
+        return _unknown_key(key, model)
     if fault["type"] == "missing":
         return f"`{key}` is missing: add it ({QUESTIONS[model].keys.model_fields[key].description})."
     for bound in _BOUNDS.keys() & context.keys():
@@ -134,9 +130,10 @@ def _explain(fault: ErrorDetails, model: str) -> str:
     return f"`{key}` is {shown}: {message[:1].lower()}{message[1:]}."
 
 
-def _remedy_for_unknown(key: str, model: str) -> str:
-    owners = [name for name, question in QUESTIONS.items() if key in question.keys.model_fields]
-    if owners:
-        return f"it belongs to {' and '.join(owners)}; remove it, or change `model`."
-    nearest = difflib.get_close_matches(key[:60].lower(), list(QUESTIONS[model].keys.model_fields), n=1)
-    return f"did you mean `{nearest[0]}`?" if nearest else "remove it, or start its line with # to keep it as a note."
+def _unknown_key(key: str, model: str) -> str:
+    problem = f"`{key[:60]}` is not a key of the {model} model"
+    if owners := [name for name, question in QUESTIONS.items() if key in question.keys.model_fields]:
+        return f"{problem}: it belongs to {' and '.join(owners)}; remove it, or change `model`."
+    if nearest := difflib.get_close_matches(key[:60].lower(), list(QUESTIONS[model].keys.model_fields), n=1):
+        return f"{problem}: did you mean `{nearest[0]}`?"
+    return f"{problem}: remove it, or start its line with # to keep it as a note."

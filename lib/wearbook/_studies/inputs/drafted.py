@@ -1,4 +1,4 @@
-"""A table -> a study for it, with comments, in which what only the user knows is left empty."""
+"""Draft a study for a table, with comments. Keys that only the user can know are left empty."""
 
 import csv
 import io
@@ -30,8 +30,8 @@ from wearbook.errors import InputError
 
 _USUAL_MODELS = {"lives": "age", "events": "age", "readings": "wear", "rates": "replacement", "parts": "machine"}
 _KINDS = {
-    "lives": "Each failure or planned job fits a new part. If jobs only repair, draft again with --kind events.",
-    "events": "A repair leaves the machine as old as it was. If each fits a new part, draft again with --kind lives.",
+    "lives": "Each failure or planned job installs a new part. If jobs only repair, draft again with --kind events.",
+    "events": "A repair does not change the machine's age. If jobs install new parts, draft again with --kind lives.",
 }
 
 
@@ -40,13 +40,13 @@ class Draft:
     """What `draft` proposes for a table."""
 
     keys: dict[str, Any]  # a study; None stands for what only the user knows
-    to_fill: dict[str, str]  # the costs and the like that it needs, each with its meaning
-    columns: dict[str, str | None]  # each column's role, or "ignore"; None while it is in question
-    roles: dict[str, str]  # those that a column may have, each in words
+    to_fill: dict[str, str]  # the keys to fill in, such as costs, each with its meaning
+    columns: dict[str, str | None]  # each column's role, or "ignore"; None if the user must choose
+    roles: dict[str, str]  # the possible roles, each with a description
     codes: dict[str, tuple[int, str | None]]  # each event code's rows and meaning
-    meanings: dict[str, str]  # those that a code may have, each in words
+    meanings: dict[str, str]  # the possible meanings, each with a description
     questions: list[str]
-    effect: str  # what the keys give, or what still stops them
+    effect: str  # what the table contains when read with these keys, or why it cannot be read yet
     kind: str
     _table: Table | None = field(default=None, repr=False)
 
@@ -58,7 +58,7 @@ class Draft:
                 tables[key] = Path(os.path.relpath(table.parent.resolve(), path.parent.resolve()), table.name)
         text = "\n".join(self._lines(self.keys | {key: table.as_posix() for key, table in tables.items()})) + "\n"
         if os.path.lexists(path):
-            raise InputError(f"{path} exists, and a draft overwrites nothing: give another name, with --out")
+            raise InputError(f"{path} already exists, and a draft overwrites nothing: give another name with --out")
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
@@ -78,7 +78,9 @@ class Draft:
         for question in self.questions:
             yield from ("", *_comment(f"CHECK: {question}"))
         if self.questions:
-            yield from _comment("If such a key already stands below, it is the likeliest answer: check it.")
+            yield from _comment(
+                "If one of these keys is already filled in below, it is the most likely answer. Check it."
+            )
         fields = QUESTIONS[keys["model"]].keys.model_fields
         for key, value in keys.items():
             if key == self.kind:
@@ -90,9 +92,9 @@ class Draft:
                 yield from (_line(f"  {role}", name, ROLES[role]) for role, name in value.items())
             else:
                 hint = self.to_fill.get(key) or (fields[key].description if value is None else "")
-                yield _line(key, value, hint or "the columns that play no part" * (key == "ignore"))
+                yield _line(key, value, hint or "the columns that are not used" * (key == "ignore"))
             if key == "parts" and value is None:
-                yield from _comment("That is a CSV file or a spreadsheet. Fill in the costs without the stop:")
+                yield from _comment("Save these rows as a CSV file or a spreadsheet. Add the costs, without the stop:")
                 yield from (text for row in self.parts_table.splitlines() for text in _comment(f"  {row}"))
             if key == "ignore":
                 yield from self._notes_on_columns(keys)
@@ -100,7 +102,10 @@ class Draft:
     def _notes_on_columns(self, keys: Mapping[str, Any]) -> Iterator[str]:
         part = keys["columns"].get("position")
         if isinstance(part, str) and keys["model"] != "machine" and "where" not in keys:
-            yield from ("", *_comment(f"The parts in column {quoted(part)} are fitted as one. For one of them, add"))
+            yield from (
+                "",
+                *_comment(f"The parts in column {quoted(part)} are treated as one kind. To select one, add"),
+            )
             yield from _comment(f"  where: {flow({part: 'NAME'})}")
             yield from _comment(f"For a report on each, run wearbook batch with --by {quoted(part)}.")
             yield from _comment("To plan them together, draft again with --model machine.")
@@ -159,12 +164,12 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
 
 
 def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str, Any]:
-    """The columns in question get no role and are not ignored, so the study is refused until the user answers."""
+    """The draft's keys. An uncertain column gets no role and is not ignored, so the user must decide about it."""
     draft = proposal.draft
     keys = {key: None if key in draft.guessed else value for key, value in proposal.keys.items()}
     roles = {role for role, places in draft.cells.places.items() if draft.in_question.isdisjoint(places)}
     keys["columns"] = {role: name for role, name in proposal.keys["columns"].items() if role in roles}
-    picking = set(map(draft.headers.name, draft.cells.grid.picked_by))  # another `where` must not lose sight of them
+    picking = set(map(draft.headers.name, draft.cells.grid.picked_by))  # a later `where` may need them
     keys["ignore"] = [name for name, role in columns.items() if role == "ignore" and name not in picking]
     if keys.get("failed_value", ()) is None and is_log(draft):
         keys |= {key: keys.get(key) for key in LISTING_KEYS.values()}

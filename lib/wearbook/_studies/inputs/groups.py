@@ -9,12 +9,12 @@ from wearbook.errors import InputError
 
 
 def groups_of(checked: Checked, by: Sequence[str]) -> tuple[list[tuple[dict[str, str], dict[str, Any]]], list[str]]:
-    """Each group's values with the keys that pick its rows; and notes."""
+    """For each group, its values and the keys that select its rows. Also notes for the user."""
     with checked.source.named_in_errors():
         wholes, where = list(checked.whole_tables().values()), checked.study.where or {}
         if not wholes:
-            raise InputError("--by splits a table, and the study gives none: name one, as in `lives: log.csv`")
-        # A column of quotes alone does not split the returns, so the longer table decides.
+            raise InputError("--by splits a table, but the study gives none: name one, as in `lives: log.csv`")
+        # The groups come from the table with most of these columns, and then with most rows.
         whole = max(wholes, key=lambda each: (sum(map(each.has, by)), len(each.grid.rows)))
         places = [whole.place(column, "--by") for column in by]
         if len(set(places)) < len(places):

@@ -1,4 +1,4 @@
-"""A table file and a study -> the table, and an account of how it was read."""
+"""Read a study's table, and record how it was read."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ _MOST_CODES = 50
 
 
 def open_table(layout: Layout, path: TableFile, options: EventOptions, keep: bool = True) -> Whole:
-    """With `keep`, it is parsed once, however many studies in a row pick from it."""
+    """With `keep`, the file is parsed only once for consecutive studies that select rows from it."""
     given = stated_headers(options)
     names = [*(name for each in given.values() for name in each), *(options.ignore or ())]
 
@@ -40,7 +40,7 @@ def open_table(layout: Layout, path: TableFile, options: EventOptions, keep: boo
 
 
 def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
-    """Whether the study leaves nothing to infer: no column, no code, no unit, and not where a log's numbers start."""
+    """Whether the study describes the table fully: its columns, codes and units, and where a log's numbers start."""
     options, is_numbered = cells.options, "meter" in cells or (layout.name == "events" and "date" not in cells)
     # Without `ignore`, a study may mean a meter or a date by `time`.
     if cells.spare() or not layout.form(cells.places) or (options.ignore is None and "time" in cells):
@@ -56,7 +56,7 @@ def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
 
 
 def read_table(layout: Layout, path: TableFile, options: EventOptions, time_unit: str | None = None) -> Table:
-    """Raises InputError for anything doubtful, with the keys that would settle it."""
+    """Raises InputError for anything ambiguous. The message gives the keys that would resolve it."""
     whole = open_table(layout, path, options, keep=bool(options.where))
     cells = cells_of(layout, whole, options, time_unit)
     if is_described(layout, cells):
@@ -64,12 +64,12 @@ def read_table(layout: Layout, path: TableFile, options: EventOptions, time_unit
     proposal = propose(layout, whole, cells)
     if proposal.draft.questions:
         raise _refusal(layout, whole, proposal)
-    del proposal.draft.columns[:]  # what they hold would add to the peak of memory
+    del proposal.draft.columns[:]  # free their data, to lower the peak of memory
     return read_proposed(layout, whole, proposal, path.name)
 
 
 def read_proposed(layout: Layout, whole: Whole, proposal: Proposal, file: str) -> Table:
-    """The reader gets the keys alone, so they repeat the reading."""
+    """Read the table from the proposed keys alone. This ensures that the keys reproduce the reading."""
     drafted = proposal.draft.cells
     cells = cells_of(layout, whole, drafted.options.model_copy(update=proposal.keys), drafted.time_unit)
     cells.grid.notes, cells.grid.warnings = [*drafted.grid.notes], [*drafted.grid.warnings]
@@ -83,13 +83,13 @@ def _accounted(layout: Layout, cells: Cells[EventOptions], file: str, assumed: l
 
 
 def trial(layout: Layout, whole: Whole, proposal: Proposal) -> tuple[Table | None, str]:
-    """What the proposed keys give, or what still stops them."""
+    """The table and its summary under the proposed keys, or None and the reason why it cannot be read yet."""
     empty = " and ".join(key for key, value in proposal.keys.items() if value is None)
     try:
         table = read_proposed(layout, whole, proposal, "")
     except InputError as error:
         if not empty or f"row {whole.grid.header_row}:" not in str(error):  # a cell is at fault, whatever its code
-            return None, f"{f'Fill in {empty}. ' * bool(empty)}This remains to be mended: {error}"
+            return None, f"{f'Fill in {empty}. ' * bool(empty)}This must still be corrected: {error}"
     return (None, f"Fill in {empty}.") if empty else (table, f"These keys give {table.summary}.")
 
 
@@ -97,14 +97,14 @@ def _refusal(layout: Layout, whole: Whole, proposal: Proposal) -> InputError:
     (row, first), *others = proposal.draft.questions
     lines = [first, *(f"Also, {f'in row {row}, ' * bool(row)}{text}" for row, text in others)]
     if layout.form(proposal.draft.cells.places):
-        lines += ["This is the likeliest reading. Check it, and put its keys in the study in place of any there:"]
+        lines += ["This is the likeliest reading. Check these keys, and copy them into the study:"]
         lines += [f"{key}: {'' if value is None else flow(value)}".strip() for key, value in proposal.keys.items()]
         lines += [trial(layout, whole, proposal)[1]]
     return proposal.draft.cells.error("\n".join(lines), row)
 
 
 def read_as(tables: Sequence[Table]) -> dict[str, Any] | None:
-    """The accounts of a study's tables as one, since the keys apply to all."""
+    """The result's `read_as`. It combines all the study's tables, because the keys apply to all."""
     keys: dict[str, Any] = {}
     for key, value in (item for table in tables for item in table.read_as["keys"].items()):
         if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""A parts register: one study a row."""
+"""A parts register: one study in each row."""
 
 import re
 from collections import Counter
@@ -78,7 +78,7 @@ def _is_gap(key: str, value: Any) -> bool:
 
 
 def _may_group(cells: Sequence[Any], separator: str) -> bool:
-    """Whether the point of 1.200 may group thousands: anywhere but between commas, and there beside a bare 850."""
+    """Whether the point in 1.200 may separate thousands. In a comma-separated file, only next to a number like 850."""
     return separator != "," or any(re.fullmatch(r"\d{3}", cell) for cell in cells)
 
 
@@ -91,7 +91,7 @@ def _value(cell: Any) -> Any:
 
 
 def _check(key: str, header: str, value: Any, study: dict[str, Any]) -> None:
-    """Only a header's words name its key, so a unit there must be the one that the study takes for granted."""
+    """Refuse an error cell, or a header whose unit differs from the study's. Units in headers are never converted."""
     if key != "name" and ERROR_CELL.fullmatch(str(value)):
         raise InputError(why_an_error(value, key))
     if "%" in header and re.search("_(rate|cv|probability)$", key) and not isinstance(value, Percentage):
@@ -117,6 +117,6 @@ def _normalised(key: str, text: str, marks: Collection[str | None], may_group: b
     if both_ways and "." in text and (marks or may_group):
         raise InputError(
             f"{key} is {quoted(text)}, which could be {readings['.']:g} or {readings[',']:g}. "
-            "Write it without grouping, or give the decimal mark in a column named decimal."
+            "Write it without a thousands separator, or give the decimal mark in a column named decimal."
         )
     return text

@@ -41,7 +41,7 @@ class Source:
         return cls({**load_study_file(path), **changes}, path.parent, str(path))
 
     def table_path(self, file: str) -> TableFile:
-        """Where a table is, also if its path was typed on Windows."""
+        """The file of a table. A path with Windows backslashes also works."""
         if file in self.table_files:
             return self.table_files[file]
         path = self.folder / (Path(file).expanduser() if file.startswith("~/") else file)
@@ -67,7 +67,7 @@ def load_study_file(path: Path) -> dict[str, Any]:
     if not isinstance(study, dict):
         problem = "is empty" if study is None else "is not a study"
         raise InputError(
-            f"{path.name} {problem}. Write one `key: value` a line, with a space after the colon, as in `model: age`."
+            f"{path.name} {problem}. Write one `key: value` per line, with a space after the colon, as in `model: age`."
         )
     return study
 

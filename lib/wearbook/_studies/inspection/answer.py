@@ -26,7 +26,7 @@ _HIGHER_ORDERS = (3, 4, 5, 6)
 
 
 class Published(TypedDict):
-    interval: float  # inf where there is none, as in the next two
+    interval: float  # inf if there is no such interval; the same holds for the next two
     exact_interval: float
     higher_orders: list[dict[str, float]]
     cost_rate: float | None
@@ -42,7 +42,7 @@ class Schedule(TypedDict):
 
 @dataclass(frozen=True, kw_only=True)
 class AgeingMachine(model.Machine):
-    """The paper's method keeps its constant rate. The law is in units of 1/λ, so a change in λ changes both."""
+    """A machine that ages. The paper's method still uses λ. `law` is in units of 1/λ, so changing λ rescales it."""
 
     law: NamedLaw
 
@@ -68,7 +68,7 @@ def basis(study: Inspection, read: Read) -> Basis[model.Machine]:
     fit = fit_life_table(read(LIVES, study.lives), study.distribution or "constant")
     rate = 1 / estimate("exponential", fit.lives).law.scale
 
-    @cache  # a draw that is repeated stays one object, and is then decided once
+    @cache  # a repeated draw stays the same object, so its decision is made only once
     def under(law: NamedLaw) -> model.Machine:
         if fit.law.name == "exponential" == law.name:
             return replace(machine, failure_rate=1 / law.scale)
@@ -85,7 +85,7 @@ def cost_at(machine: model.Machine, interval: Array) -> Array:
 
 
 def _chance(machine: model.Machine, interval: float) -> float:
-    """That an inspection finds a failure."""
+    """The chance that an inspection finds a failure."""
     if isinstance(machine, AgeingMachine):
         return 1 / float(even_cycle(machine.life, min(interval, 1e200))[1])
     return -math.expm1(-machine.failure_rate * interval)
@@ -153,7 +153,7 @@ def answer(study: Inspection, basis: Basis[model.Machine]) -> tuple[Published, R
 
 
 def plan(answer: InspectionAnswer, machines: Sequence[model.Machine]) -> Plan | None:
-    """Each machine is taken to work now, and is inspected whenever its age is a multiple of the interval."""
+    """Assume that each machine works now. It is inspected whenever its age is a multiple of the interval."""
     if not (fit := answer.fit(LivesFit)) or not (serving := Serving.of(fit.table)).unit.size:
         return None
     study, prices, horizon = answer.study, answer.law, answer.study.horizon or 0

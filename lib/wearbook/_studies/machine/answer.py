@@ -25,9 +25,9 @@ from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
 
 SENSITIVE = ("stop_cost", "failure_cost_factor", "stop_interval")
-_QUICK = {"machines": 150, "stops": 40}  # for a draw, whose cost need be good to only half a percent
+_QUICK = {"machines": 150, "stops": 40}  # a draw's cost needs an accuracy of only 0.5%
 _MOST_DRAWS = 200
-_NEAR, _MOSTLY = 0.1, 0.8  # a share of the time between scheduled stops, and of the gaps between planned jobs
+_NEAR, _MOSTLY = 0.1, 0.8  # a log follows the schedule if 80% of its gaps are within 0.1 interval of a multiple
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Assembly:
     listing: PartsFit
     laws: Sequence[NamedLaw]
     is_draw: bool = False
-    costed: dict[bytes, float] = field(default_factory=dict)  # under each plan's ages, at its own study's costs
+    costed: dict[bytes, float] = field(default_factory=dict)  # cached costs, by a plan's ages; for one study only
 
     def parts(self, study: Machine) -> list[model.Part]:
         columns = self.listing.table.columns
@@ -94,7 +94,7 @@ def _computable(name: str, law: NamedLaw) -> NamedLaw:
 
 
 def _resampled(best: Assembly, log: MachineFit, rng: np.random.Generator, count: int) -> Iterator[Assembly]:
-    """Each draw needs a simulation, so beyond a few hundred they repeat."""
+    """Each draw needs a simulation, so beyond 200 the draws repeat."""
     distinct, columns = min(count, _MOST_DRAWS), []
     for name, law in zip(best.listing.names, best.laws, strict=True):
         drawn = log.fits[name].resample(rng, distinct) if name in log.fits else [law] * distinct
@@ -104,7 +104,7 @@ def _resampled(best: Assembly, log: MachineFit, rng: np.random.Generator, count:
 
 
 def ages_of(advice: Mapping[str, Any]) -> Array:
-    """`replace_at` above `join_from`, with inf for never."""
+    """Two rows of ages, `replace_at` and `join_from`, with inf for never."""
     ages = np.array([[part[key] for part in advice["parts"]] for key in ("replace_at", "join_from")], float)
     return np.where(np.isnan(ages), np.inf, ages)
 
@@ -129,7 +129,7 @@ def reconsider(study: Machine, assembly: Assembly, advice: Recommended) -> dict[
 
 @np.errstate(all="ignore")
 def answer(study: Machine, basis: Basis[Assembly]) -> tuple[Separate, Recommended]:
-    """The papers plan each part by itself, so that is `paper`."""
+    """The papers plan each part separately, so `paper` holds the separate plans."""
     parts, names, plan = basis.law.parts(study), basis.law.listing.names, _best(study, basis.law)
     alone, costs = model.separate_optima(parts, study.stop_cost)
     baseline = sum(float((failure + study.stop_cost) / life.mean()) for life, _, failure in parts)
@@ -185,7 +185,7 @@ def today(answer: MachineAnswer) -> Practice | None:
 
 
 def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> np.ndarray:
-    """For a planned job, and for a failure. A machine's jobs on one day, or at one meter reading, share a stop."""
+    """The paid stops per planned job and per failure. A machine's jobs on one day or meter reading share a stop."""
     moments = np.floor(log.clock.time / log.clock.day + 1e-6) if log.clock.day else log.clock.time
     is_recent = log.clock.time > (since or -np.inf)
     planned, failed = (is_recent & (log.what == meaning) for meaning in (Meaning.RENEWED, Meaning.FAILED))

@@ -16,12 +16,13 @@ class Machine(Planned):
     parts: FileName = described("Table with the columns part, preventive_cost and failure_cost", "", ...)
     lives: FileName | None = described("Log of the jobs on all parts, in place of each part's shape and scale")
     stop_interval: Positive | None = described(
-        "Time between scheduled stops, which cost nothing more; planned work waits for one, or for a failure", "time"
+        "Time between scheduled stops; these stops are free, and planned work is done only at them or at failures",
+        "time",
     )
     next_stop_in: NonNegative | None = described(
         "Time from the end of the log to the next scheduled stop; one `stop_interval` if it is left out", "time"
     )
-    failure_cost_factor: Positive = described("Multiplies every part's failure cost; use it with --vary", "", 1.0)
+    failure_cost_factor: Positive = described("Factor on every part's failure cost; use it with --vary", "", 1.0)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -30,5 +31,5 @@ class Machine(Planned):
             if self.next_stop_in > (self.stop_interval or 0):
                 raise ValueError("`next_stop_in` is longer than `stop_interval`: correct one of them")
         if set(self.without_part or ()) - {"none"}:
-            raise ValueError("`without_part` cannot list machines, because all have the same parts: use `where`")
+            raise ValueError("all machines must have the same parts, so `without_part` cannot list any: use `where`")
         return self

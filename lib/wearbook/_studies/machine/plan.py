@@ -13,7 +13,7 @@ from wearbook.models._machine_simulation import Rule
 from wearbook.models._numerics import Array
 
 _MOST_DRAWS = 50
-_STOPS_AHEAD, _MOST_STOPS_AHEAD = 3, 50  # that are listed without a horizon, and with one
+_STOPS_AHEAD, _MOST_STOPS_AHEAD = 3, 50  # stops listed for a machine: without a horizon, and with one
 
 
 def present_ages(log: MachineFit) -> tuple[Array, Array, Array]:
@@ -24,7 +24,7 @@ def present_ages(log: MachineFit) -> tuple[Array, Array, Array]:
     for row, own in zip(ages, (table.columns for table in log.tables.values()), strict=True):
         serving = own["serving"] & (own["unit"] != "")
         np.fmax.at(row, np.searchsorted(machines, own["unit"][serving]), own["lower"][serving])
-    if not history or not history.clock.day:  # a part with no reading since its last job is new at the last reading
+    if not history or not history.clock.day:  # with meters, a part with no reading since its last job has age 0
         return machines, np.nan_to_num(ages), np.isnan(ages) & (history is None)
     return machines, np.nan_to_num(ages, nan=history.clock.now - history.clock.time.min()), np.isnan(ages)
 
@@ -34,7 +34,7 @@ def plan(answer: MachineAnswer, draws: Sequence[Assembly]) -> Plan | None:
     if not log:
         return None
     machines, ages, unknown = present_ages(log)
-    if not log.table.history:  # nothing suggests an age for a part that a table of lives leaves out
+    if not log.table.history:  # in a table of lives, a part that is not listed has no known age
         machines, ages = machines[~unknown.any(axis=0)], ages[:, ~unknown.any(axis=0)]
     if not machines.size:
         return None
@@ -81,7 +81,7 @@ def plan(answer: MachineAnswer, draws: Sequence[Assembly]) -> Plan | None:
 def _stops_ahead(
     rule: Rule, ages: Array, since: Array, horizon: float | None, names: Array
 ) -> tuple[list[list[Stop]], Array]:
-    """If nothing fails. Also when each part is first due; inf if it never is."""
+    """Each machine's planned stops if nothing fails, and the time until each part is first due (inf for never)."""
     stops: list[list[Stop]] = [[] for _ in since]
     now, due_in = np.zeros(since.size), np.full(ages.shape, np.inf)
     for count in range(1000):

@@ -1,1 +1,1 @@
-"""The plan for the units in service, which all questions that have one make in the same way."""
+"""The parts of a plan that several models share: remaining life, risk and the forecast."""

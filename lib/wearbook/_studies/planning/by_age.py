@@ -1,4 +1,4 @@
-"""Units of which only the age is known: their risk and remaining life."""
+"""The plan for units of which only the age is known: their risk, remaining life and planned replacements."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from wearbook._studies.planning.forecast import Jobs, forecast
 from wearbook.models._numerics import Array
 
 _MOST_LAWS, _MOST_AGES = 100, 200
-_GRID = np.union1d(np.geomspace(1e-8, 1e7, 1400), np.linspace(0, 2, 1000))  # in the greatest age of the table
-_SURE = 1e12  # a cumulative hazard that still leaves room for a small one to be added
+_GRID = np.union1d(np.geomspace(1e-8, 1e7, 1400), np.linspace(0, 2, 1000))  # multiples of the greatest age
+_SURE = 1e12  # a cumulative hazard that means certain failure, but to which a small number can still be added
 
 
 class Serving(NamedTuple):
@@ -28,7 +28,7 @@ class Serving(NamedTuple):
 
     @classmethod
     def of(cls, table: Table) -> "Serving":
-        """From lives, or from events, in which a unit's last row has its age."""
+        """The units in service in a table of lives or events. In events, a unit's last row gives its age."""
         columns, serving = table.columns, table.columns["serving"]
         if table.kind == "events":
             serving = serving & np.append(np.diff(columns["history"]) != 0, True)
@@ -41,7 +41,7 @@ class Serving(NamedTuple):
 
 @dataclass(frozen=True)
 class Hazards:
-    """The failures to be expected by each age, with a row for each law that the data allow."""
+    """The cumulative hazard at each age, with a row for each draw from the fit."""
 
     ages: Array
     values: Array
@@ -55,7 +55,7 @@ class Hazards:
         return cls(ages, np.maximum.accumulate(np.pad(values, ((0, 0), (1, 0))), axis=1))
 
     def at(self, ages: Array) -> Array:
-        """For every law."""
+        """The cumulative hazard at these ages, for every draw."""
         above = np.clip(np.searchsorted(self.ages, ages), 1, self.ages.size - 1)
         share = np.minimum((ages - self.ages[above - 1]) / (self.ages[above] - self.ages[above - 1]), 1)
         return self.values[:, above - 1] * (1 - share) + self.values[:, above] * share
@@ -80,7 +80,7 @@ class Hazards:
 def fleet_of(
     study: Planned, serving: Serving, hazards: Hazards, action: str, due_in: Array, stretch: Array = 1.0
 ) -> Fleet:
-    """The chances are the mean of the laws'. Many different ages are interpolated between a few hundred."""
+    """Risks and remaining lives, averaged over the draws. With over 200 different ages, they are interpolated."""
     ages = np.unique(serving.age)
     if ages.size > _MOST_AGES:
         ages = np.union1d(ages[:: ages.size * 2 // _MOST_AGES], np.linspace(ages[0], ages[-1], _MOST_AGES // 2))
@@ -96,7 +96,7 @@ def fleet_of(
         low += width * (failed_within(np.exp(low + width)) < shares)
     lives = np.exp([np.interp(serving.age, ages, each) for each in low.T + width / 2]).T
     risk = np.interp(serving.age, ages, failed_within(study.horizon or 0)[:, 0])
-    if np.any(stretch != 1):  # the horizon is then another span of age for each unit
+    if np.any(stretch != 1):  # the horizon then covers a different span of age for each unit
         few = Hazards(hazards.ages, hazards.values[:: 1 + risk.size // 20_000])
         risk = -np.expm1(few.at(serving.age) - few.at(serving.age + (study.horizon or 0) / stretch)).mean(axis=0)
     return Fleet(
@@ -119,9 +119,9 @@ class Rule(NamedTuple):
     together: bool = False  # by the calendar, whatever each part's age
     check_interval: float = 0.0  # if there is one, a failure waits for the next check
     damage: float = 0.0  # times the chance of failure in that interval
-    age_kept: float = 1.0  # by a repair
-    job_rate: float = 0.0  # at most, where repairs take back age
-    stretch: Array = 1.0  # of each unit's life, by its own conditions
+    age_kept: float = 1.0  # the share of the age that remains after a repair
+    job_rate: float = 0.0  # an upper bound on the jobs per unit time, for imperfect repair
+    stretch: Array = 1.0  # the factor by which each unit's own conditions multiply its life
 
 
 def plan_replacements(
@@ -131,7 +131,7 @@ def plan_replacements(
         return None
     hazards, horizon, work = Hazards.of(cumulatives, fit.observed_up_to), study.horizon or 0, None
     replace_at, stretch = (np.broadcast_to(each, serving.age.shape) for each in (rule.replace_at, rule.stretch))
-    # No part is older than the time since all like it were last replaced together.
+    # Under block replacement, the oldest part of each kind shows the time since the last block.
     kind, oldest = np.unique(stretch, return_inverse=True)[1], np.zeros(stretch.size)
     np.maximum.at(oldest, kind, rule.together * serving.age)
     due_in = np.maximum(replace_at - np.maximum(serving.age, oldest[kind]), 0)

@@ -1,4 +1,4 @@
-"""What a part's own readings say of its state, and how it wears on from there."""
+"""Estimate a part's state from its own readings, and simulate its further wear."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True)
 class Wearing:
-    """One law of wear, with the laws of Λ that go with it."""
+    """One degradation model, with its possible distributions of Λ."""
 
     process: Process
     scales: list[Life | TwoKinds]
@@ -48,7 +48,7 @@ class Wearing:
         return State(scale, rng.lognormal(0, self.process.size_spread, count), level, np.zeros(count))
 
     def worn(self, state: State, time: Array, rng: np.random.Generator) -> tuple[State, Array]:
-        """The parts that much later, and how long after the start each failed; inf if it did not."""
+        """The state after this further time, and the time until each part failed (inf if it did not fail)."""
         start, roughness = self.clock(state.age / state.scale), self.process.roughness
         mean = np.maximum(self.clock((state.age + time) / state.scale) - start, 1e-12)
         rise, distance = mean, (1 - state.level) / state.size
@@ -77,7 +77,7 @@ class Wearing:
 
 
 class Known:
-    """The normal law of each part's ln Λ, ln size and true wear, given its readings."""
+    """The joint normal distribution of each part's ln Λ, ln size and true wear, given its readings."""
 
     def __init__(self, law: Wearing, seen: Seen) -> None:
         self._law, self._seen = law, seen
@@ -86,7 +86,7 @@ class Known:
         self._mean, self._root = map(np.concatenate, zip(*found, strict=True))
 
     def draw(self, units: Array, rng: np.random.Generator) -> State:
-        """Their state now, given that none has failed."""
+        """Draw the present state of these parts, given that none has failed."""
         last, idle = self._seen.time[units, -1], (self._seen.now - self._seen.time[:, -1])[units]
         found, open_ = np.zeros((4, units.size)), np.arange(units.size)
         for _ in range(_TRIES):
@@ -117,7 +117,7 @@ def _posterior(law: Wearing, time: Array, wear: Array) -> tuple[Array, Array]:
         true = slopes.mT @ by_effects + rough + process.start_spread**2
         errors = max(process.reading_error, 1e-4) ** 2 + (process.growing_error * mean) ** 2 + 1e6 * unread
         expected = mean + ((centre - at)[:, None] @ slopes)[:, 0]
-        links = np.concatenate([by_effects, true[:, -1:]], axis=1)  # of the three unknowns with the readings
+        links = np.concatenate([by_effects, true[:, -1:]], axis=1)  # covariances of unknowns and readings
         gains = np.linalg.solve(true + errors[:, None] * np.eye(places.size), links.mT).mT
         found = np.column_stack([np.tile(centre, (len(time), 1)), expected[:, -1]])
         found += np.vecdot(gains, (wear - expected)[:, None])

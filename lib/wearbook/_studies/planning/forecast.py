@@ -1,4 +1,4 @@
-"""The work of a fleet over a horizon, by simulating it many times under each law that the data allow."""
+"""Forecast a fleet's work over the horizon, by simulating the fleet many times under each draw from the fit."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -12,16 +12,16 @@ from wearbook._studies.common.plan import Forecast, Period
 from wearbook.models._numerics import Array
 
 PERIODS = 12
-MOST_ROUNDS = 3000  # of jobs on one unit, beyond which the long-run cost says all
-_STEPS, _MOST_STEPS = 1e6, 5e6  # simulated in all: as a rule, and for a large fleet
-_FEWEST_RUNS = 200  # of the whole fleet, under all laws together
-_MANY_SPARES = 100  # from which their number is normal
+MOST_ROUNDS = 3000  # with more jobs than this on one unit, the long-run cost is enough
+_STEPS, _MOST_STEPS = 1e6, 5e6  # the total of simulated steps: usually, and for a large fleet
+_FEWEST_RUNS = 200  # of the whole fleet, under all draws together
+_MANY_SPARES = 100  # from this many spares, a normal approximation is used
 
 
 class Jobs(NamedTuple):
-    """One round of work. The cost and the counts are for each owner, or for all alike."""
+    """One round of work. The cost and the counts are arrays with an entry for each owner, or scalars."""
 
-    owner: Array  # places among the units that are simulated
+    owner: Array  # indices of the simulated units
     time: Array  # from now
     cost: Array
     failures: Array = 0
@@ -30,13 +30,13 @@ class Jobs(NamedTuple):
     used: Array = ()  # for a machine: a row for each of its parts, true where the owner needs a new one
 
 
-Simulation = Callable[[int, Array, np.random.Generator], Iterable[Jobs]]  # under that law, for those units
+Simulation = Callable[[int, Array, np.random.Generator], Iterable[Jobs]]  # takes a draw's index, and the units
 
 
 def forecast(
     study: Planned, simulate: Simulation, laws: int, counts: Array, rounds: float, parts: Sequence[str] = ()
 ) -> Forecast | None:
-    """`rounds` is about how many the simulation takes. A large fleet is simulated by a sample of its units."""
+    """`rounds` is the approximate number of jobs on one unit. A sample of units represents a large fleet."""
     if rounds > MOST_ROUNDS:
         return None
     horizon, rng, total, rounds = known(study.horizon), np.random.default_rng([study.seed, 9]), counts.sum(), rounds + 1
@@ -76,7 +76,7 @@ def forecast(
 
 
 def _enough(totals: Array, weight: float, confidence: float, spares: float) -> float:
-    """From a row of runs for each law. Doubt about the law grows with the fleet, and chance only as its root."""
+    """A quantile of the runs (a row for each draw). Fit error scales with `weight`, and chance with its square root."""
     if weight == 1 and (spares < _MANY_SPARES or totals.size > 2000):
         return float(np.quantile(totals, confidence, method="inverted_cdf"))
     chance = totals.var(axis=1, ddof=1).mean()

@@ -1,4 +1,4 @@
-"""What a report says of a plan."""
+"""The sentences and tables of a report's plan."""
 
 import math
 from collections.abc import Iterator
@@ -6,18 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from wearbook._studies.common.keys import Planned, Study
-from wearbook._studies.common.plan import Forecast, Plan
+from wearbook._studies.common.plan import Forecast, Plan, planned_job
+from wearbook._studies.common.wording import joined
 from wearbook._text.markdown import Block, Exhibit, exhibit
 from wearbook._text.words import counted, listed, number, percent
 
 _SHOWN = 10
 _TAKEN_AS_SERVING = {
-    "lives": "Every part that has not failed, and that the table does not show to have been taken out, is taken to be "
-    "in service.",
-    "events": "Each unit is taken to be as old as at the end of its record, and its life is the time to its next "
-    "failure.",
-    "readings": "Each part is judged by its own readings. One whose last reading has reached the failure limit is "
-    "taken to have failed, and is left out.",
+    "lives": "A part counts as in service unless the table shows that it failed or was removed.",
+    "events": "Each unit has the age at which its record ends. Its life left is the time to its next failure.",
+    "readings": "Each part's plan uses its own readings. Parts that have reached the failure limit are left out.",
 }
 
 
@@ -26,40 +24,46 @@ def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
     if not isinstance(study, Planned) or not study.horizon or study.model == "wear":
         return
     if not plan:
-        yield "`horizon` has no effect, since no table shows units that are still in service."
+        yield "`horizon` has no effect, because no table shows units that are still in service."
     elif not plan.forecast:
-        yield "`horizon` spans thousands of jobs on each unit, so there is no forecast: go by the long-run cost."
+        yield "`horizon` covers thousands of jobs on each unit, so there is no forecast. Use the long-run cost."
+
+
+def _in_service(plan: Plan, noun: str) -> str:
+    return f"The table shows {counted(plan.in_service, noun)} in service{f' on {plan.date_in(0)}' * bool(plan.today)}."
+
+
+def _caption(rows: int) -> str:
+    return f"The {_SHOWN} most urgent; plan.xlsx lists them all." if rows > _SHOWN else "The most urgent first."
 
 
 def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
-    fleet, units = plan.fleet, study.units
-    when = f" on {plan.date_in(0)}" * bool(plan.today)
-    said = [f"The table shows {counted(fleet.number.sum(), 'unit')} in service{when}."]
-    for action in ("replace", "inspect"):
+    fleet, units, said = plan.fleet, study.units, [_in_service(plan, "unit")]
+    jobs = {"replace": planned_job(vars(study)), "inspect": ("inspect", "inspection")}
+    for action, (verb, _) in jobs.items():
         if due := fleet.number[(fleet.action == action) & (fleet.due_in == 0)].sum():
-            said.append(f"{action.capitalize()} {number(due, 12)} now.")
+            said.append(f"{verb.capitalize()} {counted(due, 'unit')} now.")
     if (coming := fleet.due_in[(fleet.due_in > 0) & (fleet.due_in < np.inf)]).size:
-        job = "replacement" if fleet.action[fleet.due_in == coming[0]][0] == "replace" else "inspection"
+        job = jobs[fleet.action[fleet.due_in == coming[0]][0]][1]
         said.append(f"The next {job} {'after that ' * (len(said) > 1)}is due in {units.time(coming[0])}.")
     elif len(said) == 1:
         said.append("No planned work is due.")
     yield " ".join([*said, *(_TAKEN_AS_SERVING[kind] for kind in study.tables)])
     yield _table(study, plan)
     if not study.horizon:
-        yield "Give `horizon`, a span of time, to get each unit's risk and the fleet's work, spares and budget."
+        yield "Give `horizon`, the period of the plan, to get each unit's risk and the fleet's work, spares and budget."
 
 
 def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
-    """For whole machines."""
+    """The next stop of each of the most urgent machines."""
     units, interval = study.units, getattr(study, "stop_interval", None)
     due = [each.ahead[0].due_in for each in plan.stops if each.ahead]
-    today = f" on {plan.date_in(0)}" * bool(plan.today)
-    said = [f"The table shows {counted(plan.in_service, 'machine')} in service{today}."]
+    said = [_in_service(plan, "machine")]
     if overdue := due.count(0):
         said.append(f"Stop {counted(overdue, 'machine')} now, or as soon as you can.")
     if interval:
         first = getattr(study, "next_stop_in", None)
-        guess = f"taken to be in {units.time(interval)}. Give `next_stop_in` if it comes sooner"
+        guess = f"assumed to be in {units.time(interval)}. Give `next_stop_in` if it comes sooner"
         said.append(f"The next scheduled stop is {guess if first is None else f'in {units.time(first)}'}.")
     yield " ".join(said if due else [*said, "No planned work is due."])
     rows = []
@@ -67,18 +71,15 @@ def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
         due_in, parts = ahead[0] if ahead else (math.inf, [])
         rows.append([unit, _when(plan, due_in), listed(parts, 20) or "none", listed(if_stopped_now, 20) or "none"])
     when = "Next stop" if plan.today else f"Next stop in ({units.time_label})"
-    caption = (
-        f"The {_SHOWN} most urgent; plan.xlsx lists them all." if plan.in_service > _SHOWN else "The most urgent first."
-    )
-    yield exhibit(["Machine", when, "Replace then", "If it fails today, also replace"], rows, caption)
+    yield exhibit(["Machine", when, "Replace then", "If it fails today, also replace"], rows, _caption(plan.in_service))
     if not study.horizon:
-        yield "Give `horizon`, a span of time, to get the fleet's work, spares and budget."
+        yield "Give `horizon`, the period of the plan, to get the fleet's work, spares and budget."
 
 
 def spares_by_part(study: Planned, work: Forecast) -> Iterator[Block]:
     if parts := work.get("parts"):
         headings = ["Part", "Expected use", f"Enough, with {percent(study.confidence)} confidence"]
-        caption = "Each stock is enough by itself, so together they exceed the total above."
+        caption = "Each part needs its own safety margin, so these stocks add up to more than the total above."
         yield exhibit(headings, [list(each.values()) for each in parts], caption)
 
 
@@ -94,15 +95,14 @@ def _table(study: Planned, plan: Plan) -> Exhibit:
     shown = (each[:_SHOWN].tolist() for each in fleet)
     for unit, count, age, action, due_in, risk, lives, _ in zip(*shown, strict=True):
         name, (low, median, high) = unit + f" (×{count:,.0f})" * (count > 1), lives
+        action = planned_job(vars(study))[0] if action == "replace" else action
         row = [name, age, action, _when(plan, due_in), median, f"{number(low, 2)} to {number(high, 2)}", _chance(risk)]
         rows.append(row[: len(headings)])
     if not np.isnan(fleet.reading).any():
         headings.insert(2, f"Last reading{f' ({study.units.reading_unit})' * bool(study.units.reading_unit)}")
         rows = [[*row[:2], number(last, 4), *row[2:]] for row, last in zip(rows, fleet.reading.tolist(), strict=False)]
-    is_cut = fleet.unit.size > _SHOWN
-    caption = f"The {_SHOWN} most urgent; plan.xlsx lists them all." if is_cut else "The most urgent first."
-    caption += f" Life left{' and risk are' if study.horizon else ' is'} for a unit that is left alone."
-    return exhibit(headings, rows, caption)
+    note = f"Life left{' and risk assume' if study.horizon else ' assumes'} that no planned work is done."
+    return exhibit(headings, rows, f"{_caption(fleet.unit.size)} {note}")
 
 
 def _chance(risk: float) -> str:
@@ -110,18 +110,17 @@ def _chance(risk: float) -> str:
 
 
 def work_ahead(study: Planned, work: Forecast) -> str:
-    units = study.units
+    units, job = study.units, planned_job(vars(study))[1]
 
     def about(count: float, noun: str) -> str:
         return counted(float(f"{round(count, 2):.{2 if count < 100 else 3}g}"), noun)
 
     jobs = [about(work["failures"], "failure")]
-    jobs += [about(work["planned"], "planned replacement")] * (study.model != "inspection")
+    jobs += [about(work["planned"], f"planned {job}")] * (study.model != "inspection")
     jobs += [about(work["inspections"], "inspection")] * bool(work["inspections"])
-    listing = " and ".join(filter(None, [", ".join(jobs[:-1]), jobs[-1]]))
     return (
-        f"Under this advice, over the next {units.time(study.horizon or 0)}, expect {listing}, at a cost of "
+        f"If you follow this advice, expect {joined(jobs)} in the next {units.time(study.horizon or 0)}, at a cost of "
         f"{units.money(work['cost'])}. With {percent(study.confidence)} confidence, {counted(work['spares'], 'spare')} "
-        f"and a budget of {units.money(work['budget'])} will do. That counts a part or a repair kit for each failure "
-        "and each replacement, and allows for chance and for doubt about the fit."
+        f"and a budget of {units.money(work['budget'])} are enough. One spare is a part or a repair kit, for a failure "
+        f"or a planned {job}. The margins cover random variation and the uncertainty of the fit."
     )

@@ -24,7 +24,7 @@ SENSITIVE = ("new_cost", "repair_cost", "damage", "machine_cost", "check_interva
 
 
 class Published(TypedDict):
-    """All None if a new element never earns its price back."""
+    """All values are None if a new element never pays back its price."""
 
     delta_c: float | None
     payback_time: float | None
@@ -85,7 +85,7 @@ def decide(study: Replacement, rate: model.Rate, **precision: int) -> Recommende
 
 
 def cost_of(study: Replacement, rate: model.Rate, decision: Mapping[str, Any], **precision: int) -> float:
-    """Replacements fall on checks, so an age is costed at the nearest one."""
+    """A replacement happens only at a check, so the age is rounded to the nearest check."""
     interval, cost, repair, damage = costs_of(study)
     if decision["replace_at"] is None:
         return model.never_replacing(rate, interval, repair, damage)

@@ -8,7 +8,7 @@ from wearbook._studies.common.question import Quantity, Rank, rank_against
 from wearbook._studies.replacement.answer import ReplacementAnswer
 from wearbook._studies.replacement.keys import Replacement
 from wearbook._text.markdown import Block, exhibit
-from wearbook._text.words import Units, counted, number, percent
+from wearbook._text.words import counted, number, percent
 from wearbook.models import replacement as model
 
 
@@ -18,7 +18,7 @@ def quantities(study: Replacement) -> list[Quantity]:
 
 
 def rank(result: Mapping[str, Any]) -> Rank:
-    """Never replacing would in the end mean a failure at every check: so large a saving would top every ranking."""
+    """Rank against the paper's age. Never replacing ends in a failure at every check, which inflates the saving."""
     best, plain = result["recommended"], rank_against("never replacing", result)
     if best["replace_at"] and (amount := best["saving_over_paper"]) is not None:
         return Rank(amount, amount / result["paper"]["cost_rate"], plain.unit, "the paper's break-even age")
@@ -47,46 +47,40 @@ def summary(answer: ReplacementAnswer) -> str:
     if gain := recommended["saving_over_paper"]:
         share = percent(gain / known(paper["cost_rate"]))
         return f"{text}, {share} less than at the paper's break-even age of {units.time(known(paper['replace_at']))}."
-    return f"{text}; never replacing it would in the end cost {units.rate(recommended['baseline_cost_rate'])}."
+    return f"{text}. Never replacing it would eventually cost {units.rate(recommended['baseline_cost_rate'])}."
 
 
 def warnings(answer: ReplacementAnswer) -> Iterator[str]:
     study, rate, age = answer.study, answer.law, answer.recommended["replace_at"]
     if study.fleet_size > 1:
         yield (
-            f"The paper's fleet rule counts the failures of {study.fleet_size} elements against the price of one, "
-            "which makes its payback time too short. The recommendation is worked out for one machine."
+            f"The paper's fleet rule compares the failures of {study.fleet_size} elements with the price of one, "
+            "so its payback time is too short. The recommendation is computed for one machine."
         )
     chance = model.failure_probability(rate(age or rate.wearout_start), study.check_interval)
     if chance > 0.5:
         yield (
-            f"A failure between two checks is {percent(float(chance))} likely{' by the replacement age' * bool(age)}. "
-            "The model counts at most one in each interval, so check more often or check the units of the rate."
+            f"The chance of a failure between two checks is {percent(float(chance))}{' at replacement' * bool(age)}. "
+            "The model counts at most one failure in an interval. Verify the units of the rate, or check more often."
         )
-    if isinstance(rate, model.TabulatedRate) and study.rates:
-        yield from _beyond_the_table(rate, age, answer.paper["replace_at"], study.units)
-
-
-def _beyond_the_table(rate: model.TabulatedRate, age: float | None, paper_age: float | None, units: Units) -> list[str]:
-    if age is None or age > rate.times[-1]:
-        subject = "the decision"
-    elif paper_age is not None and paper_age > rate.times[-1]:
-        subject = "the paper's break-even age, though not the recommendation,"
-    else:
-        return []
-    per = units.one_time_unit
-    how = f"rising by {number(rate.final_slope)} per {per} in each {per}" if rate.final_slope else "staying level"
-    return [
-        f"The table of rates ends at {units.time(rate.times[-1])}, and {subject} rests on extrapolation: "
-        f"beyond that age the rate is taken as {how}."
-    ]
+    if not isinstance(rate, model.TabulatedRate) or not study.rates:
+        return
+    end, per = rate.times[-1], study.units.one_time_unit
+    is_beyond = age is None or age > end
+    if is_beyond or (answer.paper["replace_at"] or 0) > end:
+        subject = "the decision" if is_beyond else "the paper's break-even age (but not the recommendation)"
+        how = f"rise by {number(rate.final_slope)} per {per} in each {per}" if rate.final_slope else "stay constant"
+        yield (
+            f"The table of rates ends at {study.units.time(end)}, so {subject} depends on extrapolation. "
+            f"Beyond that age, the failure rate is assumed to {how}."
+        )
 
 
 def never_replacing(answer: ReplacementAnswer) -> Iterator[Block]:
     if answer.recommended["replace_at"] is not None:
         cost = answer.study.units.rate(answer.recommended["baseline_cost_rate"])
         yield (
-            f"Never replacing would in the end cost {cost}, if the failure rate kept to its law at every age. "
+            f"Never replacing would eventually cost {cost}, if the failure rate followed the same curve at every age. "
             "A machine that is retired sooner never comes near that figure."
         )
 
@@ -100,14 +94,18 @@ def comparison(answer: ReplacementAnswer) -> Iterator[Block]:
     ]
     yield exhibit(("Method", f"Replace at ({units.time_label})", f"Cost ({units.rate_label})"), rows)
     if paper["cost_rate"] is None or paper["delta_c"] is None or paper["payback_time"] is None:
-        yield "By the paper's rule a new element never earns its price back."
+        yield "By the paper's rule, a new element never earns its price back."
         return
     extra = f"costs {percent(paper['cost_rate'] / best['cost_rate'] - 1)} more" if best["cost_rate"] else "costs more"
     yield (
-        f"By the paper's rule a new element saves {units.money(paper['delta_c'])} in each interval between checks, and "
-        f"so earns its price back in {units.time(paper['payback_time'])} from the start of wear-out. That says when a "
-        "replacement has paid for itself, which need not be when it is cheapest: "
-        + (f"here it {extra}." if best["saving_over_paper"] else "here the two fall on the same check.")
+        f"By the paper's rule, a new element saves {units.money(paper['delta_c'])} in each interval between checks. It "
+        f"earns its price back {units.time(paper['payback_time'])} after wear-out starts. This break-even age is not "
+        "always the age with the lowest cost. "
+        + (
+            f"Here the break-even age {extra}."
+            if best["saving_over_paper"]
+            else "Here both ages fall on the same check."
+        )
     )
 
 

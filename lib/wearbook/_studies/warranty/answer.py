@@ -87,7 +87,7 @@ def batch_cost(study: Warranty, product: Product, reliability: Array) -> Array:
 
 
 def claim_price(study: Warranty, product: Product, today: float, advised: float) -> float:
-    """What the cost law saves for each claim that is avoided between these two reliabilities."""
+    """The saving for each avoided claim that the cost model implies, between these two reliabilities."""
     if product.gamma is not None:
         return study.claim_cost + product.build_cost * advised**product.gamma
     advised = advised if abs(advised - today) > 1e-6 else today * (1 - 1e-6)

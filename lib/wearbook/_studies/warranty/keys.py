@@ -26,7 +26,7 @@ def _listed(value: Any) -> Any:
 
 
 class Warranty(Study):
-    """How reliable to build a product under warranty."""
+    """How reliable a product under warranty should be."""
 
     ASKED_WITH: ClassVar = {
         "quotes": ("repair_cost", "beta"),
@@ -34,27 +34,29 @@ class Warranty(Study):
     }
     STANDS_IN_FOR: ClassVar = {"quotes": ("build_cost", "alpha", "gamma"), "returns": ("current_reliability",)}
 
-    remedy: Annotated[Literal["repair", "replace"], CHOICE] = described("What a claim gets: repair or replace", "", ...)
+    remedy: Annotated[Literal["repair", "replace"], CHOICE] = described(
+        "Remedy for a claim: repair or replace", "", ...
+    )
     build_cost: Positive | None = described("a: cost of building one unit that never fails", "money")
     batch_size: Count = described("N₁: units sold", "units", 1)
-    min_reliability: Probability = described("Lowest reliability over the term that may be sold", "probability", ...)
+    min_reliability: Probability = described("Lowest allowed reliability over the warranty term", "probability", ...)
     max_reliability: Probability = described("Highest reliability that can be built", "probability", 1.0)
-    alpha: Exponent | None = described("α of the build cost a·p^α (repair)")
-    repair_cost: Positive | None = described("b of the service cost b/p^β for each unit sold (repair)", "money")
-    beta: Exponent | None = described("β of that service cost (repair)")
-    gamma: Exponent | None = described("γ of the build cost a·p^γ (replace)")
-    claim_cost: NonNegative = described("s: handling and goodwill for each claim (replace)", "money", 0.0)
+    alpha: Exponent | None = described("Exponent α of the build cost a·p^α (repair)")
+    repair_cost: Positive | None = described("b in the service cost b/p^β for each unit sold (repair)", "money")
+    beta: Exponent | None = described("Exponent β of the service cost b/p^β (repair)")
+    gamma: Exponent | None = described("Exponent γ of the build cost a·p^γ (replace)")
+    claim_cost: NonNegative = described("s: cost of handling and goodwill for each claim (replace)", "money", 0.0)
     warranty_term: Positive | None = described("Length of the warranty", "time")
     other_terms: Annotated[list[Positive], Field(max_length=100), BeforeValidator(_listed)] | None = described(
-        "Other terms over which to state the reliability, as [3, 5]", "time"
+        "Other warranty lengths for which to report the reliability, as in [3, 5]", "time"
     )
-    current_reliability: Probability | None = described("Today's reliability over the term, to compare", "probability")
+    current_reliability: Probability | None = described("Today's reliability over the warranty term", "probability")
     quotes: FileName | None = described("Table of build costs, in place of build_cost and alpha or gamma")
     returns: FileName | None = described("Table of returns, in place of current_reliability; adds a claims forecast")
     return_ages: Annotated[Literal["interval", "exact"], CHOICE] = described(
-        "A return at age 3 failed since the age before (interval) or at 3 (exact)", "", "interval"
+        "When a returned unit failed: since the previous age (interval), or at the listed age (exact)", "", "interval"
     )
-    cost_per_claim: NonNegative | None = described("Whole cost of one claim, for the reserve", "money")
+    cost_per_claim: NonNegative | None = described("Total cost of one claim, for the warranty reserve", "money")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,7 +70,7 @@ class Warranty(Study):
             if self.gives(key):
                 self._need("warranty_term", reason=f"for `{key}`")
         if self.returns is None:
-            self._forbid("return_ages", "cost_per_claim", reason="counts only with a `returns` table")
+            self._forbid("return_ages", "cost_per_claim", reason="is used only with a `returns` table")
         if self.min_reliability > self.max_reliability:
             raise ValueError("`min_reliability` is above `max_reliability`: swap or correct them")
         return self

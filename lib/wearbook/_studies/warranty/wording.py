@@ -56,18 +56,18 @@ def _decision(answer: WarrantyAnswer) -> str:
 def warnings(answer: WarrantyAnswer) -> Iterator[str]:
     paper, recommended, published = answer.paper, answer.recommended, percent(answer.paper["reliability"])
     if paper["kind"] == "maximum":
-        yield f"The paper's optimum, 2γ/(γ + 1) = {published}, is where its cost is highest, not lowest. Do not use it."
+        yield f"The paper's optimum, 2γ/(γ + 1) = {published}, gives the highest cost, not the lowest. Do not use it."
     if 1 < paper["reliability"] < math.inf:
         yield f"The paper's formula gives {published}, which is above 100% and so is not a probability."
     if recommended["at_bound"] == "min_reliability":
         yield (
-            "The cheapest choice is the lower end of the allowed range, so `min_reliability` decides it, not a balance "
-            "of costs. The model counts no lost sales or reputation."
+            "The cheapest choice is the lower end of the allowed range, so the answer is simply `min_reliability`. "
+            "The model does not count lost sales or damage to your reputation."
         )
     if recommended["reliability"] == 1:
         yield (
-            "The cheapest choice is the upper end of the range, a product that never fails. The cost law prices that "
-            "at a finite sum: set `max_reliability` to the best that can really be built."
+            "The cheapest choice is the upper end of the range, a product that never fails. That is not realistic. "
+            "Set `max_reliability` to the best that can really be built."
         )
     yield from _two_prices(answer)
     low, high = quotes.quoted_range if (quotes := answer.fit(QuotesFit)) else (0, 1)
@@ -76,12 +76,12 @@ def warnings(answer: WarrantyAnswer) -> Iterator[str]:
         if not low <= value <= high:
             yield (
                 f"{name}, {percent(value)}, is outside the quoted range of {percent(low)} to {percent(high)}, so "
-                "its cost rests on the cost law alone. Ask for a quote near it."
+                "its cost is an extrapolation. Ask for a quote near that reliability."
             )
 
 
 def _two_prices(answer: WarrantyAnswer) -> Iterator[str]:
-    """The decision and the reserve each put a price on a claim."""
+    """Warn if the decision and the reserve use different prices for a claim."""
     study, best, stated = answer.study, answer.recommended, answer.study.cost_per_claim
     today = best.get("current_reliability")
     if stated is None or today is None:
@@ -92,8 +92,8 @@ def _two_prices(answer: WarrantyAnswer) -> Iterator[str]:
         source = "`repair_cost` and `beta`" if study.remedy == "repair" else "a new unit and `claim_cost`"
         outcome = f"{'save' if saving > 0 else 'lose'} {units.money(abs(saving))}"
         yield (
-            f"Two inputs disagree on what a claim costs: the decision counts about {units.money(implied)}, through "
-            f"{source}, and the reserve {units.money(stated)}, the `cost_per_claim`. "
+            f"Two inputs disagree on what a claim costs. The decision uses about {units.money(implied)}, from "
+            f"{source}. The reserve uses {units.money(stated)}, the `cost_per_claim`. "
             + f"At {units.money(stated)} the advised change would {outcome}. " * (best["reliability"] != today)
             + "Correct one of them before you act."
         )
@@ -108,15 +108,15 @@ def comparison(answer: WarrantyAnswer) -> Iterator[Block]:
         rows.append((method, reliability, side.cost and number(side.cost, _cost_digits(answer))))
     yield exhibit(("Method", "Reliability", f"Cost of the batch ({study.units.money_label})"), rows)
     if paper["kind"] == "maximum":
-        claim = study.units.money(study.claim_cost)
+        note = f" The paper's figure omits the handling cost of {study.units.money(study.claim_cost)} for each claim."
         yield (
-            "The paper sets the slope of its cost to zero and calls that point the optimum. It is the top of the "
-            "curve, so we compare both ends of the allowed range and any valley between them."
-            + f" The paper's figure leaves out the {claim} that each claim costs to handle."
+            "The paper sets the slope of its cost to zero and calls that point the optimum. But that point is a "
+            "maximum. We compare both ends of the allowed range, and any minimum between them."
+            + note
             * bool(study.claim_cost)
         )
     elif paper["feasible"]:
-        yield "The paper's formula is a true minimum and lies in the allowed range, so it is what we recommend."
+        yield "The paper's formula is a true minimum and lies in the allowed range, so we recommend it."
     else:
         yield "The paper's formula is a true minimum, but outside the allowed range, so we recommend the nearest end."
 
@@ -127,7 +127,7 @@ def terms(answer: WarrantyAnswer) -> Iterator[Block]:
         yield Heading("Other warranty terms" if best["other_terms"] else "The failure rate to design for")
         meaning = f"one failure in {units.time(1 / rate)} of use" if rate else "no failure at all"
         needed = f"{number(rate)} per {units.one_time_unit}"
-        yield f"If failures come at a constant rate, this reliability needs that rate to be {needed}: {meaning}."
+        yield f"If the failure rate is constant, it must be {needed} to give this reliability. That means {meaning}."
         if others := {row["term"]: row["reliability"] for row in best["other_terms"] or ()}:
             rows = sorted(({known(answer.study.warranty_term): best["reliability"]} | others).items())
             yield exhibit((f"Term ({units.time_label})", "Reliability"), ((term, percent(p)) for term, p in rows))

@@ -25,12 +25,12 @@ from wearbook.models._wear_survey import choice_counts, survey
 
 _COSTS = ("replacement_cost", "failure_loss", "inspection_cost")
 SENSITIVE = (*_COSTS, "speed_mean", "speed_cv", "wear_variance", "reading_error")
-TRIAL_ERROR = 0.02  # the reading error, as a share of the whole wear, against which a limit is tried
+TRIAL_ERROR = 0.02  # a limit is tested with this reading error, as a share of the total wear
 _MOST_NOISY_READINGS = 5e8
 
 
 class Published(TypedDict):
-    """All None if no interval is given or recommended."""
+    """All values are None if no interval is given or recommended."""
 
     control_limit: float | None
     inspection_interval: float | None
@@ -118,7 +118,7 @@ def decide(study: Wear, law: AnyWear, quick: bool = False) -> Recommended:
 
 
 def reconsider(study: Wear, law: AnyWear, _: Recommended) -> Recommended:
-    """Only `wear_law: power` comes here, and its cost interval is for the cost of each resample's own best policy."""
+    """Used only for `wear_law: power`. Unlike in other models, the cost is that of the resample's own best policy."""
     return decide(study, law, quick=True)
 
 
@@ -139,7 +139,7 @@ def cost_of(study: Wear, law: AnyWear, decision: Mapping[str, Any]) -> float | N
 
 
 def policy_cost(study: Wear, law: AnyWear, interval: float, limit: float, reading_error: float | None = None) -> float:
-    """Of any policy. `reading_error`, a share of the whole wear, is the law's own unless it is given."""
+    """The cost rate of any policy. `reading_error`, a share of the total wear, replaces the model's own if given."""
     if isinstance(law, PowerWear):
         case = exact.problem(study, law)
         ratio = model.life_ratio(limit, law.wear_exponent, study.failure_limit, law.initial_value)
@@ -205,13 +205,13 @@ def _counts(study: Wear, law: AnyWear, best: Recommended, horizon: float) -> tup
 
 
 def _published(study: Wear, law: AnyWear, best: Recommended) -> Published:
-    """The paper searches the limit at a given interval: here the study's own, or else the best under its own law."""
+    """The paper finds the best limit for a given interval: the study's, or else the best under the paper's model."""
     if isinstance(law, PowerWear):
         paper = _simulation(study, law, study.inspection_interval or best["inspection_interval"])
     else:
         try:
             exact.problem(study, law.paper)
-        except InputError:  # its law of the speed gives an endless mean life
+        except InputError:  # the paper's distribution of the speed gives an infinite mean life
             interval = None
         else:
             interval = study.inspection_interval or decide(study, law.paper)["inspection_interval"]

@@ -1,4 +1,4 @@
-"""A wear study under the paper's law, whose cost is exact; and quick answers to it for resamples."""
+"""A wear study under the paper's degradation model: its exact cost, and fast approximations for resamples."""
 
 import math
 from functools import lru_cache
@@ -34,12 +34,10 @@ def costs_in(study: Wear) -> model.Costs:
 def problem(study: Wear, law: PowerWear) -> Problem:
     start, end, exponent = law.initial_value, study.failure_limit, law.wear_exponent
     if start == end:
-        raise InputError(
-            "`failure_limit` equals `initial_value`, so a new part has already failed: correct one of them"
-        )
+        raise InputError("`failure_limit` equals `initial_value`, so a new part has already failed: correct either")
     log_scale = math.log(abs(end - start) / law.speed_mean) / exponent
     if abs(log_scale) > 200:
-        raise InputError("`speed_mean` and `failure_limit` give a life too far from 1 to compute: check their units")
+        raise InputError("`speed_mean` and `failure_limit` give an extremely long or short life: check their units")
     life = model.Life(exponent, law.speed_cv, law.speed_law, math.exp(log_scale))
     limit, interval = study.control_limit, study.inspection_interval
     if limit is not None and not 1e-6 < (limit - start) / (end - start) <= 1:
@@ -53,7 +51,7 @@ def problem(study: Wear, law: PowerWear) -> Problem:
             f"of at least 1/{_MOST_INSPECTIONS_IN_A_LIFE} of that, in the same unit"
         )
     if study.reading_error > abs(end - start):
-        raise InputError("`reading_error` is more than the whole wear of a part: write it in the unit of the readings")
+        raise InputError("`reading_error` is more than the total wear of a part: write it in the unit of the readings")
     ratio = None if limit is None else model.life_ratio(limit, exponent, end, start)
     return Problem(life, costs_in(study), interval, ratio, study.reading_error / abs(end - start))
 
@@ -67,7 +65,7 @@ def cycle_of(case: Problem, policy: model.Policy) -> model.Cycle:
 def rough_policy(case: Problem) -> model.Policy:
     """The best policy for a nearby problem on a lattice, so that hundreds of resamples share a few searches.
 
-    Counted in median lives, a Weibull or lognormal life depends on its spread alone, and a gamma life nearly so.
+    In units of the median life, a Weibull or lognormal life depends only on its spread. A gamma life nearly does.
     """
     step = 0.15 if case.reading_error else 0.06
     life, median = case.life, float(case.life.quantile(0.5))
@@ -83,7 +81,7 @@ def rough_policy(case: Problem) -> model.Policy:
 
 
 def rough_cycle(case: Problem, policy: model.Policy) -> model.Cycle:
-    """Reading error makes a cycle slow to work out, so resamples share these too, on a finer lattice."""
+    """With reading error a cycle is slow to compute, so resamples also share cycles, on a finer lattice."""
     if not case.reading_error or case.interval or case.ratio or not 0 < policy.interval < math.inf:
         return cycle_of(case, policy)
     life, median = case.life, float(case.life.quantile(0.5))

@@ -1,4 +1,4 @@
-"""What to do with each part that is in place, judged by its own readings."""
+"""What to do with each part in service, based on its own readings."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ def plan(answer: WearAnswer, resamples: Sequence[AnyWear]) -> Plan | None:
     if not names.size:
         return None
     laws, rng = _laws(study, fit, resamples), np.random.default_rng([study.seed, 10])
-    # Many parts leave little doubt about the law, so a few of its draws serve.
+    # With many parts the fit is nearly certain, so a few draws are enough.
     stride = int(np.clip(names.size / 200, 1, max(len(laws) // 5, 1)))
     laws = laws[stride // 2 :: stride]
     known, draws = [Known(law, seen) for law in laws], math.ceil(np.clip(2e5 / names.size, 200, 1000) / len(laws))

@@ -52,7 +52,7 @@ def replay(paths: Paths, study: Wear, interval: float, control_limit: float) -> 
 
 
 def _safe_limit(start: float, whole: float, wear: float, reading_error: float) -> float | None:
-    """A round reading, one reading error short of this wear; None if that leaves no wear at all."""
+    """A rounded limit that is one reading error before this wear. None if that limit allows no wear at all."""
     sign, decimals = math.copysign(1, whole), -math.floor(math.log10(abs(whole) / 30))
     steps = math.ceil((sign * (start + whole * wear) - reading_error) * 10.0**decimals - 1e-6) - 1
     limit = round(sign * steps / 10.0**decimals, decimals)

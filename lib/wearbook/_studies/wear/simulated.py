@@ -1,4 +1,4 @@
-"""A wear study under any other law, whose cost is simulated."""
+"""A wear study under any degradation model other than the paper's. Its cost is simulated."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,9 +19,9 @@ from wearbook.models._wear_search import NEXT_TO_NOTHING
 from wearbook.models._wear_survey import DENSEST, NOISE
 
 _MOST_ROUGHNESS = 0.5
-# The error of the laws, as measured on simulated wear of other kinds. The first two are in logarithms.
+# Model error, measured on simulated wear of other kinds: standard deviations of the log risk and the log cost.
 _TAIL_ERROR, COST_ERROR = 0.3, 0.015
-_UNSEEN_FAILURES = 0.04  # of a kind that no law foresees, among as many parts as the table has
+_UNSEEN_FAILURES = 0.04  # expected failures of a kind that no model predicts, among as many parts as the table has
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class GivenWear:
 
     @property
     def paper(self) -> PowerWear:
-        """The paper's law with the same mean and variance of wear, at the age when the mean reaches failure."""
+        """The paper's model with the same mean and variance of wear, at the age when the mean reaches failure."""
         cv = math.sqrt(self.speed_cv**2 + self.roughness)
         return PowerWear(self.wear_exponent, self.speed_mean, cv, "lognormal", self.study.initial_value)
 
@@ -53,8 +53,8 @@ class GivenWear:
         case, roughness = problem(study, speeds), self.roughness
         if roughness > _MOST_ROUGHNESS or (1 + 4 * math.sqrt(roughness)) > AGES[-1] ** self.wear_exponent:
             raise InputError(
-                f"`wear_variance` is {self.wear_variance:g}, so rough that a life can hardly be told from its wear: "
-                "write it in the unit of the readings, as the variance of the wear over its mean"
+                f"`wear_variance` is {self.wear_variance:g}, so large that wear says almost nothing about life: "
+                "write it in the unit of the readings, as the variance of the wear divided by its mean"
             )
         process = model.Process.power(self.wear_exponent, roughness, self.increments, case.reading_error)
         return model.Belief.certain(process, case.life, study.seed)
@@ -62,7 +62,7 @@ class GivenWear:
 
 @dataclass(frozen=True)
 class FittedWear:
-    """The laws that a table of readings allows. The last two fields change them, for the sensitivity chart."""
+    """The degradation models that fit a table of readings. The sensitivity chart varies the last two fields."""
 
     fit: ReadingsFit
     speed_mean: float
@@ -81,7 +81,7 @@ class FittedWear:
 
     @cached_property
     def averaged(self) -> model.Belief:
-        """Readings without a break average their error away."""
+        """The models without reading error, which continuous monitoring averages out."""
         return self.belief.read_with(0.0)
 
 
@@ -112,7 +112,7 @@ def choose(study: Wear, law: OtherWear) -> tuple[model.Belief, model.Choice]:
 
 
 def _with_model_error(study: Wear, law: FittedWear, choice: model.Choice) -> Array:
-    """Real wear follows none of the laws exactly, and their far tails are the least sure part of them."""
+    """Add model error to the costs. Real wear follows no model exactly, least of all in the tails."""
     if choice.interval == math.inf:
         return choice.cost_rates
     errors = np.random.default_rng([study.seed, 13]).standard_normal((2, choice.cost_rates.size))
@@ -124,7 +124,7 @@ def _with_model_error(study: Wear, law: FittedWear, choice: model.Choice) -> Arr
 
 
 def outcomes(study: Wear, law: FittedWear) -> list[dict[str, float | None]]:
-    """Under each law that the readings allow: the best policy, and what the advised one costs."""
+    """For each draw from the fit: its best policy, and the cost of the advised policy."""
     choice, costs = choose(study, law)[1], costs_in(study)
     rates = choice.survey.cycles.cost_rate(costs).reshape(choice.cost_rates.size, -1)
     rows, columns = np.divmod(rates.argmin(axis=1), choice.survey.limits.size)
