@@ -27,7 +27,7 @@ def _tornado(ax: Axes, cases: Sequence[Case], quantity: Quantity, base: float | 
     if base is not None:
         ax.axvline(base, color=GREY, linewidth=1)
     else:
-        label += "\nno mark: no preventive work"
+        label += "\nno mark means never"
     ax.set_yticks(rows, [case.input.replace("_", " ") for case in cases])
     ax.set(xlabel=literal(label), ylim=(len(cases) - 0.5, -0.5))
     ax.xaxis.set_major_locator(MaxNLocator(3))

@@ -78,7 +78,7 @@ def cost_by_interval(ax: Axes, result: Result) -> None:
         label = literal(f"at a limit of {result.units.reading(best.control_limit)}")
         ax.plot(intervals, at_limit, color=BLUE, label=label)
         ax.plot(best.inspection_interval, best.cost_rate, label="recommended", **OURS)
-    ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at each interval's best limit{exactly}")
+    ax.plot(intervals, lowest, color=ORANGE, linewidth=1.2, label=f"at the best limit{exactly}")
     x_label = f"Interval between inspections ({result.units.time_label})"
     label_costs(ax, result, "inspection_interval", x_label, ", at today's limit")
     ends = [*intervals, *(result.current.inspection_interval * np.array([0.9, 1.1]) if result.current else ())]
