@@ -5,5 +5,5 @@ time_unit: days
 currency: EUR
 policy: imperfect_repair
 events: ../samples/valve-seats.csv
-preventive_cost: 600
-failure_cost: 1100
+preventive_cost: 1500   # one overhaul
+failure_cost: 400       # one repair

@@ -98,7 +98,7 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
 
     page.get_by_role("button", name="Make the report").click()
     shows(page.get_by_text("`preventive_cost` is missing"))
-    for label, text in (("One planned replacement", "400"), ("Whole cost of one failure", "3000")):
+    for label, text in (("Cost of one planned replacement", "400"), ("Total cost of one failure", "3000")):
         page.get_by_label(label).fill(text)
     page.get_by_role("button", name="Make the report").click()
     shows(page.get_by_text("Saved my-data/jobs.yaml"))

@@ -34,7 +34,7 @@ UNUSUAL = [
     ("ploughshare", {"inspection_cost": 0}, "There is no best interval"),
     ("ploughshare", {"failure_loss": 0}, "Run each part to failure"),
     ("ploughshare", {"initial_value": 24, "control_limit": 15, "inspection_interval": 40}, "15 mm or less"),
-    ("ploughshare", {"wear_law": "wiener", "wear_variance": 0.2}, "Under the law that the study gives"),
+    ("ploughshare", {"wear_law": "wiener", "wear_variance": 0.2}, "Under the degradation model that the study gives"),
     ("fatigue", {"wear_law": "power", "resamples": 0}, "would have caught them all"),
     ("pumps", {"stop_interval": 182, "resamples": 0}, "one scheduled stop in"),
     ("ploughshare", {"paper_grid": True}, "speed variation of 0.4"),

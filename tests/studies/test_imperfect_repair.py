@@ -1,10 +1,14 @@
+import io
+
 import numpy as np
 import plants
 import pytest
 from matplotlib.figure import Figure
+from python_calamine import CalamineWorkbook
 from scipy import stats
 
 import wearbook
+from wearbook._publishing.formats.plan_book import plan_book
 from wearbook._studies.planning.wording import urgent_units, work_ahead
 from wearbook.figures.plan import work_over_time
 
@@ -78,7 +82,8 @@ def test_an_overhaul_renews_and_the_plan_uses_the_virtual_age():
 
 
 def test_the_report_calls_the_planned_job_an_overhaul_and_the_result_keeps_its_code(root):
-    result = wearbook.solve(root / "data/studies/valve-overhauls.yaml", horizon=300, resamples=0)
+    costs = {"preventive_cost": 600, "failure_cost": 1100}  # with these, some units are overdue
+    result = wearbook.solve(root / "data/studies/valve-overhauls.yaml", horizon=300, resamples=0, **costs)
     study, plan, ax = result._answer.study, result._plan, Figure().add_subplot()
     sentence, table = urgent_units(study, plan)
     assert "Overhaul 2 units now. The next overhaul after that" in sentence
@@ -87,6 +92,8 @@ def test_the_report_calls_the_planned_job_an_overhaul_and_the_result_keeps_its_c
     said = [work_ahead(study, plan.forecast), *ax.get_legend_handles_labels()[1]]
     assert "planned overhauls" in said[0] and "replac" not in str([sentence, table, said]).lower()
     assert {unit.action for unit in result.plan.units} == {"replace"}
+    book = CalamineWorkbook.from_filelike(io.BytesIO(plan_book(result.to_dict(), result.plan)))
+    assert {row[3] for row in book.get_sheet_by_name("Units").to_python()[1:]} == {"overhaul"}
 
 
 def test_a_unit_that_does_not_age_gets_no_overhaul():

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from wearbook._publishing.formats.xlsx import add_sheet, workbook
+from wearbook._studies.common.plan import planned_job
 from wearbook._text.words import Units, percent
 
 _MOST_ROWS = 1_000_000  # on one sheet
@@ -38,7 +39,7 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
             )
             _sheet(book, "Rules", ["Part", *(f"{each} {time}" for each in titles)], [None] * 3, rules)
         for start in range(0, len(units), _MOST_ROWS):
-            rows = (_cells(unit, extras) for unit in units[start : start + _MOST_ROWS])
+            rows = (_cells(unit, extras, planned_job(inputs)[0]) for unit in units[start : start + _MOST_ROWS])
             _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)
         if work:
             headings = [f"Until {time}", "Failures", "Planned jobs", f"Cost ({labels.money_label})"]
@@ -64,8 +65,9 @@ def _work_list(machines: Sequence[Mapping[str, Any]]) -> Iterator[list[Any]]:
         ]
 
 
-def _cells(unit: Mapping[str, Any], extras: Iterable[str]) -> Iterator[Any]:
-    yield from map(unit.get, ("unit", "count", "age", "action", "due_in", "remaining_life"))
+def _cells(unit: Mapping[str, Any], extras: Iterable[str], verb: str) -> Iterator[Any]:
+    shown = {**unit, "action": verb} if unit["action"] == "replace" else unit
+    yield from map(shown.get, ("unit", "count", "age", "action", "due_in", "remaining_life"))
     yield from unit["remaining_life_interval"]
     yield from (unit[key] and date.fromisoformat(unit[key]) if key == "due_on" else unit[key] for key in extras)
 
