@@ -13,6 +13,7 @@ from wearbook._evidence.common.codes import FAILURES, Meaning
 from wearbook._tables.cells import Array
 from wearbook._tables.values.units import DAYS, days_in, plain, time_unit_of
 
+_Verdict = Literal["meter", "life", "neither", "unknown"]
 _FEWEST_ROWS = 8
 _LONG_FIRST_GAP = 2.5  # times the later gaps
 _SURELY_IN_ORDER = 6  # steps in one direction, which times between failures would hardly make
@@ -54,9 +55,8 @@ def find_age(draft: Draft) -> None:
     best, *others = found
     others = [each for each in others if not _in_another_unit(draft, each, unit_of(draft, best) or None)]
     draft.give("time", best)
-    draft.choose(
-        "time", [best, *(each for each in others if draft.cells.texts(each.place) != draft.cells.texts(best.place))]
-    )
+    rivals = [each for each in others if draft.cells.texts(each.place) != draft.cells.texts(best.place)]
+    draft.choose("time", [best, *rivals])
 
 
 def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> None:
@@ -103,9 +103,7 @@ def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> No
     draft.cells.places.pop("time", None)
 
 
-def _verdict(
-    draft: Draft, column: Column, start: Column | None, end: Column
-) -> Literal["meter", "life", "neither", "unknown"]:
+def _verdict(draft: Draft, column: Column, start: Column | None, end: Column) -> _Verdict:
     places = draft.places(*(each for each in draft.free() if each.says("position")))
     rows = sample_of(places)
     units, days, values = places[rows], end.values(rows), column.values(rows)
@@ -115,9 +113,8 @@ def _verdict(
     moves, overall = steps(units, days, values), steps(np.zeros(rows.size), days, values)
     if column.rank("time") == UNKNOWN and not column.says("meter", "time"):
         # A meter rises on each unit, where a job's number rises overall.
-        rises = (moves > 0).sum() >= max(_FEWEST_ROWS, 0.95 * moves.size) and (overall < 0).sum() > 0.2 * (
-            overall > 0
-        ).sum()
+        falls_overall = (overall < 0).sum() > 0.2 * (overall > 0).sum()
+        rises = (moves > 0).sum() >= max(_FEWEST_ROWS, 0.95 * moves.size) and falls_overall
     else:
         rises = (moves < 0).sum() <= 0.1 * moves.size and (moves > 0).sum() >= (1 if column.says("meter") else 4)
     if rises and not (column.says("life") and draft.kind == "lives"):
@@ -155,9 +152,8 @@ def tell_meter_from_lives(draft: Draft) -> None:
     in_order = ((turns >= 0).all() or (turns <= 0).all()) and (turns != 0).mean() > 0.5
     is_sorted = (overall >= 0).all() or (overall <= 0).all()
     tops = order[last & ~first]
-    early, late = (
-        np.median(np.diff(values[order], prepend=0)[at]) for at in (np.roll(first & ~last, 1), last & ~first)
-    )
+    rises = np.diff(values[order], prepend=0)
+    early, late = np.median(rises[np.roll(first & ~last, 1)]), np.median(rises[last & ~first])
     event = draft.get("event")  # before its codes have meanings, one of them may still close every unit
     closing = event.codes[rows] == event.codes[rows[tops[0]]] if event and survived.all() else survived
     signs = [

@@ -7,17 +7,17 @@ import numpy as np
 
 from wearbook._drafting.headers import VAGUE, mentions, rank
 from wearbook._tables.cells import MISSING, Array, Cells
-from wearbook._tables.date_like import could_be_dates, says_date
+from wearbook._tables.date_columns import could_be_dates, says_date
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.labels import Labels
 from wearbook._tables.summaries.labels import pattern
-from wearbook._tables.values.dates import ORDERS, TIME_OF_DAY, YEARS, date_readings, day_number
-from wearbook._tables.values.numbers import rough_number
+from wearbook._tables.values.dates import TIME_OF_DAY, YEARS, date_readings, rough_days
+from wearbook._tables.values.numbers import rough_numbers
 
 Kind = Literal["date", "hour", "number", "text"]
 _LOOKED_AT = 200  # different values, from which a column's kind is judged
 MOST_CODES = 30
-_SAMPLE = 3000  # rows
+_SAMPLE, _SAMPLE_OF_NUMBERS = 3000, 5000  # rows
 
 
 class Column:
@@ -69,7 +69,7 @@ class Column:
         names = self.names
         if names and all(map(TIME_OF_DAY.fullmatch, names)):
             return "hour"
-        numbers = np.array(list(map(rough_number, names)))
+        numbers = rough_numbers(names)
         numbers = numbers[np.isfinite(numbers)]
         if 2 * numbers.size <= len(names):
             return "date" if 2 * sum(bool(date_readings(name)) for name in names) > len(names) else "text"
@@ -79,14 +79,13 @@ class Column:
         is_compact = numbers.min() > 1e7 and all(map(date_readings, names)) and not self.says("order", "unit")
         are_years = self.says("installed", "removed") and np.isin(numbers, YEARS).mean() > 0.5
         is_amount = self.says("cost", "time", "meter") and not says_date(self.header)
-        return (
-            "date" if ((could_be_dates(numbers) and (named or is_compact)) or are_years) and not is_amount else "number"
-        )
+        are_days = could_be_dates(numbers) and (named or is_compact)
+        return "date" if (are_days or are_years) and not is_amount else "number"
 
     @cached_property
     def could_name(self) -> bool:
         """Whether it holds words or whole numbers, as opposed to amounts and dates."""
-        is_whole = self.kind == "number" and not (self._cells.glance(self.place) % 1 > 0).any()
+        is_whole = self.kind == "number" and not (self.values() % 1 > 0).any()
         return (self.kind == "text" or is_whole) and not self.says("cost")
 
     @cached_property
@@ -106,13 +105,12 @@ class Column:
 
     def values(self, rows: Array | None = None) -> Array:
         """Roughly: numbers, or the day numbers of dates, with NaN for all else. By default, of the first rows."""
+        most = _SAMPLE if self.kind == "date" else _SAMPLE_OF_NUMBERS
+        cells = self._written[:most] if rows is None else list(map(self._written.__getitem__, rows.tolist()))
         if self.kind != "date":
-            return self._cells.glance(self.place, rows)
-        cells = self._written[:_SAMPLE] if rows is None else list(map(self._written.__getitem__, rows.tolist()))
+            return rough_numbers(cells, self._cells.likely_mark)
         texts = {cell: cell_text(cell) for cell in set(cells)}
-        found = {cell: date_readings(text + "-01-01" * (len(text) == 4)) for cell, text in texts.items()}
-        order = self._cells.options.date_order or max(ORDERS, key=lambda each: sum(each in at for at in found.values()))
-        days = {cell: day_number(each[order]) if order in each else np.nan for cell, each in found.items()}
+        days = dict(zip(texts, rough_days(texts.values(), self._cells.options.date_order), strict=True))
         return np.array(list(map(days.__getitem__, cells)))
 
 

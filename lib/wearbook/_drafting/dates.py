@@ -5,7 +5,7 @@ import numpy as np
 from wearbook._drafting.column import Column, combined, sample_of, steps
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
-from wearbook._tables.date_like import could_be_dates
+from wearbook._tables.date_columns import could_be_dates
 
 
 def restate_dates(draft: Draft) -> None:

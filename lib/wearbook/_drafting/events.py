@@ -1,17 +1,25 @@
-"""Which column holds the event codes, and which of them mean a failure."""
+"""Find the column of event codes, and the meaning of each code."""
 
 import re
 from difflib import get_close_matches
 
 import numpy as np
 
-from wearbook._drafting.code_words import NO, YES, censoring_kinds, is_plain, is_spelling_of, meaning_of
-from wearbook._drafting.column import MOST_CODES, Column, determines
+from wearbook._drafting.column import MOST_CODES, Column, determines, sample_of
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
-from wearbook._drafting.words import has_status, pattern_of
+from wearbook._drafting.words import (
+    NO,
+    YES,
+    censoring_kinds,
+    has_status,
+    is_plain,
+    is_spelling_of,
+    meaning_of,
+    pattern_of,
+)
 from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings, tally
-from wearbook._tables.cells import ERROR_CELL, MISSING
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array
 from wearbook._tables.values.units import plain
 from wearbook._text.flow import flow
 from wearbook._text.words import counted, listed, quoted
@@ -38,9 +46,8 @@ def find_event(draft: Draft) -> None:
         hints = is_clear, speaks, is_vague, column.says("event") - column.says(*_ASIDES)
         return fails, len(held), *hints, -len(codes) * bool(held)
 
-    if draft.wants("event") and (
-        found := {each: score for each in (*draft.free(), *named) if (score := evidence(each))}
-    ):
+    candidates = [*draft.free(), *named] if draft.wants("event") else []
+    if found := {each: score for each in candidates if (score := evidence(each))}:
         best = [column for column, score in found.items() if score == max(found.values())]
         draft.give("event", best[0], "it holds the study's codes" if found[best[0]][1] else "")
         draft.choose("event", [best[0], *(each for each in best[1:] if not determines(best[0].codes, each.codes))])
@@ -169,14 +176,12 @@ def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) 
 def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[str]) -> None:
     """No code that the study leaves out is a failure. But one may have been forgotten, or misspelt."""
     kinds = censoring_kinds(set(codes.values()), told)
+    told_in_words = any(each in kinds or meaning_of(each) == Meaning.FAILED for each in told)
     for text in [text for text in draft.meanings if kinds.get(codes[text]) in FAILURES and not draft.options.codes]:
         draft.meanings[text] = kinds[codes[text]]
     for text in [text for text in codes if text not in draft.meanings][:100]:
         code = codes[text]
-        is_another_kind = kinds.get(code) in FAILURES and any(
-            each in kinds or meaning_of(each) == Meaning.FAILED for each in told
-        )
-        if is_another_kind or any(is_spelling_of(code, each) for each in told):
+        if (told_in_words and kinds.get(code) in FAILURES) or any(is_spelling_of(code, each) for each in told):
             draft.meanings[text] = kinds.get(code, Meaning.FAILED)
             draft.ask(
                 f"failed_value does not list {quoted(text)} in column {event.title}, which seems to mean failed too. "
@@ -212,3 +217,96 @@ def check_other_codes(draft: Draft) -> None:
                 exact & draft.rows_with(column, (text for text in codes if meanings[text] != Meaning.FAILED)),
                 about=[column],
             )
+
+
+def find_other_meanings(draft: Draft) -> None:
+    if not (event := draft.get("event")):
+        return
+    codes = {text: code_of(text) for text, *_ in tally(draft.cells) if text not in draft.meanings}
+    kinds = censoring_kinds(set(codes.values()))
+    found = {
+        text: Meaning.CENSORED if is_plain(code) or code in kinds else meaning_of(code) for text, code in codes.items()
+    }
+    unknown = [text for text, meaning in found.items() if meaning in (None, Meaning.FAILED)]
+    planned = [text for text, meaning in found.items() if meaning == Meaning.RENEWED]
+    plain = [text for text, meaning in found.items() if meaning == Meaning.CENSORED]
+    _check_renewals(draft, event, codes, planned)
+    if "failed_value" in draft.keys:  # the rest cannot be judged until the failures are known
+        draft.meanings |= dict.fromkeys(planned * (draft.kind == "lives"), Meaning.RENEWED)
+        return
+    if not is_log(draft):
+        # An inspected part is one that still runs, and its row counts.
+        found |= {text: Meaning.RUNNING for text, meaning in found.items() if meaning == Meaning.IGNORED}
+        found |= dict.fromkeys(unknown, Meaning.CENSORED)
+    elif draft.options.renewed_value:
+        found |= dict.fromkeys([*unknown, *planned], Meaning.IGNORED)
+        found |= dict.fromkeys(plain * (draft.kind == "lives"), Meaning.RUNNING)
+        _check_passed_over(draft, event, unknown, [text for text in codes if codes[text] in MISSING])
+    else:
+        found |= _without_renewed_value(draft, event, unknown, planned, plain)
+    draft.meanings |= {text: meaning for text, meaning in found.items() if meaning is not None}
+
+
+def _check_renewals(draft: Draft, event: Column, codes: dict[str, str], planned: list[str]) -> None:
+    """A component may have had no renewal, so a value that is missing is asked about only where it seems misspelt."""
+    wanted = set(map(code_of, draft.options.renewed_value or ())) - {"none"}
+    missing = wanted - set(map(code_of, draft.meanings))
+    for text in list(codes)[:100] if missing else ():
+        if get_close_matches(codes[text], missing, cutoff=0.8) or (text in planned and missing == wanted):
+            draft.ask(
+                f"renewed_value asks for {listed(map(quoted, sorted(missing)))}, but column {event.title} holds "
+                f"{quoted(codes[text])}. Correct it, or write none if no row renews."
+            )
+            return
+
+
+def _check_passed_over(draft: Draft, event: Column, unknown: list[str], blank: list[str]) -> None:
+    """With both keys given, any other code changes nothing. That must not hide a failure."""
+    dated = date.codes > 0 if (date := draft.get("date")) else True
+    draft.ask(
+        f"an empty cell in column {event.title} may be a failure. If it is, fill it in; if it changes nothing, "
+        "set codes: {'': ignored}.",
+        draft.rows_with(event, blank) & dated,
+    )
+    if unknown:
+        draft.cells.warn(
+            f"{counted(draft.rows_with(event, unknown).sum(), 'row')} with {listed(map(quoted, unknown))} in column "
+            f"{event.title} changed nothing. If one means a failure or a renewal, add it to failed_value or "
+            "renewed_value."
+        )
+
+
+def _without_renewed_value(
+    draft: Draft, event: Column, unknown: list[str], planned: list[str], plain: list[str]
+) -> dict[str, Meaning | None]:
+    worded, rows = [*planned, *unknown], sample_of(draft.places())
+    first, last, dated = _ends(draft, rows)
+    is_worded, is_plain_row = (draft.rows_with(event, texts)[rows] & dated for texts in (worded, plain))
+    if draft.kind == "events":
+        if not is_worded.any() or ("date" not in draft and last[is_worded].all()):
+            return {text: Meaning.RETIRED if text in planned else Meaning.ENDED for text in worded}
+        doubt, asked = "are neither failures nor the end of observation", worded
+    else:
+        is_plain_row &= ~last | ~is_plain_row[last].all()  # one such row may close each unit
+        vague, asked = is_worded | is_plain_row, [*worded, *plain * bool(is_plain_row.any())]
+        # Parts that are looked at until they fail leave the same rows as parts that are replaced.
+        looked_at = not planned and last[draft.rows_meaning(*FAILURES)[rows]].all() and (vague & ~last & ~first).any()
+        if not looked_at and not (unknown and len({text.casefold() for text in asked}) > 1):
+            return dict.fromkeys(worded, Meaning.RENEWED)
+        doubt = "that are no failures may not be replacements"
+    draft.keys["renewed_value"] = None
+    draft.ask(
+        f"some rows {doubt}: set renewed_value to those of {listed(map(quoted, asked))} that leave the unit as new, "
+        "or to none.",
+        draft.rows_with(event, asked),
+    )
+    return dict.fromkeys(asked)
+
+
+def _ends(draft: Draft, rows: Array) -> tuple[Array, Array, Array]:
+    """Which of these rows are the first of their unit, which the last, and which have a time at all."""
+    when = draft.get("meter", "date", "time")
+    times, units = when.values(rows) if when else np.zeros(rows.size), draft.places()[rows]
+    order = np.lexsort((~draft.rows_meaning(*FAILURES)[rows], times, units))
+    first = (np.diff(units[order], prepend=-1) != 0)[np.argsort(order)]
+    return first, (np.diff(units[order], append=-1) != 0)[np.argsort(order)], np.isfinite(times)

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from wearbook._drafting.words import WORDS, pattern_of
 from wearbook._evidence.common.table import Layout
 from wearbook._evidence.parts.columns import FURTHER
-from wearbook._tables.files.header_rows import Score
+from wearbook._tables.files.rows import Score
 from wearbook._tables.headers import Headers
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import number_readings

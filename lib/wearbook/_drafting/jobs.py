@@ -1,14 +1,16 @@
-"""Which rows of a log are lines of one job, and which are jobs on different parts of a machine."""
+"""Sort the rows of a log: lines of one job, jobs on different parts, jobs not done, and failure modes."""
 
 import numpy as np
 
 from wearbook._drafting.column import Column, combined, determines, sample_of, steps, unevenness
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.words import has_status
-from wearbook._evidence.common.codes import Meaning
-from wearbook._tables.cells import Array
+from wearbook._drafting.events import failures_by_word
+from wearbook._drafting.words import NO, YES, has_status
+from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings
+from wearbook._tables.cells import Array, Cells
 from wearbook._tables.values.units import plain
-from wearbook._text.words import listed, quoted
+from wearbook._text.flow import flow
+from wearbook._text.words import counted, listed, quoted
 
 _FEWEST_GAPS = 20
 
@@ -50,11 +52,8 @@ def find_parts(draft: Draft, when: Column) -> None:
     if draft.kind == "events" or not draft.wants("position"):
         return draft.give("position", named) if named else None
     replaced = ~draft.rows_meaning(*(meaning for meaning in Meaning if meaning > Meaning.CENSORED))
-    others = [
-        each
-        for each in draft.spare()
-        if each not in named and each.could_name and each.has_few_values and each.size > 1 and not each.says("status")
-    ]
+    others = [each for each in draft.spare() if each not in named and not each.says("status")]
+    others = [each for each in others if each.could_name and each.has_few_values and each.size > 1]
     for column in (*named, *others):
         alone, together, follow = _unevenness(draft, column, when, replaced)
         side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)
@@ -131,3 +130,64 @@ def check_for_retired_units(draft: Draft) -> None:
                 "its last day, with the event 'retired', and ignore this column; or leave them out with `where`.",
                 about=[column],
             )
+
+
+def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
+    """The `where` that would leave them out."""
+    where = {}
+    for column in (each for each in draft.spare("text") if each.has_few_values):
+        void = [name for name in column.names if has_status(name, "void")]
+        done = [name for name in column.names if name not in void and has_status(name, "done")]
+        if done or void:  # alone, words such as new and planned may be no status
+            void += [name for name in column.names if name not in done + void and has_status(name, "open")]
+        if has_status(column.header, "done") and set(map(code_of, column.names)) <= YES | NO:
+            done, void = ([name for name in column.names if code_of(name) in each] for each in (YES, NO))
+        kept = [name for name in column.names if name not in void]
+        if not (column.says("status") or (done and kept == done and not column.says("remark", "mode"))):
+            continue
+        if void and kept:
+            where[draft.headers.name(column.place)] = kept + sorted(set(draft.cells.texts(column.place)) & {"", "-"})
+            rows = np.isin(column.codes, column.codes[draft.rows_with(column, void)])
+            draft.ask(
+                f"column {column.title} has {listed(map(quoted, void))} in {counted(rows.sum(), 'row')}, and a job "
+                f"that was not done is no event. Pick those that were done, with where: {flow(where)}.",
+                rows,
+            )
+        elif kept != done and column.size > 1:
+            doubtful = listed(quoted(name) for name in kept if name not in done)
+            draft.assume(f"Rows with {doubtful} in column {column.title} count, as jobs that were done", "where")
+    return where
+
+
+def find_picked_mode(draft: Draft) -> Column | None:
+    """A column that `where` goes by, and that says how parts failed: the survivors have no such value."""
+    whole, event = draft.cells.grid.whole, draft.get("event")
+    if not whole or not draft.wants("mode"):
+        return None
+    for column in (draft.columns[place] for place in draft.cells.grid.picked_by if not draft.cells.role(place)):
+        if not column.says("mode") and (not event or not _failed(draft, event, draft.cells).all()):
+            continue
+        everything = Cells(whole, {}, {}, draft.options)
+        codes = Column(everything, column.place).codes
+        failed = _failed(draft, event, everything) if event else np.ones(codes.size, bool)
+        theirs = np.unique(codes[~failed])
+        apart = not np.isin(theirs[theirs > 0], codes[failed]).any()
+        is_plain = plain(column.header) not in ("mode", "modo") and "class" not in plain(column.header)
+        if column.says("mode") and apart and (theirs.size or is_plain):
+            return column
+        could_be = apart and 0 < theirs.size <= 2 and not (theirs.any() and column.says("position", "group", "unit"))
+        if (column.says("mode") and (apart or is_plain)) or (could_be and column.size == 1):
+            draft.ask(
+                f"`where` picks rows by column {column.title}, which may be the failure mode. If it is, set "
+                f"{draft.key('mode', column)}: then the other units stay in the fit, as not failed in that mode. "
+                f"If it names separate groups of units, set {draft.key('mode', None)}."
+            )
+            return column
+    return None
+
+
+def _failed(draft: Draft, event: Column, cells: Cells) -> Array:
+    texts = cells.texts(event.place)
+    codes, stated = {text: code_of(text) for text in set(texts)}, stated_meanings(draft.cells)
+    meanings = stated if draft.options.failed_value else failures_by_word(draft, event, set(codes.values()))
+    return np.isin(texts, [text for text, code in codes.items() if meanings.get(code) in FAILURES])

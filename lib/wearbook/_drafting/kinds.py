@@ -25,9 +25,7 @@ def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: Event
     columns = [Column(Cells(grid, {}, {}, options), place) for place in range(len(grid.headers))]
     ranks = {role: min(each.rank(role) for each in columns) for layout in LAYOUTS.values() for role in layout.roles}
     has_events = any(ranks[role] < UNKNOWN for role in _OF_LIVES) or any(each.says("event") for each in columns)
-    measured = [
-        each for each in columns if each.kind == "number" and (each.rank("reading") < VAGUE or each.says("reading"))
-    ]
+    measured = any(each.kind == "number" and (each.rank("reading") < VAGUE or each.says("reading")) for each in columns)
     is_wide = len(columns) > 2 and all(each.kind == "number" and not each.says("cost") for each in columns[1:])
     likely = {
         "parts": ranks["preventive_cost"] < UNKNOWN > ranks["part"] and ranks["date"] == UNKNOWN,
@@ -36,7 +34,7 @@ def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: Event
         "returns": ranks["shipped"] < VAGUE or (ranks["shipped"] == VAGUE and ranks["cohort"] < VAGUE and is_wide),
         "readings": are_dates(grid.headers)
         or sum(bool(header_number(header)) for header in grid.headers) > 1
-        or (bool(measured) and ranks["event"] >= VAGUE)
+        or (measured and ranks["event"] >= VAGUE)
         or ((is_wide or ranks["reading"] < UNKNOWN) and not has_events),
     }
     if kind := next((kind for kind in likely if kind in kinds and likely[kind]), None):

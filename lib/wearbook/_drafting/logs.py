@@ -6,8 +6,6 @@ from wearbook._drafting import ages, amounts, dates, events, jobs, units
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.events import is_log
 from wearbook._drafting.headers import UNKNOWN
-from wearbook._drafting.survivors import find_other_meanings
-from wearbook._drafting.unlisted import find_units_without_part
 
 
 def draft_log(draft: Draft) -> None:
@@ -37,13 +35,13 @@ def draft_log(draft: Draft) -> None:
     events.find_failures(draft)
     if draft.kind == "lives":
         ages.tell_meter_from_lives(draft)
-    find_other_meanings(draft)
+    events.find_other_meanings(draft)
     if when := draft.get("meter", "date", "time") if is_log(draft) else None:
         jobs.find_order(draft, when)  # a meter may have been found only now
         jobs.find_parts(draft, when)
         jobs.check_for_retired_units(draft)
         ages.find_origin(draft)
-        find_units_without_part(draft)
+        units.find_units_without_part(draft)
     else:
         events.check_other_codes(draft)
     amounts.check_passed_over(draft)

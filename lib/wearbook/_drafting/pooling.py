@@ -35,9 +35,7 @@ def pooling_warnings(fit: object) -> Iterator[str]:
     if not isinstance(fit, LivesFit | EventsFit | ReadingsFit):
         return
     has_two_kinds = isinstance(fit, LivesFit) and fit.law.name == "mixture"
-    columns = [
-        each for each in fit.table.spare if not _is_named_as_outcome(each.header) and each.is_split <= has_two_kinds
-    ]
+    columns = [each for each in fit.table.spare if not _is_outcome(each.header) and each.is_split <= has_two_kinds]
     if isinstance(fit, FactorLivesFit):  # only what the factors leave unexplained counts
         ages = {key: fit.table.columns[key] / fit.stretches for key in ("lower", "upper", "entry")}
         fit = replace(fit, table=replace(fit.table, columns=fit.table.columns | ages))
@@ -60,18 +58,16 @@ def pooling_warnings(fit: object) -> Iterator[str]:
 
 
 def refuse_outcomes(factors: Sequence[str]) -> None:
-    for name in (
-        name for name in factors if mentions(name, "only an outcome") and not mentions(name, "known when new")
-    ):
+    if name := next((name for name in factors if _is_outcome(name, "only an outcome")), None):
         raise InputError(
             f"by its name, the factor {quoted(name)} records the outcome of a life, and is not known when a part is "
             "new. Take it out of `factors`; or rename the column, if it is known then"
         )
 
 
-def _is_named_as_outcome(header: str) -> bool:
+def _is_outcome(header: str, topic: str = "outcome") -> bool:
     """What is known only once a part has failed, or has aged, differs with its life by its very nature."""
-    return mentions(header, "outcome") and not mentions(header, "known when new")
+    return mentions(header, topic) and not mentions(header, "known when new")
 
 
 def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _Contrast | None:

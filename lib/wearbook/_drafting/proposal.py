@@ -7,8 +7,8 @@ from wearbook._drafting.amounts import check_units_by_row
 from wearbook._drafting.draft import OWN_NAME, Draft
 from wearbook._drafting.events import find_event, is_log
 from wearbook._drafting.headers import VAGUE
+from wearbook._drafting.jobs import find_jobs_not_done, find_picked_mode
 from wearbook._drafting.logs import draft_log
-from wearbook._drafting.picking import find_jobs_not_done, find_picked_mode
 from wearbook._drafting.wide import draft_readings, draft_returns
 from wearbook._drafting.words import ROLES
 from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, Meaning, code_of, stated_meanings

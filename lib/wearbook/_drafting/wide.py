@@ -10,13 +10,14 @@ from wearbook._drafting.column import Column
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import mentions
 from wearbook._evidence.returns.periods import is_period
+from wearbook._tables.cells import ERROR_CELL
+from wearbook._tables.files.grid import cell_text
 from wearbook._tables.number_columns import read_block
 from wearbook._tables.summaries.labels import is_statistic, is_total, pattern
-from wearbook._tables.summaries.series import summary_series
-from wearbook._tables.summaries.statistics import Block
+from wearbook._tables.summaries.search import Block
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.units import split_unit
-from wearbook._tables.wide import are_dates, header_number, header_times
+from wearbook._tables.wide import are_dates, header_number, header_times, summary_series
 from wearbook._text.words import listed
 
 _IN_A_SERIES = re.compile(r"(?i)^\d|^(new|initial|start|final|end)$")
@@ -45,10 +46,9 @@ def draft_readings(draft: Draft) -> None:
     is_long = draft.get("unit") or draft.named("unit") or len([*draft.all("reading"), *draft.named("reading")]) == 1
     if is_long or ("reading" not in draft and _names_rows(draft, numbers, moment)):
         draft.take("reading")
-        measured = [each for each in numbers if each.says("reading") and each in draft.spare()]
-        fractions = [
-            each for each in numbers if not each.could_name and not each.says("cost") and each in draft.spare()
-        ]
+        numbers = [each for each in numbers if each in draft.spare()]
+        measured = [each for each in numbers if each.says("reading")]
+        fractions = [each for each in numbers if not each.could_name and not each.says("cost")]
         if "reading" not in draft and (measured or fractions):
             draft.need("reading", measured or fractions)
         units.find_machines(draft, moment)
@@ -137,7 +137,9 @@ def _are_ages(draft: Draft, periods: list[Column]) -> bool:
 
 def _is_aside(draft: Draft, column: Column) -> bool:
     """Whether a column of a wide table is plainly no unit or period: words, totals, limits, row numbers."""
-    return _is_aside_by_name(column) or column.numbers_the_rows or not draft.cells.holds_numbers(column.place)
+    texts = map(cell_text, draft.cells.grid.columns[column.place])
+    numbers = (re.match(r"[-−+]?[.,]?\d", text) or ERROR_CELL.fullmatch(text) for text in texts)  # or failed formulas
+    return _is_aside_by_name(column) or column.numbers_the_rows or not any(numbers)
 
 
 def _is_aside_by_name(column: Column) -> bool:
@@ -147,9 +149,8 @@ def _is_aside_by_name(column: Column) -> bool:
 def _without_summaries(draft: Draft, columns: list[Column]) -> list[Column]:
     if len(columns) < 3:
         return columns
-    found = summary_series(
-        draft.cells, [each.header for each in columns], np.array([each.values() for each in columns])
-    )
+    values = np.array([each.values() for each in columns])
+    found = summary_series(draft.cells, [each.header for each in columns], values)
     if titles := [columns[at].title for at in sorted(found)]:
         draft.cells.note(f"Left out as totals: column{'s' * (len(titles) > 1)} {listed(titles)}.")
     draft.cells.ignored |= {columns[at].place for at in found}

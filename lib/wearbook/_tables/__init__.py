@@ -1,1 +1,1 @@
-"""A file -> checked columns. Nothing here knows of maintenance: a `Layout` says which columns to look for."""
+"""Read a table file into checked columns. Nothing here is specific to maintenance: a `Layout` names the columns."""

@@ -9,11 +9,10 @@ from typing import Any, Generic, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from wearbook._tables.files.grid import Grid, cell_text, cell_texts, row_list
-from wearbook._tables.files.sheets.markup import UNCALCULATED
+from wearbook._tables.files.grid import UNCALCULATED, Grid, cell_text, cell_texts, row_list
 from wearbook._tables.labels import Labels, names_above
 from wearbook._tables.options import TableOptions
-from wearbook._tables.values.numbers import likely_mark, rough_number
+from wearbook._tables.values.numbers import likely_mark
 from wearbook._tables.values.units import split_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
@@ -25,7 +24,6 @@ Options = TypeVar("Options", bound=TableOptions)
 
 MISSING = {"", "-", "–", "—", "--", "na", "n/a", "n.a.", "nan", "null", "none", "\\n", "н/д", "нет данных"}
 ERROR_CELL = re.compile(r"#[^\W\d][\w/]*[!?]|#N/A|#Н/Д|#{3,}|Err:\d+")
-_GLANCE = 5_000
 _NAME_GAP = re.compile(r"(?<=[^\W\d_])[-_ ]+(?=[^\W_])|(?<=\d)[-_ ]+(?=[^\W\d_])")
 
 
@@ -69,7 +67,7 @@ class Cells(Generic[Options]):
             self.note(f"{sentence}: {row_list(self.rows[which].tolist())}.")
 
     def warn(self, sentence: str) -> None:
-        self.grid.warnings.append(f"In {self.grid.source}, {sentence}")
+        self.grid.warn(sentence)
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         return self.grid.error(problem, row)
@@ -97,11 +95,7 @@ class Cells(Generic[Options]):
 
     def without_role(self) -> list[int]:
         """The columns that have something in them, but no role, and that are no factor and picked no rows."""
-        taken = {
-            *self.grid.picked_by,
-            *self.factors.values(),
-            *(place for places in self.places.values() for place in places),
-        }
+        taken = set(self.grid.picked_by).union(self.factors.values(), *self.places.values())
         return [at for at, cells in enumerate(self.grid.columns) if at not in taken and any(map(cell_text, cells))]
 
     def spare(self) -> list[int]:
@@ -113,20 +107,8 @@ class Cells(Generic[Options]):
             self._texts[place] = cell_texts(self.grid.columns[place])
         return self._texts[place]
 
-    def holds_numbers(self, place: int) -> bool:
-        """Or formulas that should have given them."""
-        texts = map(cell_text, self.grid.columns[place])
-        return any(re.match(r"[-−+]?[.,]?\d", text) or ERROR_CELL.fullmatch(text) for text in texts)
-
-    def glance(self, place: int, rows: Array | None = None) -> Array:
-        """A column's numbers in its first rows, or in these, with NaN for all else: enough to judge what it is."""
-        cells = self.grid.columns[place]
-        cells = cells[:_GLANCE] if rows is None else list(map(cells.__getitem__, rows.tolist()))
-        numbers = {cell: rough_number(cell, self._likely_mark) for cell in set(cells)}
-        return np.array(list(map(numbers.__getitem__, cells)), float)
-
     @cached_property
-    def _likely_mark(self) -> str:
+    def likely_mark(self) -> str:
         return self.options.decimal or likely_mark(cell for cells in self.grid.columns for cell in cells[:50])
 
     def unit(self, place: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import Grid, cell_text
-from wearbook._tables.values.numbers import likely_mark, rough_number
+from wearbook._tables.values.numbers import likely_mark, rough_number, rough_numbers
 
 Codes = NDArray[np.intp]
 _FEW, _MOST_SPLIT = 50, 20_000
@@ -42,22 +42,17 @@ class SpareColumn(NamedTuple):
 
 
 def spare_columns(grid: Grid, places: Iterable[int]) -> Iterator[SpareColumn]:
-    for place in places:
-        if grid.headers[place] and len(set(grid.columns[place])) <= 4 * _FEW:  # some are spellings of one name
-            labels = carried_down(grid, Labels.of(grid.columns[place]))
+    for header, cells in ((grid.headers[place], grid.columns[place]) for place in places if grid.headers[place]):
+        if len(set(cells)) <= 4 * _FEW:  # some are spellings of one name
+            labels = carried_down(grid, Labels.of(cells))
             if 2 <= len(labels.names) - 1 <= _FEW:
-                yield SpareColumn(grid.headers[place], labels, np.array(grid.rows))
+                yield SpareColumn(header, labels, np.array(grid.rows))
                 continue
-        if (
-            grid.headers[place]
-            and _FEW < len(grid.rows) <= _MOST_SPLIT
-            and np.isfinite(rough_number(grid.columns[place][0], "."))
-        ):
-            mark = likely_mark(grid.columns[place][:20])
-            values = np.array([rough_number(cell, mark) for cell in grid.columns[place]])
+        if _FEW < len(cells) <= _MOST_SPLIT and np.isfinite(rough_number(cells[0])):
+            values = rough_numbers(cells, likely_mark(cells[:20]))
             if np.isfinite(values).all() and 0 < np.sum(is_high := values > (cut := values.mean())) < values.size:
                 labels = Labels(["", f"up to {cut:.3g}", f"above {cut:.3g}"], 1 + is_high)
-                yield SpareColumn(grid.headers[place], labels, np.array(grid.rows), is_split=True)
+                yield SpareColumn(header, labels, np.array(grid.rows), is_split=True)
 
 
 def carried_down(grid: Grid, labels: Labels) -> Labels:

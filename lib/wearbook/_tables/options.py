@@ -15,6 +15,21 @@ from wearbook.errors import InputError
 _WHERE = "{Component: pump, Site: [North, South]}"
 
 
+def one_text(value: Any) -> str:
+    if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
+        raise ValueError("a value is empty, or is a list. Give one name or number.")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def texts_in(value: Any) -> list[str] | None:
+    """A list, one value, or a text such as `a, b` or `[a, b]`."""
+    if isinstance(value, str):
+        value = read_structure(value) if value.lstrip().startswith("[") else re.split(r"[,;]", value)
+    if value is None:
+        return None
+    return [one_text(each) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
 def _encoding(value: str) -> str:
     try:
         "a".encode(value or "utf-8")
@@ -53,7 +68,9 @@ class TableOptions(BaseModel):
     columns: dict[str, str | list[str]] | None = Field(
         None, description="Your header for each role, as in `{time: Hours, event: State}`; `none` if there is none."
     )
-    ignore: list[str] | None = Field(None, description="The headers of the columns that play no part.")
+    ignore: Annotated[list[str] | None, BeforeValidator(texts_in)] = Field(
+        None, description="The headers of the columns that play no part."
+    )
     where: dict[str, list[str]] | None = Field(
         None, description="Use only the rows with these values, as in `{Component: pump, Site: [North, South]}`."
     )
@@ -79,11 +96,6 @@ class TableOptions(BaseModel):
     @classmethod
     def _read_columns(cls, value: Any) -> Any:
         return None if value is None else _mapping(value, cls.COLUMN_NAMES, "{time: Hours, event: State}")
-
-    @field_validator("ignore", mode="before")
-    @classmethod
-    def _read_ignore(cls, value: Any) -> Any:
-        return texts_in(value)
 
     @field_validator("where", mode="before")
     @classmethod
@@ -111,21 +123,6 @@ def stated_headers(options: TableOptions) -> dict[str, list[str]]:
         role: names if isinstance(names, list) else [names] * (names.casefold() != "none")
         for role, names in (options.columns or {}).items()
     }
-
-
-def one_text(value: Any) -> str:
-    if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
-        raise ValueError("a value is empty, or is a list. Give one name or number.")
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-
-
-def texts_in(value: Any) -> list[str] | None:
-    """A list, one value, or a text such as `a, b` or `[a, b]`."""
-    if isinstance(value, str):
-        value = read_structure(value) if value.lstrip().startswith("[") else re.split(r"[,;]", value)
-    if value is None:
-        return None
-    return [one_text(each) for each in (value if isinstance(value, list | tuple) else [value])]
 
 
 def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, Any]:

@@ -38,9 +38,8 @@ class Whole:
         places = self._places(column) if by_role else Headers(self.grid.headers).find(column)
         if not places:
             headers = listed(map(quoted, filter(None, self.grid.headers)), 20)
-            raise self.grid.error(
-                f"{asker} names the column {quoted(column)}, but the headers are {headers}. Correct it."
-            )
+            problem = f"{asker} names the column {quoted(column)}, but the headers are {headers}."
+            raise self.grid.error(f"{problem} Correct it.")
         if len(places) > 1:
             titles = " and ".join(map(self.grid.title, places[:5]))
             raise self.grid.error(
@@ -51,12 +50,10 @@ class Whole:
 
     def labels(self, place: int, carry: bool = True) -> Labels:
         """With `carry`, a name that is written once over its rows is carried down."""
+        if (place, False) not in self._labels:
+            self._labels[place, False] = Labels.of(self.grid.columns[place])
         if (place, carry) not in self._labels:
-            self._labels[place, carry] = (
-                carried_down(self.grid, self.labels(place, carry=False))
-                if carry
-                else Labels.of(self.grid.columns[place])
-            )
+            self._labels[place, carry] = carried_down(self.grid, self._labels[place, False])
         return self._labels[place, carry]
 
     def groups(self, columns: Sequence[str], where: Where) -> tuple[list[tuple[str, ...]], int]:
@@ -106,8 +103,8 @@ class Whole:
                 part.notes.append(f"An empty cell in column {part.title(place)} repeats the name above it.")
             wanted = [self._code(place, cell_text(value)) for value in values]
             if alike := _alike(names, wanted):
-                part.warnings.append(
-                    f"In {part.source}, the rows with {listed(map(quoted, alike))} in column {part.title(place)} were "
+                part.warn(
+                    f"the rows with {listed(map(quoted, alike))} in column {part.title(place)} were "
                     f"left out. If that means {quoted(names[wanted[0]])} too, list both in `where`."
                 )
             # A spreadsheet error, or a cell that may have slipped from another column, could hide any name.
@@ -122,8 +119,8 @@ class Whole:
             raise self.grid.error(f"there is no row in which {self._worded(where)}. Correct `where`.")
         for place, nameless in empty.items():
             if rows := [part.rows[at] for at in np.flatnonzero(nameless & possible & ~kept)]:
-                part.warnings.append(
-                    f"In {part.source}, column {part.title(place)} has no value in {row_list(rows)}, left out by "
+                part.warn(
+                    f"column {part.title(place)} has no value in {row_list(rows)}, left out by "
                     '`where`. If they belong here, fill them in, or add "" to its list of values.'
                 )
         return kept

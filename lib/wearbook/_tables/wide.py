@@ -1,16 +1,17 @@
-"""Wide tables, in which each column is headed by a time."""
+"""Wide tables, which have a column for each time or for each unit."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from wearbook._tables.cells import Array, Cells
-from wearbook._tables.date_like import could_be_dates
+from wearbook._tables.date_columns import could_be_dates
 from wearbook._tables.number_columns import settle_mark
-from wearbook._tables.summaries.labels import mentions_statistic, pattern
-from wearbook._tables.summaries.series import summary_series
+from wearbook._tables.summaries.labels import is_statistic, mentions_statistic, pattern, usual_pattern
+from wearbook._tables.summaries.search import Looks, Search
 from wearbook._tables.values.dates import date_readings
-from wearbook._tables.values.numbers import number_readings
+from wearbook._tables.values.numbers import decimal_marks, number_readings
 from wearbook._tables.values.units import is_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 
@@ -37,7 +38,7 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
     for text, found in zip(texts, readings, strict=True):
         # A spreadsheet's own numbers reach us with a decimal point.
         if len(set(found.values())) > 1 and (cells.grid.separator or "," in text):
-            marks = {mark for each in readings if len(each) == 1 for mark in each}
+            marks = decimal_marks(texts)
             usual = [each.get(".", np.nan) for each in readings]
             is_padded = text.endswith("0") and any(each.isdigit() and int(each) for each in texts)
             is_suspect = is_padded or usual not in (sorted(usual), sorted(usual, reverse=True))
@@ -54,9 +55,8 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
 def are_dates(headers: list[str]) -> bool:
     """Whether a wide table has a column for each date."""
     dates = [header for header in headers if header[:1].isalnum() and date_readings(header)]
-    return len(dates) > 1 and (
-        not dates[0].isdigit() or could_be_dates(np.array(list(filter(str.isdigit, dates)), float))
-    )
+    numbers = list(filter(str.isdigit, dates))
+    return len(dates) > 1 and (not dates[0].isdigit() or could_be_dates(np.array(numbers, float)))
 
 
 def summary_rows(cells: Cells, unit: Array, time: Array, reading: Array) -> Array:
@@ -74,3 +74,21 @@ def summary_rows(cells: Cells, unit: Array, time: Array, reading: Array) -> Arra
         return none
     cells.note(f"Left out as totals: the readings of {listed(map(quoted, found))}.")
     return np.isin(unit, found)
+
+
+def summary_series(cells: Cells, names: Sequence[str], values: Array) -> set[int]:
+    """The indices of those among the rows of `values`. Refuses one that could as well be data."""
+    series = usual_pattern([name for name in names if name and not is_statistic(name)])
+
+    def looks(at: int) -> Looks:
+        is_alike = pattern(names[at]) == series and not mentions_statistic(names[at])
+        return Looks(names[at], is_alike and series != "a", not names[at] or not (is_alike or series in ("a", None)))
+
+    def error(at: int, problem: str) -> Exception:
+        what = "" if names[at] else f"a column after {quoted(names[at - 1])} has no header, and "
+        return cells.error(
+            f"{what}{problem}. Delete it if it sums up others. If it is data, name it as they are named."
+        )
+
+    leads = [at for at in range(len(names)) if at >= len(names) - 5 or looks(at).marked]
+    return Search(len(names), lambda: values, looks, error).summaries(leads[-200:])

@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import compress
 from typing import Any, NamedTuple
 
 from wearbook._text.words import listed, quoted
@@ -13,6 +12,7 @@ from wearbook.errors import InputError
 MOST_MB = 200
 MOST_ROWS = 5_000_000
 MOST_CELLS = 50_000_000
+UNCALCULATED = "#UNCALCULATED!"  # stands in for a formula that has no stored result
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
@@ -50,10 +50,6 @@ class Grid:
     kept: list[int] = field(default_factory=list)  # and their places in it
     picked_by: list[int] = field(default_factory=list)  # the columns that it went by
 
-    def keep(self, which: Sequence[bool]) -> None:
-        """Leave out the other rows."""
-        self.rows, *self.columns = (list(compress(cells, which)) for cells in (self.rows, *self.columns))
-
     def part(self, kept: list[int]) -> "Grid":
         """The rows at these places, with notes of their own."""
         part = replace(self, notes=[*self.notes], warnings=[*self.warnings], whole=self.whole or self)
@@ -65,6 +61,9 @@ class Grid:
     def title(self, place: int) -> str:
         """A column's name in a message."""
         return quoted(self.headers[place]) if self.headers[place] else f"no. {place + 1}"
+
+    def warn(self, sentence: str) -> None:
+        self.warnings.append(f"In {self.source}, {sentence}")
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         """In that row, or else in the header."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from wearbook._tables.files.grid import Percentage, Span
-from wearbook._tables.files.sheets.markup import Markup
+from wearbook._tables.files.markup import Markup, inspect_ods, inspect_xls, inspect_xlsx
 from wearbook._text.words import quoted
 from wearbook.errors import InputError
 
@@ -26,13 +26,11 @@ def sheets(data: bytes, file: str, wanted: int | str | None) -> Iterator[Sheet]:
     """The wanted sheet, or else each visible one."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    from wearbook._tables.files.sheets import ods, xls, xlsx
-
     with _refusing_damage(file):
         package = _open_package(data, file) if data.startswith(b"PK") else None
         markups: list[Markup] = []
         if package and "content.xml" in package.namelist():
-            markups, parts = ods.inspect(package, file)
+            markups, parts = inspect_ods(package, file)
             data = _repacked(package, parts) if parts else data
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -41,10 +39,10 @@ def sheets(data: bytes, file: str, wanted: int | str | None) -> Iterator[Sheet]:
         with _refusing_damage(file):
             index, copy = book.sheet_names.index(name), None
             if package and not markups:
-                markup, parts = xlsx.inspect(package, index, f"{file}, sheet {quoted(name)},")
+                markup, parts = inspect_xlsx(package, index, f"{file}, sheet {quoted(name)},")
                 copy = CalamineWorkbook.from_filelike(io.BytesIO(_repacked(package, parts))) if parts else None
             else:
-                markup = markups[index] if markups else xls.inspect(data, index)
+                markup = markups[index] if markups else inspect_xls(data, index)
             sheet = _marked(name, (copy or book).get_sheet_by_index(index), markup)
         yield sheet
 

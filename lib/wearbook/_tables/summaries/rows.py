@@ -3,16 +3,15 @@
 import re
 from collections import Counter
 from functools import cache
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
+from wearbook._tables.cells import Array
 from wearbook._tables.files.grid import Grid, cell_text, row_list
 from wearbook._tables.summaries.labels import is_statistic, mentions_statistic, pattern, usual_pattern
-from wearbook._tables.summaries.search import LONGEST_RUN, DoubtError, Looks, Search
-from wearbook._tables.summaries.statistics import Array
-from wearbook._tables.values.numbers import likely_mark, rough_number
-from wearbook.errors import InputError
+from wearbook._tables.summaries.search import LONGEST_RUN, Looks, Search
+from wearbook._tables.values.numbers import likely_mark, rough_number, rough_numbers
 
 _SAMPLE = 60
 _SEARCHED_IN_FULL = 5_000  # a longer table is searched at its ends, and wherever a label says total
@@ -24,18 +23,11 @@ _TOTAL = re.compile(r"total|итог|всего|average|mean|средн")
 def leave_out_summaries(grid: Grid, decimal: str | None) -> None:
     """Refuses a row that could as well be data."""
     rows = _Rows(grid, decimal)
-    if not rows.numeric:
-        return
-    try:
-        found = Search(len(grid.rows), cache(rows.values), cache(rows.looks)).summaries(rows.leads())
-    except DoubtError as doubt:
-        raise InputError(
-            f"{grid.source}, row {grid.rows[doubt.line]}: {doubt}. Delete the row if it sums up others. "
-            "If it is data, label it as they are, and move it in among them."
-        ) from None
-    if found:
+    search = Search(rows.size, cache(rows.values), cache(rows.looks), rows.error)
+    if rows.numeric and (found := search.summaries(rows.leads())):
         grid.notes.append(f"Left out as totals: {row_list(grid.rows[at] for at in sorted(found))}.")
-        grid.keep([at not in found for at in range(len(grid.rows))])
+        kept = [at not in found for at in range(rows.size)]
+        grid.rows, *grid.columns = (list(compress(cells, kept)) for cells in (grid.rows, *grid.columns))
 
 
 def _is_mostly_filled(texts: list[str]) -> bool:
@@ -57,19 +49,15 @@ class _Rows:
         self.gaps = np.diff(grid.rows, prepend=grid.rows[0]) > 1
         self.gaps &= self.gaps.sum() <= self.size / 3
 
-    def _number(self, cell: Any) -> float:
-        return rough_number(cell, self.mark)
-
     def _holds_amounts(self, texts: list[str]) -> bool:
-        numbers = [self._number(text) for text in texts if text]
-        return np.isfinite(numbers).sum() > len(numbers) / 2
+        return np.isfinite(rough_numbers(texts, self.mark)).sum() > sum(map(bool, texts)) / 2
 
     def values(self) -> Array:
-        columns = []
-        for cells in (self.grid.columns[place] for place in self.numeric):
-            numbers = {cell: self._number(cell) for cell in set(cells)}
-            columns.append(np.fromiter(map(numbers.__getitem__, cells), float, self.size))
-        return np.column_stack(columns)
+        return np.column_stack([rough_numbers(self.grid.columns[place], self.mark) for place in self.numeric])
+
+    def error(self, at: int, problem: str) -> Exception:
+        remedy = "Delete the row if it sums up others. If it is data, label it as they are, and move it in among them."
+        return self.grid.error(f"{problem}. {remedy}", self.grid.rows[at])
 
     def looks(self, at: int) -> Looks:
         """A label is the first of the row's words, if it stands before the numbers or in their place."""
@@ -79,7 +67,7 @@ class _Rows:
             text, series = cell_text(cells[at]), self.patterns[place]
             if not text:
                 continue
-            if place in self.numeric and not np.isnan(self._number(cells[at])):
+            if place in self.numeric and not np.isnan(rough_number(cells[at], self.mark)):
                 is_after_numbers = True
             elif series in ("a9", "9", "A") and pattern(text) == series and not mentions_statistic(text):
                 usual |= place not in self.numeric
@@ -114,9 +102,8 @@ class _Rows:
                 labels = {cell for cell in set(cells) if isinstance(cell, str) and not cell.isdigit()}
                 if is_short or _TOTAL.search("\n".join(labels).casefold()):
                     named = set(filter(mentions_statistic, labels))
-                    leads.update(
-                        at for at, cell in enumerate(cells) if cell in named and (is_short or self.looks(at).named)
-                    )
+                    rows = [at for at, cell in enumerate(cells) if cell in named]
+                    leads.update(at for at in rows if is_short or self.looks(at).named)
         if is_short:
             gaps = np.flatnonzero(self.gaps)[:_MOST_LEADS].tolist()
             leads.update(gaps, (at - 1 for at in gaps))
@@ -127,5 +114,5 @@ class _Rows:
         if self.size <= _SEARCHED_IN_FULL:
             return at >= self.size - _LONGEST_BARE_RUN
         columns = (self.grid.columns[place][at - 50 : at + 1] for place in self.numeric)
-        numbers = (np.nan_to_num([self._number(cell) for cell in cells]) for cells in columns)
+        numbers = (np.nan_to_num(rough_numbers(cells, self.mark)) for cells in columns)
         return any(each[-1] > 10 * each[:-1].sum() > 0 for each in numbers)

@@ -1,4 +1,7 @@
-"""Which lines, rows or columns, sum up the others. Numbers that could agree by chance need support from looks."""
+"""Find the lines (rows or columns) that summarise other lines.
+
+If the numbers could match by chance, the line must also look like a summary.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -7,13 +10,103 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearbook._tables.cells import Array
 from wearbook._tables.summaries.labels import is_statistic, is_total, mentions_statistic
-from wearbook._tables.summaries.statistics import COPIES, Array, Block, Match
 from wearbook._text.words import quoted
 
+_POWERS = 10.0 ** np.arange(13)
+COPIES = ("minimum", "maximum", "median")  # these repeat a value of the data, as any tie does
+_TIE = 0.065  # the least chance of one, since units are often inspected or stopped together
+_EXACT = ("sum", "count", "range")  # of whole numbers, these are not rounded
 LONGEST_RUN = 12  # of summaries, one after another
 _LONGEST_GROUP = 20_000
 _LEAST_FOR_A_BARE_MEAN = 8
+
+
+class Match(NamedTuple):
+    name: str
+    chance: float  # roughly, that a line of data would come as close
+
+
+class Block:
+    """Lines of data, one above the other. NaN is an empty cell."""
+
+    def __init__(self, lines: Array) -> None:
+        self.size, self.filled = len(lines), ~np.isnan(lines).all(axis=0)
+        self.lines = lines = lines[:, self.filled]
+        count, ordered, places = (~np.isnan(lines)).sum(axis=0), np.sort(lines, axis=0), np.arange(lines.shape[1])
+        least, most, total = ordered[0], ordered[count - 1, places], np.nansum(lines, axis=0)
+        squares = np.nansum((lines - total / count) ** 2, axis=0)
+        self.spread = np.sqrt(squares / np.maximum(count - 1, 1))
+        self.digit = np.maximum(np.fmin.reduce(_last_digit(lines[-30:]), initial=1), 1e-9 * np.abs(most))
+        self.is_flag = ((lines == 0) | (lines == 1) | np.isnan(lines)).all(axis=0)
+        self.statistics = {
+            "sum": total,
+            "mean": total / count,
+            "standard deviation": self.spread,
+            "deviation": np.sqrt(squares / count),
+            "variance": self.spread**2,
+            "standard error": self.spread / np.sqrt(count),
+            "count": count,
+            "minimum": least,
+            "maximum": most,
+            "median": (ordered[(count - 1) // 2, places] + ordered[count // 2, places]) / 2,
+            "range": most - least,
+        }
+
+    def match(self, line: Array, *, mixed: bool = False) -> Match | None:
+        """The statistic that each filled cell shows; with `mixed`, half of the cells may show something else."""
+        line = line[self.filled]
+        filled, shown = ~np.isnan(line), _last_digit(line)
+        # Flags prove nothing, though they can disprove.
+        telling = filled & ~(self.is_flag & np.isin(line, (0, 1)))
+        exact = np.minimum(shown, self.digit)
+        names, values = list(self.statistics), np.array(list(self.statistics.values()))
+        tolerance = np.where([[name in _EXACT] for name in names], np.where(exact == 1, 0.5, 2 * exact), shown)
+        tolerance[[names.index("minimum"), names.index("maximum")]] = shown / 2
+        # Within the last digit that is shown, unless that is much of the whole.
+        most = np.maximum(0.06 * np.abs(line), np.where(self.digit < 1, self.digit, 0))
+        hits = np.abs(line - values) <= 1.001 * np.minimum(tolerance, most)
+        best = np.argmax(hits.sum(axis=1) * (hits & telling).any(axis=1))
+        name, hit = names[best], hits[best] & telling
+        if not hit.any() or not (hit.sum() >= telling.sum() / 2 if mixed else hits[best, filled].all()):
+            return None
+        # The cells of a line go together: one that is near the mean once is so throughout.
+        places = np.flatnonzero(hit)
+        chances = [self._chance(name, place, line[place]) for place in (*places[:10], *places[-10:])]
+        # Steady wear at time 600 is the sum of that at 100, 200 and 300, just because the time is.
+        growth = self.lines[-1, places] / np.where(line[places] == 0, np.nan, line[places])
+        is_steady = name == "sum" and places.size > 1 and np.ptp(growth) < 0.02
+        chance = max(chances) if is_steady else min(chances)
+        return Match(name, chance * (0.01 if (hit & self.is_flag).any() else 1))  # no flag is 7, or 0.4
+
+    def _chance(self, name: str, place: int, value: float) -> float:
+        others = self.lines[:, place][~np.isnan(self.lines[:, place])][-200:]
+        step, spread = _common_step(np.append(others, value)), self.spread[place]
+        chance = step / spread if spread > step else 1.0
+        if name in COPIES:
+            return max(chance, _TIE) if len(others) > 3 and (others == value).sum() < 2 else 1
+        if name == "sum":  # the more lines, the less often one is as large as all the rest
+            terms = np.count_nonzero(others)
+            chance = max(chance * 0.5**terms, 0.1 * (terms < 3))
+        if len(others) > 2 and _last_digit(np.array(value)) < _last_digit(others).min() / 2:
+            chance *= 0.01  # it has more decimals than any of the data
+        return chance
+
+
+def _last_digit(values: Array) -> Array:
+    """0.01 for 2.35, and 1 for 1200. Digits past the ninth are rounding."""
+    size = np.abs(values)
+    scaled = size[..., None] * _POWERS
+    is_whole = np.abs(np.rint(scaled) - scaled) <= scaled * 1e-12
+    return np.maximum(np.where(is_whole, 1 / _POWERS, 0).max(axis=-1), size * 1e-9)
+
+
+def _common_step(values: Array) -> float:
+    """50 for 150, 200 and 450: round numbers agree by chance the more often."""
+    digit = _last_digit(values).min()
+    is_round = np.abs(values).max() < 1e8 * digit
+    return float(np.gcd.reduce(np.round(values / digit).astype(int)) * digit if is_round else digit)
 
 
 class Looks(NamedTuple):
@@ -34,20 +127,12 @@ class Looks(NamedTuple):
         return self.named or (not self.usual and (self.odd or self.holed))
 
 
-class DoubtError(Exception):
-    """A line could be a summary or data."""
-
-    def __init__(self, line: int, label: str, match: Match | None) -> None:
-        what = f"{quoted(label)} " if label else "it "
-        super().__init__(what + (f"equals the {match.name} of the others" if match else "could be a summary or data"))
-        self.line = line
-
-
 @dataclass
 class Search:
     size: int
     values: Callable[[], Array]  # a row for each line; called only if some line is suspect
     looks: Callable[[int], Looks]
+    error: Callable[[int, str], Exception]  # for a line that could be a summary or data, given the problem in words
     found: set[int] = field(default_factory=set)
 
     def summaries(self, leads: Iterable[int]) -> set[int]:
@@ -60,6 +145,10 @@ class Search:
         if not is_headed:
             self._judge_head()
         return self.found
+
+    def _unclear(self, at: int, match: Match | None = None) -> Exception:
+        problem = f"equals the {match.name} of the others" if match else "could be a summary or data"
+        return self.error(at, f"{quoted(label) if (label := self.looks(at).label) else 'it'} {problem}")
 
     def _judge(self, at: int) -> None:
         looks = self.looks(at)
@@ -76,7 +165,7 @@ class Search:
                 self.found.update(range(at, end))
                 return
             if chance < doubtful:
-                raise DoubtError(at, looks.label, run[0])
+                raise self._unclear(at, run[0])
         if looks.marked and not looks.usual:
             self._judge_by_looks(at, looks, follows)
 
@@ -92,7 +181,7 @@ class Search:
             return
         signs = looks.named + looks.odd + (follows or (looks.apart and at > 3))
         if is_total(looks.label) or (looks.odd and is_a_word) or (closes and signs > 1):
-            raise DoubtError(at, looks.label, None)
+            raise self._unclear(at)
 
     def _judge_head(self) -> None:
         if self.size < 4:
@@ -111,9 +200,9 @@ class Search:
                     self.found.update(range(stop))
                     return
                 if chance < doubtful:
-                    raise DoubtError(0, first.label, run[0])
+                    raise self._unclear(0, run[0])
         if is_total(first.label) or (first.odd and is_statistic(first.label)):
-            raise DoubtError(0, first.label, None)
+            raise self._unclear(0)
 
     def _blocks(self, at: int, looks: Looks) -> Iterator[Block]:
         """The lines since the last gap or summary; and, near the end, all the lines."""
@@ -141,9 +230,8 @@ class Search:
         for line in range(at, min(self.size, at + LONGEST_RUN)):
             looks = self.looks(line)
             match = block.match(self.values()[line], mixed=looks.named)
-            if not match or match.name in [each.name for each in run] or (run and looks.usual != self.looks(at).usual):
-                break
-            if run and self.looks(at).marked and not looks.marked:
+            is_unlike = looks.usual != self.looks(at).usual or (self.looks(at).marked and not looks.marked)
+            if not match or match.name in [each.name for each in run] or is_unlike:
                 break
             run.append(match)
         return run
@@ -155,9 +243,7 @@ def _limits(looks: Looks, run: list[Match], others: int, closes: bool) -> tuple[
     if looks.named:
         is_borne_out = is_statistic(looks.label) or is_sum or (run[0].chance < 1 and run[0].name not in COPIES)
         return (inf, inf) if is_borne_out else (0, 0)
-    if len(run) == 1 and run[0].name in COPIES:
-        return 0, 0
-    if others < 3 and not (looks.odd or looks.holed):
+    if (len(run) == 1 and run[0].name in COPIES) or (others < 3 and not (looks.odd or looks.holed)):
         return 0, 0
     if looks.usual:
         return 0, 0.02 if mentions_statistic(looks.label) else 1e-6

@@ -1,6 +1,8 @@
-"""Dates in their usual spellings."""
+"""The date parser. All code that reads a user's date, month or time of day calls this module."""
 
+import math
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -86,6 +88,13 @@ def _day_readings(text: str) -> dict[str, datetime]:
         usual = next(iter(readings.values()))
         return dict.fromkeys(ORDERS, usual) | readings
     return readings
+
+
+def rough_days(texts: Collection[str], order: str | None) -> list[float]:
+    """Day numbers, or NaN, in the given order or the one that reads most texts. A year alone means 1 January."""
+    found = [date_readings(text + "-01-01" * (len(text) == 4)) for text in texts]
+    order = order or max(ORDERS, key=lambda each: sum(each in readings for readings in found))
+    return [day_number(readings[order]) if order in readings else math.nan for readings in found]
 
 
 def usual_orders(text: str) -> tuple[str, ...]:

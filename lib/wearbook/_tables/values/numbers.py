@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+import numpy as np
 
 from wearbook._tables.values.units import is_unit
 from wearbook._text.words import quoted
@@ -57,6 +59,11 @@ def rough_number(cell: Any, mark: str = ".") -> float:
         readings = number_readings(found[2]) if found and (not found[3] or is_unit(found[3])) else {}
     value = readings.get(mark, next(iter(readings.values()), math.nan))
     return value if abs(value) < 1e100 else math.nan
+
+
+def rough_numbers(cells: Sequence[Any], mark: str = ".") -> np.ndarray:
+    numbers = {cell: rough_number(cell, mark) for cell in set(cells)}
+    return np.fromiter(map(numbers.__getitem__, cells), float, len(cells))
 
 
 def likely_mark(cells: Iterable[Any]) -> str:

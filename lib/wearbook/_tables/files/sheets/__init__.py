@@ -1,1 +1,0 @@
-"""What calamine does not tell of a sheet, found in each format's own markup."""
