@@ -62,6 +62,12 @@ def test_a_question_stays_open_until_the_user_answers_it(saved, tmp_path):
     assert wearbook.solve(study, ignore=["Qty"], **COSTS).fit.failures == 3
 
 
+def test_a_column_of_time_units_is_checked_in_a_table_of_parts(read, refusal):
+    text = "part,preventive_cost,failure_cost,shape,scale,UoM / Belt,120,1800,3,400,days / Seal,90,900,2,700,days"
+    assert read("parts", text, "days").columns["scale"].tolist() == [400, 700]
+    assert "the time is in 'days', but time_unit is 'hours'" in refusal("parts", text, "hours")
+
+
 def test_headers_and_codes_stay_text_in_a_draft(saved, tmp_path):
     headers, codes = ["a: b #1", "[x], {y}", "null", "*z \x07"], ["yes", "010", "~", "a, b"]
     rows = [f'{10 * at + 5},"{code}",1,1,1,1' for at, code in enumerate(codes * 2)]

@@ -203,7 +203,7 @@ def test_a_row_of_data_is_no_header_and_three_rows_are_too_many(refusal):
     message = refusal("events", "REF,INCIDENT_DATE,CAUSE,PIPE / 1,2017-12-01,AGE,501 / 2,2018-03-26,AGE,501")
     assert "row 1" in message and "date: INCIDENT_DATE" in message and "column 'AGE'" not in message
     wide = "Cycle,Flank,,, / ,Edge 1,,Edge 2, / ,VB,Area,VB,Area / 10,0.06,0.01,0.05,0.02 / 20,0.1,0.02,0.09,0.03"
-    assert "three rows, and two at most can be read. Give it one row, such as Cycle, Edge 1, Edge 2" in refusal(
+    assert "three rows, and only two can be read. Use one row, such as Cycle, Edge 1, Edge 2" in refusal(
         "readings", wide
     )
 

@@ -218,15 +218,15 @@ def test_spellings_of_one_unit(read):
 @pytest.mark.parametrize(
     ("kind", "text", "words"),
     [
-        ("lives", "time / 450 / 460 / 2 days", "has '2 days' beside the bare '450'"),
-        ("rates", "time,rate / 0,2% / 5,0.03", "has '2%' beside the bare '0.03'"),
+        ("lives", "time / 450 / 460 / 2 days", "has '2 days' with a unit and '450' without one"),
+        ("rates", "time,rate / 0,2% / 5,0.03", "has '2%' with a unit and '0.03' without one"),
         ("readings", "time,Wear (mm) / 0,0.5 / 9,800 µm", "row 3: '800 µm'"),
         ("readings", "time,A (mm),B (µm) / 0,0.5,400", "are in different units"),
-        ("readings", "time,wear / 0,0.5 / 5,-999 / 9,0.7", "row 3: -999 seems to stand for no value"),
+        ("readings", "time,wear / 0,0.5 / 5,-999 / 9,0.7", "row 3: -999 seems to mean no value"),
         ("returns", "cohort,Shipped (thousands),1,2 / A,9,1,1", "has a multiplier"),
         ("lives", "time,UoM,event / 1150,h,1 / 48,days,0", "gives the units 'days', 'h'"),
         ("readings", "unit,time,wear,Units / A,0,0.1,mm / A,5,200,um", "gives the units"),
-        ("returns", "cohort,shipped,Cumulative returns, / ,,1,2 / A,90,3,8", "are called cumulative"),
+        ("returns", "cohort,shipped,Cumulative returns, / ,,1,2 / A,90,3,8", "are labelled cumulative"),
         ("quotes", "reliability,Cost (k€) / 0.9,1.2", "has a multiplier"),
     ],
 )
@@ -427,7 +427,7 @@ def test_doubtful_dates_are_refused(refusal, rows, words):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"columns": {"Hours": "time"}}, "our name first"),
+        ({"columns": {"Hours": "time"}}, "one of these before the colon"),
         ({"columns": "Hours"}, "not a mapping"),
         ({"encoding": "russian"}, "not an encoding"),
         ({"decimal": ";"}, "not a decimal mark"),

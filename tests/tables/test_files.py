@@ -172,7 +172,7 @@ def test_notes_account_for_every_row_and_column(read):
     table = read("lives", data)
     assert (table.file, table.sha256, table.warnings) == ("log.csv", hashlib.sha256(data).hexdigest(), ())
     assert set(table.notes) >= {
-        "Read log.csv as UTF-8 text parted by commas, with the header in row 2.",
+        "Read log.csv as UTF-8 text separated by commas, with the header in row 2.",
         "Used 2 rows (3 to 5), with 'Hours' as time, 'Failed' as event.",
         "Columns not used: 'Site'.",
         "Left out as titles: row 1.",

@@ -208,7 +208,7 @@ def test_half_converted_column_beside_a_sound_one(read):
 
 def test_few_half_converted_dates_are_refused(refusal):
     rows = [["installed", "removed"], *(map(half_converted, life) for life in lives_by_date(3))]
-    assert "row 2: every date that is stored as one" in refusal("lives", book("xlsx", rows))
+    assert "row 2: every date cell has a day of 12 or less" in refusal("lives", book("xlsx", rows))
 
 
 def test_sound_dates_beside_typed_ones_stay(read):

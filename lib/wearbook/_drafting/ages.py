@@ -1,4 +1,4 @@
-"""Which column of numbers gives the ages, and whether each is a whole life or runs on as a meter does."""
+"""Find the column of ages, and decide whether it holds whole lives or cumulative meter readings."""
 
 from typing import Literal
 
@@ -15,8 +15,8 @@ from wearbook._tables.values.units import DAYS, days_in, plain, time_unit_of
 
 _Verdict = Literal["meter", "life", "neither", "unknown"]
 _FEWEST_ROWS = 8
-_LONG_FIRST_GAP = 2.5  # times the later gaps
-_SURELY_IN_ORDER = 6  # steps in one direction, which times between failures would hardly make
+_LONG_FIRST_GAP = 2.5  # a first reading is too large for one life if it is this many times the later gaps
+_SURELY_IN_ORDER = 6  # so many steps in one direction are unlikely for times between failures
 
 
 def unit_of(draft: Draft, column: Column) -> str:
@@ -29,7 +29,7 @@ def _in_another_unit(draft: Draft, column: Column, unit: str | None) -> bool:
 
 
 def find_age(draft: Draft) -> None:
-    """In a table with no dates to check it by."""
+    """Find the column of ages in a table that has no dates."""
     if not draft.wants("time"):
         return
     amounts = [each for each in draft.spare("number") if not each.numbers_the_rows and set(each.names) - {"0", "1"}]
@@ -60,9 +60,9 @@ def find_age(draft: Draft) -> None:
 
 
 def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> None:
-    """Hours run say more than the calendar does. But the dates must bear them out."""
+    """Prefer a column of operating hours to calendar time, if the hours are consistent with the dates."""
     stated, unit = draft.get("time"), time_unit_of(draft.cells.time_unit or "")
-    counts_use = bool(unit and DAYS.get(unit[1], 0) < 1)  # hours in a study are seldom the calendar's
+    counts_use = bool(unit and DAYS.get(unit[1], 0) < 1)  # a study in hours seldom means calendar hours
     found = [each for each in draft.free() if counts_use or each.rank("time") < UNKNOWN or each.says("life")]
     found = [each for each in found if each.kind == "number" or (each.kind == "text" and each in draft.named("time"))]
     found = [each for each in found if not each.says("cost", "order", "quantity") and each.rank("entry") == UNKNOWN]
@@ -84,8 +84,8 @@ def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> No
         draft.choose("time", [each for each in likely if each.rank("time") == best.rank("time")])
         if best not in named and unit and unit[1] in DAYS:
             draft.ask(
-                f"column {best.title} rises on each unit, as an hour meter does. To count its hours, set "
-                f"{draft.key('meter', best)}; to count the calendar's, set {draft.key('date', end)}.",
+                f"column {best.title} rises on each unit, like an hour meter. To use its hours, set "
+                f"{draft.key('meter', best)}. To use calendar time, set {draft.key('date', end)}.",
                 about=[best, end],
             )
         return
@@ -93,8 +93,8 @@ def find_age_beside_dates(draft: Draft, start: Column | None, end: Column) -> No
         is_life = column.says("life") or (column.rank("time") < UNKNOWN and not column.says("job length", "meter"))
         if column is stated or is_life:
             draft.ask(
-                f"the numbers in column {column.title} disagree with the time between the dates beside them. To take "
-                f"the ages from the dates, add it to `ignore`. If it is right, set "
+                f"the numbers in column {column.title} disagree with the time between the dates. To take the ages "
+                "from the dates, add the column to `ignore`. If the column is right, set "
                 f"{draft.key('lasted' if draft.kind == 'lives' else 'meter', column)}.",
                 about=[column, end, *filter(None, [start])],
             )
@@ -112,7 +112,7 @@ def _verdict(draft: Draft, column: Column, start: Column | None, end: Column) ->
     day = days_in(unit_of(draft, column) or draft.cells.time_unit or "")
     moves, overall = steps(units, days, values), steps(np.zeros(rows.size), days, values)
     if column.rank("time") == UNKNOWN and not column.says("meter", "time"):
-        # A meter rises on each unit, where a job's number rises overall.
+        # A meter rises within each unit only. A job number rises through the whole table.
         falls_overall = (overall < 0).sum() > 0.2 * (overall > 0).sum()
         rises = (moves > 0).sum() >= max(_FEWEST_ROWS, 0.95 * moves.size) and falls_overall
     else:
@@ -135,7 +135,7 @@ def _verdict(draft: Draft, column: Column, start: Column | None, end: Column) ->
 
 
 def tell_meter_from_lives(draft: Draft) -> None:
-    """A unit has several rows and no dates. The order of the rows and their codes decide, or else the user does."""
+    """For units with several rows and no dates, decide from the rows' order and codes, or else ask the user."""
     time, named, is_stated = draft.get("time"), draft.get("unit"), "time" not in draft.reasons
     unit = named if (named and named.repeats) or "unit" in draft.stated else recurring_names(draft)
     if not time or not unit or "date" in draft or (is_stated and draft.options.ignore is not None):
@@ -154,14 +154,14 @@ def tell_meter_from_lives(draft: Draft) -> None:
     tops = order[last & ~first]
     rises = np.diff(values[order], prepend=0)
     early, late = np.median(rises[np.roll(first & ~last, 1)]), np.median(rises[last & ~first])
-    event = draft.get("event")  # before its codes have meanings, one of them may still close every unit
+    event = draft.get("event")  # even if no code has a meaning yet, one code may end every unit
     closing = event.codes[rows] == event.codes[rows[tops[0]]] if event and survived.all() else survived
     signs = [
-        in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # chance would hardly put them so
-        closing[tops].all() and closing.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # a present reading
-        gaps.size >= 10 and unevenness(gaps) < min(0.6, 0.75 - 1.2 / np.sqrt(gaps.size)),  # as sorted lives seldom are
+        in_order and not is_sorted and np.log(sizes).sum() > np.log(200),  # this order is unlikely by chance
+        closing[tops].all() and closing.mean() ** tops.size < 0.005 and (gaps > 0).mean() > 0.9,  # units end in service
+        gaps.size >= 10 and unevenness(gaps) < min(0.6, 0.75 - 1.2 / np.sqrt(gaps.size)),  # steps too even for lives
     ]
-    # Sorted lives begin far from 0 and then come close together, or spread out towards the longest.
+    # In sorted lives, the first value is much larger than the steps, or the steps grow towards the longest life.
     steady = gaps.size >= 20 and np.median(values[order][first]) < 1.3 * np.median(gaps) and late < 1.3 * early
     alike = steady and sizes.mean() >= 3 and not survived.any()
     is_whole = time.says("life") or "count" in draft or "entry" in draft
@@ -172,12 +172,12 @@ def tell_meter_from_lives(draft: Draft) -> None:
         draft.cells.places.pop("unit", None)
         draft.give("unit", unit, "its names recur")
     if runs_on:
-        return draft.move("time", "meter", "it runs on from row to row")
+        return draft.move("time", "meter", "its values are cumulative")
     is_thin = in_order and unit.rank("unit") < UNKNOWN and gaps.size >= rows.size / 4 and not is_stated
     if not is_whole and (any(signs) or is_thin):
         draft.ask(
-            f"units have several rows, and column {time.title} reads two ways. If each row gives a whole life, set "
-            f"{draft.key('lasted', time)}. If it runs on from one row to the next, set {draft.key('meter', time)}.",
+            f"units have several rows, so column {time.title} is ambiguous. If each row gives a whole life, set "
+            f"{draft.key('lasted', time)}. If the values are cumulative, like a meter, set {draft.key('meter', time)}.",
             about=[time],
         )
     draft.move("time", "lasted", "")
@@ -186,7 +186,7 @@ def tell_meter_from_lives(draft: Draft) -> None:
 
 
 def find_origin(draft: Draft) -> None:
-    """Where the numbers of a log start."""
+    """Propose `counted_from`, which says where a log's meter or ages start from."""
     column = draft.get("meter") or (draft.get("time") if draft.kind == "events" and "date" not in draft else None)
     if not column or draft.options.counted_from:
         return
@@ -211,17 +211,18 @@ def find_origin(draft: Draft) -> None:
         if column.says("between") and (unordered or turns.size < _SURELY_IN_ORDER):
             draft.keys["counted_from"] = None
             draft.ask(
-                "the header speaks of time between failures, but each row needs the unit's age. Add the times up "
-                "from new; or, if they are ages already, set counted_from: new."
+                "the header suggests time between failures, but each row needs the unit's age. Replace the times "
+                "with their running total. If they are ages already, set counted_from: new."
             )
         elif unordered:
             draft.cells.warn(
-                "the failures are not in order of time. If the times are between failures, add them up from new."
+                "the failures are not in order of time. If these are times between failures, replace them with their "
+                "running total."
             )
 
 
 def _began_late(units: Array, values: Array, removal: Array) -> bool:
-    """Whether the first readings of the meters are too great to be one life."""
+    """Whether the first readings of the meters are too large to be a single life."""
     order = np.lexsort((values, units))
     begins, gaps, removal = np.diff(units[order], prepend=-1) != 0, np.diff(values[order], prepend=0), removal[order]
     first, later = values[order][begins & removal], gaps[~begins & removal & (gaps > 0)]

@@ -1,4 +1,4 @@
-"""Counts, entry ages and bounds: columns of numbers that would change the answer."""
+"""Find counts, entry ages and bounds: columns of numbers that would change the answer."""
 
 import re
 
@@ -15,7 +15,7 @@ from wearbook._text.words import listed, quoted
 
 
 def find_count(draft: Draft) -> None:
-    """Qty may be the spare parts that a job took. Frequency (Hz) counts no units, nor does an N that numbers them."""
+    """Find the count column. Ask if it may be something else: spare parts used, a frequency in Hz, or row numbers."""
     if not (found := draft.named("count")):
         return
     column, unit = found[0], draft.get("unit")
@@ -34,17 +34,13 @@ def find_count(draft: Draft) -> None:
             is_serial and unit.codes[counts > 1].any()
         )
     if doubt:
-        draft.ask(
-            f"column {column.title} {doubt}. If it is the count, set {draft.key('count', column)}; if not, set "
-            f"{draft.key('count', None)}.",
-            about=[column],
-        )
+        draft.ask_role("count", column, doubt)
     else:
         draft.take("count")
 
 
 def check_passed_over(draft: Draft) -> None:
-    """Columns of numbers under headers that we do not know."""
+    """Ask about unused columns of numbers that could be a count, an entry age, a lower bound or survivors."""
     survived, age = ~draft.rows_meaning(*FAILURES), draft.get("time", "lasted", "lower", "meter")
     is_lives_log = draft.kind == "lives" and is_log(draft)
     for column in (each for each in draft.spare("number") if not each.says("cost") and not each.numbers_the_rows):
@@ -62,23 +58,19 @@ def check_passed_over(draft: Draft) -> None:
         for role in (role for role, is_likely in suspicions.items() if is_likely and draft.wants(role)):
             if role == "count":
                 draft.give(role, column, "it holds small whole numbers")
-            remedy = draft.key(role, column) + " and name the upper bound too" * (role == "lower")
-            draft.ask(
-                f"column {column.title} would change the answer if it were used. If it is the {role}, set {remedy}; "
-                f"if not, set {draft.key(role, None)}.",
-                about=[column],
-            )
+            also = " and name the upper bound too" * (role == "lower")
+            draft.ask_role(role, column, "would change the answer if it were used", also)
         flags, alive = np.nan_to_num(values), survived[: values.size]
         if column.says("survivors") and flags.any() and (flags != alive).any() and (flags != ~alive).any():
             draft.ask(
                 f"column {column.title} was not used, and would change the answer. If it is the number of survivors, "
-                "give them rows of their own, with event 0 and a count; if not, add it to `ignore`.",
+                "give them rows of their own, with event 0 and a count. If not, add it to `ignore`.",
                 about=[column],
             )
 
 
 def _are_serial_numbers(values: Array) -> bool:
-    """Whether whole numbers are all different, and nearly consecutive or all of one great length."""
+    """Whether whole numbers are all different, and are either nearly consecutive or all large and of similar size."""
     if values.size < 4 or np.unique(values).size < values.size:
         return False
     return bool(np.median(np.diff(np.sort(values))) == 1 or values.min() >= max(1000, values.max() / 10))
@@ -96,15 +88,15 @@ def _could_count(column: Column, values: Array, survived: Array) -> bool:
             return True
     if given.min() == 1 and (mentions(header, "quantity") or (header == "no" and (given == 1).sum() > 1)):
         return True
-    # Under any header: failures come singly, and survivors in batches.
+    # With any header, a count is likely if it is usually 1 for failures and 10 or more for survivors.
     if given.size < values.size or survived.all() or not survived.any() or given.min() < 1:
         return False
     return bool(np.median(values[~survived]) == 1 and np.median(values[survived]) >= 10)
 
 
 def check_units_by_row(draft: Draft) -> None:
-    """An export may name each row's unit of measure in a column of its own."""
-    cells, timed = draft.cells, any(draft.cells.holds[role] == "time" for role in draft.cells.places)
+    """Check a column that gives each row's unit of measure."""
+    cells, timed = draft.cells, [role for role in draft.cells.places if draft.cells.holds[role] == "time"]
     for column in (each for each in draft.columns if each.says("units")):
         units = {same_unit(text): text for text in sorted(column.names)} if column.size < 10 else {}
         is_time = all(map(time_unit_of, column.names))
@@ -112,11 +104,11 @@ def check_units_by_row(draft: Draft) -> None:
             continue
         if len(units) > 1 and (is_time or "reading" in draft):
             draft.ask(
-                f"column {column.title} gives the units {listed(map(quoted, units.values()))}. "
-                "Convert all the rows to one unit, or pick one unit's rows with where.",
+                f"column {column.title} gives the units {listed(map(quoted, units.values()))}. Convert all the rows "
+                "to one unit, or pick the rows of one unit with `where`.",
                 about=[column],
             )
         elif is_time and "reading" not in draft:
-            own = draft.all("meter", "lasted", "time", "lower", "age", "entry")
+            own = draft.all("meter", "lasted", "time", "lower", "age", "entry", *timed)
             cells.check_time_unit(cells.unit(own[0].place), f"column {own[0].title}")
             cells.check_time_unit(column.names[0], f"by column {column.title}, the time")

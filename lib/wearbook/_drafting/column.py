@@ -1,4 +1,4 @@
-"""What the content of one column shows."""
+"""Facts about the content of one column, from which its role is guessed."""
 
 from functools import cached_property
 from typing import Literal
@@ -15,7 +15,7 @@ from wearbook._tables.values.dates import TIME_OF_DAY, YEARS, date_readings, rou
 from wearbook._tables.values.numbers import rough_numbers
 
 Kind = Literal["date", "hour", "number", "text"]
-_LOOKED_AT = 200  # different values, from which a column's kind is judged
+_LOOKED_AT = 200  # the number of different values that are used to judge a column's kind
 MOST_CODES = 30
 _SAMPLE, _SAMPLE_OF_NUMBERS = 3000, 5000  # rows
 
@@ -53,7 +53,7 @@ class Column:
 
     @cached_property
     def names(self) -> list[str]:
-        """The first of the different values."""
+        """The different values, up to the first 200."""
         cells = [cell for cell in dict.fromkeys(self._written[:_SAMPLE]) if cell != ""]
         if len(cells) < 2 * _LOOKED_AT:
             first = np.unique(self.codes, return_index=True)[1][int(not self.codes.all()) :]
@@ -84,13 +84,13 @@ class Column:
 
     @cached_property
     def could_name(self) -> bool:
-        """Whether it holds words or whole numbers, as opposed to amounts and dates."""
+        """Whether the column could hold names: it has words or whole numbers, and not amounts or dates."""
         is_whole = self.kind == "number" and not (self.values() % 1 > 0).any()
         return (self.kind == "text" or is_whole) and not self.says("cost")
 
     @cached_property
     def holds_tags(self) -> bool:
-        """Such as P-101, or long numbers of one length."""
+        """Whether the values look like asset tags: P-101, or long numbers that all have the same length."""
         if self.kind == "number":
             return self.could_name and len(set(map(len, self.names))) == 1 and len(self.names[0]) > 3
         return all(pattern(name) == "a9" and name.count(" ") < 2 for name in self.names)
@@ -104,7 +104,7 @@ class Column:
         return len(self._written) > 1 and all(text == str(at) for at, text in texts)
 
     def values(self, rows: Array | None = None) -> Array:
-        """Roughly: numbers, or the day numbers of dates, with NaN for all else. By default, of the first rows."""
+        """Approximate numbers or day numbers, with NaN for other cells. By default, only the first rows are read."""
         most = _SAMPLE if self.kind == "date" else _SAMPLE_OF_NUMBERS
         cells = self._written[:most] if rows is None else list(map(self._written.__getitem__, rows.tolist()))
         if self.kind != "date":
@@ -115,7 +115,7 @@ class Column:
 
 
 def combined(*codes: Array) -> Array:
-    """One code for each combination."""
+    """One code for each combination of the given codes."""
     both = np.zeros(codes[0].size, np.int64)
     for each in codes:
         both = np.unique(both * (int(each.max(initial=0)) + 1) + each, return_inverse=True)[1]
@@ -123,7 +123,7 @@ def combined(*codes: Array) -> Array:
 
 
 def determines(first: Array, second: Array) -> bool:
-    """Whether the rows that share a first code share the second too, where they have one."""
+    """Whether rows with the same first code always have the same second code. Empty second codes are ignored."""
     first, second = first[second > 0], second[second > 0]
     last = np.zeros(first.max(initial=0) + 1, second.dtype)
     last[first] = second
@@ -131,12 +131,12 @@ def determines(first: Array, second: Array) -> bool:
 
 
 def sample_of(units: Array) -> Array:
-    """All the rows of the first units: enough to judge a long log by."""
+    """The rows of the first units, as a sample of a long log."""
     return np.sort(np.argsort(units, kind="stable")[:_SAMPLE])
 
 
 def steps(groups: Array, times: Array, values: Array | None = None) -> Array:
-    """How far the values, or the times, move from each row of a group to its next in time."""
+    """The change in the values (by default, the times) between consecutive rows of each group, in order of time."""
     values = times if values is None else values
     order = np.lexsort((values, times, groups))
     moves = np.diff(values[order])[(np.diff(groups[order]) == 0) & np.isfinite(times[order][1:])]

@@ -1,4 +1,4 @@
-"""Which dates are those of the jobs, of installation and of removal."""
+"""Find the columns with the dates of jobs, installation and removal."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from wearbook._tables.date_columns import could_be_dates
 
 
 def restate_dates(draft: Draft) -> None:
-    """A column that is called the time may hold dates."""
+    """Treat the time column as a date column if it holds dates."""
     for column in filter(None, [draft.get("time"), *draft.named("time")]):
         beside_dates = ("installed" in draft or draft.named("installed")) and draft.cells.time_unit in (None, "days")
         if column.kind == "number" and beside_dates and could_be_dates(column.values()):
@@ -19,10 +19,10 @@ def restate_dates(draft: Draft) -> None:
 
 
 def latest_date(draft: Draft) -> Column | None:
-    """The date of each row's job: the one that is headed so, that varies from row to row, and that comes last."""
+    """The column with each job's date. Prefer one that varies between rows, has a date's header, and is latest."""
     if stated := draft.get("date", "removed"):
         return stated
-    # A column that is headed so may be empty, or hold dates that cannot be read.
+    # A column with a date's header may be empty, or hold dates that cannot be read.
     named = [each for role in ("date", "removed") for each in draft.named(role) if each.kind == "text"]
     dates = [*draft.free("date"), *(each for each in named if not each.size or each.names[0][0].isdigit())]
     dates = [each for each in dates if not _says_installed(each) or (each.says("start") and len(dates) == 1)]
@@ -41,7 +41,7 @@ def latest_date(draft: Draft) -> Column | None:
 
 
 def first_date(draft: Draft, end: Column) -> Column | None:
-    """The date of installation. A job's own start is not: jobs take little of the time between one and the next."""
+    """The column with the date of installation. A job's start date is different: it is close to the job's end."""
     if not draft.wants("installed"):
         return draft.get("installed")
     rows = sample_of(draft.places())
@@ -64,7 +64,7 @@ def _says_installed(column: Column) -> bool:
 
 
 def take_dates(draft: Draft, start: Column | None, end: Column) -> None:
-    """A log has a row for each job. But a table of lives may give each part its own two dates."""
+    """Give the date columns their roles. In a log, `end` is a job's date; in a table of lives, a removal date."""
     if start and "installed" not in draft:
         draft.give("installed", start, "" if _says_installed(start) else "its dates come long before the others")
     if "removed" in draft and not start:
@@ -92,8 +92,8 @@ def _ends_own_life(draft: Draft, start: Column, end: Column) -> bool:
     else:
         return not shared and (says_removed or (end.rank("date") == UNKNOWN and start.repeats <= end.codes.size / 2))
     draft.ask(
-        f"{doubt}. If each row replaces the part before it, set {draft.key('date', end)}. If each is a part of its "
-        f"own, set {draft.key('removed', end)}.",
+        f"{doubt}. If each row replaces the previous part, set {draft.key('date', end)}. If each row is a separate "
+        f"part, set {draft.key('removed', end)}.",
         about=[end],
     )
     return not shared

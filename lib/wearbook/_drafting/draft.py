@@ -1,4 +1,4 @@
-"""A description of a table in the making: the keys so far, why each was chosen, and what only the user can say."""
+"""The state of a draft: the keys so far, the reason for each, and the questions for the user."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -17,7 +17,7 @@ from wearbook._tables.options import stated_headers
 from wearbook._text.flow import flow
 from wearbook._text.words import listed
 
-OWN_NAME = "own name"  # the reason for a role that is the header itself
+OWN_NAME = "own name"  # the reason that is recorded when the header is the role's own name
 
 
 class Draft:
@@ -25,7 +25,7 @@ class Draft:
         self.kind, self.layout, self.cells, self.options = layout.name, layout, cells, cells.options
         self.columns = [Column(cells, place) for place in range(len(cells.grid.headers))]
         self.headers, given = Headers(cells.grid.headers), stated_headers(cells.options)
-        self.stated = {role for role in given if role in layout.roles}  # with those that are declined
+        self.stated = {role for role in given if role in layout.roles}  # including roles that are set to `none`
         open_headers = [text * (place not in cells.ignored) for place, text in enumerate(cells.grid.headers)]
         self._named = match(layout.roles, open_headers, given)
         self._open = {*cells.spare(), *cells.grid.picked_by} - cells.ignored
@@ -33,9 +33,9 @@ class Draft:
         self.meanings: dict[str, Meaning] = {}  # for each text in the event column
         self.reasons: dict[str, str] = {}  # for each role that was inferred
         self.assumed: list[str] = []
-        self.questions: list[tuple[int, str]] = []  # each with its row
+        self.questions: list[tuple[int, str]] = []  # each with its row number, or 0 for the header
         self.guessed: set[str] = set()  # keys whose value is the likeliest answer to a question
-        self.in_question: set[int] = set()  # the columns whose roles hang on an answer
+        self.in_question: set[int] = set()  # the columns whose roles depend on an answer
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
@@ -50,7 +50,7 @@ class Draft:
         return role in self.layout.roles and role not in self and role not in self.stated
 
     def free(self, *kinds: Kind) -> list[Column]:
-        """The columns that have no role yet. One that `where` picks rows by may still get one."""
+        """The columns that have no role yet, including those that `where` uses."""
         columns = (self.columns[place] for place in sorted(self._open) if not self.cells.role(place))
         return [column for column in columns if not kinds or column.kind in kinds]
 
@@ -66,7 +66,7 @@ class Draft:
         return any(column.place in places for places in self._named.values())
 
     def give(self, role: str, columns: Column | Iterable[Column], why: str = "") -> None:
-        """With no reason, it is the header."""
+        """Give the columns a role. An empty `why` means that the header is the reason."""
         places = [each.place for each in ([columns] if isinstance(columns, Column) else columns)]
         self.cells.places[role], self.reasons[role] = [*self.cells.places.get(role, ()), *places], why
         if len(places) == 1 and not why and self.columns[places[0]].rank(role) == EXACT:
@@ -77,13 +77,13 @@ class Draft:
         self.give(other, [self.columns[place] for place in self.cells.places.pop(role)], why)
 
     def take(self, role: str) -> None:
-        """By its header, if one names it."""
+        """Give the role to the column whose header names it, if there is one."""
         if found := self.named(role):
             self.give(role, found[0])
             self.choose(role, found)
 
     def need(self, role: str, likely: list[Column] | None = None, by_header: bool = True) -> None:
-        """By its header; or else the only likely column, which by default is the only one of numbers."""
+        """Fill the role by header, or else from the `likely` columns (by default, those of numbers), or else ask."""
         if by_header:
             self.take(role)
         if role in self:
@@ -91,7 +91,7 @@ class Draft:
         if likely is None:
             likely = [each for each in self.spare("number") if not (each.numbers_the_rows or self.is_named(each))]
         if likely := likely * self.wants(role):
-            self.give(role, likely[0], "no other column could be that")
+            self.give(role, likely[0], "no other column could have this role")
             self.choose(role, likely)
         else:
             headers = listed((each.title for each in self.columns if each.header), 12)
@@ -106,17 +106,22 @@ class Draft:
             )
 
     def key(self, role: str, column: Column | None) -> str:
-        """As the user would type it."""
+        """The study key that gives the column this role, as the user would type it."""
         return f"columns: {flow({role: self.headers.name(column.place) if column else 'none'})}"
 
     def assume(self, sentence: str, key: str) -> None:
         self.assumed.append(f"{sentence} (key `{key}`).")
 
     def ask(self, question: str, rows: Array | None = None, about: Iterable[Column] = ()) -> None:
-        """The draft goes on with its best guess, so that one refusal can give the whole remedy."""
+        """Record a question, unless `rows` selects none. Drafting continues, so one error can list all questions."""
         if rows is None or rows.any():
             self.questions.append((0 if rows is None else int(self.cells.rows[rows][0]), question))
             self.in_question |= {column.place for column in about}
+
+    def ask_role(self, role: str, column: Column, problem: str, also: str = "") -> None:
+        """Ask whether the column has this role, and give the key for each answer."""
+        answers = f"If it is the {role}, set {self.key(role, column)}{also}; if not, set {self.key(role, None)}."
+        self.ask(f"column {column.title} {problem}. {answers}", about=[column])
 
     def rows_with(self, column: Column, texts: Iterable[str]) -> Array:
         wanted, found = set(texts), self.cells.texts(column.place)

@@ -28,7 +28,7 @@ _ASIDES = ("cost", "people", "remark", "group", "job length", "quantity")
 
 
 def find_event(draft: Draft) -> None:
-    """The column that holds the study's codes; or else one that is headed so, or holds only known words."""
+    """Find the column that holds the study's codes, or else one with an event's header or with only known words."""
     told, named = stated_meanings(draft.cells), draft.named("event")
 
     def evidence(column: Column) -> tuple[int, ...]:
@@ -54,7 +54,7 @@ def find_event(draft: Draft) -> None:
 
 
 def suspect_event(draft: Draft) -> None:
-    """Every row counts as a failure only if no column that is not understood could say otherwise."""
+    """With no event column, take every row as a failure. But first ask about any unused column that could be one."""
     if "event" in draft:
         return
     consequence = f"every {'removal' if 'installed' in draft and 'removed' in draft else 'row'} is a failure"
@@ -92,9 +92,9 @@ def suspect_event(draft: Draft) -> None:
 
 
 def failures_by_word(draft: Draft, column: Column, codes: set[str]) -> dict[str, Meaning | None]:
-    """For each code that we know. Words speak for themselves; 1 and yes depend on the header, and may be in doubt."""
+    """The meanings of known codes. For 1 and yes, the meaning depends on the header, and is None if it is unclear."""
     worded = {code: found for code in codes - {"scrapped"} if (found := meaning_of(code)) is not None}
-    # F beside T is false, not failed.
+    # If the codes are T and F, then F means false, not failed.
     meanings: dict[str, Meaning | None] = {} if codes == {"t", "f"} else {**worded, **censoring_kinds(codes)}
     header, whole = plain(re.sub(r"[(\[].*", "", column.header)), plain(column.header)
     fails = pattern_of("flags", "fails").search(whole) and not pattern_of("flags", "denies").search(whole)
@@ -110,7 +110,7 @@ def failures_by_word(draft: Draft, column: Column, codes: set[str]) -> dict[str,
 
 
 def find_failures(draft: Draft) -> None:
-    """Fills `meanings` with what the study states, and with the failures."""
+    """Fill `draft.meanings` with the meanings that the study states, and with the codes for a failure."""
     if not (event := draft.get("event")):
         return
     counts, stated = {text: count for text, count, *_ in tally(draft.cells)}, stated_meanings(draft.cells)
@@ -119,7 +119,8 @@ def find_failures(draft: Draft) -> None:
     if {"-1", "0", "1"} <= set(codes.values()) and not draft.options.codes:
         draft.ask(
             f"column {event.title} holds -1, 0 and 1, and programs differ on what they mean. Give each its meaning, "
-            "as in codes: {1: failed, 0: censored, -1: left}, where left means failed at some time before."
+            f"as in codes: {{1: failed, 0: censored, -1: left}}. Here left means that the unit failed before the "
+            "row's time."
         )
         draft.keys |= dict.fromkeys(["failed_value", "codes"])
         return
@@ -139,7 +140,7 @@ def find_failures(draft: Draft) -> None:
             doubt += " (if they are numbers of units, put them in a count column, with a row for each event)"
         draft.keys["failed_value"], failing = None, set()
     elif "cm" in failing and failing & {"bd", "breakdown"}:
-        doubt = f"beside a code for breakdowns, CM in column {event.title} may be a repair or condition monitoring"
+        doubt = f"breakdowns have their own code, so CM in column {event.title} may be a repair or condition monitoring"
         known["cm"] = Meaning.IGNORED
     elif "c" in known and failing and _is_job_code(draft, event, known):
         doubt, known["c"] = f"C in column {event.title} may mean corrective or censored", Meaning.FAILED
@@ -155,7 +156,8 @@ def find_failures(draft: Draft) -> None:
         )
     dated = end.codes > 0 if (end := draft.get("date", "removed")) else True
     draft.ask(
-        f"column {event.title} has no value. Fill it in, or set failed_value so that all else means still running.",
+        f"column {event.title} has no value. Fill it in, or set failed_value: every other value then means still "
+        "running.",
         draft.rows_with(event, (text for text, code in codes.items() if code in MISSING - stated.keys())) & dated,
     )
 
@@ -165,7 +167,7 @@ def is_log(draft: Draft) -> bool:
 
 
 def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) -> bool:
-    """A censored life is the last of its unit. And a table with a code for planned jobs has no need of another."""
+    """Whether C may mean corrective: it repeats on one unit, or the other codes are job types such as PM."""
     if "c" in stated_meanings(draft.cells):
         return False
     rows = draft.rows_with(event, ("c", "C"))
@@ -174,7 +176,7 @@ def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) 
 
 
 def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[str]) -> None:
-    """No code that the study leaves out is a failure. But one may have been forgotten, or misspelt."""
+    """Check for a failure code that was forgotten or misspelt in `failed_value`."""
     kinds = censoring_kinds(set(codes.values()), told)
     told_in_words = any(each in kinds or meaning_of(each) == Meaning.FAILED for each in told)
     for text in [text for text in draft.meanings if kinds.get(codes[text]) in FAILURES and not draft.options.codes]:
@@ -185,7 +187,7 @@ def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[s
             draft.meanings[text] = kinds.get(code, Meaning.FAILED)
             draft.ask(
                 f"failed_value does not list {quoted(text)} in column {event.title}, which seems to mean failed too. "
-                f"Add it to the list; or, if those units did not fail, set codes: {flow({text: 'censored'})}."
+                f"Add it to the list. If those units did not fail, set codes: {flow({text: 'censored'})}."
             )
         elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and is_log(draft):
             draft.ask(
@@ -200,7 +202,7 @@ def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[s
 
 
 def check_other_codes(draft: Draft) -> None:
-    """Rows must not pass for exact failures while an unused column calls them censored."""
+    """Ask if rows would be read as exact failures, but an unused column says that they are censored."""
     exact = draft.rows_meaning(Meaning.FAILED)
     if (lower := draft.get("lower")) and (upper := draft.get("upper")):
         exact &= np.array(draft.cells.texts(lower.place)) == draft.cells.texts(upper.place)
@@ -212,7 +214,7 @@ def check_other_codes(draft: Draft) -> None:
         meanings = {text: kinds.get(code, meaning_of(code)) for text, code in codes.items()}
         if None not in meanings.values() and (kinds or ("event" not in draft and Meaning.FAILED in meanings.values())):
             draft.ask(
-                f"column {column.title} says that this is no failure at a known time. Name it with "
+                f"column {column.title} says that this row is not a failure at a known time. Use the column with "
                 f"{draft.key('event', column)}, or add it to `ignore` if it means something else.",
                 exact & draft.rows_with(column, (text for text in codes if meanings[text] != Meaning.FAILED)),
                 about=[column],
@@ -235,7 +237,7 @@ def find_other_meanings(draft: Draft) -> None:
         draft.meanings |= dict.fromkeys(planned * (draft.kind == "lives"), Meaning.RENEWED)
         return
     if not is_log(draft):
-        # An inspected part is one that still runs, and its row counts.
+        # An inspected part is still running, so its row counts as censored.
         found |= {text: Meaning.RUNNING for text, meaning in found.items() if meaning == Meaning.IGNORED}
         found |= dict.fromkeys(unknown, Meaning.CENSORED)
     elif draft.options.renewed_value:
@@ -248,20 +250,20 @@ def find_other_meanings(draft: Draft) -> None:
 
 
 def _check_renewals(draft: Draft, event: Column, codes: dict[str, str], planned: list[str]) -> None:
-    """A component may have had no renewal, so a value that is missing is asked about only where it seems misspelt."""
+    """Ask about a `renewed_value` that is in no row, if it seems misspelt. A part may simply have no renewals."""
     wanted = set(map(code_of, draft.options.renewed_value or ())) - {"none"}
     missing = wanted - set(map(code_of, draft.meanings))
     for text in list(codes)[:100] if missing else ():
         if get_close_matches(codes[text], missing, cutoff=0.8) or (text in planned and missing == wanted):
             draft.ask(
                 f"renewed_value asks for {listed(map(quoted, sorted(missing)))}, but column {event.title} holds "
-                f"{quoted(codes[text])}. Correct it, or write none if no row renews."
+                f"{quoted(codes[text])}. Correct renewed_value, or set it to none if no row is a planned replacement."
             )
             return
 
 
 def _check_passed_over(draft: Draft, event: Column, unknown: list[str], blank: list[str]) -> None:
-    """With both keys given, any other code changes nothing. That must not hide a failure."""
+    """With `failed_value` and `renewed_value` given, other codes are ignored. Check that this hides no failure."""
     dated = date.codes > 0 if (date := draft.get("date")) else True
     draft.ask(
         f"an empty cell in column {event.title} may be a failure. If it is, fill it in; if it changes nothing, "
@@ -271,8 +273,8 @@ def _check_passed_over(draft: Draft, event: Column, unknown: list[str], blank: l
     if unknown:
         draft.cells.warn(
             f"{counted(draft.rows_with(event, unknown).sum(), 'row')} with {listed(map(quoted, unknown))} in column "
-            f"{event.title} changed nothing. If one means a failure or a renewal, add it to failed_value or "
-            "renewed_value."
+            f"{event.title} changed nothing. If one of these codes means a failure or a planned replacement, add it "
+            "to failed_value or renewed_value."
         )
 
 
@@ -287,17 +289,17 @@ def _without_renewed_value(
             return {text: Meaning.RETIRED if text in planned else Meaning.ENDED for text in worded}
         doubt, asked = "are neither failures nor the end of observation", worded
     else:
-        is_plain_row &= ~last | ~is_plain_row[last].all()  # one such row may close each unit
+        is_plain_row &= ~last | ~is_plain_row[last].all()  # if every unit ends so, those rows mean running
         vague, asked = is_worded | is_plain_row, [*worded, *plain * bool(is_plain_row.any())]
-        # Parts that are looked at until they fail leave the same rows as parts that are replaced.
+        # Inspections of a part until it fails give the same rows as planned replacements do.
         looked_at = not planned and last[draft.rows_meaning(*FAILURES)[rows]].all() and (vague & ~last & ~first).any()
         if not looked_at and not (unknown and len({text.casefold() for text in asked}) > 1):
             return dict.fromkeys(worded, Meaning.RENEWED)
-        doubt = "that are no failures may not be replacements"
+        doubt = "are not failures, and may not be replacements either"
     draft.keys["renewed_value"] = None
     draft.ask(
-        f"some rows {doubt}: set renewed_value to those of {listed(map(quoted, asked))} that leave the unit as new, "
-        "or to none.",
+        f"some rows {doubt}. Their codes are {listed(map(quoted, asked))}. Set renewed_value to the codes that leave "
+        "the unit as good as new, or to none.",
         draft.rows_with(event, asked),
     )
     return dict.fromkeys(asked)

@@ -1,4 +1,4 @@
-"""Which roles a header suggests, and which row is the header."""
+"""Find the roles that a header suggests, and score a row as a possible header row."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -20,7 +20,7 @@ _LIVES = ("time", "lower upper", "installed removed", "date unit", "date event",
 
 
 def rank(header: str, role: str) -> int:
-    """How surely the whole header names the role. A bare unit, such as Hours, is a vague name for a time."""
+    """How clearly the whole header names the role. A unit alone, such as Hours, is a vague name for a time."""
     spellings, is_unit = _spellings(header[:200])
     ranks = _ranks(role)
     unnamed = VAGUE if is_unit and role in ("time", "age") else UNKNOWN
@@ -29,7 +29,7 @@ def rank(header: str, role: str) -> int:
 
 @lru_cache(maxsize=4096)
 def mentions(header: str, *topics: str) -> bool:
-    """Whether the header has one of a topic's words, or is one of its whole headers."""
+    """Whether the header contains a word from `[topics]` in words.toml, or matches an entry in `[headers]`."""
     tests = [
         pattern_of("headers", each).fullmatch if each in WORDS["headers"] else pattern_of("topics", each, True).search
         for each in topics
@@ -64,7 +64,7 @@ def match(roles: Collection[str], headers: Sequence[str], given: Mapping[str, Se
 
 
 def header_scores(layout: Layout, given: Mapping[str, Sequence[str]]) -> tuple[Score, ...]:
-    """The header is the row that names most roles. If none names enough, it is the widest row of words alone."""
+    """Scores that find the header: the row that names most roles or, failing that, the widest row without values."""
     by_text = {role: [name for name in names if not name.startswith("no. ")] for role, names in given.items()}
 
     def by_names(headers: Sequence[str]) -> int:

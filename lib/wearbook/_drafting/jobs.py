@@ -16,7 +16,7 @@ _FEWEST_GAPS = 20
 
 
 def find_order(draft: Draft, when: Column) -> None:
-    """An order's number is seldom used twice on a unit, and then within a short time. A job's code is not so."""
+    """Find the work order column. Unlike a job code, an order number repeats on a unit only within a short time."""
     units = draft.places()
     rows = sample_of(units)
     times = when.values(rows)
@@ -36,7 +36,7 @@ def find_order(draft: Draft, when: Column) -> None:
 
 
 def find_named_parts(draft: Draft) -> list[Column]:
-    """The columns that are headed as parts, and that tell a unit's rows apart or that `where` goes by."""
+    """The columns whose headers suggest a part, and that either split a unit's rows or are used by `where`."""
     found: list[Column] = []
     for column in (each for each in draft.free() if each.says("position") and draft.wants("position")):
         splits = draft.places(*found, column).max() > combined(draft.places(*found)).max()
@@ -45,9 +45,9 @@ def find_named_parts(draft: Draft) -> list[Column]:
 
 
 def find_parts(draft: Draft, when: Column) -> None:
-    """Parts that serve side by side take turns in a log, and each one's rows come more evenly than all together."""
+    """Find the part column. If a machine has several parts, each part's jobs are more evenly spaced than all jobs."""
     named, renews = find_named_parts(draft), draft.rows_meaning(Meaning.RENEWED).any()
-    if draft.kind == "events":  # a repair leaves every part as old as it was
+    if draft.kind == "events":  # a minimal repair does not change the age of any part
         named = [each for each in named if renews or each.size == 1]
     if draft.kind == "events" or not draft.wants("position"):
         return draft.give("position", named) if named else None
@@ -59,15 +59,15 @@ def find_parts(draft: Draft, when: Column) -> None:
         side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)
         is_class = plain(column.header) == "failure class"  # in some exports it names a component
         if column in named and (follow or one_place):
-            why = "its values follow one another in time, as a part's changed number does"
-            _ask(draft, column, why if follow else "all of a unit's jobs together come at even gaps, as for one part")
+            why = "its values follow one another in time, as when a part number changes"
+            _ask(draft, column, why if follow else "all of a unit's jobs are evenly spaced, as for a single part")
         elif column in named or (is_class and side_by_side):
             draft.give("position", column)
         elif side_by_side and not column.says("people", "cost"):
-            _ask(draft, column, "the rows of each of its values come at even gaps, as a part's own do")
-            draft.give("position", column, "the rows of each value come at even gaps")
+            _ask(draft, column, "the rows of each value are evenly spaced in time, as for separate parts")
+            draft.give("position", column, "the rows of each value are evenly spaced in time")
         elif is_class and not one_place and column.codes.all():
-            _ask(draft, column, "it can name a component, or the way in which one part failed")
+            _ask(draft, column, "it can name either a component or a failure mode")
     if not draft.questions:
         _check_twins(draft, when, replaced, [each for each in others if not draft.cells.role(each.place)])
 
@@ -80,7 +80,7 @@ def _one_line_each(draft: Draft, places: Array, rows: Array) -> Array:
 
 
 def _unevenness(draft: Draft, column: Column, when: Column, replaced: Array) -> tuple[float, float, bool]:
-    """Of the gaps for each value alone, and for all together; and whether the values follow one another in time."""
+    """The unevenness of the gaps within each value and over all values; and whether one value succeeds another."""
     units = draft.places()
     rows = sample_of(units)
     rows = rows[replaced[rows]]
@@ -99,7 +99,7 @@ def _unevenness(draft: Draft, column: Column, when: Column, replaced: Array) -> 
 
 
 def _check_twins(draft: Draft, when: Column, replaced: Array, columns: list[Column]) -> None:
-    """One part is not replaced twice at once."""
+    """Ask about a unit that has two replacements at the same time, because these may be different parts."""
     rows = _one_line_each(draft, draft.places(), np.flatnonzero(replaced & (when.codes > 0)))
     hour = draft.get("time") if "date" in draft else None
     moments = combined(draft.places()[rows], when.codes[rows], *([hour.codes[rows]] if hour else []))
@@ -109,7 +109,7 @@ def _check_twins(draft: Draft, when: Column, replaced: Array, columns: list[Colu
             twice = np.isin(np.arange(replaced.size), rows[twins])
             _ask(draft, column, "a unit was replaced twice at once, and this column tells those rows apart", twice)
             if twins.mean() > 0.2 and not column.says("people", "remark", "mode", "job length"):
-                draft.give("position", column, "it tells apart the rows of one moment")
+                draft.give("position", column, "it tells apart rows that have the same time")
             return
 
 
@@ -126,19 +126,20 @@ def check_for_retired_units(draft: Draft) -> None:
     for column in (each for each in draft.spare("text") if each.says("status")):
         if gone := [name for name in column.names if has_status(name, "gone")]:
             draft.ask(
-                f"column {column.title} has {listed(map(quoted, gone))}, but not when. Give each such unit a row on "
-                "its last day, with the event 'retired', and ignore this column; or leave them out with `where`.",
+                f"column {column.title} has {listed(map(quoted, gone))}, but does not say when those units left "
+                "service. Give each such unit a row on its last day with the event 'retired', and add this column to "
+                "`ignore`. Or leave those units out with `where`.",
                 about=[column],
             )
 
 
 def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
-    """The `where` that would leave them out."""
+    """Find cancelled and open jobs, and return the `where` that leaves them out."""
     where = {}
     for column in (each for each in draft.spare("text") if each.has_few_values):
         void = [name for name in column.names if has_status(name, "void")]
         done = [name for name in column.names if name not in void and has_status(name, "done")]
-        if done or void:  # alone, words such as new and planned may be no status
+        if done or void:  # without these, words such as new and planned may not be statuses
             void += [name for name in column.names if name not in done + void and has_status(name, "open")]
         if has_status(column.header, "done") and set(map(code_of, column.names)) <= YES | NO:
             done, void = ([name for name in column.names if code_of(name) in each] for each in (YES, NO))
@@ -149,18 +150,18 @@ def find_jobs_not_done(draft: Draft) -> dict[str, list[str]]:
             where[draft.headers.name(column.place)] = kept + sorted(set(draft.cells.texts(column.place)) & {"", "-"})
             rows = np.isin(column.codes, column.codes[draft.rows_with(column, void)])
             draft.ask(
-                f"column {column.title} has {listed(map(quoted, void))} in {counted(rows.sum(), 'row')}, and a job "
-                f"that was not done is no event. Pick those that were done, with where: {flow(where)}.",
+                f"column {column.title} has {listed(map(quoted, void))} in {counted(rows.sum(), 'row')}. A job that "
+                f"was not done must not count. Pick the jobs that were done, with where: {flow(where)}.",
                 rows,
             )
         elif kept != done and column.size > 1:
             doubtful = listed(quoted(name) for name in kept if name not in done)
-            draft.assume(f"Rows with {doubtful} in column {column.title} count, as jobs that were done", "where")
+            draft.assume(f"Rows with {doubtful} in column {column.title} count as jobs that were done", "where")
     return where
 
 
 def find_picked_mode(draft: Draft) -> Column | None:
-    """A column that `where` goes by, and that says how parts failed: the survivors have no such value."""
+    """A column in `where` that holds the failure mode. Units that did not fail have other values there."""
     whole, event = draft.cells.grid.whole, draft.get("event")
     if not whole or not draft.wants("mode"):
         return None
@@ -179,8 +180,8 @@ def find_picked_mode(draft: Draft) -> Column | None:
         if (column.says("mode") and (apart or is_plain)) or (could_be and column.size == 1):
             draft.ask(
                 f"`where` picks rows by column {column.title}, which may be the failure mode. If it is, set "
-                f"{draft.key('mode', column)}: then the other units stay in the fit, as not failed in that mode. "
-                f"If it names separate groups of units, set {draft.key('mode', None)}."
+                f"{draft.key('mode', column)}. The other units then stay in the fit, as not failed in that mode. If "
+                f"the column names separate groups of units, set {draft.key('mode', None)}."
             )
             return column
     return None

@@ -1,4 +1,4 @@
-"""Which kind of table a file holds."""
+"""Guess which kind of table a file holds."""
 
 from collections.abc import Callable, Sequence
 
@@ -17,7 +17,7 @@ _OF_LIVES = ("event", "count", "entry", "lower", "upper", "removed")
 
 
 def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: EventOptions) -> str:
-    """One of the `kinds`. The table is `opened` as any of them."""
+    """The most likely of the `kinds`. `opened` opens the file as a given kind of table."""
     try:
         grid = opened("lives").grid
     except InputError:  # a wide table has numbers in its header
@@ -40,7 +40,7 @@ def kind_of(kinds: Sequence[str], opened: Callable[[str], Whole], options: Event
     if kind := next((kind for kind in likely if kind in kinds and likely[kind]), None):
         return kind
     if "lives" in kinds and "events" in kinds:
-        # Ages that run on from failure to failure, with no planned job among them, are those of a repaired machine.
+        # Ages that keep increasing from failure to failure, with no planned jobs, suggest a repaired machine.
         whole = opened("lives")
         keys = propose(LAYOUTS["lives"], whole, cells_of(LAYOUTS["lives"], whole, options, None)).keys
         meter = next((each for each in columns if each.header == keys["columns"].get("meter")), None)

@@ -1,4 +1,4 @@
-"""The steps that describe a table of lives or events, in the order in which each can build on those before."""
+"""The steps that draft a table of lives or events. Each step uses the results of the earlier ones."""
 
 import copy
 
@@ -9,7 +9,7 @@ from wearbook._drafting.headers import UNKNOWN
 
 
 def draft_log(draft: Draft) -> None:
-    """The event column has been looked for already."""
+    """Call `find_event` first."""
     dates.restate_dates(draft)
     for role in ("meter", "lasted"):
         if not draft.get("meter", "lasted", "time", "date") and not draft.named("time"):
@@ -48,7 +48,7 @@ def draft_log(draft: Draft) -> None:
 
 
 def _has_bounds(draft: Draft) -> bool:
-    """Whether the lives are given as intervals: by the study, or by headers that say so more clearly than others."""
+    """Whether the lives are intervals, because the study says so or the headers suggest bounds more than a time."""
     has_both = all(role in draft or draft.named(role) for role in ("lower", "upper"))
     if not has_both or draft.get("meter", "lasted", "date"):
         return False
@@ -60,7 +60,7 @@ def _has_bounds(draft: Draft) -> bool:
     time = min(draft.named("time"), key=lambda each: each.rank("time"), default=None)
     if time and time.rank("time") == bounds:
         draft.ask(
-            f"the lives are given both by time and by lower. Choose with {draft.key('time', time)} or "
+            f"the table has both a time column and lower and upper bounds. Choose with {draft.key('time', time)} or "
             f"{draft.key('lower', draft.named('lower')[0])}.",
             about=[time, *draft.named("lower"), *draft.named("upper")],
         )
@@ -75,7 +75,7 @@ def _find_times(draft: Draft) -> None:
         if is_log(draft):
             units.find_machines(draft, draft.get("meter", "time"))
         return
-    # Until the times are known, the table may have a row for each part, and then its units need no question.
+    # Hold back questions about the units. They are needed only if the table turns out to be a log.
     machines = copy.copy(draft)
     machines.questions, machines.assumed, machines.in_question = [], [], set()
     units.find_machines(machines, end)

@@ -1,4 +1,4 @@
-"""Whether a table pools groups that plainly differ, judged by the columns that its fit left unread."""
+"""Warn when a table pools groups that clearly differ. The groups come from columns that the fit did not use."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,19 +19,19 @@ from wearbook._tables.labels import SpareColumn
 from wearbook._text.words import number, p_value, quoted
 from wearbook.errors import InputError
 
-_FALSE_ALARMS = 0.002  # for one table, however many columns it has
-_LEAST_RATIO = 1.2  # between two groups, when each is moved one standard error towards the other
+_FALSE_ALARMS = 0.002  # the probability of a false warning for one table, however many columns it has
+_LEAST_RATIO = 1.2  # between two groups, after each is moved one standard error towards the other
 
 
 class _Contrast(NamedTuple):
     p: float
     levels: Array  # the logarithm of each group's rate or speed
     errors: Array
-    groups: Array  # their codes
+    groups: Array  # the code of each group
 
 
 def pooling_warnings(fit: object) -> Iterator[str]:
-    """At most one, for the column by which the units differ most surely."""
+    """At most one warning, for the column with the most significant difference between groups."""
     if not isinstance(fit, LivesFit | EventsFit | ReadingsFit):
         return
     has_two_kinds = isinstance(fit, LivesFit) and fit.law.name == "mixture"
@@ -45,14 +45,14 @@ def pooling_warnings(fit: object) -> Iterator[str]:
         high, low = np.argmax(levels - errors), np.argmin(levels + errors)
         if p < _FALSE_ALARMS / len(found) and (levels - errors)[high] - (levels + errors)[low] > np.log(_LEAST_RATIO):
             worse, better = (quoted(column.labels.names[groups[at]]) for at in (high, low))
-            verb, manner = ("wear", "fast") if isinstance(fit, ReadingsFit) else ("fail", "often, age for age,")
+            verb, manner = ("wear", "fast") if isinstance(fit, ReadingsFit) else ("fail", "often, at the same age,")
             yield (
                 f"{fit.table.file} pools groups that differ: by column {quoted(column.header)}, units marked {worse} "
                 f"{verb} about {number(np.exp(levels[high] - levels[low]), 2)} times as {manner} as those marked "
-                f"{better} ({p_value(p)}). One answer may suit neither: pick a group with `where`, or answer each "
-                f"with wearbook batch --by {quoted(column.header)}."
+                f"{better} ({p_value(p)}). One answer may not suit either group. Pick a group with `where`, or get an "
+                f"answer for each with wearbook batch --by {quoted(column.header)}."
                 + " That column may explain the two kinds of part." * has_two_kinds
-                + " Or list it under `factors` in an age study." * isinstance(fit, LivesFit)
+                + " You can also list the column under `factors` in an age study." * isinstance(fit, LivesFit)
             )
             return
 
@@ -60,13 +60,13 @@ def pooling_warnings(fit: object) -> Iterator[str]:
 def refuse_outcomes(factors: Sequence[str]) -> None:
     if name := next((name for name in factors if _is_outcome(name, "only an outcome")), None):
         raise InputError(
-            f"by its name, the factor {quoted(name)} records the outcome of a life, and is not known when a part is "
-            "new. Take it out of `factors`; or rename the column, if it is known then"
+            f"the name of the factor {quoted(name)} suggests that it records the outcome of a life. A factor must be "
+            "known when a part is new. Remove it from `factors`, or rename the column if its value is known then"
         )
 
 
 def _is_outcome(header: str, topic: str = "outcome") -> bool:
-    """What is known only once a part has failed, or has aged, differs with its life by its very nature."""
+    """Whether the header names something that is known only after failure or ageing. That always varies with life."""
     return mentions(header, topic) and not mentions(header, "known when new")
 
 
@@ -76,7 +76,7 @@ def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _
     is_single = names is None or np.any(table.get("count", 1) != 1)
     unit = np.arange(codes.size) if is_single else np.unique(np.asarray(names), return_inverse=True)[1]
     _, first, member = np.unique(unit * len(column.labels.names) + codes, return_index=True, return_inverse=True)
-    # A label that changes within one unit's history tells of its rows, unless each row is a life of its own.
+    # A label that changes within a unit's history does not describe the unit. Skip it, unless each row is a life.
     row_is_a_life = isinstance(fit, LivesFit) and np.unique(fit.table.rows).size == codes.size
     if first.size > 1.05 * (unit.max() + 1) and not row_is_a_life:
         return None
@@ -91,7 +91,7 @@ def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _
 
 
 def _tells_outcome(fit: LivesFit, codes: Array) -> bool:
-    """Whether the labels sort failures from survivors, as failure modes do, or are only bands of age."""
+    """Whether the labels only separate failures from survivors, as failure modes do, or are only age bands."""
     age, count, failed = fit.table.columns["lower"], fit.table.columns["count"], np.isfinite(fit.table.columns["upper"])
     failures, survivors = (np.bincount(codes, count * which) for which in (failed, ~failed))
     share = failures / (failures + survivors)
@@ -99,15 +99,15 @@ def _tells_outcome(fit: LivesFit, codes: Array) -> bool:
         return bool(survivors[share < 0.1].sum() > 0.9 * survivors.sum())
     order = np.lexsort((codes, age))
     edges = np.flatnonzero(np.diff(codes[order]))
-    # Groups that are worlds apart do not overlap either, but they leave a gap.
+    # Very different groups do not overlap either, but unlike age bands they have a gap between them.
     return bool(edges.size < np.unique(codes).size and (age[order][edges + 1] < 1.1 * age[order][edges]).any())
 
 
 def _lives_due(fit: LivesFit) -> tuple[Array, Array]:
-    """Each entry's failures, and how many were due if all are alike: the terms of the log-rank test."""
+    """Each entry's observed failures, and its expected failures if all groups are alike, as in the log-rank test."""
     lower, upper, entry, count = (fit.table.columns[key] for key in ("lower", "upper", "entry", "count"))
     failed = np.isfinite(upper)
-    if (upper > lower)[failed].any():  # a failure within an interval has no rank, so the fitted law stands in
+    if (upper > lower)[failed].any():  # interval-censored failures have no ranks, so use the fitted distribution
         start, low, high = (np.where(age > 0, fit.law.cumulative_hazard(age), 0) for age in (entry, lower, upper))
         within = np.nan_to_num(1 - (high - low) / np.expm1(high - low))
         return failed, low - start + np.where(failed, np.where(np.isinf(high), 1, within), 0)
@@ -119,14 +119,14 @@ def _lives_due(fit: LivesFit) -> tuple[Array, Array]:
 
 
 def _failures_due(fit: EventsFit) -> tuple[Array, Array]:
-    """As for lives. All that is due in a history is put on its last entry."""
+    """Observed and expected failures, as for lives. A history's expected total is put on its last entry."""
     table, histories = fit.table.columns, Histories.of(fit.table)
     start, end = (histories.mean_cumulative(table[key] / histories.span) for key in ("since", "time"))
     return table["event"], np.where(np.append(table["history"][1:] != table["history"][:-1], True), end - start, 0)
 
 
 def _by_failures(seen: Array, due: Array, weight: Array, codes: Array, recurs: bool) -> _Contrast | None:
-    """Poisson's deviance between the groups. Where a unit can fail again, it is scaled by how far units differ."""
+    """A test on the Poisson deviance between groups. If a unit can fail again, it allows for overdispersion."""
     seen, due, weight, codes = (each[(codes > 0) & (due > 0)] for each in (seen, due, weight, codes))
     groups, group = np.unique(codes, return_inverse=True)
     free = weight.sum() - groups.size
@@ -137,7 +137,7 @@ def _by_failures(seen: Array, due: Array, weight: Array, codes: Array, recurs: b
     scatter = max(weight @ (seen - ratio[group] * due) ** 2 / failures.sum() * weight.sum() / free * recurs, 1)
     deviance = 2 * xlogy(failures, ratio * expected.sum() / failures.sum()).sum()
     p = fdtrc(groups.size - 1, free, max(deviance, 0) / (groups.size - 1) / scatter)
-    failures = np.maximum(failures, 0.5)  # so that a group with none has a rate
+    failures = np.maximum(failures, 0.5)  # so that a group with no failures has a finite log rate
     return _Contrast(float(p), np.log(failures / expected), np.sqrt(scatter / failures), groups)
 
 

@@ -1,4 +1,4 @@
-"""A table and a study that leaves keys out -> the keys that describe the table in full."""
+"""Propose the keys that a study left out, so that its table is fully described."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ _MOST_CODES_LISTED = 50
 
 
 class Proposal(NamedTuple):
-    keys: dict[str, Any]  # the likeliest, with None for one that only the user can give
+    keys: dict[str, Any]  # the most likely values, with None where only the user can know
     assumed: list[str]
     draft: Draft
 
@@ -45,7 +45,10 @@ def propose(layout: Layout, whole: Whole, cells: Cells[EventOptions]) -> Proposa
         for role in layout.forms[0].needs:
             draft.need(role, [] if layout.name == "parts" else None)  # two costs cannot be told apart by their values
         for column in (each for each in draft.spare("number") if layout.name == "parts" and each.rank("count") < VAGUE):
-            draft.ask(f"each row is one part, so column {column.title} cannot be used. Give each a row, or ignore it.")
+            draft.ask(
+                f"each row is one part, so column {column.title} cannot be used. Give each part its own row, or add "
+                "the column to `ignore`."
+            )
     check_units_by_row(draft)
     keys = description_of(draft.cells) | draft.keys
     keys |= _code_keys(draft)
@@ -56,7 +59,7 @@ def propose(layout: Layout, whole: Whole, cells: Cells[EventOptions]) -> Proposa
 
 
 def _with_rows_that_count(draft: Draft, whole: Whole) -> Draft:
-    """A status or a failure mode changes which rows there are, so the draft starts again."""
+    """Check for a status or failure mode column. Either changes which rows are used, so the draft then restarts."""
     find_event(draft)
     options, where, mode = draft.options, find_jobs_not_done(draft), find_picked_mode(draft)
     if not where and not mode:
@@ -72,7 +75,7 @@ def _with_rows_that_count(draft: Draft, whole: Whole) -> Draft:
 
 
 def _find_listed_parts(draft: Draft) -> None:
-    """In a machine's log, the part is in the column that has the names of the table of parts."""
+    """In a machine's log, find the column that holds the names from the table of parts."""
     if draft.layout.parts is None or not draft.wants("position"):
         return
     keys = set(map(part_key, draft.layout.parts))
@@ -118,7 +121,7 @@ def _columns(titles: list[str]) -> str:
 
 def _codes_assumed(draft: Draft) -> Iterator[str]:
     stated, is_life_log = stated_meanings(draft.cells), draft.kind == "lives" and is_log(draft)
-    # A study that lists the failures has said that the rest are none.
+    # A study that lists the failure codes has already said that the other codes are not failures.
     said = [] if is_life_log or not draft.options.failed_value else [Meaning.CENSORED, Meaning.RUNNING]
     for meaning in (each for each in Meaning if each not in said):
         texts = [text for text, found in draft.meanings.items() if found == meaning != stated.get(code_of(text))]

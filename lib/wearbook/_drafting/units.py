@@ -19,12 +19,12 @@ from wearbook.errors import InputError
 
 _NO_UNITS = ("people", "remark", "group", "status", "mode", "order", "event", "job length", "quantity")
 _FEWEST_ROWS = 8
-_MOST_JOBS_MISSED = 4  # at the rate of the other units; none at all would then be a chance of 2% or less
+_MOST_JOBS_MISSED = 4  # expected at the other units' rate; above this, P(no job) is under 2%
 _UNLIKELY = 0.001
 
 
 def find_machines(draft: Draft, when: Column | None) -> None:
-    """In a log, the names recur, each keeps its date of installation, and its jobs are spread out in time."""
+    """Find a log's unit column. Its names repeat, each with one date of installation and jobs spread over time."""
     if not draft.wants("unit"):
         return
     starts = [each for each in draft.free("date") if each is not when and each.size > 1 and each.repeats > 2]
@@ -33,7 +33,7 @@ def find_machines(draft: Draft, when: Column | None) -> None:
     others = [each for each in draft.free() if each.could_name and not draft.is_named(each) and each not in named]
     others = [each for each in others if each.size > 1 and not each.numbers_the_rows and each.codes[0]]
     others = [each for each in others if each.kind != "text" or not all(map(is_plain, map(code_of, each.names)))]
-    if others or len(named) > 1:  # a column that `where` holds to one value is the unit only if no other can be
+    if others or len(named) > 1:  # use a column with a single value only if no other column fits
         named = [each for each in named if each.size > 1 or each.rank("unit") < VAGUE]
 
     def evidence(column: Column) -> int:
@@ -43,7 +43,7 @@ def find_machines(draft: Draft, when: Column | None) -> None:
         rows = sample_of(column.codes)
         times = when.values(rows) if when else np.zeros(rows.size)
         gaps = steps(column.codes[rows], times) if draft.kind != "readings" else np.array([])
-        # A name that is new on every row, or for every job, is that of a record or a spare part.
+        # A name that changes on every row, or with every job, identifies a record or a spare part.
         is_brief = gaps.size and column.repeats < 3 * column.size and np.quantile(gaps, 0.9) < np.nanstd(times) / 100
         if column.codes.size >= _FEWEST_ROWS and (column.repeats < 0.1 * column.codes.size or is_brief):
             return min(points, 1 + (not starts))
@@ -62,8 +62,9 @@ def find_machines(draft: Draft, when: Column | None) -> None:
     elif likely := [each for each in ranked if points[each] == 0]:
         draft.give("unit", likely[0], "it may hold names")
         draft.ask(
-            f"no unit column is recognised. If one of {listed(each.title for each in likely)} names the machines, "
-            f"set it as in {draft.key('unit', likely[0])}. If all rows belong to one, set {draft.key('unit', None)}.",
+            f"no unit column is recognised. If one of {listed(each.title for each in likely)} names the machines, set "
+            f"it as in {draft.key('unit', likely[0])}. If all rows belong to one machine, set "
+            f"{draft.key('unit', None)}.",
             about=likely,
         )
     else:
@@ -71,16 +72,16 @@ def find_machines(draft: Draft, when: Column | None) -> None:
 
 
 def recurring_names(draft: Draft) -> Column | None:
-    """The column most likely to name machines, where there are no dates to judge it by."""
+    """The column that most likely names the machines, in a table without dates."""
     found = [each for each in draft.free() if each.could_name and 1 < each.size <= each.repeats and each.codes.all()]
     found = [each for each in found if each.holds_tags or not each.says(*_NO_UNITS, "position", "time", "meter")]
     return max(found, key=lambda each: (each.says("unit"), each.holds_tags, each.size), default=None)
 
 
 def find_names(draft: Draft) -> None:
-    """In a table with a row for each part: of the columns that could name them, the one that tells most apart."""
+    """Find the unit column in a table with a row for each part: the candidate with the most different names."""
     found = draft.named("unit") or [each for each in draft.free() if each.says("unit") and each.could_name]
-    # Where such names repeat, they are those of kinds.
+    # If the names in such a column repeat, they are types of part.
     found = [each for each in found if not (each.repeats and (each.says("position") or each.header.lower() == "name"))]
     found = found or [each for each in draft.free("text") if each.holds_tags and not each.repeats and each.size > 3]
     found = [each for each in found if each.rank("unit") < UNKNOWN or not each.says(*_NO_UNITS)]
@@ -89,20 +90,20 @@ def find_names(draft: Draft) -> None:
 
 
 def find_units_without_part(draft: Draft) -> None:
-    """A machine lacks the part if its name is of another kind, or if it would surely have needed a job."""
+    """Propose `without_part`: machines with another kind of name, or that would almost surely have needed a job."""
     cells, (places, units) = draft.cells, unlisted(draft.cells)
     if not places.size or draft.options.without_part:
         return
     try:
         ours, clock = clocks_of(cells, np.array(cells.grid.kept), read_units(cells))
         names, theirs = clocks_of(cells, places, units)
-    except InputError:  # the reader will say so, if it concerns the picked rows
+    except InputError:  # the reader reports the error later, if it is in the picked rows
         draft.keys["without_part"] = np.unique(units).tolist()
         return draft.assume("Units with no row for this part were left out: their rows cannot be read", "without_part")
     jobs = draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED).sum() or len(cells.rows)
     is_alike, service = np.isin(_kinds(names), _kinds(ours)), _service(theirs, clock.now)
     rate = _job_rate(jobs, listed_service := _service(clock, clock.now))
-    # One quiet machine may be luck, but many together are not.
+    # One machine may have no jobs by chance, but this is unlikely for many machines.
     fleet = np.append(listed_service, service[is_alike])
     are_too_many = bdtrc(is_alike.sum() - 1, fleet.size, np.exp(-rate * fleet).mean()) < _UNLIKELY
     lacking = ~is_alike | (rate * service > (1 if are_too_many else _MOST_JOBS_MISSED))
@@ -114,7 +115,7 @@ def find_units_without_part(draft: Draft) -> None:
 
 
 def _job_rate(jobs: float, service: Array) -> float:
-    """The Poisson rate, given that each of these units is listed only because it had a job."""
+    """The Poisson rate of jobs, from zero-truncated counts: a unit is listed only if it had a job."""
     service = np.maximum(service, 1e-100)
     rate = jobs / service.sum()
     for _ in range(100):

@@ -1,4 +1,4 @@
-"""Readings and warranty returns, which may have a column for each unit, time or period."""
+"""Draft tables of readings and warranty returns, which may have a column for each unit, time or period."""
 
 import re
 
@@ -32,7 +32,7 @@ def draft_readings(draft: Draft) -> None:
         draft.need("unit", [each for each in draft.spare() if each not in timed and not each.numbers_the_rows][:1])
         if is_time is date_readings:
             draft.take("installed")
-        _take_block(draft, "reading", timed, "each is headed by its time")
+        _take_block(draft, "reading", timed, "each header is a time")
         return
     end = dates.latest_date(draft)
     has_age = any(each.kind not in ("date", "hour") for each in filter(None, [draft.get("time"), *draft.named("time")]))
@@ -63,7 +63,7 @@ def draft_readings(draft: Draft) -> None:
 
 
 def _names_rows(draft: Draft, numbers: list[Column], moment: Column) -> bool:
-    """Whether some column names the rows' units, in words or in whole numbers."""
+    """Whether some column gives the unit of each row, as a word or a whole number."""
     if len(numbers) > 1 and {pattern(each.header) for each in numbers} in ({"a9"}, {"9"}, {"A"}):
         return False
     moves = np.diff(moment.values())
@@ -106,11 +106,13 @@ def draft_returns(draft: Draft) -> None:
         moves, age = np.diff([each.values() for each in counts], axis=0), draft.get("age")
         moves = np.diff(counts[0].values())[np.diff(age.values()) > 0] if age and counts else moves
         if (moves >= 0).any() and not (moves < 0).any():
-            draft.ask("the returns are called cumulative. Give each period's own, without that word.", about=counts)
+            draft.ask(
+                "the returns are labelled cumulative. Give each period's own, and remove that word.", about=counts
+            )
 
 
 def _are_ages(draft: Draft, periods: list[Column]) -> bool:
-    """Ages begin at the first period and fill from the left; calendar periods leave a staircase on the left."""
+    """Whether the columns are ages, which fill each row from the left. Calendar periods start later in each row."""
     if not all(header_number(each.header) for each in periods):
         return False
     places = [each.place for each in periods]
@@ -126,17 +128,17 @@ def _are_ages(draft: Draft, periods: list[Column]) -> bool:
         )
     elif filled.all() and unreached.sum() > 1 and not counts[unreached].any():
         draft.ask(
-            "the zeros that end the later cohorts could be periods watched, or periods still to come. Empty those not "
-            "yet reached; if all were watched, list the columns under by_age in `columns`.",
+            "the zeros that end the later cohorts could be periods with no returns, or future periods. Empty the "
+            "cells of future periods. If all were observed, list the columns under by_age in `columns`.",
             about=periods,
         )
     elif filled.all() and unreached.any() and not counts[unreached].any():
-        draft.cells.warn("the zeros that end the later cohorts count as periods watched. Empty any not yet reached.")
+        draft.cells.warn("the zeros that end the later cohorts count as observed periods. Empty any future ones.")
     return True
 
 
 def _is_aside(draft: Draft, column: Column) -> bool:
-    """Whether a column of a wide table is plainly no unit or period: words, totals, limits, row numbers."""
+    """Whether a column of a wide table is clearly not a unit or period: it has words, totals, limits or row numbers."""
     texts = map(cell_text, draft.cells.grid.columns[column.place])
     numbers = (re.match(r"[-−+]?[.,]?\d", text) or ERROR_CELL.fullmatch(text) for text in texts)  # or failed formulas
     return _is_aside_by_name(column) or column.numbers_the_rows or not any(numbers)
@@ -158,7 +160,7 @@ def _without_summaries(draft: Draft, columns: list[Column]) -> list[Column]:
 
 
 def _take_block(draft: Draft, role: str, block: list[Column], why: str) -> None:
-    """One mistyped header must not take its column out of the table."""
+    """Give the block its role. Then check the other columns, so that a mistyped header does not drop one silently."""
     if role in draft:
         return
     if not block:

@@ -29,17 +29,17 @@ def has_status(text: str, status: str) -> bool:
 
 
 def meaning_of(code: str, section: str = "codes") -> Meaning | None:
-    """Of a word that speaks for itself."""
+    """The meaning of a code that is a known word, such as 'failed'. None for any other code."""
     return next((Meaning[name.upper()] for name in WORDS[section] if pattern_of(section, name).fullmatch(code)), None)
 
 
 def is_plain(code: str) -> bool:
-    """Whether a code that is no failure says no more than that."""
+    """Whether a code is only a flag, an empty cell, or a word for censored. It then names no kind of job."""
     return code in MISSING or code in YES or code in NO or code == "f" or meaning_of(code) == Meaning.CENSORED
 
 
 def censoring_kinds(codes: Collection[str], failing: Collection[str] = ()) -> dict[str, Meaning]:
-    """Of Exact, Right, Left and Interval. If the study lists Right as `failing`, it is a side of a machine."""
+    """The meanings of Exact, Right, Left and Interval. If `failing` lists Right, the codes are sides of a machine."""
     kinds = {code: kind for code in codes if (kind := meaning_of(code, "censoring")) is not None}
     # Alone, L could be a leak and R a repair.
     letters = {code: _LETTERS[code[0]] for code in codes if re.fullmatch("e|[rli]c?", code)}
@@ -50,7 +50,7 @@ def censoring_kinds(codes: Collection[str], failing: Collection[str] = ()) -> di
 
 
 def is_spelling_of(code: str, wanted: str) -> bool:
-    """Leaks is one of leak, and Failure one of F; but mode 2 is not mode 1, nor unplanned planned."""
+    """Whether two codes are spellings of one word, as Leaks and leak, or Failure and F. Mode 1 and mode 2 are not."""
     if all(re.fullmatch(r"f|fail(ed|ures?|s)?", each) for each in (code, wanted)):
         return True
     ours, theirs = plain(code).split(), plain(wanted).split()

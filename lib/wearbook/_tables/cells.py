@@ -1,4 +1,4 @@
-"""A grid whose columns have their roles, and errors that name the row."""
+"""A table whose columns have roles, and errors that name the row."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -33,24 +33,24 @@ def why_an_error(text: str, what: str) -> str:
             f"{what} is a formula that was never calculated. Open the file in a spreadsheet, recalculate it "
             "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it."
         )
-    return f"{what} is the spreadsheet error {text}. Mend the formula, or type the value."
+    return f"{what} is the spreadsheet error {text}. Correct the formula, or type the value."
 
 
 @dataclass
 class Cells(Generic[Options]):
-    """A grid, with the places of the columns that have a role."""
+    """A grid, and the role of each column. A column's index is called its `place`."""
 
     grid: Grid
-    holds: Mapping[str, Holds]  # for each role that this kind of table has
+    holds: Mapping[str, Holds]  # the type of value for each role that this kind of table can have
     places: dict[str, list[int]]
     options: Options
     time_unit: str | None = None
-    all_labels: Callable[[int], Labels] | None = None  # of a column, in the rows that `where` left out too
+    all_labels: Callable[[int], Labels] | None = None  # a column's labels in all rows, before `where`
     ignored: frozenset[int] = frozenset()
-    factors: dict[str, int] = field(default_factory=dict)  # the place of each, under the study's name for it
-    units: dict[int, str] = field(default_factory=dict)  # as written in the cells
-    ends_on: float | None = None  # the day number up to which a dated table counts its ages
-    first_time_unit: tuple[str, str] | None = None  # and where it stands
+    factors: dict[str, int] = field(default_factory=dict)  # the study's name for each factor -> its place
+    units: dict[int, str] = field(default_factory=dict)  # place -> the unit that is written in its cells
+    ends_on: float | None = None  # the day number on which observation ends, if the table has dates
+    first_time_unit: tuple[str, str] | None = None  # the first unit of time that was seen, and where
     _texts: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     def __contains__(self, role: str) -> bool:
@@ -94,12 +94,12 @@ class Cells(Generic[Options]):
         return self.grid.title(self.places[role][0])
 
     def without_role(self) -> list[int]:
-        """The columns that have something in them, but no role, and that are no factor and picked no rows."""
+        """The columns that are not empty, have no role, and are not used by `factors` or `where`."""
         taken = set(self.grid.picked_by).union(self.factors.values(), *self.places.values())
         return [at for at, cells in enumerate(self.grid.columns) if at not in taken and any(map(cell_text, cells))]
 
     def spare(self) -> list[int]:
-        """Those of them that the study does not ignore."""
+        """The columns without a role that the study does not list under `ignore`."""
         return [place for place in self.without_role() if place not in self.ignored]
 
     def texts(self, place: int) -> list[str]:
@@ -123,27 +123,29 @@ class Cells(Generic[Options]):
             raise self.error(f"{where} is in {quoted(written)}, but {there} is in {quoted(first)}. Use one unit.")
         if ours and theirs != ours:
             raise self.error(
-                f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. Convert the table; or "
-                f"set time_unit: {written}, and give the study's other times and rates in that unit."
+                f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. Convert the table, or "
+                f"set time_unit: {written} and give the study's other times and rates in that unit."
             )
 
     def labels(self, place: int) -> Array:
-        """The names of units or cohorts. One written once over several rows, as in merged cells, is carried down."""
+        """The name of each row's unit or cohort. A name that is written once above its rows is copied down."""
         texts, title = self.texts(place), self.grid.title(place)
+        empty = f"column {title} is empty. Name the row's {self.role(place) or 'unit'}."
         if self.grid.whole and "" in texts:
             texts, lost = names_above(self.grid, self.grid.whole, place)
-            self.refuse(lost, f"column {title} is empty. Name the row's {self.role(place) or 'unit'}.")
+            self.refuse(lost, empty)
         if bad := {text for text in set(texts) if len(text) > 100 or ERROR_CELL.fullmatch(text)}:
-            self.refuse(np.array([text in bad for text in texts]), f"column {title} needs a short name. Correct it.")
+            problem = f"column {title} has a spreadsheet error or over 100 characters. It needs a short name."
+            self.refuse(np.array([text in bad for text in texts]), problem)
         names = np.array(self._spelt_alike(texts, title))
         filled = names != ""
         if not (filled[0] and len(set(texts) - {""}) == filled.sum()):
-            self.refuse(~filled, f"column {title} is empty. Name the row's {self.role(place) or 'unit'}.")
+            self.refuse(~filled, empty)
         self.note_rows(f"An empty cell in column {title} repeats the name above it", ~filled)
         return names[filled][np.cumsum(filled) - 1]
 
     def _spelt_alike(self, texts: list[str], title: str) -> list[str]:
-        """P-1, p 1 and P1 are one name, as first spelt. But a is not A, nor 1.1 the same as 1-1."""
+        """Give P-1, p 1 and P1 the spelling that comes first. But a and A stay different, and so do 1.1 and 1-1."""
         first: dict[str, str] = {}
         names = {text: first.setdefault(name_key(text), text) for text in dict.fromkeys(texts)}
         if len(first) == len(names):
@@ -158,7 +160,7 @@ def name_key(name: str) -> str:
 
 
 def grouped(names: Array, *keys: Array) -> tuple[Array, Array]:
-    """The order that sorts by name, as first met, and then by the keys; and which sorted entries begin a name."""
+    """The order that sorts by name (in order of appearance) and then by the keys; and a mask of each name's start."""
     _, first, codes = np.unique(names, return_index=True, return_inverse=True)
     order = np.lexsort((*reversed(keys), first[codes]))
     return order, np.diff(codes[order], prepend=-1) != 0

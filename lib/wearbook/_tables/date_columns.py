@@ -19,19 +19,19 @@ from wearbook._text.words import quoted
 Readings = dict[str, datetime]  # the date that a text means in each order
 _BARE_YEARS = frozenset(map(str, YEARS))
 _FROM_1900_TO_1904 = timedelta(days=1462)
-_ENOUGH = 6  # dates of each sort; by chance they would fall so once in 5,000 tables
+_ENOUGH = 6  # dates of each kind; this pattern would arise by chance in 1 of 5,000 tables
 _SAYS_DATE = re.compile(r"\b(date|datum|datetime|timestamp|when|дата)\b|^(reported|opened|closed|completed|created)\b")
 _SAYS_AGE = re.compile(r"\b(age|life|lives|lifetime|to failure|ttf|mileage|odometer|meter|наработка|пробег|возраст)\b")
-# From 1980 to 2040, as a spreadsheet, a database and a Unix clock count them.
+# The years 1980 to 2040 as spreadsheet day numbers, as 20240325 or 202403, and (roughly) as Unix time.
 _DAY_NUMBERS, _COMPACT = (29_221, 51_501), (19_800_101, 20_401_231)
 _STAMPS = ((198_001, 204_012), (3.2e8, 2.3e9), (3.2e11, 2.3e12))
 _RECENT_YEARS = (1950, 2041)
 
 
 def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Array:
-    """Days since a spreadsheet's day zero, with NaN for empty cells. All the cells share one order."""
+    """Day numbers, with NaN for empty cells. All the cells must use one order of day, month and year."""
     texts, clocks = cell_texts(written), np.zeros(len(written))
-    for at in (at for at, text in enumerate(texts) if ":" in text):  # a log has far fewer days than moments
+    for at in (at for at, text in enumerate(texts) if ":" in text):  # many rows share a day: parse it once
         day, clock = dates.split_clock(texts[at])
         texts[at], clocks[at] = sys.intern(day), clock / timedelta(days=1)
     orders = {cells.options.date_order} if cells.options.date_order else set(ORDERS)
@@ -49,8 +49,8 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
             orders &= found.keys() & set(ORDERS if cells.options.date_order else dates.usual_orders(text))
             if not orders:
                 raise cells.error(
-                    f"{quoted(text)} has its day and month in another order than date_order or the dates before "
-                    "it. Write every date the same way, best as 2024-03-31.",
+                    f"{quoted(text)} has its day and month in another order than date_order or the earlier dates. "
+                    "Write all dates in one format, such as 2024-03-31.",
                     row,
                 )
         readings[text] = found
@@ -61,8 +61,8 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
     if doubtful and not ("dmy" in orders and all(map(dates.is_dotted, doubtful))):
         one, *_, other = sorted({readings[doubtful[0]][order] for order in orders})
         raise cells.error(
-            f"{quoted(doubtful[0])} could be {one:%d %B %Y} or {other:%d %B %Y}, and no other date settles it. "
-            "Set date_order to dmy, mdy or ymd.",
+            f"{quoted(doubtful[0])} could be {one:%d %B %Y} or {other:%d %B %Y}, and no other date shows which. Set "
+            "date_order to dmy, mdy or ymd.",
             rows[texts.index(doubtful[0])],
         )
     order = min(orders)
@@ -78,7 +78,7 @@ def read_dates(cells: Cells, written: Sequence[Any], rows: Sequence[int]) -> Arr
 
 
 def _among_all_rows(cells: Cells, written: Sequence[Any]) -> Array | None:
-    """The rows that `where` left out may show which is the day and which the month. None if they cannot."""
+    """Read the dates with the help of the rows that `where` left out, which may show the order. None if they cannot."""
     grid, size = cells.grid, len(cells.grid.rows)
     picked = [list(written[at : at + size]) for at in range(0, len(written), size)]
     if grid.whole is None or any(column not in grid.columns for column in picked):
@@ -93,7 +93,7 @@ def _among_all_rows(cells: Cells, written: Sequence[Any]) -> Array | None:
 
 
 def read_spans(cells: Cells, starts: list[Any], ends: list[Any], rows: Array, units: Array) -> tuple[Array, Array]:
-    """Dates of installation, which may be bare years, and the later dates beside them."""
+    """Read the dates of installation, which may be years alone, and the later dates on the same rows."""
     years = {cell: int(text) for cell in set(starts) if (text := cell_text(cell)) in _BARE_YEARS}
     dated = ["" if cell in years else cell for cell in starts] if years else starts
     if years:  # a removal may then be known only by its year too
@@ -101,8 +101,8 @@ def read_spans(cells: Cells, starts: list[Any], ends: list[Any], rows: Array, un
     start, end = np.split(read_dates(cells, dated + ends, rows.tolist() * 2), 2)
     if years:
         cells.warn(
-            f"dates such as {min(years.values())} give only a year, so 1 July was taken. Where a unit "
-            "has an earlier row in that year, the day halfway from 1 January to that row was taken."
+            f"dates such as {min(years.values())} give only a year, so 1 July was taken. If a unit has a row before 1 "
+            "July of that year, the day halfway between 1 January and that row was taken."
         )
         january = np.array([day_number(datetime(years[cell], 1, 1)) if cell in years else np.nan for cell in starts])
         july = np.array([day_number(datetime(years[cell], 7, 1)) if cell in years else np.nan for cell in starts])
@@ -136,7 +136,7 @@ def _swapped(
     typed = {text for text in readings if text not in converted}
     if not converted or not typed:
         return []
-    # The entries are one column after another.
+    # The entries of several columns are joined end to end.
     starts = [at for at in range(len(rows)) if at == 0 or rows[at] < rows[at - 1]]
     suspects, is_mixed = [], False
     for column in map(range, starts, [*starts[1:], len(rows)]):
@@ -146,7 +146,7 @@ def _swapped(
         if is_low and is_high:
             suspects.append((column, here))
             is_mixed |= bool(here & typed and here & converted.keys())
-    if len(suspects) < len(starts):  # a column that was converted properly clears all but the mixed ones
+    if len(suspects) < len(starts):  # if one column is correct, suspect only the columns that have text
         suspects = [(column, here) for column, here in suspects if here & typed]
     entries = [at for column, _ in suspects for at in column if texts[at] in converted]
     moments, left = {converted[texts[at]] for at in entries}, typed & set().union(*(here for _, here in suspects))
@@ -157,7 +157,7 @@ def _swapped(
     if len(moments) < 3 and not isinstance(written[entries[0]], date):
         return []
     sign = (
-        f"every date that is stored as one has a day of 12 or less, and every one that is text, such as "
+        "every date cell has a day of 12 or less, and every date that is stored as text, such as "
         f"{quoted(min(left))}, has a day above 12"
     )
     if min(len(moments), len(left)) < _ENOUGH or len(days) < 3 or not all(here & typed for _, here in suspects):
@@ -167,7 +167,8 @@ def _swapped(
             rows[entries[0]],
         )
     cells.warn(
-        f"{sign}. A spreadsheet has swapped day and month in the former, so they were swapped back. Check a few."
+        f"{sign}. A spreadsheet has swapped day and month in the date cells, so they were swapped back. Check a few "
+        "dates against their source."
     )
     return entries
 
@@ -178,12 +179,12 @@ def says_date(header: str) -> bool:
 
 
 def could_be_dates(values: Array) -> bool:
-    """Whether every value lies among the day numbers, or the dates written as 20240325, of recent decades."""
+    """Whether all the values could be dates from 1980 to 2040, written as day numbers or as 20240325."""
     return any(_within(values, span) for span in (_DAY_NUMBERS, _COMPACT))
 
 
 def refuse_dates(cells: Cells, place: int, values: Array) -> None:
-    """For a column of ages. A unit such as h or km in its header or cells vouches for it."""
+    """Refuse a column of ages that looks like dates. A unit such as h or km is evidence that it holds ages."""
     header, values = cells.grid.headers[place], values[np.isfinite(values)]
     written = time_unit_of(cells.unit(place)) or time_unit_of(split_unit(header)[0])
     ours = written or time_unit_of(cells.time_unit or "")
@@ -201,8 +202,8 @@ def refuse_dates(cells: Cells, place: int, values: Array) -> None:
         as_dates = "set columns: {date: YOUR HEADER}, and " * ("date" in cells.holds)
         raise cells.error(
             f"the numbers in column {cells.grid.title(place)}, such as {values[0]:.15g}, look like dates, not ages. "
-            f"If they are dates, {as_dates}write them as 2024-03-31. If they are ages, head the column Age, with "
-            "their unit, as in 'Age (h)'."
+            f"If they are dates, {as_dates}write them as 2024-03-31. If they are ages, rename the column to Age with "
+            "its unit, as in 'Age (h)'."
         )
 
 

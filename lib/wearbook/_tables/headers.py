@@ -1,4 +1,4 @@
-"""Which column a study means by a name."""
+"""Find the column that a name in a study refers to."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -32,7 +32,7 @@ class Headers:
         return text if self.find(text) == [place] and text.casefold() != "none" else f"no. {place + 1}"
 
     def all_named(self, names: Collection[str]) -> int:
-        """How many headers there are, if these names cover every one of them. Otherwise 0."""
+        """The number of headers, if these names cover all of them. Otherwise 0."""
         filled = {place for place, text in enumerate(self._texts) if text}
         if len(filled) > len(names) or not filled:
             return 0

@@ -1,6 +1,6 @@
-"""A DataFrame or a mapping of columns -> a CSV file in memory.
+"""Convert a DataFrame or a mapping of columns to a CSV file in memory.
 
-So it is read by the same rules as any file, travels as any file does, and can be stored beside its report.
+The table is then read by the same rules as any other file, and can be sent to a worker or stored with its report.
 """
 
 import csv
@@ -22,7 +22,7 @@ def is_table(value: object) -> bool:
 
 
 def as_file(table: Any, key: str) -> HeldFile:
-    """Named for its contents, so that it is never taken for another file, and overwrites none."""
+    """The file's name includes a hash of its contents, so it cannot be confused with another file or overwrite one."""
     headers, columns = [], []
     for header, cells in _columns(table):
         if not isinstance(cells, Iterable) or isinstance(cells, str | bytes | Mapping | Set):
@@ -34,7 +34,7 @@ def as_file(table: Any, key: str) -> HeldFile:
         raise InputError(f"`{key}` needs columns with the same number of values: {sizes or 'it has none'}.")
     text = io.StringIO()
     csv.writer(text).writerows([headers, *zip(*columns, strict=True)])
-    data = text.getvalue().encode("utf-8-sig", "replace")  # the mark overrules a study's `encoding`
+    data = text.getvalue().encode("utf-8-sig", "replace")  # the byte-order mark overrides `encoding`
     return HeldFile(f"{key}-{hashlib.sha256(data).hexdigest()[:8]}.csv", data)
 
 
@@ -65,7 +65,7 @@ def _text(cell: Any) -> str:
         return re.sub(r"\.\d{3}$", r"\g<0>0", repr(value).removesuffix(".0"))
     if isinstance(value, timedelta):
         rest = timedelta(seconds=value.seconds, microseconds=value.microseconds)
-        return f"{value.days} days, {rest}"  # with its days, it is no time of day
+        return f"{value.days} days, {rest}"  # "0 days" shows that this is not a time of day
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else str(value)

@@ -15,8 +15,8 @@ _FEW, _MOST_SPLIT = 50, 20_000
 
 
 class Labels(NamedTuple):
-    names: Sequence[str]  # each as it is first spelt; name 0 is the empty one
-    codes: Codes  # of each row's name
+    names: Sequence[str]  # the first spelling of each; names[0] is the empty name
+    codes: Codes  # each row's index into `names`
 
     @classmethod
     def of(cls, cells: Sequence[Any]) -> "Labels":
@@ -30,11 +30,11 @@ class Labels(NamedTuple):
 
 
 class SpareColumn(NamedTuple):
-    """One that has no role, and holds a few names again and again."""
+    """A column that has no role and divides the rows into a few groups."""
 
     header: str
     labels: Labels
-    rows: Codes  # of the file, rising
+    rows: Codes  # the file's row numbers, in increasing order
     is_split: bool = False  # whether it holds many numbers, which are cut into two groups
 
     def codes_at(self, rows: Codes) -> Codes:
@@ -61,7 +61,7 @@ def carried_down(grid: Grid, labels: Labels) -> Labels:
 
 
 def label_key(text: str) -> str:
-    """Pump is pump, and 200.0 is 200. But 1.10 is not 1.1, nor 007 7: they may be codes."""
+    """A key under which Pump equals pump, and 200.0 equals 200. 1.10 and 007 stay as written: they may be codes."""
     return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text.removesuffix("T00:00:00").casefold())
 
 
@@ -71,7 +71,7 @@ def last_filled(filled: NDArray[np.bool_]) -> Codes:
 
 
 def is_written_once(grid: Grid, codes: Codes) -> bool:
-    """Whether each name stands once over its rows: in the whole table, or under each name of an outer column."""
+    """Whether each name is written only once above its rows, in the whole table or in each group of another column."""
     filled = codes > 0
     if filled.all() or not filled[0]:
         return False
@@ -87,9 +87,9 @@ def is_written_once(grid: Grid, codes: Codes) -> bool:
 
 
 def names_above(part: Grid, whole: Grid, place: int) -> tuple[list[str], NDArray[np.bool_]]:
-    """A column of names in picked rows, and which of them lost the name above with a row that was left out.
+    """The names in the rows that `where` picked, and a mask of the rows whose name was on a row that it left out.
 
-    Carrying names down among the picked rows alone would give those rows to another unit.
+    Copying names down among the picked rows alone would give the masked rows to the wrong unit.
     """
     cells = whole.columns[place]
     codes = Labels.of(cells).codes

@@ -34,7 +34,7 @@ _DURATION = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(
 def read_numbers(
     cells: Cells, name: str, *, blank: bool = False, signed: bool = False, infinite: bool = False
 ) -> Array:
-    """One of our columns. Empty cells are NaN if `blank`."""
+    """Read the column that has this role. Empty cells are NaN if `blank`, and are refused otherwise."""
     place = cells.place(name)
     title, holds = cells.grid.title(place), cells.holds[name]
     values = read_durations(cells, place) if holds == "time" else None
@@ -65,10 +65,11 @@ def require_own_counts(cells: Cells, places: Sequence[int]) -> None:
         title = cells.grid.title(place)
         cells.refuse(
             np.isin(cells.rows, list(cells.grid.shared.get(place, ()))),
-            f"a merged cell in column {title} could count for each cell or for all. Give each its own number.",
+            f"a merged cell in column {title} could be the count for each row or the total for all. Give each row its "
+            "own number.",
         )
         if MULTIPLIER.search(split_unit(cells.grid.headers[place])[1]):
-            raise cells.error(f"column {title} has a multiplier. Give whole numbers of units, and take it out.")
+            raise cells.error(f"column {title} has a multiplier. Remove it, and give whole numbers of units.")
 
 
 def require_whole(cells: Cells, values: Array, what: str, rows: Array | None = None) -> None:
@@ -109,9 +110,9 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
 
 
 def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[float]) -> bool:
-    """Whether anything speaks for 1.150 being 1150."""
+    """Whether there is any evidence that 1.150 means 1150."""
     whole = values[(values == np.floor(values)) & (values > 0) & ~np.isin(values, doubts)]
-    # A writer of decimals who leaves 85 bare does not pad 1.15 with a zero.
+    # Someone who writes 85 without decimals would not write 1.15 as 1.150.
     is_padded = any(round(value * 1000) % 10 == 0 for value in doubts)
     if whole.size and (is_padded or (whole.max() >= 100 and abs(doubts[0]) < 100)):
         return True
@@ -123,9 +124,9 @@ def _may_group_thousands(cells: Cells, place: int, values: Array, doubts: list[f
 
 
 def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
-    """Columns that are read as one must be in one unit, and a unit on a few cells must be that of the bare ones."""
+    """Columns that are read together must have one unit. Refuse a unit on some cells if the others may differ."""
     named = {unit: place for place in places if (unit := same_unit(cells.unit(place)))}
-    # A unit of time in these headers is that of the time which heads the column.
+    # A unit of time in such a header belongs to the time in the header, not to the cells.
     apart = [place for place in named.values() if place in cells.units or not time_unit_of(cells.unit(place))]
     if len(apart) > 1:
         first, second, *_ = map(cells.grid.title, apart)
@@ -139,13 +140,14 @@ def _check_units(cells: Cells, places: Sequence[int], values: Array) -> None:
         bare = [bool(number_readings(text)) for text in texts]
         if any(bare) and (unit[1] == "%" or (bare[0] and sum(bare) >= len(bare) / 2)):
             raise cells.error(
-                f"column {cells.grid.title(place)} has {quoted(texts[bare.index(False)])} beside the bare "
-                f"{quoted(texts[bare.index(True)])}. Give all its numbers in one unit, and name that in the header."
+                f"column {cells.grid.title(place)} has {quoted(texts[bare.index(False)])} with a unit and "
+                f"{quoted(texts[bare.index(True)])} without one. Give all its numbers in one unit, and name the unit "
+                "in the header."
             )
 
 
 def _without_placeholders(cells: Cells, values: Array, infinite: bool) -> Array:
-    """Programs that have no empty cell write -999 or 99999 for one."""
+    """Some programs write -999 or 99999 for a missing value. Refuse it, or read it as infinity if `infinite`."""
     odd = np.isin(values, _PLACEHOLDERS)
     if odd.any() and (rest := np.abs(values[~odd & np.isfinite(values)])).size:
         if infinite:
@@ -153,7 +155,7 @@ def _without_placeholders(cells: Cells, values: Array, infinite: bool) -> Array:
         odd &= np.abs(values) > 10 * rest.max()
         cells.refuse(
             odd.any(axis=1),
-            lambda at: f"{values[at][odd[at]][0]:.0f} seems to stand for no value. Give the true one, or leave it out.",
+            lambda at: f"{values[at][odd[at]][0]:.0f} seems to mean no value. Give the true value, or leave it out.",
         )
     return values
 
@@ -176,14 +178,14 @@ def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, fl
 
 
 def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str, float]:
-    """An empty or infinite cell, or a number beside the one unit of its column."""
+    """Read an empty or infinite cell, or a number with a unit. The whole column must use one unit."""
     if text.casefold() in MISSING:
         return dict.fromkeys(".,", np.nan)
     if infinite and text.casefold() in _INFINITE:
         return dict.fromkeys(".,", np.inf)
     found = WITH_UNIT.fullmatch(text[:100].removeprefix('="').rstrip('"'))
     unit = (found[1] + found[3]).casefold() if found else ""
-    if not found or unit in ("-", "s") or (unit and not is_unit(unit)):  # 10 S is as likely a suspension
+    if not found or unit in ("-", "s") or (unit and not is_unit(unit)):  # the S in 10 S may mean suspended
         return {}
     if unit and place not in cells.units:
         cells.units[place] = unit
@@ -197,9 +199,9 @@ def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str,
 def settle_mark(
     cells: Cells, marks: set[str], readings: dict[str, float], what: str, row: int, is_suspect: bool
 ) -> str | None:
-    """The decimal mark for 1,234 or 1.234: the study's and its neighbours' `marks`, else that of the other columns.
+    """The decimal mark for 1,234 or 1.234: from the study and the nearby cells (`marks`), or else from other columns.
 
-    None if nothing speaks against the usual reading of 1.234.
+    None if there is no evidence against a decimal point in 1.234.
     """
     if cells.options.decimal:
         marks = marks | {cells.options.decimal}
@@ -215,12 +217,12 @@ def settle_mark(
         return None
     remedy = 'Set decimal: "." or decimal: "," to name the decimal mark.'
     if marks:
-        remedy = "Both decimal marks are in use: write every number with one, and let the decimal key agree."
+        remedy = "Both decimal marks are in use. Write all numbers with one, and make the decimal key agree."
     raise cells.error(f"{what} could be {readings['.']:g} or {readings[',']:g}. {remedy}", row)
 
 
 def _plain_numbers(cells: list[Any]) -> tuple[Array, set[str]] | None:
-    """The fast path: a column of bare numbers whose decimal mark, if it has one, is beyond doubt."""
+    """The fast path, for a column of plain numbers whose decimal mark is not ambiguous."""
     kinds = set(map(type, cells))
     if kinds <= {float, int}:
         return np.array(cells, float), set()
@@ -246,14 +248,14 @@ def _why_no_number(cell: Any, title: str) -> str:
         return why_an_error(text, f"the cell in column {title}")
     if isinstance(cell, date | time | timedelta) or date_readings(text) or re.fullmatch(r"\d+(:\d\d)+", text):
         return (
-            f"{start} is a date or a clock time. Type a plain number, or name another column in the columns key; "
-            "format a duration as [h]:mm."
+            f"{start} is a date or a clock time. Type a plain number, or name another column in the columns key. If "
+            "it is a duration, format the cell as [h]:mm."
         )
-    return f"{start} is not a number. Write digits alone, such as 1200 or 0.5, in one unit throughout."
+    return f"{start} is not a number. Write digits alone, such as 1200 or 0.5, and use one unit in the whole column."
 
 
 def read_durations(cells: Cells, place: int) -> Array | None:
-    """The column in the unit of its header, or of the study, or else in hours. None if it holds no durations."""
+    """Read durations in the unit of the header, or else of the study, or else in hours. None if there are none."""
     column, title = cells.grid.columns[place], cells.grid.title(place)
     if not any(map(_is_duration, column[:200])) and timedelta not in set(map(type, column)):
         return None
@@ -268,20 +270,20 @@ def read_durations(cells: Cells, place: int) -> Array | None:
     lengths = {cell: _days(cell, in_minutes=days < 1 / 24) for cell in set(column)}
     cells.refuse(
         np.array([lengths[cell] is None for cell in column]),
-        lambda at: f"{quoted(cell_text(column[at]))} in column {title} stands among durations. Write it as 450:00.",
+        lambda at: f"{quoted(cell_text(column[at]))} in column {title} is not a duration. Write it as 450:00.",
     )
     cells.note(f"The durations in column {title} were read in {(unit or 'hours').lower()}.")
     return np.round(np.array([lengths[cell] for cell in column], float) / days, 9)
 
 
 def _as_text(cell: Any) -> str:
-    """An ods file has PT450H30M00S."""
+    """A duration as h:mm:ss. An ods file stores it as PT450H30M00S."""
     text = cell.isoformat() if isinstance(cell, time) else cell_text(cell)
     return re.sub(r"^PT(\d+)H(\d\d)M([\d.]+)S$", r"\1:\2:\3", text)
 
 
 def _is_duration(cell: Any) -> bool:
-    """As opposed to a time of day."""
+    """Whether the cell is certainly a duration, and not a time of day."""
     found = _DURATION.fullmatch(_as_text(cell))
     return isinstance(cell, timedelta) or bool(found and (found[1] or int(found[2]) > 24))
 

@@ -1,4 +1,4 @@
-"""The study keys that say how to read a table where the file itself does not."""
+"""The study keys that say how to read a table."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -63,13 +63,13 @@ class TableOptions(BaseModel):
     COLUMN_NAMES: ClassVar[tuple[str, ...]] = ()
 
     sheet: int | str | dict[str, int | str] | None = Field(
-        None, description="The sheet to read, by name or number from 1; for two tables, `{returns: Claims, quotes: 2}`."
+        None, description="The sheet's name, or its number from 1. For two tables: `{returns: Claims, quotes: 2}`."
     )
     columns: dict[str, str | list[str]] | None = Field(
-        None, description="Your header for each role, as in `{time: Hours, event: State}`; `none` if there is none."
+        None, description="Your header for each role, as in `{time: Hours, event: State}`, or `none` for no column."
     )
     ignore: Annotated[list[str] | None, BeforeValidator(texts_in)] = Field(
-        None, description="The headers of the columns that play no part."
+        None, description="The headers of the columns that must not be used."
     )
     where: dict[str, list[str]] | None = Field(
         None, description="Use only the rows with these values, as in `{Component: pump, Site: [North, South]}`."
@@ -78,10 +78,10 @@ class TableOptions(BaseModel):
         None, description="A text table's encoding, such as `cp866`, if it is not detected."
     )
     decimal: Annotated[Literal[".", ","], BeforeValidator(_decimal_mark)] | None = Field(
-        None, description='The decimal mark, `"."` or `","`, where a number such as 1,234 reads both ways.'
+        None, description='The decimal mark, `"."` or `","`. Needed if a number such as 1,234 is ambiguous.'
     )
     date_order: Annotated[Literal["dmy", "mdy", "ymd"], BeforeValidator(_date_order)] | None = Field(
-        None, description="`dmy`, `mdy` or `ymd`, where a date such as 03/04/2024 reads both ways."
+        None, description="`dmy`, `mdy` or `ymd`. Needed if a date such as 03/04/2024 is ambiguous."
     )
 
     @field_validator("sheet", mode="before")
@@ -118,7 +118,7 @@ class TableOptions(BaseModel):
 
 
 def stated_headers(options: TableOptions) -> dict[str, list[str]]:
-    """Role -> the names that the study gives for it. There are none for a role that it declines."""
+    """Role -> the headers that the study gives for it. The list is empty for a role that is set to `none`."""
     return {
         role: names if isinstance(names, list) else [names] * (names.casefold() != "none")
         for role, names in (options.columns or {}).items()
@@ -126,7 +126,7 @@ def stated_headers(options: TableOptions) -> dict[str, list[str]]:
 
 
 def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, Any]:
-    """A mapping as given, or from its text. Only a comma before the next `key:` parts it: 'time: Наработка, ч'."""
+    """A mapping, or its text parsed. A comma separates entries only before a `key:`, so 'time: Наработка, ч' is one."""
     if isinstance(value, str) and re.search(r":\s*\[", value):
         value = mapping_in(value)
     if isinstance(value, str):
@@ -141,8 +141,8 @@ def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, Any]:
     for key in value:
         if str(key).casefold() not in keys:
             raise ValueError(
-                f"{quoted(key)} is not one of {', '.join(keys)}. Put our name first and yours second, as in {example}; "
-                "put quotes round a name that has a comma."
+                f"{quoted(key)} is not one of {', '.join(keys)}. Write one of these before the colon and your own "
+                f"name after it, as in {example}. Put a name in quotes if it has a comma."
             )
     return {
         key.casefold(): texts_in(name) if name and isinstance(name, list | tuple) else one_text(name)

@@ -43,13 +43,13 @@ class Whole:
         if len(places) > 1:
             titles = " and ".join(map(self.grid.title, places[:5]))
             raise self.grid.error(
-                f"{titles} could each be the {quoted(column)} that {asker} names. "
-                f'Name one by its place, as "no. {places[0] + 1}".'
+                f"{titles} could each be the {quoted(column)} that {asker} names. Name one by its column number, as "
+                f'"no. {places[0] + 1}".'
             )
         return places[0]
 
     def labels(self, place: int, carry: bool = True) -> Labels:
-        """With `carry`, a name that is written once over its rows is carried down."""
+        """A column's labels. With `carry`, a name that is written once above its rows is copied down."""
         if (place, False) not in self._labels:
             self._labels[place, False] = Labels.of(self.grid.columns[place])
         if (place, carry) not in self._labels:
@@ -57,7 +57,7 @@ class Whole:
         return self._labels[place, carry]
 
     def groups(self, columns: Sequence[str], where: Where) -> tuple[list[tuple[str, ...]], int]:
-        """The values that these columns take together in the rows that `where` picks, and how many rows lack one."""
+        """The combinations of values in these columns, among the picked rows; and how many rows have an empty value."""
         kept = self._kept(where, replace(self.grid, notes=[], warnings=[])) & ~self._overlong()
         labels = [self._settled(self.place(column, "--by")) for column in columns]
         tally = Counter(zip(*(each.codes[kept].tolist() for each in labels), strict=True))
@@ -93,7 +93,7 @@ class Whole:
         )
 
     def _kept(self, where: Where, part: Grid) -> NDArray[np.bool_]:
-        """Notes and warnings go to `part`."""
+        """A mask of the rows that `where` picks. Notes and warnings are added to `part`."""
         overlong = self._overlong()
         kept, possible, empty = np.ones_like(overlong), np.ones_like(overlong), {}
         for column, values in where.items():
@@ -104,10 +104,10 @@ class Whole:
             wanted = [self._code(place, cell_text(value)) for value in values]
             if alike := _alike(names, wanted):
                 part.warn(
-                    f"the rows with {listed(map(quoted, alike))} in column {part.title(place)} were "
-                    f"left out. If that means {quoted(names[wanted[0]])} too, list both in `where`."
+                    f"the rows with {listed(map(quoted, alike))} in column {part.title(place)} were left out. If they "
+                    f"also mean {quoted(names[wanted[0]])}, list all the spellings in `where`."
                 )
-            # A spreadsheet error, or a cell that may have slipped from another column, could hide any name.
+            # The true name is unknown for a spreadsheet error, and for a cell that may belong to another column.
             unknown = np.isin(codes, [code for code, name in enumerate(names) if ERROR_CELL.fullmatch(name)])
             if overlong.any():
                 unknown |= overlong & ~np.isin(codes, codes[~overlong & (codes > 0)])
@@ -126,19 +126,19 @@ class Whole:
         return kept
 
     def _settled(self, place: int) -> Labels:
-        """Refuses a column whose empty cells could as well repeat the name above as mean none."""
+        """A column's labels. Refuses if an empty cell could mean either "the name above" or "no name"."""
         labels = self.labels(place)
         filled = labels.codes > 0
         if filled[0] and not filled.all() and not (filled[1:] & (np.diff(labels.codes) == 0)).any():
             raise self.grid.error(
-                f"column {self.grid.title(place)} is empty, which may mean the name above or none. Fill in its empty "
-                "cells: with a dash, where there is none.",
+                f"column {self.grid.title(place)} is empty, which may mean the name above or no name. Fill in the "
+                "empty cells, and write a dash for no name.",
                 self.grid.rows[int(np.argmin(filled))],
             )
         return labels
 
     def _code(self, place: int, value: str) -> int:
-        """Of the name that is spelt so, or else of the only one that is the same number."""
+        """The code of the name with this spelling, or else of the only name that is the same number."""
         names = self.labels(place, carry=False).names
         with suppress(ValueError):
             return [label_key(name) for name in names].index(label_key(value))
@@ -158,7 +158,7 @@ _recent: deque[tuple[object, Whole]] = deque(maxlen=2)  # a study has two tables
 
 
 def remembered(kind: str, path: TableFile, options: TableOptions, parse: Callable[[HeldFile], Whole]) -> Whole:
-    """The contents decide whether a file is the same: comparing them costs far less than parsing them."""
+    """Parse a file, or return it from a cache. The cache compares file contents, which is much faster than parsing."""
     file = HeldFile(path.name, table_bytes(path))
     key = kind, options.model_dump(include=TableOptions.model_fields.keys() - {"where"}), file
     for known, whole in tuple(_recent):
@@ -169,7 +169,7 @@ def remembered(kind: str, path: TableFile, options: TableOptions, parse: Callabl
 
 
 def _number(text: str) -> float | None:
-    """If the text reads one way only, and a float holds all its digits."""
+    """The text's number, if it is not ambiguous and a float can hold all its digits."""
     values = set(number_readings(text).values())
     return values.pop() if len(values) == 1 and len(text) < 16 else None
 

@@ -15,7 +15,7 @@ from wearbook._tables.values.numbers import decimal_marks, number_readings
 from wearbook._tables.values.units import is_unit, time_unit_of
 from wearbook._text.words import listed, quoted
 
-_MOST_CELLS = 1_000_000  # of a table laid out by unit and time
+_MOST_CELLS = 1_000_000  # in the matrix of units by times
 
 
 def header_number(header: str) -> tuple[str, str] | None:
@@ -36,7 +36,7 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
     readings = [number_readings(text) for text in texts]
     mark = None
     for text, found in zip(texts, readings, strict=True):
-        # A spreadsheet's own numbers reach us with a decimal point.
+        # Numeric cells of a spreadsheet always arrive with a decimal point.
         if len(set(found.values())) > 1 and (cells.grid.separator or "," in text):
             marks = decimal_marks(texts)
             usual = [each.get(".", np.nan) for each in readings]
@@ -60,7 +60,7 @@ def are_dates(headers: list[str]) -> bool:
 
 
 def summary_rows(cells: Cells, unit: Array, time: Array, reading: Array) -> Array:
-    """A table with a row for each reading may list the mean at each time as though it were a unit."""
+    """A mask of the rows whose "unit" is really a summary of the other units, such as their mean at each time."""
     names, none = list(dict.fromkeys(unit.tolist())), np.zeros(unit.size, bool)
     if not 2 < len(names) <= 1000 or (set(map(pattern, names)) == {"a9"} and not any(map(mentions_statistic, names))):
         return none
@@ -77,7 +77,7 @@ def summary_rows(cells: Cells, unit: Array, time: Array, reading: Array) -> Arra
 
 
 def summary_series(cells: Cells, names: Sequence[str], values: Array) -> set[int]:
-    """The indices of those among the rows of `values`. Refuses one that could as well be data."""
+    """The indices of the rows of `values` that summarise the others. Refuses a row that could also be data."""
     series = usual_pattern([name for name in names if name and not is_statistic(name)])
 
     def looks(at: int) -> Looks:
@@ -87,7 +87,7 @@ def summary_series(cells: Cells, names: Sequence[str], values: Array) -> set[int
     def error(at: int, problem: str) -> Exception:
         what = "" if names[at] else f"a column after {quoted(names[at - 1])} has no header, and "
         return cells.error(
-            f"{what}{problem}. Delete it if it sums up others. If it is data, name it as they are named."
+            f"{what}{problem}. If it is a summary, delete it. If it is data, give it a name like the others."
         )
 
     leads = [at for at in range(len(names)) if at >= len(names) - 5 or looks(at).marked]

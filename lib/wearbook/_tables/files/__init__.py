@@ -1,1 +1,1 @@
-"""A file of any format -> a grid of raw cells."""
+"""Read a file of any format into a grid of raw cells."""

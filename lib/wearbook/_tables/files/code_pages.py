@@ -1,6 +1,6 @@
-"""The code page of text that is not Unicode, told by which one spells its words as some language would.
+"""Detect the code page of text that is not Unicode: choose the one that gives plausible words in some language.
 
-A table may have only a word or two outside ASCII, and statistical detectors are too often wrong on so few.
+A table may have only one or two words outside ASCII. Statistical detectors are often wrong on so little text.
 """
 
 import math
@@ -13,12 +13,12 @@ from wearbook._tables.words import WORDS
 
 _SYMBOLS = "\xa0°µ±§©®«»–—‘’“”„…€£¥№·×²³½¼¾™•‰ºª¿¡´"
 _PIECE = re.compile(r"[A-Za-z\x80-\U0010ffff]{1,60}")
-# A symbol within a word, or in a heap of others, is some other alphabet's letter.
+# A symbol inside a word, or among other symbols, is probably a letter of another code page.
 _MISPLACED = re.compile(
     r"[^\W\d][±§©£¥¼¾¿¡®º]+[^\W\d]|(?<![mм])(?<!in|ft)(?<=[^\W\d])³|[£¥][a-zó]|[a-z]№|[^\W\d][¿¹]|[°µ±§©®£¥½¼¾¿¡·×]{3}"
 )
 _WESTERN, _CENTRAL = WORDS["alphabets"]["western"], WORDS["alphabets"]["central"]
-# Where each page's letters never stand; and where western ones seldom do.
+# Spellings that never occur in the languages of each code page, and spellings that are rare in western ones.
 _NOT_WESTERN = re.compile(
     r"ì.|.ù.|è[aeiouáí]|õ[^e]*[áéíóú]|[áéíóú].*[õû]|ø[íá]|^øe|ñ(?![aeiouáéíóú])|ê[kd]|êc[^h]|œ[^uidsbn]|.þ"
 )
@@ -26,7 +26,7 @@ _SELDOM_WESTERN = re.compile(
     r"[ãæ]$|[ðý]|^è.|^[^aeiouy]*[ptvb]øe|[^iont]ù$|û[^tlrn]|õ(?!e)|êp?$|[^r]êt$|^[^ae]*[dt]êp|[òï]u"
 )
 _NOT_CENTRAL = re.compile(r"[ŕĺ]$|^[ŕĺ]|[aeiou][ŕĺ]|[ŕĺ][aeiou]|ń[aeiou]|^[ěůąę]|^ř$")
-_MIXED = 0.25  # the fault of a word with the accents of several languages, as a name may have
+_MIXED = 0.25  # the penalty for a word with accents from several languages, as a name may have
 _RUSSIAN = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+|[А-яЁё]{2,4}")
 _SHARES, _EAST_ASIAN = WORDS["russian_letters"], WORDS["everyday_codes"]
 _OTHERS = ["cp866", "cp850", "cp874", "mac_roman", "mac_cyrillic", "iso8859_2", "iso8859_5"]
@@ -34,7 +34,7 @@ _OTHERS += [f"cp{number}" for number in range(1253, 1258)]
 
 
 def code_page(sample: bytes) -> tuple[str | None, dict[str, str]]:
-    """The code page, if it is clear; else some that it may be, with the first words as each of them reads."""
+    """The code page, if it is clear. Otherwise None, and some candidates with the first words that each gives."""
     pages: dict[str, Callable[[str], float]] = {
         "Windows-1252": lambda word: _latin_fault(word, _WESTERN, _NOT_WESTERN),
         "Windows-1251": _russian_fault,
@@ -54,7 +54,7 @@ def code_page(sample: bytes) -> tuple[str | None, dict[str, str]]:
         best = _cyrillic_page({name: words[name] for name in likely if pages[name] is _russian_fault}, bool(eastern))
     elif best and (eastern and not any(len(re.findall("[a-z]", word)) > 1 for word in words[best])):
         best = None
-    # Korean codes lie among the Chinese ones, but Chinese would not keep to them for long.
+    # The Korean codes are a subset of the Chinese ones, but a long Chinese text would use others too.
     if not likely and eastern and (len(eastern) == 1 or eastern.get("cp949", 0) >= 10):
         name = next(iter(eastern))
         best = name if eastern[name] >= 3 else None
@@ -92,13 +92,13 @@ def _latin_fault(word: str, alphabets: list[str], never: re.Pattern[str]) -> flo
 
 
 def _russian_fault(word: str) -> float:
-    if re.fullmatch(r"(?!кВА)[а-я][А-Я]{2,}", word):  # a capitalised word in the other page
+    if re.fullmatch(r"(?!кВА)[а-я][А-Я]{2,}", word):  # a capitalised word, decoded with the wrong page
         return 1
     return float(not _RUSSIAN.fullmatch(word))
 
 
 def _cyrillic_page(words: dict[str, list[str]], may_be_eastern: bool) -> str | None:
-    """Both pages have letters where the other has, so the one that gives the commoner letters is taken."""
+    """Windows-1251 and KOI8-R use the same bytes for letters. Choose the page that gives more common letters."""
     letters = {name: [char for char in "".join(each).lower() if char in _SHARES] for name, each in words.items()}
     odds = {name: sum(math.log(_SHARES[char] * len(_SHARES) / 1000) for char in each) for name, each in letters.items()}
     best = next(iter(words))
@@ -113,7 +113,7 @@ def _cyrillic_page(words: dict[str, list[str]], may_be_eastern: bool) -> str | N
 
 
 def _everyday_characters(sample: bytes, page: str) -> int:
-    """How many different ones there are, or 0 if the text is not mostly made of them."""
+    """The number of different common characters, or 0 if under 85% of the different non-ASCII ones are common."""
     codes = _EAST_ASIAN[page].encode()
     with suppress(UnicodeError):
         characters = {char for char in sample.decode(page) if char > "\x7f"}

@@ -42,16 +42,16 @@ class Grid:
     rows: list[int] = field(default_factory=list)
     overlong: dict[int, str] = field(default_factory=dict)  # row -> why its cells cannot be trusted
     shared: dict[int, set[int]] = field(default_factory=dict)  # column -> rows that repeat a merged cell's value
-    counts_from_1904: bool = False  # whether the spreadsheet's day numbers do
-    remarks: list[str] = field(default_factory=list)  # titles, comments and footnotes, which may hold a key
+    counts_from_1904: bool = False  # whether the spreadsheet's day numbers start in 1904, not 1900
+    remarks: list[str] = field(default_factory=list)  # titles, comments and footnotes, which may explain codes
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     whole: "Grid | None" = None  # if `where` picked these rows, the table that they came from
-    kept: list[int] = field(default_factory=list)  # and their places in it
-    picked_by: list[int] = field(default_factory=list)  # the columns that it went by
+    kept: list[int] = field(default_factory=list)  # the indices of the picked rows in `whole`
+    picked_by: list[int] = field(default_factory=list)  # the columns that `where` used
 
     def part(self, kept: list[int]) -> "Grid":
-        """The rows at these places, with notes of their own."""
+        """A grid of the rows at these indices, with its own copy of the notes and warnings."""
         part = replace(self, notes=[*self.notes], warnings=[*self.warnings], whole=self.whole or self)
         part.rows, *part.columns = (list(map(cells.__getitem__, kept)) for cells in (self.rows, *self.columns))
         part.overlong = {row: self.overlong[row] for row in part.rows if row in self.overlong} if self.overlong else {}
@@ -66,7 +66,7 @@ class Grid:
         self.warnings.append(f"In {self.source}, {sentence}")
 
     def error(self, problem: str, row: int | None = None) -> InputError:
-        """In that row, or else in the header."""
+        """An error that names the row. By default, that is the header row."""
         return InputError(f"{self.source}, row {row or self.header_row}: {problem}")
 
 

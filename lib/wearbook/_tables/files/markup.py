@@ -18,7 +18,7 @@ _ERROR = re.compile(rb'%s([^>]*\bt="e"[^>]*)>(?:%s)?(?:%s)?' % (_CELL, _FORMULA,
 _RESULT = re.compile(rb"%s([^>]*)>%s(?:%s)?" % (_CELL, _FORMULA, _VALUE))
 _FILLED = re.compile(rb'(%s[^>]*?\br=")([A-Z]+)(\d+)("[^>/]*>)' % _CELL)
 _XLS_SHEET_START = b"\x09\x08\x10\x00\x00\x06\x10\x00"
-_BY_XLWT = b"\x5c\0\x70\0None "  # that library stores every formula's result as empty
+_BY_XLWT = b"\x5c\0\x70\0None "  # xlwt stores an empty result for every formula
 # BOOLERR and FORMULA records, by their row and column.
 _XLS_ERROR = re.compile(rb"\x05\x02\x08\0(..)(.)\0...\x01|\x06\0..(..)(.)\0..\x02\0.\0\0\0\xff\xff", re.DOTALL)
 _XLS_EMPTY_RESULT = re.compile(rb"\x06\0..(..)(.)\0..\x03\0\0\0\0\0\xff\xff", re.DOTALL)
@@ -30,17 +30,17 @@ _LONGEST_GAP = 100
 
 @dataclass
 class Markup:
-    """Rows and columns count from 0."""
+    """What a sheet says about its cells, apart from their values. Rows and columns count from 0."""
 
     errors: list[tuple[int, int, str]] = field(default_factory=list)
     percentages: list[tuple[int, int]] = field(default_factory=list)
-    merged: list[Span] = field(default_factory=list)  # none if calamine knows them
+    merged: list[Span] = field(default_factory=list)  # only for ods: calamine reports the others
     counts_from_1904: bool = False
-    true_rows: list[int] | None = None  # the row that each one was, if empty ones were taken out
+    true_rows: list[int] | None = None  # each row's original index, if empty rows were removed
 
 
 def shows_percent(number_format: str) -> bool:
-    """Whether the format multiplies by 100, as a % in quotes does not."""
+    """Whether the number format multiplies by 100. A % in quotes does not."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format)
 
 
@@ -77,7 +77,7 @@ def _place(letters: bytes) -> int:
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
-    """The height and width, of which columns up to Z are not worth finding."""
+    """The height and width of the sheet. The width is given as 1 if no cell is beyond column Z."""
     if far := set(re.findall(rb' r="([A-Z]{2,})\d+"[^>/]*>', xml)):
         return max(int(found[1]) for found in re.finditer(rb' r="[A-Z]+(\d+)"[^>/]*>', xml)), max(map(_place, far)) + 1
     last = re.match(rb'row r="(\d+)', xml[(start := xml.rfind(b'row r="')) : start + 30])
@@ -85,7 +85,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 
 def _is_sparse(xml: bytes, height: int, width: int) -> bool:
-    """Whether far-off cells would make calamine allocate far more than the sheet holds."""
+    """Whether a few distant cells would make calamine allocate much more memory than the data need."""
     if height * max(width, 26) < 1_000_000 or height * max(width, 26) < len(xml) / 2:
         return False
     cells = xml.count(b"</c>") or xml.count(b":c>")
@@ -93,7 +93,7 @@ def _is_sparse(xml: bytes, height: int, width: int) -> bool:
 
 
 def _squeezed(xml: bytes) -> tuple[bytes, list[int], int]:
-    """The sheet without its empty rows and columns, the row that each one was, and the new width."""
+    """Remove the empty rows and columns. Returns the XML, the original index of each row, and the new width."""
     from xlsxwriter.utility import xl_rowcol_to_cell
 
     found = _FILLED.findall(xml)
@@ -115,7 +115,7 @@ def _squeezed(xml: bytes) -> tuple[bytes, list[int], int]:
 
 
 def _uncalculated(xml: bytes, stale: bool) -> list[tuple[int, int]]:
-    """Programs that cannot calculate store no result; or they store 0 and mark the book as `stale`."""
+    """Formulas with no result. A program that cannot calculate stores none, or stores 0 and marks the book `stale`."""
     results = [(at, value, b't="str"' in cell) for cell, value in _RESULT.findall(xml) for at in _position(cell)]
     calculated = {at[1] for at, value, _ in results if value not in (b"", b"0")}
     return [at for at, value, is_text in results if (stale and at[1] not in calculated) or not (value or is_text)]
@@ -165,7 +165,7 @@ def inspect_ods(package: ZipFile, file: str) -> tuple[list[Markup], dict[str, by
 
 
 def _walk(table: bytes, markup: Markup, source: str) -> bytes:
-    """Fill in the markup and check the extent. Returns the table with each long run of empty rows as one row."""
+    """Fill in the markup and check the size. Returns the table with each long run of empty rows cut to one row."""
     true_rows: list[int] = []
     gaps: list[re.Match[bytes]] = []
     has_special = any(sign in table for sign in _ODS_SPECIAL.pattern.split(b"|"))

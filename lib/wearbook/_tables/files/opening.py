@@ -21,7 +21,7 @@ from wearbook.errors import InputError
 
 
 class HeldFile(NamedTuple):
-    """A table file that is in memory, and perhaps on no disk."""
+    """A table file that is held in memory. It may not exist on disk."""
 
     name: str
     data: bytes
@@ -44,10 +44,10 @@ def read_grid(
     expected: str,
     anchor: Callable[[str], bool] | None = None,
 ) -> Grid:
-    """Find the sheet, the separator and the header row by the first of the `scores` that finds one.
+    """Find the sheet, the separator and the header row. The `scores` are tried in turn, until one finds a header.
 
-    `expected` is the remedy if none does.
-    A row with a value under a header that `anchor` accepts is never taken for a total or a comment.
+    If none does, the error ends with the advice in `expected`.
+    A row with a word under a header that `anchor` accepts is never read as a total or a comment.
     """
     data = table_bytes(path)
     grid = Grid(path.name, hashlib.sha256(data).hexdigest())
@@ -113,7 +113,7 @@ def open_text(
         raise no_header(grid.source, tops[likeliest], expected)
     width = len(tops[grid.separator][index])
     check_size(grid.source, lines, width)
-    parted = f" parted by {SEPARATORS[grid.separator]}" * (width > 1)
+    parted = f" separated by {SEPARATORS[grid.separator]}" * (width > 1)
     grid.notes.append(f"Read {grid.source} as {encoding} text{parted}, with the header in row {index + 1}.")
     return _records(text, grid, index), index, score
 
@@ -121,7 +121,7 @@ def open_text(
 def _top_rows(text: str, separator: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text[:500_000]), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
-    with suppress(csv.Error):  # the full read names the row, if this is the right separator
+    with suppress(csv.Error):  # if this separator is chosen, `_records` reports the error with its row
         rows.extend(itertools.islice(reader, HEADER_WITHIN))
     return rows
 
@@ -133,12 +133,12 @@ def _rate_separator(separator: str, top: list[list[str]], score: Score) -> tuple
         return 0, 0, 0
     header = top[index]
     if separator == " ":
-        # Any title has spaces, so they part columns only where every word is a column's name.
+        # Titles contain spaces too, so a space is a separator only if every word names a column.
         is_names = points == sum(map(bool, header)) > 1 and not re.search(r"[,;|]\w", " ".join(header))
         return points * is_names, -2, index
     if len(header) > 1:
         return points, 1, index
-    # One column: 'Наработка, ч' over 12,5 is not two.
+    # The header 'Наработка, ч' above the value 12,5 is one column, not two.
     if "," in re.sub(r"[(\[].*[)\]]", "", header[0]):
         whole = is_unit(split_unit(header[0])[1]) and not re.search(r",[A-Za-z]", header[0])
         return (points, 2, index) if whole else (points * (not re.search(r",\S", header[0])), -1, index)
@@ -149,7 +149,7 @@ def _records(text: str, grid: Grid, header_index: int) -> Iterator[list[str]]:
     if '" ' in text:
         text = re.sub(rf'" +(?=[{grid.separator.strip(" ")}\n])', '"', text)
     lines = io.StringIO(text)
-    # Titles may have any quotes; in the data a stray one would swallow the rows after it.
+    # Titles may have unmatched quotes. In the data, an unmatched quote would hide all the rows after it.
     titles = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True)
     table = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True, strict=True)
     count = 0

@@ -15,11 +15,11 @@ from wearbook.errors import InputError
 
 HEADER_WITHIN = 100
 _MOST_SPLIT_NAMES = 30
-_SURELY_DATA = 12  # rows in succession that are as full as the header, and hold values
+_SURELY_DATA = 12  # consecutive rows that hold values, and are about as full as the header
 
 # How many known columns a row names, or 0 if it cannot be the header.
 Score = Callable[[Sequence[str]], int]
-# A load can be Average and a failure Total, so these words alone do not make a row a summary.
+# Average can be a load, and Total a kind of failure, so these words alone do not make a row a summary.
 _ALSO_DATA = ("total", "average", "mean", "median", "среднее")
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее)"
@@ -30,7 +30,7 @@ Records = Iterator[Sequence[Any]]
 
 
 def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
-    """The score and index of the row that names most columns, alone or with the next, before the numbers begin."""
+    """The score and index of the row above the data that names most columns, alone or joined with the next row."""
     best, index, full_rows = (0, 0), 0, 0
     rows = ([cell_text(cell) for cell in row] for row in itertools.chain(top, [[]]))
     for place, (texts, below) in enumerate(itertools.pairwise(rows)):
@@ -45,7 +45,7 @@ def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
 
 
 def joined(upper: list[str], lower: list[str], score: Score) -> list[str] | None:
-    """The header that two rows make together, if they do: titles over groups of columns, or names on two lines."""
+    """Join two rows into one header, if they hold titles over groups of columns or names on two lines. Else None."""
     if not any(upper) or not any(lower) or (all(upper[:2]) and _is_value(lower[0]) and len(upper) >= len(lower)):
         return None
     upper, lower = (row + [""] * (max(len(upper), len(lower)) - len(row)) for row in (upper, lower))
@@ -67,13 +67,13 @@ def joined(upper: list[str], lower: list[str], score: Score) -> list[str] | None
         options = [names[place], f"{title} {lower[place]}", lower[place]]
         if not is_unit(lower[place]) or place in titles or not score(names):
             names[place] = max(options, key=lambda name: score([*names[:place], name, *names[place + 1 :]]))
-    # Without a group, the second row could as well be data, unless it helps to name a column.
+    # Without a group title, the second row may be data. Accept it only if it helps to name a column.
     is_grouped = bool(titles) and all(is_unit(lower[place]) for place in split)
     return names if score(names) > max(score(lower), 0 if is_grouped else score(upper)) else None
 
 
 def _group_titles(upper: list[str], lower: list[str]) -> dict[int, str]:
-    """Column -> the title that it shares with its neighbours, written once or over each."""
+    """Column -> the title of its group. A title may be written once, or repeated over each column."""
     titles: dict[int, str] = {}
     start = 0
     for end in range(1, len(upper) + 1):
@@ -126,7 +126,7 @@ def collect(
         records, below = itertools.chain([second], records), []
     width, named = len(grid.headers), max(place for place, text in enumerate(grid.headers, 1) if text)
     cells: list[Any] = []  # one flat list: a million small ones would keep the garbage collector busy
-    short, name = [], None  # the name that began the last row of data needs no second look
+    short, name = [], None  # a row that starts with the same name as the last data row is data too
     anchors = [place for place, text in enumerate(grid.headers) if anchor and anchor(text)]
     for number, row in enumerate(records, start):
         if not row:
@@ -146,7 +146,7 @@ def collect(
                 for place, unit in enumerate(cell_text(cell).strip("()[]-") for cell in row[:width]):
                     grid.headers[place] += f" ({unit})" * bool(unit)
             if reason == "totals" and first.casefold() in _ALSO_DATA and _is_like(row, cells[-width:]) and not anchors:
-                reason = None  # its numbers will tell
+                reason = None  # `leave_out_summaries` decides from the numbers
             if reason:
                 left_out.setdefault(reason, []).append(number)
                 grid.remarks += [" ".join(map(cell_text, row))] * (reason == "comments")
@@ -159,7 +159,7 @@ def collect(
         elif len(row) > width:
             if grid.separator and any(map(cell_text, row[width:])):
                 grid.overlong[number] = (
-                    f"there are {len(row)} cells under a header of {width}. Put quotes round any cell that holds "
+                    f"there are {len(row)} cells under a header of {width}. Put a cell in quotes if it holds "
                     f"{SEPARATORS[grid.separator]}, or give the extra column a header."
                 )
             row = row[:width]
@@ -177,18 +177,18 @@ def collect(
     grid.columns = [cells[place::width] for place in range(width)]
     grid.notes += [f"Left out as {reason}: {row_list(rows)}." for reason, rows in left_out.items() if rows]
     if short := [number for number in short if number <= last]:
-        grid.notes.append(f"Fewer cells than the header, so the rest were read as empty: {row_list(short)}.")
+        grid.notes.append(f"Cells missing at the end of a row were read as empty: {row_list(short)}.")
 
 
 def fill_merged(grid: Grid, merged: Sequence[Span]) -> None:
-    """A merged cell's value holds in every row and column that it covers. Rows with nothing of their own stay out."""
+    """Copy a merged cell's value to every cell that it covers. Rows that were otherwise empty stay out."""
     for span in merged:
         first, end = bisect_left(grid.rows, span.top + 1), bisect_right(grid.rows, span.bottom + 1)
         if first == end or grid.rows[first] != span.top + 1 or span.left >= len(grid.columns):
             continue
         value = grid.columns[span.left][first]
         for place in range(span.left, min(span.right + 1, len(grid.columns))):
-            # A column that is only there to widen its neighbour has no header.
+            # Skip a column with no header: it only makes its neighbour wider.
             if value != "" and (place == span.left or grid.headers[place]):
                 start = first + (place == span.left)
                 grid.columns[place][start:end] = [value] * (end - start)
@@ -199,7 +199,7 @@ def fill_merged(grid: Grid, merged: Sequence[Span]) -> None:
 
 
 def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
-    """The filled rows above the header. Rows of the table itself are refused there."""
+    """The numbers of the filled rows above the header. Refuses rows there that belong to the table."""
     titles, data, under_header, under_ours = [], [], False, False
     ours = set(grid.headers) - {""}
     for number, row in enumerate(above, 1):
@@ -222,19 +222,19 @@ def _titles(grid: Grid, above: list[Sequence[Any]], score: Score) -> list[int]:
 
 
 def _refuse_third_header_row(grid: Grid, top: Sequence[Sequence[Any]]) -> None:
-    """Under a header with titles over groups of columns, its further rows have only words, and begin with a gap."""
+    """Refuse a header of three rows. Its second and third rows have only words, and begin with an empty cell."""
     first, second, third = ([cell_text(cell) for cell in row] for row in top[:3])
     has_values = any(number_readings(text) or date_readings(text) for text in (*second, *third))
     if not has_values and all(sum(map(bool, row)) > 1 and not row[0] for row in (second, third)):
         raise grid.error(
-            "the header has three rows, and two at most can be read. Give it "
-            f"one row, such as {', '.join([first[0], *filter(None, second)][:6])}, and keep the columns of one "
-            f"quantity, such as {quoted(next(filter(None, third)))}."
+            "the header has three rows, and only two can be read. Use one row, such as "
+            f"{', '.join([first[0], *filter(None, second)][:6])}. Keep only the columns of one quantity, such as "
+            f"{quoted(next(filter(None, third)))}."
         )
 
 
 def _numbers_the_columns(headers: Sequence[str], top: Sequence[Sequence[Any]]) -> bool:
-    """Printed forms have 1, 2, 3 under the header. It is no data if words follow, or the rows' numbers start again."""
+    """Whether the first row numbers the columns 1, 2, 3, as in printed forms. Words or a new row 1 must follow."""
     first, *rest = ([cell_text(cell) for cell in row] for row in top)
     if len(first) < 3 or not all(rest) or first != [str(number + 1) for number in range(len(first))]:
         return False
@@ -259,7 +259,7 @@ def _why_not_data(first: str, row: Sequence[Any], is_first: bool) -> str | None:
 
 
 def _footer_length(cells: list[Any], rows: list[int], width: int) -> int:
-    """The closing rows that are remarks: one phrase each, set off by an empty row or written as 'Source: ...'."""
+    """The number of footnote rows at the end. Each is one phrase, after an empty row or like 'Source: ...'."""
     footer, labelled = 0, True
     for length in range(1, min(len(rows), 20)):
         start = (len(rows) - length) * width

@@ -23,7 +23,7 @@ class Sheet(NamedTuple):
 
 
 def sheets(data: bytes, file: str, wanted: int | str | None) -> Iterator[Sheet]:
-    """The wanted sheet, or else each visible one."""
+    """The wanted sheet, or every visible sheet if none is named."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _refusing_damage(file):
@@ -53,7 +53,7 @@ def _marked(name: str, sheet: Any, markup: Markup) -> Sheet:
     for row, place in markup.percentages:
         if row < len(rows) and place < len(rows[row]) and type(rows[row][place]) in (float, int):
             rows[row][place] = Percentage(rows[row][place])
-    # calamine reads an error as an empty cell or 0, which would pass for "still running".
+    # calamine reads an error as an empty cell or 0, which would be misread as "still running".
     width = max([len(rows[0]) if rows else 0, *(place + 1 for _, place, _ in markup.errors)])
     for row, place, text in markup.errors:
         if row < len(rows):

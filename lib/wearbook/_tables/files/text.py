@@ -1,4 +1,4 @@
-"""A user's file as bytes, and its bytes as text."""
+"""Read a user's file as bytes, and decode the bytes to text."""
 
 import codecs
 from pathlib import Path
@@ -16,7 +16,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit_mb: int, remedy: str) -> bytes:
-    """The whole file, unless it is missing, unreadable or over the limit."""
+    """Read the whole file. Raises InputError if it is missing, unreadable or over the limit."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
@@ -66,7 +66,7 @@ def _detect(data: bytes, file: str, remedy: str) -> str:
         return "UTF-8"
     nearby = data[max(start - 50_000, 0) : start + 50_000].decode(errors="replace")
     if sum(char > "\x7f" for char in nearby) > 3 * nearby.count("\ufffd"):
-        return "UTF-8"  # with a stray byte, whose line the caller names
+        return "UTF-8"  # with an invalid byte; the caller reports its line
     from wearbook._tables.files.code_pages import code_page
 
     sample = data[start : start + 100_000]

@@ -1,1 +1,1 @@
-"""Totals, averages and the like among the data: rows of any table, and columns of a wide one."""
+"""Find totals, averages and other summaries: in the rows of any table, and in the columns of a wide table."""

@@ -1,4 +1,4 @@
-"""Rows that sum up other rows."""
+"""Leave out the rows that summarise other rows."""
 
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ _TOTAL = re.compile(r"total|итог|всего|average|mean|средн")
 
 
 def leave_out_summaries(grid: Grid, decimal: str | None) -> None:
-    """Refuses a row that could as well be data."""
+    """Remove the summary rows from the grid. Refuses a row that could be either a summary or data."""
     rows = _Rows(grid, decimal)
     search = Search(rows.size, cache(rows.values), cache(rows.looks), rows.error)
     if rows.numeric and (found := search.summaries(rows.leads())):
@@ -35,7 +35,7 @@ def _is_mostly_filled(texts: list[str]) -> bool:
 
 
 class _Rows:
-    """A grid's rows, by their index, and what is usual among them."""
+    """A grid's rows, and the usual content of each column."""
 
     def __init__(self, grid: Grid, decimal: str | None) -> None:
         self.grid, self.size = grid, len(grid.rows)
@@ -56,11 +56,11 @@ class _Rows:
         return np.column_stack([rough_numbers(self.grid.columns[place], self.mark) for place in self.numeric])
 
     def error(self, at: int, problem: str) -> Exception:
-        remedy = "Delete the row if it sums up others. If it is data, label it as they are, and move it in among them."
+        remedy = "If it is a summary, delete it. If it is data, label it like the other rows and move it between them."
         return self.grid.error(f"{problem}. {remedy}", self.grid.rows[at])
 
     def looks(self, at: int) -> Looks:
-        """A label is the first of the row's words, if it stands before the numbers or in their place."""
+        """A row's label is its first text that comes before the numbers, or that replaces a number."""
         label, usual, odd, is_after_numbers = "", False, False, False
         holed, apart = any(not cell_text(self.grid.columns[place][at]) for place in self.full), bool(self.gaps[at])
         for place, cells in enumerate(self.grid.columns):
@@ -80,7 +80,7 @@ class _Rows:
         return Looks(label, usual and not (odd and is_statistic(label)), odd, holed, apart)
 
     def _is_a_class(self, place: int, at: int) -> bool:
-        """Whether the label recurs as a name or a class does, rather than as Subtotal does."""
+        """Whether the label repeats because it is a name or a class, and not because it is a word such as Subtotal."""
         cells, tally = self.grid.columns[place], self.tallies[place]
         text = cell_text(cells[at])
         if is_statistic(text) or "total" in text.casefold():
@@ -88,7 +88,7 @@ class _Rows:
         return tally[text] > 1 or cells[max(at - 1, 0) : at + 2].count(cells[at]) > 1
 
     def leads(self) -> set[int]:
-        """The rows worth a look at the numbers."""
+        """The rows that may begin a summary. Only these are checked against the numbers."""
         is_short = self.size <= _SEARCHED_IN_FULL
         last = range(max(self.size - LONGEST_RUN, 0), self.size)
         leads = {at for at in last if self.looks(at).marked or self.gaps[at] or self._may_be_bare(at)}
@@ -110,7 +110,7 @@ class _Rows:
         return leads
 
     def _may_be_bare(self, at: int) -> bool:
-        """Whether a summary with nothing to mark it could begin here. In a long table only a sum would matter."""
+        """Whether a summary with no label could begin at this row. In a long table, only a sum would matter."""
         if self.size <= _SEARCHED_IN_FULL:
             return at >= self.size - _LONGEST_BARE_RUN
         columns = (self.grid.columns[place][at - 50 : at + 1] for place in self.numeric)

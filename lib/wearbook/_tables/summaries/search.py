@@ -15,17 +15,17 @@ from wearbook._tables.summaries.labels import is_statistic, is_total, mentions_s
 from wearbook._text.words import quoted
 
 _POWERS = 10.0 ** np.arange(13)
-COPIES = ("minimum", "maximum", "median")  # these repeat a value of the data, as any tie does
-_TIE = 0.065  # the least chance of one, since units are often inspected or stopped together
-_EXACT = ("sum", "count", "range")  # of whole numbers, these are not rounded
-LONGEST_RUN = 12  # of summaries, one after another
+COPIES = ("minimum", "maximum", "median")  # these equal a value in the data, so they look like any tie
+_TIE = 0.065  # the lowest probability of a tie, because units are often inspected or stopped together
+_EXACT = ("sum", "count", "range")  # for whole numbers, these statistics are not rounded
+LONGEST_RUN = 12  # the most summary lines in a row
 _LONGEST_GROUP = 20_000
 _LEAST_FOR_A_BARE_MEAN = 8
 
 
 class Match(NamedTuple):
     name: str
-    chance: float  # roughly, that a line of data would come as close
+    chance: float  # the approximate probability that a line of data would match as closely
 
 
 class Block:
@@ -55,30 +55,30 @@ class Block:
         }
 
     def match(self, line: Array, *, mixed: bool = False) -> Match | None:
-        """The statistic that each filled cell shows; with `mixed`, half of the cells may show something else."""
+        """The statistic that all the line's filled cells match. With `mixed`, only half of the cells must match."""
         line = line[self.filled]
         filled, shown = ~np.isnan(line), _last_digit(line)
-        # Flags prove nothing, though they can disprove.
+        # A 0 or 1 in a column of flags is no evidence for a match, but can be evidence against one.
         telling = filled & ~(self.is_flag & np.isin(line, (0, 1)))
         exact = np.minimum(shown, self.digit)
         names, values = list(self.statistics), np.array(list(self.statistics.values()))
         tolerance = np.where([[name in _EXACT] for name in names], np.where(exact == 1, 0.5, 2 * exact), shown)
         tolerance[[names.index("minimum"), names.index("maximum")]] = shown / 2
-        # Within the last digit that is shown, unless that is much of the whole.
+        # A match must be within the last digit shown, and usually within 6% too.
         most = np.maximum(0.06 * np.abs(line), np.where(self.digit < 1, self.digit, 0))
         hits = np.abs(line - values) <= 1.001 * np.minimum(tolerance, most)
         best = np.argmax(hits.sum(axis=1) * (hits & telling).any(axis=1))
         name, hit = names[best], hits[best] & telling
         if not hit.any() or not (hit.sum() >= telling.sum() / 2 if mixed else hits[best, filled].all()):
             return None
-        # The cells of a line go together: one that is near the mean once is so throughout.
+        # The cells of one line are correlated, so their probabilities are not multiplied.
         places = np.flatnonzero(hit)
         chances = [self._chance(name, place, line[place]) for place in (*places[:10], *places[-10:])]
-        # Steady wear at time 600 is the sum of that at 100, 200 and 300, just because the time is.
+        # With steady wear, the reading at time 600 is the sum of those at 100, 200 and 300, but is not a summary.
         growth = self.lines[-1, places] / np.where(line[places] == 0, np.nan, line[places])
         is_steady = name == "sum" and places.size > 1 and np.ptp(growth) < 0.02
         chance = max(chances) if is_steady else min(chances)
-        return Match(name, chance * (0.01 if (hit & self.is_flag).any() else 1))  # no flag is 7, or 0.4
+        return Match(name, chance * (0.01 if (hit & self.is_flag).any() else 1))  # a flag is never 7 or 0.4
 
     def _chance(self, name: str, place: int, value: float) -> float:
         others = self.lines[:, place][~np.isnan(self.lines[:, place])][-200:]
@@ -86,7 +86,7 @@ class Block:
         chance = step / spread if spread > step else 1.0
         if name in COPIES:
             return max(chance, _TIE) if len(others) > 3 and (others == value).sum() < 2 else 1
-        if name == "sum":  # the more lines, the less often one is as large as all the rest
+        if name == "sum":  # with more lines, it is less likely that one equals the sum of the rest
             terms = np.count_nonzero(others)
             chance = max(chance * 0.5**terms, 0.1 * (terms < 3))
         if len(others) > 2 and _last_digit(np.array(value)) < _last_digit(others).min() / 2:
@@ -103,17 +103,17 @@ def _last_digit(values: Array) -> Array:
 
 
 def _common_step(values: Array) -> float:
-    """50 for 150, 200 and 450: round numbers agree by chance the more often."""
+    """The greatest common divisor: 50 for 150, 200 and 450. Round numbers match by chance more often."""
     digit = _last_digit(values).min()
     is_round = np.abs(values).max() < 1e8 * digit
     return float(np.gcd.reduce(np.round(values / digit).astype(int)) * digit if is_round else digit)
 
 
 class Looks(NamedTuple):
-    """What a line shows besides its numbers."""
+    """The appearance of a line, apart from its numbers."""
 
     label: str = ""
-    usual: bool = False  # its label is one of a series, or recurs as a class does
+    usual: bool = False  # its label belongs to a series, or repeats like the name of a class
     odd: bool = False  # its label breaks the series
     holed: bool = False  # it is empty where the others are filled
     apart: bool = False  # an empty line comes before it
@@ -130,13 +130,13 @@ class Looks(NamedTuple):
 @dataclass
 class Search:
     size: int
-    values: Callable[[], Array]  # a row for each line; called only if some line is suspect
+    values: Callable[[], Array]  # a row for each line; called only if some line may be a summary
     looks: Callable[[int], Looks]
     error: Callable[[int, str], Exception]  # for a line that could be a summary or data, given the problem in words
     found: set[int] = field(default_factory=set)
 
     def summaries(self, leads: Iterable[int]) -> set[int]:
-        """Each lead may begin a run of summaries of the lines before it; the first lines may sum up those after."""
+        """Find the summaries. Those of earlier lines start at one of the `leads`; the first lines are checked too."""
         if is_headed := self.looks(0).marked:
             self._judge_head()
         for at in sorted(leads):
@@ -170,12 +170,12 @@ class Search:
             self._judge_by_looks(at, looks, follows)
 
     def _judge_by_looks(self, at: int, looks: Looks, follows: bool) -> None:
-        """A statistic that we do not know, or one of some of the lines."""
+        """Judge by appearance alone. The line may be an unknown statistic, or a summary of only some lines."""
         closes = all(self.looks(line).marked for line in range(at, min(self.size, at + LONGEST_RUN + 1)))
         is_set_off = follows or looks.apart
         is_a_total = is_total(looks.label) and (looks.odd or "total" in looks.label.casefold())
         is_a_word = is_statistic(looks.label)
-        is_titled = looks.named and (is_a_word or looks.odd)  # a remark such as 'max load' is not
+        is_titled = looks.named and (is_a_word or looks.odd)  # excludes a remark such as 'max load'
         if closes and (is_a_total or (is_titled and (is_set_off or looks.holed))):
             self.found.add(at)
             return
@@ -205,7 +205,7 @@ class Search:
             raise self._unclear(0)
 
     def _blocks(self, at: int, looks: Looks) -> Iterator[Block]:
-        """The lines since the last gap or summary; and, near the end, all the lines."""
+        """The blocks that this line may summarise: the lines since the last gap or summary and, near the end, all."""
         end = at
         while end - 1 in self.found:
             end -= 1
@@ -225,7 +225,7 @@ class Search:
         return Block(self.values()[kept]) if len(kept) else None
 
     def _run(self, at: int, block: Block) -> list[Match]:
-        """What the lines from this one on are, as long as each is another statistic of the block."""
+        """The matches of consecutive lines from this one, while each is a different statistic of the block."""
         run: list[Match] = []
         for line in range(at, min(self.size, at + LONGEST_RUN)):
             looks = self.looks(line)
@@ -238,7 +238,7 @@ class Search:
 
 
 def _limits(looks: Looks, run: list[Match], others: int, closes: bool) -> tuple[float, float]:
-    """Below the first chance a run is a summary, and below the second it may be one."""
+    """Two limits on the probability of a chance match: below one the run is a summary, below the other it may be."""
     is_sum = run[0].name == "sum"
     if looks.named:
         is_borne_out = is_statistic(looks.label) or is_sum or (run[0].chance < 1 and run[0].name not in COPIES)

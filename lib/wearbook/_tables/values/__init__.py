@@ -1,1 +1,1 @@
-"""One value as people type it: a number, a date, a unit, a list."""
+"""Parsers for one value as people type it: a number, a date, a unit or a list."""

@@ -12,7 +12,7 @@ from wearbook._text.words import quoted
 
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1901, 2100)  # databases write 1900 and 9999 for "no date"
-_DAY_ZERO = datetime(1899, 12, 30)  # of spreadsheets' serial numbers
+_DAY_ZERO = datetime(1899, 12, 30)  # day 0 of a spreadsheet's day numbers
 MONTHS = {
     name[:length]: month
     for month, names in enumerate(WORDS["months"], 1)
@@ -37,7 +37,7 @@ def day_date(number: float) -> datetime:
 
 
 def is_day_number(text: str) -> bool:
-    """A date cell that has lost its format is a count of days; this range is 1954 to 2091."""
+    """Whether the text could be a date cell that lost its format: a day number from 1954 to 2091."""
     return bool(_DAY_NUMBER.fullmatch(text))
 
 
@@ -54,7 +54,7 @@ def full_year(text: str) -> int:
 
 
 def split_clock(text: str) -> tuple[str, timedelta]:
-    """The day, and the time of day. Any zone is dropped, so that a job stays on the day that the plant knows it by."""
+    """Split a text into the day and the time of day. A time zone is dropped, so that a job keeps its local date."""
     if not (found := _CLOCK.search(text)) or int(found[1]) > 24 or int(found[2]) > 59:
         return text, timedelta()
     hour, minute, second, half = found.groups("")
@@ -65,12 +65,12 @@ def split_clock(text: str) -> tuple[str, timedelta]:
 
 
 def date_readings(text: str) -> dict[str, datetime]:
-    """The date under each order of day, month and year that can read the text; empty if it is no date."""
+    """The date that the text means in each possible order of day, month and year. Empty if it is not a date."""
     text, clock = split_clock(" ".join(text.casefold().split()))
     return {order: day + clock for order, day in _day_readings(text).items()}
 
 
-@lru_cache(maxsize=4096)  # the drafter and the reader look at the same days
+@lru_cache(maxsize=4096)  # the drafter and the reader parse the same dates
 def _day_readings(text: str) -> dict[str, datetime]:
     if is_day_number(text):
         return dict.fromkeys(ORDERS, day_date(float(text.replace(",", "."))))
@@ -84,10 +84,22 @@ def _day_readings(text: str) -> dict[str, datetime]:
             if len(day) <= 2:
                 readings[order] = datetime(full_year(year), MONTHS.get(month) or int(month), int(day))
     if readings and (len(parts[0]) == 4 or any(part in MONTHS for part in parts)):
-        # These spell out their own order, so they say nothing about their neighbours'.
+        # A four-digit year or a month name fixes the order of this date, and says nothing about other dates.
         usual = next(iter(readings.values()))
         return dict.fromkeys(ORDERS, usual) | readings
     return readings
+
+
+def month_number(text: str) -> int | None:
+    """The months since year 0 of 'Mar 2024', 'Mar-24', '2024-03', '03.2024' or 'Q1 2024'. None for other text."""
+    parts = date_parts(re.sub(r"^(\d{4})(?:(?=[Qq]|[01]\d$)|M)", r"\1 ", text))
+    if len(parts) == 2:
+        month, year = reversed(parts) if re.fullmatch(r"\d{4}", parts[0]) or parts[1] in MONTHS else parts
+        with suppress(ValueError):
+            number = 3 * int(month[1]) if re.fullmatch("q[1-4]", month) else MONTHS.get(month) or int(month)
+            if 1 <= number <= 12 and (len(year) == 4 or not month.isdigit()):
+                return full_year(year) * 12 + number
+    return None
 
 
 def rough_days(texts: Collection[str], order: str | None) -> list[float]:
@@ -98,17 +110,17 @@ def rough_days(texts: Collection[str], order: str | None) -> list[float]:
 
 
 def usual_orders(text: str) -> tuple[str, ...]:
-    """The orders in which people write this spelling: only dashes ever begin with a two-digit year."""
+    """The orders that are usual for this format. Only a date such as 24-03-25 may begin with a two-digit year."""
     return ORDERS if re.match(r"\s*\d\d-\d\d-\d\d(?!\d)", text) else ORDERS[:2]
 
 
 def is_dotted(text: str) -> bool:
-    """03.04.2024 has its day first wherever it is written so."""
+    """Whether the date is written like 03.04.2024. By default, such a date has its day first."""
     return bool(re.match(r"\s*\d\d?\. ?\d\d?\.", text))
 
 
 def read_date(text: str, order: str | None = None) -> datetime:
-    """One date on its own. Raises ValueError if it is none, or reads two ways."""
+    """Read one date. Raises ValueError if the text is not a date, or is ambiguous."""
     readings = date_readings(text)
     orders = (order,) if order else ("dmy",) if is_dotted(text) else usual_orders(text)
     dates = sorted({readings[each] for each in orders if each in readings})

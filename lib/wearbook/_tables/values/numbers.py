@@ -15,7 +15,7 @@ _LOOK_ALIKES = str.maketrans("０１２３４５６７８９．，－", "0123456
 )
 _FORMS = {
     mark: re.compile(
-        # Thousands in threes; or the Indian 12,34,567; or not grouped at all, as always before an exponent.
+        # Digits are grouped in threes, or the Indian way (12,34,567), or not at all (always so before an exponent).
         rf"[+-]? ?(?=[{mark}]?\d)(?:(?!.*[eE])(?:[1-9]\d{{0,2}}([ {other}])\d{{3}}(?:\1\d{{3}})*"
         rf"|[1-9]\d?(?:{re.escape(other)}\d\d)+[{other}]\d{{3}})|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
         re.ASCII,
@@ -36,14 +36,14 @@ def number_readings(text: str) -> dict[str, float]:
 
 
 def read_number(text: str) -> float:
-    """One finite number of a study, in which 1.234 has a decimal point."""
+    """Read one finite number from a study. There, 1.234 always has a decimal point."""
     readings = number_readings(text)
     if not readings:
         if text.strip().endswith("%") and (share := number_readings(text.strip()[:-1])):
             raise ValueError(f"{quoted(text)} is a percentage. Write it as a fraction: {min(share.values()) / 100:g}.")
         raise ValueError(f"{quoted(text)} is not a number. Write digits alone, with no unit, such as 1200 or 0.5.")
     if len(set(readings.values())) > 1 and "," in text:
-        raise ValueError(f"{quoted(text)} reads two ways. Write {readings['.']:g} or {readings[',']:g}.")
+        raise ValueError(f"{quoted(text)} is ambiguous. Write {readings['.']:g} or {readings[',']:g}.")
     value = next(iter(readings.values()))
     if not math.isfinite(value):
         raise ValueError(f"{quoted(text)} is too large a number. Check its exponent.")
@@ -51,7 +51,7 @@ def read_number(text: str) -> float:
 
 
 def rough_number(cell: Any, mark: str = ".") -> float:
-    """A cell's number whatever its unit, or NaN: enough to judge what a row or a column is."""
+    """A cell's number without its unit, or NaN. Use it only to guess what a row or column holds."""
     if isinstance(cell, float | int):
         readings = {mark: float(cell)}
     elif not (readings := number_readings(text := str(cell))):

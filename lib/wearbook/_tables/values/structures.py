@@ -1,4 +1,4 @@
-"""YAML with every value left as text: YAML's own guesses turn `no` into False and `010` into 8."""
+"""Read YAML, and keep every value as text. YAML's own rules would turn `no` into False and `010` into 8."""
 
 import itertools
 import re
@@ -14,7 +14,7 @@ NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map", "int", "float", "bool", "timestamp")}
 _STRAY_SPACES = re.compile(r"(?m)(?:^|(?<=[:, -]))[\xa0\u202f]+|[\xa0\u202f](?=[#:])")
 _HASHED = re.compile(r"(?m) #(?:[^\s#]| \d+\b(?= *$| +#)).*?(?= +# |  +#|$)")
-_REMEDY = "Write one `key: value` a line, and put quotes round a value that has a colon or begins with punctuation."
+_REMEDY = "Write one `key: value` on each line. Put a value in quotes if it has a colon or begins with punctuation."
 
 
 class LineError(Exception):
@@ -32,7 +32,7 @@ def read_structure(text: str) -> Any:
 
 
 def parse_yaml(text: str, remedy: str = _REMEDY, worded: Collection[str] = ()) -> Any:
-    """Under the `worded` keys, the # of `Pump #3` belongs to the value."""
+    """Parse one YAML document. Under the `worded` keys, the # in `Pump #3` is part of the value, not a comment."""
     text = _STRAY_SPACES.sub(lambda run: " " * len(run[0]), text.replace("\t", "  ").replace("\u200b", ""))
     try:
         nodes = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value != ""]
@@ -52,7 +52,7 @@ def parse_yaml(text: str, remedy: str = _REMEDY, worded: Collection[str] = ()) -
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position)
         raise LineError(line, "there is an invisible control character. Type the line again.") from None
-    except (ValueError, OverflowError):  # PyYAML lets through that "D:\U20240101" names no character
+    except (ValueError, OverflowError):  # PyYAML raises these for a bad escape, as in "D:\U20240101"
         line = text.count("\n", 0, max(text.find("\\U"), 0))
         raise LineError(line, "this is not valid YAML. Write paths with / or in single quotes.") from None
     except RecursionError:
@@ -74,7 +74,7 @@ def _value(node: yaml.Node, text: str, seen: Iterator[int]) -> Any:
     if next(seen) > _MOST_VALUES:
         raise LineError(line, f"there are over {_MOST_VALUES} values, counting aliases. Put data in a table file.")
     if node.tag not in _TAGS:
-        raise LineError(line, f"the tag {quoted(node.tag)} is not allowed. Put quotes round text that begins with !.")
+        raise LineError(line, f"the tag {quoted(node.tag)} is not allowed. Put text that begins with ! in quotes.")
     if isinstance(node, yaml.ScalarNode):
         if node.style:
             return node.value
@@ -83,7 +83,7 @@ def _value(node: yaml.Node, text: str, seen: Iterator[int]) -> Any:
         source = text[node.start_mark.index : node.end_mark.index]
         unquoted = not any(getattr(item, "style", None) for item in node.value)
         if node.flow_style and unquoted and re.search(r"\d,\d", source) and ", " in source:
-            raise LineError(line, "commas here both part the list and stand inside numbers. Write [0.5, 1200].")
+            raise LineError(line, "the list has commas both between and inside its numbers. Write it as [0.5, 1200].")
         return [_value(item, text, seen) for item in node.value]
     mapping: dict[str, Any] = {}
     for key_node, value_node in node.value:

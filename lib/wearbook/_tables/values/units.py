@@ -33,19 +33,19 @@ def unit_in_words(header: str) -> str:
 
 
 def same_unit(text: str) -> tuple[float, str] | None:
-    """One form for all the spellings of any unit that we know."""
+    """The standard name and scale of a unit, however it is spelt. None for an unknown unit."""
     text = text.strip(" ()[].").casefold()
     name = _spelt("inch" if text == "in" else text, "other_units")
     return (1, name) if name else time_unit_of(text)
 
 
 def _spelt(word: str, kind: str) -> str | None:
-    """The unit of that kind which this word spells."""
+    """The name of the unit of this kind that the word stands for."""
     return next((name for name, spellings in WORDS[kind].items() if re.fullmatch(spellings, word)), None)
 
 
 def days_in(text: str) -> float | None:
-    """The length of a calendar unit."""
+    """The length of a unit of time in days. None for other units, such as km."""
     unit = time_unit_of(text)
     return unit[0] * DAYS[unit[1]] if unit and unit[1] in DAYS else None
 
