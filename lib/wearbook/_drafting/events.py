@@ -210,7 +210,7 @@ def check_other_codes(draft: Draft) -> None:
         codes = {text: code_of(text) for text in column.names}
         kinds = censoring_kinds(set(codes.values()))
         if set(kinds) <= {"left", "right", "l", "r"} and not re.search("cens|ценз", plain(column.header)):
-            kinds = {}  # the sides of a machine
+            kinds = {}  # here left and right are the sides of a machine
         meanings = {text: kinds.get(code, meaning_of(code)) for text, code in codes.items()}
         if None not in meanings.values() and (kinds or ("event" not in draft and Meaning.FAILED in meanings.values())):
             draft.ask(

@@ -297,6 +297,6 @@ def _days(cell: Any, in_minutes: bool) -> float | None:
     if not (found := _DURATION.fullmatch(text)):
         return None
     days, hours, minutes, seconds = map(float, found.groups("0"))
-    # Where the unit is the minute, 45:30 is minutes and seconds.
+    # If the unit is minutes, 45:30 means 45 minutes and 30 seconds.
     divisor = 60 if in_minutes and not (found[1] or found[4]) else 1
     return days + (hours + minutes / 60 + seconds / 3600) / 24 / divisor

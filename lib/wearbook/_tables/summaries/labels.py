@@ -9,7 +9,7 @@ from wearbook._tables.words import WORDS
 
 _STATISTIC = re.compile("|".join(WORDS["statistics"]))
 _TOTAL = re.compile(WORDS["totals"])
-_TAG = re.compile(r"[A-Z]{2,3}[-_/ ]\d+[A-Z]?")  # CV-01 is a conveyor
+_TAG = re.compile(r"[A-Z]{2,3}[-_/ ]\d+[A-Z]?")  # an asset tag: in CV-01, CV is not the coefficient of variation
 _MOST_WORDS = 6
 
 

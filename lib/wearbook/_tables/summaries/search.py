@@ -95,7 +95,7 @@ class Block:
 
 
 def _last_digit(values: Array) -> Array:
-    """0.01 for 2.35, and 1 for 1200. Digits past the ninth are rounding."""
+    """The value of the last digit: 0.01 for 2.35, and 1 for 1200. Digits after the ninth are rounding error."""
     size = np.abs(values)
     scaled = size[..., None] * _POWERS
     is_whole = np.abs(np.rint(scaled) - scaled) <= scaled * 1e-12
