@@ -43,7 +43,7 @@ def test_lives_that_say_nothing_are_left_out_by_name(read):
     table = read("lives", "time,event,count / 0,0,1 / 5,1,0 / 9,1,1")
     assert table.rows.tolist() == [2, 4]
     assert "Left out for a count of 0: row 3." in table.notes
-    assert "Left out of the fit as still running at age 0, which says nothing of life: row 2." in table.notes
+    assert "Left out of the fit as still running at age 0, which gives no information: row 2." in table.notes
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,11 @@ def test_nevada_ages(read, text, time_unit, ages):
         ("returns", chart("A;B;C", "1;2;3", gap="0"), "could be ages or calendar periods"),
         ("returns", chart("A;B;C", "x;y;z", gap="1"), "row 3: the ages are unclear"),
         ("returns", "cohort,shipped,12,18,24 / A,100,1,2,3", "the ages are unclear"),
-        ("returns", chart("2024-01;2024-07;2024-08", "2024-07;2024-08;2024-09"), "row 2: the chart begins after"),
+        (
+            "returns",
+            chart("2024-01;2024-07;2024-08", "2024-07;2024-08;2024-09"),
+            "row 2: the chart lacks this cohort's first",
+        ),
         ("returns", chart("2024-06;2024-07;2024-08", "2024-09;2024-08;2024-07"), "left to right"),
         ("returns", chart("2024-06;2024-07;2024-12", "2024-07;2024-08;2024-09"), "row 4: there are returns before"),
         (

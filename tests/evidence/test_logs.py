@@ -341,7 +341,7 @@ def test_a_drop_back_to_new_is_a_new_part(saved, ages):
 def test_a_stray_reading_is_no_new_part(saved, stray):
     rows = [(unit, age, speed * age) for unit, speed in SPEEDS.items() for age in range(0, 4001, 250)]
     rows[8] = ("A", 2000, stray)
-    with pytest.raises(wearbook.InputError, match="row 10: this reading of unit 'A' is far out of line"):
+    with pytest.raises(wearbook.InputError, match="row 10: this reading of unit 'A' is far from its neighbours"):
         wearbook.solve(WEAR, readings=saved(text("unit,time,wear", rows, shuffled=False)))
 
 
@@ -360,7 +360,7 @@ def test_rough_wear_and_a_poor_gauge_make_no_new_parts(read, tmp_path, name):
 def test_a_unit_that_was_just_fitted_is_planned_for_but_not_fitted(saved, young):
     rows = [(unit, age, speed * age) for unit, speed in SPEEDS.items() for age in (1000, 2000, 4000)]
     result = speed_in(saved, rows + [("E", *reading) for reading in young])
-    assert "Left out of the fit as just fitted: 'E'." in result.provenance.data.readings.notes
+    assert "Left out of the fit as newly installed: 'E'." in result.provenance.data.readings.notes
     assert result.plan.units[-1].unit == "E"
 
 
@@ -493,7 +493,9 @@ def test_a_meter_is_held_to_its_dates_and_never_passed_over(read, refusal):
     ]
     assert "columns: {meter: CTR}" in refusal("lives", text("Asset,Date,CTR,Event", rows), "h")
     rows[1] = (*rows[1][:2], 10 * rows[1][2], 1)
-    assert "row 4: the meter reads less" in refusal("lives", text("Asset,Date,Odometer,Event", rows, shuffled=False))
+    assert "row 4: the meter reading is lower" in refusal(
+        "lives", text("Asset,Date,Odometer,Event", rows, shuffled=False)
+    )
 
 
 def test_a_unit_that_went_silent_is_named(read):

@@ -56,7 +56,7 @@ def test_a_cost_that_falls_with_reliability_means_the_most_reliable(solve, study
 
 
 def test_a_poor_fit_is_named(solve):
-    assert warned(solve(RELIABILITIES, 100 / (1 - RELIABILITIES) ** 0.3), "bend away")
+    assert warned(solve(RELIABILITIES, 100 / (1 - RELIABILITIES) ** 0.3), "do not follow a power law")
     assert warned(solve(RELIABILITIES, COSTS * np.tile([0.8, 1.25], 4)), "scatter by")
     assert not solve(RELIABILITIES, SCATTERED).warnings
 

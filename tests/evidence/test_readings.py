@@ -47,7 +47,7 @@ def test_falling_readings_in_other_units_give_the_same_decision_and_interval(sol
 def test_paths_that_run_away_are_not_taken_for_a_power_law(solve_paths):
     result = solve_paths(np.expm1(speeds() * TIMES), failure_limit=12)
     assert result.fit.power_law_fits is False
-    assert "curve more than a power law" in account_of(fit_in(result, ReadingsFit), result.units).description
+    assert "grows faster than the power law" in account_of(fit_in(result, ReadingsFit), result.units).description
     assert not any("paper" in warning for warning in result.warnings)
 
 
@@ -103,7 +103,7 @@ def test_cracks_of_virkler(shared_data):
         wearbook.solve(study)
     result = wearbook.solve(study, initial_value=9)
     assert result.fit.wear_exponent == pytest.approx(1.504, abs=5e-4)
-    assert "curve more than a power law" in account_of(fit_in(result, ReadingsFit), result.units).description
+    assert "grows faster than the power law" in account_of(fit_in(result, ReadingsFit), result.units).description
     assert not any("paper" in warning for warning in result.warnings)
 
 

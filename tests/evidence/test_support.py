@@ -18,12 +18,12 @@ def test_lives_in_whole_months_are_intervals(tmp_path):
     shape, _, scale = stats.weibull_min.fit(stats.CensoredData.interval_censored(months - 1, months), floc=0)
     assert (result.fit.shape, result.fit.scale) == pytest.approx((shape, scale), rel=1e-3)
     assert result.fit.distribution == "weibull" and "no clear ageing" in result.warnings[0]
-    assert "taken as rounded up" in result.warnings[1]
+    assert "treated as rounded up" in result.warnings[1]
 
 
 def test_a_threshold_needs_a_shape_above_one():
     lives = 100 + stats.weibull_min(0.5, scale=50).ppf((np.arange(60) + 0.5) / 60)
-    with pytest.raises(wearbook.InputError, match="no bound"):
+    with pytest.raises(wearbook.InputError, match="no maximum when the shape is below 1"):
         wearbook.fit_lives(lives, distribution="weibull3")
 
 

@@ -1,9 +1,8 @@
-"""Fit the first two thirds of a dated log, and predict the failures of the rest, given the jobs that were done.
+"""Fit the first two thirds of a dated log, and predict the failures in the last third, given the jobs that were done.
 
-The prediction is the cumulative hazard that the parts really went through. The count varies about it as Poisson's does.
+The expected count is the cumulative hazard to which the parts were exposed. The actual count is Poisson with that mean.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from wearbook._evidence.common.service import Service
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.fit import EventsFit, Trend, fit_events
+from wearbook._evidence.events.histories import Cumulative
 from wearbook._evidence.kinds import Fit
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._evidence.parts.fit import MachineFit
@@ -22,7 +22,7 @@ from wearbook._text.words import counted, number, percent
 from wearbook.errors import InputError
 from wearbook.models._numerics import Array
 
-_FEWEST_EARLY, _FEWEST_LATE = 10, 3  # failures; the late ones observed or predicted
+_FEWEST_EARLY, _FEWEST_LATE = 10, 3  # failures before the cut, and failures observed or predicted after it
 _DRAWS, _STEPS, _AGES = 200, 24, 400
 
 
@@ -35,7 +35,7 @@ class Backtest(NamedTuple):
     bounds: Array  # the lower and the upper, in two rows
     level: float
     is_far_out: bool  # whether the count misses even the 99% interval
-    extrapolates: bool  # whether the parts were mostly older than any in the earlier part
+    extrapolates: bool  # whether the parts were mostly older after the cut than any part before it
 
     @property
     def passed(self) -> bool:
@@ -60,36 +60,26 @@ class Backtest(NamedTuple):
         )
         if self.passed:
             return text
-        causes = (
-            "Parts may now fail sooner, or early failures may be missing from the log"
-            if self.observed[-1] > high
-            else "Parts may now last longer, or recent failures may be missing from the log"
-        )
-        causes += ", or old parts may differ from what the young ones suggested" * self.extrapolates
-        luck = (
-            "A miss of this size is very unlikely to be chance."
-            if self.is_far_out
-            else f"It may also be chance: a plant that has not changed misses {percent(1 - self.level)} of the time."
-        )
+        change, missing = ("fail sooner", "early") if self.observed[-1] > high else ("last longer", "recent")
+        causes = f"Parts may now {change}, or {missing} failures may be missing from the log."
+        causes += " Old parts may also behave differently from the young parts in the fit." * self.extrapolates
+        luck = f"It may also be chance: an unchanged plant fails this test {percent(1 - self.level)} of the time."
+        luck = "A difference of this size is very unlikely to be chance." if self.is_far_out else luck
         return (
-            f"{text} {causes}. {luck} Check this before you act, because the advice uses the whole log. "
+            f"{text} {causes} {luck} Check this before you act, because the advice uses the whole log. "
             "If the plant changed, delete the rows from before the change, and set `observed_from` to its date."
         )
 
 
 @np.errstate(all="ignore")
 def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtest | None:
-    """None unless the table is a dated log with enough failures. A machine's parts that have enough are added up.
+    """None unless the table is a dated log with enough failures. For a machine, it sums over the parts with enough.
 
-    Fits with factors or imperfect repair have none: the hazard that a unit went through is then more than its age.
+    Fits with factors or imperfect repair have no backtest, because a unit's hazard then depends on more than its age.
     """
-    fits = (
-        list(fit.fits.values())
-        if isinstance(fit, MachineFit)
-        else [fit]
-        if isinstance(fit, LivesFit | EventsFit)
-        else []
-    )
+    fits = [fit] if isinstance(fit, LivesFit | EventsFit) else []
+    if isinstance(fit, MachineFit):
+        fits = list(fit.fits.values())
     if not fits or "born" not in fit.table.columns or type(fits[0]) not in (LivesFit, EventsFit):
         return None
     service, rng = Service.of(fit.table), np.random.default_rng([seed, 11])
@@ -111,7 +101,7 @@ def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtes
 
 
 def _predicted(fit: LivesFit | EventsFit, times: Array, rng: np.random.Generator) -> tuple[Array, ...] | None:
-    """The failures by each time: observed; expected; expected by the end at ages seen before; and under each draw."""
+    """Cumulative failures: observed, expected, the total expected at ages seen before, and expected for each draw."""
     service = Service.of(fit.table)
     if service.failures[service.failed_on <= times[0]].sum() < _FEWEST_EARLY:
         return None
@@ -129,7 +119,7 @@ def _predicted(fit: LivesFit | EventsFit, times: Array, rng: np.random.Generator
 
 
 def _until(table: Table, cut: float) -> Table:
-    """As it would have been exported then."""
+    """The table as it would have been exported at the moment `cut`."""
     is_lives, age = table.kind == "lives", cut - table.columns["born"]
     kept = age > table.columns["entry" if is_lives else "since"]
     columns, age = {name: values[kept] for name, values in table.columns.items()}, age[kept]
@@ -138,12 +128,10 @@ def _until(table: Table, cut: float) -> Table:
     return replace(table, columns=columns | {ends: np.minimum(columns[ends], age + 1e-9)})
 
 
-def _refitted(
-    fit: LivesFit | EventsFit, early: Table, rng: np.random.Generator
-) -> tuple[float, list[Callable[[Array], Array]]]:
+def _refitted(fit: LivesFit | EventsFit, early: Table, rng: np.random.Generator) -> tuple[float, list[Cumulative]]:
     """The greatest age seen, and the cumulative hazards of the best fit and its draws.
 
-    If the whole log kept the default law, its earlier part is not searched for a rival: that search is the slow step.
+    If the whole log kept the default distribution, the earlier part uses it too, because trying others is slow.
     """
     if isinstance(fit, LivesFit):
         lives = fit_life_table(early, fit.asked if fit.rejected else fit.law.name, fit.known_shape)
@@ -158,7 +146,7 @@ def _refitted(
 
 
 def _exposure(service: Service, times: Array, ages: Array) -> Array:
-    """For each time, weights on the cumulative hazard at these ages. Their sum is the hazard since the first time."""
+    """For each time, weights on these ages. The weighted cumulative hazard is the expected failures since times[0]."""
     late = service.born + service.end > times[0]
     entry, end, count, born = (each[late] for each in (service.entry, service.end, service.number, service.born))
     rows = []

@@ -1,4 +1,6 @@
-"""The kinds of table. A new one is named here, and has its figures listed in `figures/_data.py`."""
+"""The kinds of table. Add a new kind here, and list its figures in `figures/_data.py`."""
+
+from functools import singledispatch
 
 from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.options import EventOptions
@@ -37,21 +39,16 @@ class TableKeys(EventOptions):
     COLUMN_NAMES = tuple(dict.fromkeys(role for layout in LAYOUTS.values() for role in layout.roles))
 
 
+@singledispatch
 def account_of(fit: Fit, units: Units) -> Account:
-    match fit:
-        case ReadingsFit():
-            return account_of_readings(fit, units)
-        case LivesFit():
-            return account_of_lives(fit, units)
-        case EventsFit():
-            return account_of_events(fit, units)
-        case RatesFit():
-            return account_of_rates(fit, units)
-        case ReturnsFit():
-            return account_of_returns(fit, units)
-        case QuotesFit():
-            return account_of_quotes(fit, units)
-        case MachineFit():
-            return account_of_machine(fit, units)
-        case PartsFit():
-            return Account("", "", [])
+    """Calls the function below that is annotated with this type of fit. A table of parts has nothing to report."""
+    return Account("", "", [])
+
+
+account_of.register(account_of_readings)
+account_of.register(account_of_lives)
+account_of.register(account_of_events)
+account_of.register(account_of_rates)
+account_of.register(account_of_returns)
+account_of.register(account_of_quotes)
+account_of.register(account_of_machine)

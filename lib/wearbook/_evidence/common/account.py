@@ -1,11 +1,11 @@
-"""What a report says of a fit."""
+"""What a report says about a fit."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from wearbook._text.markdown import Rows
 
-BY_WHOLE_UNITS = "The intervals come from drawing whole units again, with replacement, and deciding anew each time."
+BY_WHOLE_UNITS = "The intervals come from a bootstrap: whole units are resampled, and the decision is made again."
 
 
 class Account(NamedTuple):

@@ -1,4 +1,4 @@
-"""What each row says happened, by the meaning that the study gives to its code."""
+"""The meaning of each row's event code, as the study defines it."""
 
 from collections import Counter
 from enum import IntEnum
@@ -15,11 +15,11 @@ _FULL_WIDTH = {place + 0xFEE0: place for place in range(ord("!"), ord("~") + 1)}
 
 
 class Meaning(IntEnum):
-    """In the order in which the rows of one moment are taken. The `codes` key has these names."""
+    """Rows with the same time are processed in this order. The `codes` key uses these names."""
 
     FAILED = 0
     RENEWED = 1
-    CENSORED = 2  # no more than "not failed"; the meaning of any code that the study does not list
+    CENSORED = 2  # only "not failed"; the meaning of any code that the study does not list
     FITTED = 3
     STARTED = 4  # observation begins
     RUNNING = 5
@@ -36,7 +36,7 @@ WORDED = {
     Meaning.FAILED: "a failure",
     Meaning.RENEWED: "a planned replacement",
     Meaning.CENSORED: "not failed",
-    Meaning.FITTED: "the fitting of a new part",
+    Meaning.FITTED: "the installation of a new part",
     Meaning.STARTED: "the start of observation",
     Meaning.RUNNING: "still running",
     Meaning.ENDED: "the end of observation",
@@ -69,14 +69,14 @@ def stated_meanings(cells: Cells[EventOptions]) -> dict[str, Meaning]:
 
 
 def tally(cells: Cells[EventOptions]) -> list[tuple[str, int, Meaning, bool]]:
-    """Each text in the event column, the commonest first, with its count, its meaning and whether that is stated."""
+    """Each event code, most common first, with its count, its meaning and whether the study states that meaning."""
     stated, counts = stated_meanings(cells), Counter(cells.texts(cells.place("event")) if "event" in cells else ())
     found = ((text, count, stated.get(code_of(text))) for text, count in counts.most_common())
     return [(text, count, Meaning.CENSORED if told is None else told, told is not None) for text, count, told in found]
 
 
 def read_meanings(cells: Cells[EventOptions]) -> Array:
-    """For each row. With no event column, all are failures."""
+    """The meaning of each row. With no event column, all are failures."""
     if "event" not in cells:
         if cells.options.failed_value and not cells.options.all_failed:
             raise cells.error("failed_value needs an event column. Name it with columns: {event: YOUR HEADER}.")
@@ -88,17 +88,16 @@ def read_meanings(cells: Cells[EventOptions]) -> Array:
     if cells.options.failed_value and not any(meaning in FAILURES for meaning in meanings.values()):
         wanted = set(cells.options.failed_value)
         holders = [cells.grid.title(at) for at in cells.without_role() if wanted.intersection(cells.texts(at))]
+        other = f"name column {holders[0]} as the event in `columns`" if holders else "remove it if nothing has failed"
         raise cells.error(
             f"failed_value is {listed(map(quoted, cells.options.failed_value))}, but column {title} holds only "
-            f"{listed(map(quoted, meanings))}. Set failed_value to those that mean failed"
-            + (f"; or give the role event to column {holders[0]}, which holds it." if holders else ".")
-            + " If nothing has failed yet, leave failed_value out." * (not holders)
+            f"{listed(map(quoted, meanings))}. Set failed_value to the codes that mean failed, or {other}."
         )
     return np.fromiter(map(meanings.__getitem__, texts), np.int8, len(texts))
 
 
 def of_other_modes(cells: Cells[EventOptions], failed: Array) -> Array:
-    """The failures that `where` does not pick by their mode."""
+    """Which failures have a failure mode that `where` does not select."""
     whole, other = Whole(cells.grid, lambda _: cells.places), np.zeros(failed.size, bool)
     for name, values in (cells.options.where or {}).items() if "mode" in cells else ():
         if whole.has(name) and (place := whole.place(name)) == cells.place("mode"):
@@ -106,6 +105,6 @@ def of_other_modes(cells: Cells[EventOptions], failed: Array) -> Array:
             if not (failed & ~other).any():
                 raise cells.error(f"no failure has the mode {listed(map(quoted, values))}. Pick another in `where`.")
             if unknown := (other & (whole.labels(place, carry=False).codes == 0)).sum():
-                cells.warn(f"{unknown:,} of the failures have no mode. They were counted as another mode's.")
+                cells.warn(f"{unknown:,} of the failures have no mode. They were counted under another mode.")
             cells.note_rows("Failed in another mode, so counted as not failed", other)
     return other

@@ -14,17 +14,17 @@ from wearbook._tables.date_columns import read_dates
 from wearbook._tables.labels import Labels
 from wearbook._text.words import counted, listed, quoted
 
-_FIRST_ROWS = 10  # from which the rate at the start of a log is judged
-_MOST_UNSEEN = 50  # rows that would have come at that rate before the log begins
-_EPOCH = 25_569  # 1 January 1970, which a system writes for a date that it lacks
+_FIRST_ROWS = 10  # used to estimate the rate of jobs at the start of a log
+_MOST_UNSEEN = 50  # jobs that this rate may predict before the first row; more mean that records are missing
+_EPOCH = 25_569  # 1 January 1970, which some systems write for a missing date
 
 
 @dataclass(frozen=True)
 class History:
-    """Sorted by the place where a part serves, and then by time."""
+    """Entries are sorted by position (a unit, or one part of a unit), and then by time."""
 
     order: Array  # each entry's place in the grid; -1 for a unit that has no row
-    begins: Array  # whether it is the first of its place
+    begins: Array  # whether the entry is the first of its position
     unit: Array
     part: Array | None  # None if each unit has one part
     clock: Clock
@@ -51,11 +51,11 @@ class History:
 
     @cached_property
     def number(self) -> Array:
-        """Of each entry's place."""
+        """The index of each entry's position."""
         return np.cumsum(self.begins) - 1
 
     def latest(self, which: Array, before: bool = False) -> Array:
-        """The time of the place's last such row up to each entry, or strictly before it; NaN if there is none."""
+        """For each entry, the time of the last `which` row of its position, up to it or `before` it; or NaN."""
         places = np.maximum.accumulate(np.where(which, np.arange(which.size), -1))
         places = np.append(-1, places[:-1]) if before else places
         return np.where((places >= 0) & (self.number[places] == self.number), self.clock.time[places], np.nan)
@@ -79,7 +79,7 @@ def read_units(cells: Cells) -> Array:
 
 
 def read_parts(cells: Cells, unit: Array, always: bool = False) -> Array | None:
-    """The names in the position columns; None unless they tell two parts of some unit apart, or are `always` wanted."""
+    """The names in the position columns. None if they do not distinguish any parts of a unit, unless `always`."""
     part = None
     for place in cells.places.get("position", ()):
         names, codes = Labels.of([text.rstrip(".") for text in cells.texts(place)])
@@ -92,20 +92,20 @@ def read_parts(cells: Cells, unit: Array, always: bool = False) -> Array | None:
 def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bool = False) -> History:
     """A failure ends the part's life, unless the log is one of `repairs`.
 
-    In a log of whole `machines`, a row that is no job may name no part.
+    In a log of whole `machines`, a row that is not a job may leave the part empty.
     """
     what, unit = read_meanings(cells), read_units(cells)
     cells.refuse(
         what >= Meaning.LEFT,
-        f"by column {cells.title('event') if 'event' in cells else ''}, the time of failure is not known. "
-        "Only a table of lives with columns lower and upper can say that.",
+        f"the code in column {cells.title('event') if 'event' in cells else ''} says that the time of failure is not "
+        "known. A log needs exact times. Use a table of lives with columns lower and upper.",
     )
     part, counts = read_parts(cells, unit, machines), np.ones(unit.size, bool)
     renews = what == Meaning.RENEWED
     if repairs and part is not None and renews.any() and not set(part[renews]) & set(part[~renews]):
-        part = None  # what is renewed is never what is repaired, so it is the whole unit
+        part = None  # renewals and repairs never name the same part, so a renewal is for the whole unit
     if part is not None:
-        counts = np.isin(part, np.unique(part[what != Meaning.IGNORED]))  # a greasing round adds no part
+        counts = np.isin(part, np.unique(part[what != Meaning.IGNORED]))  # a name that has only ignored jobs is no part
         nameless = (part == "") & (np.isin(what, [Meaning.FAILED, Meaning.RENEWED, Meaning.FITTED]) | (not machines))
         cells.refuse(counts & nameless, f"column {cells.title('position')} is empty. Name the row's part.")
     clock = read_clock(cells, unit)
@@ -113,9 +113,8 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
         clock = _checked_meter(cells, names_of(unit, part), clock, renews)
     if "event" in cells:
         cells.refuse(np.isnan(clock.time) & (what == Meaning.FAILED), "a failure has no date. Fill it in.")
-    what = np.where(
-        of_other_modes(cells, what == Meaning.FAILED), Meaning.RUNNING if repairs else Meaning.RENEWED, what
-    )
+    other_mode = of_other_modes(cells, what == Meaning.FAILED)
+    what = np.where(other_mode, Meaning.RUNNING if repairs else Meaning.RENEWED, what)
     what = np.where(np.isnan(clock.time) | (what == Meaning.IGNORED), Meaning.RUNNING, what)
     history = History.of(unit, part, clock, what)
     kept = counts[history.order] & ~_further_lines(cells, history)
@@ -125,22 +124,22 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
 def _checked_meter(cells: Cells[EventOptions], names: Array, clock: Clock, renews: Array) -> Clock:
     if cells.options.counted_from == "renewal":
         if (found := run_on(names, clock.time, renews)) is None:
-            raise cells.error("counted_from is renewal, but times also fall between renewals. Put the rows in order.")
+            raise cells.error("counted_from is renewal, but a time decreases without a renewal. Put the rows in order.")
         return replace(clock, time=found)
     if "date" in cells:
         days = read_dates(cells, cells.grid.columns[cells.place("date")], cells.grid.rows)
         order, begins = grouped(names, days, clock.time)
         cells.refuse(
             ~begins & (np.diff(clock.time[order], prepend=0) < 0) & np.isfinite(days[order]),
-            "the meter reads less than at the unit's date before. Correct this row or that one; after a change of "
-            "meter, add the old one's last reading to the new one's.",
+            "the meter reading is lower than on this unit's previous date. Correct one of the two rows. If the meter "
+            "was replaced, add the last reading of the old meter to each reading of the new one.",
             cells.rows[order],
         )
     return clock
 
 
 def _further_lines(cells: Cells, history: History) -> Array:
-    """One job may have a line for each craft or each spare part. The earliest stands for it."""
+    """Mark the extra lines of a work order, such as one for each craft or spare part. Only the earliest counts."""
     further = np.zeros(history.order.size, bool)
     if "order" in cells and len(set(cells.grid.columns[cells.place("order")])) < further.size:
         texts = cells.texts(cells.place("order"))
@@ -149,7 +148,7 @@ def _further_lines(cells: Cells, history: History) -> Array:
         lines = (job * further.size + history.number) * len(Meaning) + history.what
         further = (job >= 0) & (history.what != Meaning.RUNNING)
         further[np.unique(lines, return_index=True)[1]] = False
-        cells.note_rows("Further lines of one work order were not counted again", further[np.argsort(history.order)])
+        cells.note_rows("Extra lines of the same work order were not counted again", further[np.argsort(history.order)])
     return further
 
 
@@ -162,7 +161,7 @@ def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:
     if not has_part.any():
         return log
     names, theirs = clocks_of(cells, places[has_part], units[has_part])
-    cells.note(f"With no row for this part, and so counted as still running: {listed(map(quoted, names))}.")
+    cells.note(f"These units have no row for this part, so it counts as still running: {listed(map(quoted, names))}.")
     clock, parts = log.clock, [""] if log.part is None else np.unique(log.part)
     time = np.where(np.isnan(theirs.time), np.fmax(clock.now, theirs.installed), theirs.time)
     time, installed, unit = (each.repeat(len(parts)) for each in (time, theirs.installed, names))
@@ -187,13 +186,13 @@ def warn_of_unknown_starts(cells: Cells, history: History, unknown: Array, origi
 
 
 def check_beginning(cells: Cells[EventOptions], history: History, happened: Array) -> None:
-    """A log that starts abruptly, long after its units did, has lost their early years: they were not trouble-free."""
+    """Check the dates. If a log starts abruptly, long after its units were installed, early records are missing."""
     clock, rows = history.clock, cells.rows[history.order]
     if not clock.day:
         return
     days = history.installed / clock.day
     lacking = (np.abs(days - _EPOCH) < 1) & (days > _EPOCH + 3650).any()
-    cells.refuse(lacking, "1 January 1970 stands for no date. Give the true one, or none.", rows)
+    cells.refuse(lacking, "1 January 1970 marks a missing date. Give the true date, or leave it empty.", rows)
     cells.refuse(clock.time < history.installed, "the date is before the installation. Correct one of them.", rows)
     times = np.unique(clock.time[happened], return_counts=True)
     if cells.options.observed_from or times[1].sum() < 2 * _FIRST_ROWS or times[0].size < 2:
@@ -207,13 +206,13 @@ def check_beginning(cells: Cells[EventOptions], history: History, happened: Arra
     if silence > (clock.now - first) / 4 and silence * rate > _MOST_UNSEEN:
         raise cells.error(
             f"units were installed from {clock.date(np.nanmin(installed))}, but the log starts abruptly on "
-            f"{clock.date(first)}. Set observed_from to the date on which records began, even if that is the first."
+            f"{clock.date(first)}. Set observed_from to the date when records began, even if that is this date."
         )
 
 
 def warn_of_no_end(cells: Cells[EventOptions], history: History) -> None:
     if not cells.options.observed_until:
         cells.warn(
-            f"units are taken to run until the log's last date, {history.clock.date(history.clock.now)}. "
-            "If it was exported later, set observed_until."
+            f"units are assumed to run until the log's last date, {history.clock.date(history.clock.now)}. "
+            "If the log was exported later, set observed_until."
         )

@@ -30,15 +30,15 @@ _Values = Annotated[list[str] | None, BeforeValidator(lambda value: texts_in(val
 
 class EventOptions(TableOptions):
     failed_value: _Values = Field(
-        None, description="The value, or list of values, in the event column that means failed; no other does."
+        None, description="The value, or list of values, in the event column that means a failure. No other value does."
     )
     renewed_value: _Values = Field(
         None,
-        description="The value, or list of values, in the event column for a planned renewal: the age restarts, and "
-        "nothing failed. `none` if no row renews.",
+        description="The value, or list of values, in the event column for a planned replacement or overhaul, which "
+        "resets the age to 0. Write `none` if there is no such row.",
     )
     ignored_value: _Values = Field(
-        None, description="The value, or list of values, in the event column that changes nothing, such as a greasing."
+        None, description="The value, or list of values, in the event column for a job to ignore, such as greasing."
     )
     codes: Annotated[dict[str, MeaningName] | None, BeforeValidator(_codes)] = Field(
         None, description="The meaning of any other value in the event column, as in `{Sold: retired, OK: running}`."
@@ -48,17 +48,17 @@ class EventOptions(TableOptions):
     )
     without_part: _Values = Field(
         None,
-        description="The units of a log that do not have the part that `where` picks; `none` if all have it. Other "
-        "units with no row for it count as running since they were installed.",
+        description="The units in a log that do not have the part that `where` selects, or `none` if all have it. Any "
+        "other unit with no row for that part counts as running since its installation.",
     )
     observed_until: str | None = Field(
-        None, description="The date on which a dated log ends, or units with no removal date were last seen running."
+        None, description="The date when a dated log ends, or when units with no removal date were last seen running."
     )
     observed_from: str | None = Field(None, description="The date on which a dated log begins, if its units are older.")
     counted_from: Literal["new", "renewal", "unknown"] | None = Field(
         None,
-        description="Where the numbers in a log that has no dates start: at `new`, again at each `renewal`, or at an "
-        "`unknown` time before the log.",
+        description="For a log without dates, where its times are counted from: `new`, the last `renewal`, or an "
+        "`unknown` time before the log began.",
     )
 
     @field_validator("observed_until", "observed_from", mode="before")

@@ -1,4 +1,4 @@
-"""A table of lives or events as stretches of service: how long each lasted, and what ended it."""
+"""A table of lives or events as periods of service: how long each lasted, and what ended it."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ _SURE_CHANGE, _LARGE_CHANGE = 4.0, 0.15  # in standard errors, and in the logari
 
 
 class Service(NamedTuple):
-    """An entry for each stretch; but `failures` and the next two have one for each row of failures."""
+    """One entry for each period of service. `failures`, `failed_at` and `failed_on` have one for each failure row."""
 
-    entry: Array  # the ages between which it was watched
+    entry: Array  # the period was observed from this age to the age `end`
     end: Array
     number: Array
     planned: Array  # whether a planned replacement ended it
@@ -48,12 +48,12 @@ class Service(NamedTuple):
         return bool(late <= 1.5 * early < np.inf)
 
     def cost_rate(self, planned_cost: float, failure_cost: Array | float) -> float:
-        """Of the jobs that were done, for each unit of time in service."""
+        """The cost of the jobs that were done, per unit of time in service."""
         spent = planned_cost * self.number[self.planned].sum() + np.sum(failure_cost * self.failures)
         return float(spent / (self.number @ (self.end - self.entry)))
 
     def planned_ages(self) -> Array:
-        """Even quantiles of the age at which a part is replaced if it has not failed; inf for never.
+        """Evenly spaced quantiles of the age at which a part is replaced if it has not failed; inf for never.
 
         It is the Kaplan–Meier estimate, in which a planned job is the event and a failure is censored.
         """
@@ -68,15 +68,14 @@ class Service(NamedTuple):
 
     def between(self, first: float, last: float) -> "Service":
         entry, end = np.maximum(self.entry, first - self.born), np.minimum(self.end, last - self.born)
-        stretches = (
-            each[end > entry] for each in (entry, end, self.number, self.planned & (end == self.end), self.born)
-        )
+        planned = self.planned & (end == self.end)
+        stretches = (each[end > entry] for each in (entry, end, self.number, planned, self.born))
         within = (first < self.failed_on) & (self.failed_on <= last)
         failures = (each[within] for each in (self.failures, self.failed_at, self.failed_on))
         return Service._make([*stretches, *failures, first])
 
     def under_latest_schedule(self) -> "Service":
-        """If the age of planned jobs changed during a dated log, only the part after the change."""
+        """If the planned age changed during a dated log (by a log-rank test), keep only the time after the change."""
         if np.isnan(self.born).any():
             return self
         ages = np.unique(self.end[self.planned & (self.end > self.entry)])

@@ -1,20 +1,20 @@
 """The statistics that several fits use."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtrc
+
+from wearbook._tables.cells import Array
 
 SIGNIFICANT = 0.05
 FIRM_FAILURES = 10  # fewer give only a rough fit
 
 
-def excess_spread(counts: NDArray[Any], expected: NDArray[Any]) -> tuple[float, float]:
-    """How much the rates behind these counts differ, as a coefficient of variation, and the p-value of no difference.
+def excess_spread(counts: Array, expected: Array) -> tuple[float, float]:
+    """The coefficient of variation of the rates behind these counts, and the p-value of the rates being equal.
 
-    A Poisson count's variance is its mean. The excess is referred to a chi-squared law of the same skewness.
+    This tests for variance above Poisson's, against a chi-squared distribution with the same skewness.
     """
     total, squares = counts.sum(), expected @ expected
     excess = ((counts - expected) ** 2).sum() - total + squares / total
@@ -24,6 +24,11 @@ def excess_spread(counts: NDArray[Any], expected: NDArray[Any]) -> tuple[float, 
     freedom = variance**3 / 8 / ((expected**3).sum() + squares / 2) ** 2
     chance = chdtrc(freedom, max(freedom + excess * np.sqrt(2 * freedom / variance), 0))
     return float(np.sqrt(max(excess, 0) / squares)), float(chance)
+
+
+def likelihood_ratio_test(gain: float, freedom: int = 1) -> float:
+    """The p-value of this gain in log-likelihood from `freedom` more parameters."""
+    return float(chdtrc(freedom, max(2 * gain, 0)))
 
 
 def central_interval(sample: list[float], level: float) -> list[float]:

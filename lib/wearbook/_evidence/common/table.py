@@ -1,4 +1,4 @@
-"""A table whose study says what its columns mean -> checked columns."""
+"""Read a table into checked columns, with the roles that its study gives them."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,14 +15,15 @@ from wearbook._tables.labels import SpareColumn, spare_columns
 from wearbook._tables.options import stated_headers
 from wearbook._tables.where import Whole
 from wearbook._text.words import counted, listed, quoted
+from wearbook.errors import InputError
 
+FAILED_AT_ZERO = "a failure at age 0 cannot be fitted. Give its true age, or delete the row if it was dead on arrival."
 # Any other role holds text.
 _HOLDS: dict[str, Holds] = {
     **dict.fromkeys(("time", "meter", "lasted", "entry", "lower", "upper", "age"), "time"),
     **dict.fromkeys(("scale", "threshold", "current_replace_at"), "time"),
-    **dict.fromkeys(
-        ("preventive_cost", "failure_cost", "shape", "second_shape", "second_scale", "second_share"), "number"
-    ),
+    **dict.fromkeys(("preventive_cost", "failure_cost"), "number"),
+    **dict.fromkeys(("shape", "second_shape", "second_scale", "second_share"), "number"),
     **dict.fromkeys(("count", "returns"), "count"),
     **dict.fromkeys(("reading", "rate", "shipped", "reliability", "cost", "by_age", "by_period"), "number"),
 }
@@ -75,6 +76,9 @@ class Table:
     history: History | None = None  # if it is a log
     read_as: Mapping[str, Any] = field(default_factory=dict)
 
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.file}{f', row {row}' if row else ''}: {problem}")
+
 
 def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str | None) -> Cells[EventOptions]:
     """The rows that the study picks, and the roles that it gives."""
@@ -82,21 +86,20 @@ def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str
     cells = Cells(whole.grid, layout.roles, {}, options, time_unit, whole.labels)
     for role, names in stated_headers(options).items():
         for name in names or ["None"] * ("None" in whole.grid.headers):  # a header may itself be None
-            if role not in layout.roles and (
-                role == "unit" or name in (options.ignore or ()) or not headers.find(name)
-            ):
+            is_unused = role == "unit" or name in (options.ignore or ())
+            if role not in layout.roles and (is_unused or not headers.find(name)):
                 continue  # it is for the study's other table
             place = whole.place(name, f"`columns`, for {role},", by_role=False)
             if cells.role(place):
-                raise cells.error(f"the columns key gives {quoted(name)} for two columns. Give each its own.")
+                raise cells.error(f"the columns key gives {quoted(name)} for two roles. Give each role its own.")
             cells.places.setdefault(role, []).append(place)
-    for name in options.ignore or ():  # a role wins over this
+    for name in options.ignore or ():  # a column that also has a role keeps its role
         cells.ignored |= set(headers.find(name) or [whole.place(name, "`ignore`", by_role=False)])
     cells.factors = {name: whole.place(name, "`factors`") for name in getattr(options, "factors", None) or ()}
     cells.ignored |= set(cells.factors.values())
     if others := [role for role in cells.places if role not in layout.roles]:
         raise cells.error(f"`columns` names the {others[0]}, but a table of {layout.name} has no use for it.")
-    # Picking a failure mode leaves no row out.
+    # Selecting a failure mode removes no rows, because failures in other modes count as censored.
     where = {name: kept for name, kept in (options.where or {}).items() if cells.role(whole.place(name)) != "mode"}
     grid = whole.picked(where) if where else replace(whole.grid, notes=[*whole.grid.notes])
     cells.grid, grid.warnings = grid, [*grid.warnings]
@@ -116,7 +119,7 @@ def description_of(cells: Cells[EventOptions]) -> dict[str, Any]:
 
 
 def read_cells(layout: Layout, cells: Cells[EventOptions], file: str) -> Table:
-    """Raises InputError, naming the row, for anything that cannot be true."""
+    """Raises InputError, with the row number, for any impossible value."""
     grid, form = cells.grid, layout.form(cells.places)
     if form is None:
         needs = "; or ".join(" and ".join(each.needs) for each in layout.forms)
@@ -124,14 +127,14 @@ def read_cells(layout: Layout, cells: Cells[EventOptions], file: str) -> Table:
     if others := [role for role in cells.places if role not in (*form.needs, *form.allows)]:
         raise cells.error(
             f"the columns key gives {cells.title(others[0])} for {others[0]}, but a table that is read by "
-            f"{listed(form.needs)} has no use for it. Name the columns that go with it, or take it out of the key."
+            f"{listed(form.needs)} has no use for it. Remove it from `columns`, or add the columns that it needs."
         )
     columns, summary, history = form.read(cells)
     for place in grid.picked_by:
         if (role := cells.role(place)) in ("event", "time", "lasted") and len(set(cells.texts(place))) == 1:
             cells.warn(
                 f"`where` keeps one value of column {grid.title(place)}, which is also the {role}. "
-                "Units that are picked by how they ended give a biased fit."
+                "Selecting units by their outcome biases the fit."
             )
     unread = cells.without_role()
     roles = sorted(cells.places, key=cells.places.__getitem__)

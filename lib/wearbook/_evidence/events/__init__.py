@@ -1,1 +1,1 @@
-"""The failures of units that are repaired and go on."""
+"""Repeated failures of repairable units."""

@@ -1,20 +1,20 @@
-"""The replacement paper's rate, ω₀ + k·max(t − t₀, 0)ⁿ, by maximum likelihood. Ages are shares of the span.
+"""Fit the replacement paper's rate, ω₀ + k·max(t − t₀, 0)ⁿ, by maximum likelihood. Ages are shares of the span.
 
-At the maximum the expected number of failures is the observed one. So for a given t₀ only one unknown is left, the
-share of failures that the rise accounts for, and the likelihood is concave in it. In t₀ it has many peaks.
+At the maximum, expected and observed failures are equal. So for a given t₀ there is only one unknown: the share of
+failures that the rise causes. The likelihood is concave in that share, but has many local maxima in t₀.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import softmax
 
 from wearbook._evidence.events.histories import SPARE_FAILURE, Histories, drawn_units
+from wearbook._tables.cells import Array
 
-# With fewer failures after it, t₀ could run up to the last one, where the likelihood has no bound.
+# Failures needed after t₀. With fewer, t₀ could approach the last failure, where the likelihood is unbounded.
 _FEWEST_AFTER = 3
-# Some late failures always look like a rise. Akaike's rule: it must add 1 to the log-likelihood for each of t₀ and k.
+# A few late failures can look like a rise. By AIC, a rise must add 1 to the log-likelihood for each of t₀ and k.
 _LEAST_GAIN = 2.0
 _BANDS = 64
 
@@ -27,14 +27,14 @@ class ChangePoint(NamedTuple):
     gain: float = 0.0  # in log-likelihood, over a constant rate
     mean: float = 0.0  # that constant rate
 
-    def cumulative(self, ages: NDArray[Any]) -> NDArray[Any]:
+    def cumulative(self, ages: Array) -> Array:
         return self.base * ages + self.growth * _worn(ages, self.start, self.exponent)
 
-    def rate(self, ages: NDArray[Any]) -> NDArray[Any]:
+    def rate(self, ages: Array) -> Array:
         return self.base + self.growth * np.maximum(ages - self.start, 0) ** self.exponent
 
     def borne_out(self) -> "ChangePoint":
-        """This rate if the data bear its rise out, or else the constant one."""
+        """This rate if the data support its rise, or else the constant one."""
         return self if self.gain > _LEAST_GAIN else self._replace(base=self.mean, start=1.0, growth=0.0)
 
 
@@ -44,9 +44,9 @@ def fit(histories: Histories, exponent: float) -> ChangePoint:
     ends, units = histories.edges
     exposure = (histories.ends - histories.starts).sum()
 
-    def profile(starts: NDArray[Any]) -> NDArray[Any]:
+    def profile(starts: Array) -> Array:
         worn = _worn(ends, starts[:, None], exponent) @ units + 1e-300
-        first = max(int(np.searchsorted(ages, starts[0])) - 1, 0)  # all before it are alike, so it stands for them
+        first = max(int(np.searchsorted(ages, starts[0])) - 1, 0)  # earlier failures all have the base rate: pool them
         pooled = np.append(counts[: first + 1].sum(), counts[first + 1 :])
         relative = np.maximum(ages[first:] - starts[:, None], 0) ** exponent / worn[:, None] * exposure
         return np.array([*_best_share(pooled, relative, 1e-10), worn])
@@ -66,7 +66,7 @@ def fit(histories: Histories, exponent: float) -> ChangePoint:
 def resample(
     histories: Histories, law: ChangePoint, by_unit: bool, rng: np.random.Generator, count: int
 ) -> list[ChangePoint]:
-    """Refit to other histories, counted in narrow bands of age so that their size does not matter."""
+    """Bootstrap. Failures are counted in narrow age bands, so the work does not grow with the size of the table."""
     edges = _band_edges(histories, law)
     if by_unit:
         group, weights = drawn_units(histories.ends.size, rng, count)
@@ -80,12 +80,12 @@ def resample(
     return [each for rows in pieces for each in _refit(edges, counts[rows], exposure[rows], law.exponent, grids)]
 
 
-def _worn(ages: NDArray[Any], start: Any, exponent: float) -> NDArray[Any]:
+def _worn(ages: Array, start: Any, exponent: float) -> Array:
     """∫max(t − t₀, 0)ⁿ up to each age."""
     return np.maximum(ages - start, 0) ** (exponent + 1) / (exponent + 1)
 
 
-def _best_share(counts: NDArray[Any], relative: NDArray[Any], tolerance: float) -> tuple[NDArray[Any], NDArray[Any]]:
+def _best_share(counts: Array, relative: Array, tolerance: float) -> tuple[Array, Array]:
     """The maximum of Σ count·ln(1 − w + w·relative) along the last axis, and its w, by bracketed Newton steps."""
     excess = np.minimum(relative, 1e100) - 1
     low = np.zeros(excess.shape[:-1])
@@ -112,22 +112,22 @@ def _rate(
     return ChangePoint(*map(float, (base, start, share * failures / worn, exponent, gain, mean)))
 
 
-def _band_edges(histories: Histories, law: ChangePoint) -> NDArray[Any]:
+def _band_edges(histories: Histories, law: ChangePoint) -> Array:
     """Bands that are narrow both in age and in the failures that they should hold."""
     ages = np.union1d(np.linspace(0, 1, 200), np.quantile(histories.ends, np.linspace(0, 1, 200)))
     progress = ages + histories.expected(law.cumulative, ages) / histories.ages.size
     return np.interp(np.linspace(0, progress[-1], _BANDS + 1), progress, ages)
 
 
-def _banded(histories: Histories, edges: NDArray[Any], group: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _banded(histories: Histories, edges: Array, group: Array) -> tuple[Array, Array]:
     """Failures, and time under observation, for each group of units in each band."""
     shape = (group.max() + 1, _BANDS)
 
-    def summed(groups: NDArray[Any], ages: NDArray[Any], weights: NDArray[Any] | None = None) -> NDArray[Any]:
-        band = np.searchsorted(edges[1:-1] * (1 + 1e-9), ages)  # round ages must not fall either way by rounding
+    def summed(groups: Array, ages: Array, weights: Array | None = None) -> Array:
+        band = np.searchsorted(edges[1:-1] * (1 + 1e-9), ages)  # an age on an edge always goes to the lower band
         return np.bincount(groups * _BANDS + band, weights, shape[0] * _BANDS).reshape(shape)
 
-    def time_before(ages: NDArray[Any]) -> NDArray[Any]:
+    def time_before(ages: Array) -> Array:
         ending = summed(group, ages)
         passing = ending.sum(axis=1, keepdims=True) - ending.cumsum(axis=1)
         return passing * np.diff(edges) + summed(group, ages, ages) - ending * edges[:-1]
@@ -135,17 +135,15 @@ def _banded(histories: Histories, edges: NDArray[Any], group: NDArray[Any]) -> t
     return summed(group[histories.unit], histories.ages), time_before(histories.ends) - time_before(histories.starts)
 
 
-def _refit(
-    edges: NDArray[Any], counts: NDArray[Any], exposure: NDArray[Any], exponent: float, grids: int
-) -> list[ChangePoint]:
-    """One rate for each row, with t₀ at the centre of its likelihood.
+def _refit(edges: Array, counts: Array, exposure: Array, exponent: float, grids: int) -> list[ChangePoint]:
+    """One rate for each row. Its t₀ is the likelihood-weighted mean, not the maximum.
 
-    The peak settles on chance gaps between failures, which makes replacement look too cheap. The estimate has that
-    fault once already, and resamples that took the peak would double it.
+    The maximum is drawn to chance gaps between failures, which makes replacement look too cheap. The estimate already
+    has that bias, and using the maximum again in each resample would double it.
     """
     failures, total = counts.sum(axis=1), exposure.sum(axis=1)
 
-    def profile(starts: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    def profile(starts: Array) -> tuple[Array, ...]:
         heights = np.diff(_worn(edges, starts[..., None], exponent)) / np.diff(edges)
         worn = np.vecdot(heights, exposure[:, None]) + 1e-300
         relative = heights / worn[..., None] * total[:, None, None]

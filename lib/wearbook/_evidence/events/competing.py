@@ -1,6 +1,6 @@
 """A rate that is the sum of two power laws, which can be a bathtub. It is the hazard of two competing risks.
 
-A unit that is repaired to as old as it was starts a life that is known to reach that age, so the fit is that of lives.
+After a minimal repair, the time to the next failure is a left-truncated life. So this is fitted like a table of lives.
 """
 
 from contextlib import suppress
@@ -13,10 +13,9 @@ from wearbook._evidence.events import power_law
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.histories import Histories
 from wearbook._evidence.events.power_law import PowerLaw
-from wearbook._evidence.lives.choice import displaces
+from wearbook._evidence.lives.choice import displaces, draws
 from wearbook._evidence.lives.compound import estimate_compound
 from wearbook._evidence.lives.likelihood import Estimate, Lives
-from wearbook._evidence.lives.resampling import draws
 from wearbook.errors import InputError
 from wearbook.models._compound import Compound
 from wearbook.models._laws import NamedLaw
@@ -38,11 +37,9 @@ class Competing(NamedTuple):
         return np.exp(self.law.log_hazard(ages))
 
     def tabulated(self, span: float) -> TabulatedRate:
-        """Mean rates between the points, so that a pole at 0 keeps its area."""
-        times, rates = (
-            span * (_POINTS[1:] + _POINTS[:-1]) / 2,
-            np.diff(self.cumulative(_POINTS)) / np.diff(_POINTS) / span,
-        )
+        """Mean rates between the points, so that a rate that is infinite at age 0 keeps its integral."""
+        times = span * (_POINTS[1:] + _POINTS[:-1]) / 2
+        rates = np.diff(self.cumulative(_POINTS)) / np.diff(_POINTS) / span
         lowest, slope = int(np.argmin(rates)), (rates[-1] - rates[-2]) / (times[-1] - times[-2])
         return TabulatedRate(float(rates[lowest]), float(times[lowest]), times, rates, max(float(slope), 0.0))
 
@@ -65,7 +62,7 @@ def _height(histories: Histories, law: ChangePoint | PowerLaw) -> tuple[float, i
 
 
 def displacing(histories: Histories, usual: ChangePoint | PowerLaw) -> tuple[ChangePoint | PowerLaw, Estimate | None]:
-    """The simple rate to take; and this law's fit, if the failures reject that rate and a single power law for it."""
+    """The best simple rate, and the competing-risks fit if it is significantly better than both simple rates."""
     single = power_law.fit(histories) or usual
     with suppress(InputError):
         rival = estimate_compound("competing", gaps_of(histories))
@@ -75,11 +72,9 @@ def displacing(histories: Histories, usual: ChangePoint | PowerLaw) -> tuple[Cha
     return single if rises and displaces(*_height(histories, single), *_height(histories, usual)) else usual, None
 
 
-def competing_draws(
-    histories: Histories, fit: Estimate, spread: float, rng: np.random.Generator, count: int
-) -> list[Competing]:
-    """The likelihood takes units as alike. Rates that differ by `spread` make the mean rate less sure than it says."""
-    factors = rng.lognormal(0, spread / np.sqrt(histories.ends.size), count)
+def competing_draws(fit: Estimate, error: float, rng: np.random.Generator, count: int) -> list[Competing]:
+    """The likelihood assumes identical units. `error` is the relative error of the mean rate if the units differ."""
+    factors = rng.lognormal(0, error, count)
     found = cast(list[Compound], draws(fit, rng, count))
     return [Competing(_more_often(law, factor)) for law, factor in zip(found, factors, strict=True)]
 

@@ -1,4 +1,4 @@
-"""Failures of repaired units -> the rate at which they come: flat and then rising, or a power law."""
+"""Choose and fit the failure rate of repairable units: a change point, a power law, or a sum of two power laws."""
 
 import math
 from collections.abc import Sequence
@@ -13,20 +13,17 @@ from wearbook._evidence.events import change_point, power_law
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing, competing_draws, displacing, gaps_of
 from wearbook._evidence.events.histories import Histories, greatest_gap, trend
-from wearbook._evidence.events.power_law import PowerLaw
-from wearbook._evidence.events.within_units import Within, overruling
+from wearbook._evidence.events.power_law import PowerLaw, Within, overruling
 from wearbook._evidence.lives.compound import estimate_compound
 from wearbook._evidence.lives.likelihood import Estimate
 from wearbook._text.words import number
-from wearbook.errors import InputError
 from wearbook.models._laws import Law, NamedLaw, keys_of
 from wearbook.models.replacement import Rate, RisingRate
 
 FEW_FAILURES = 15
 _FEWEST_FOR_INTERVALS = 5
 _FEWEST_RESAMPLED_UNITS = 8  # of those that failed
-# √n times the greatest gap. Chance seldom takes a right model past it.
-_MISFIT = 1.4
+_MISFIT = 1.4  # the limit for √n times the greatest gap, as in the Kolmogorov–Smirnov test
 
 Trend = ChangePoint | PowerLaw | Competing  # with ages as shares of the longest observation
 
@@ -47,11 +44,11 @@ class EventsFit:
     table: Table
     histories: Histories
     likeliest: ChangePoint | PowerLaw
-    simple: ChangePoint | PowerLaw  # the likeliest, less any rise that the data do not bear out
-    rival: Estimate | None  # a sum of two power laws, if that is what the advice rests on
+    simple: ChangePoint | PowerLaw  # the same, or a constant rate if the data do not support the rise
+    rival: Estimate | None  # a sum of two power laws, if the advice uses it
     law: Trend
     found: Findings
-    within: Within | None  # if the units differ, and do not bear out the rate of the fleet
+    within: Within | None  # if the units differ, and do not individually support the fleet's rate
     as_rate: bool  # whether it serves as the replacement paper's rate, which cannot fall
 
     @property
@@ -80,15 +77,14 @@ class EventsFit:
         if self.within:
             return self.within.draws(self.histories, self.found.unit_spread, rng, count)
         if self.rival:
-            return competing_draws(self.histories, self.rival, self.found.unit_spread, rng, count)
+            return competing_draws(self.rival, self.found.unit_spread / np.sqrt(self.histories.ends.size), rng, count)
         if isinstance(self.likeliest, PowerLaw):
             return power_law.resample(self.histories, self.likeliest, self.by_unit, rng, count)
-        return [
-            law.borne_out() for law in change_point.resample(self.histories, self.likeliest, self.by_unit, rng, count)
-        ]
+        laws = change_point.resample(self.histories, self.likeliest, self.by_unit, rng, count)
+        return [law.borne_out() for law in laws]
 
     def life(self, law: Trend) -> NamedLaw | None:
-        """The law of life with this hazard, in the study's unit of time; None if it would overflow."""
+        """The lifetime distribution with this hazard, in the study's unit of time; None if it would overflow."""
         if isinstance(law, Competing):
             return law.law.lasting(self.histories.span)
         assert isinstance(law, PowerLaw)
@@ -110,17 +106,17 @@ class EventsFit:
 
 
 def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: bool | None) -> EventsFit:
-    """A rate that is flat and then rises with this exponent; with none, a power law.
+    """Fit a change point with this exponent, or a power law if the exponent is None.
 
-    A sum of two power laws takes its place if `competing` says so or, if that is None, if the failures do.
+    `competing` forces or forbids a sum of two power laws. If it is None, the data decide.
     """
     if not (table.columns["event"] * (table.columns["time"] > table.columns["since"])).any():
-        raise InputError(f"{table.file}: no row is a failure, and a rate needs at least one: check the event column")
+        raise table.error("no row is a failure, and a rate needs at least one: check the event column")
     histories = Histories.of(table)
     likeliest = power_law.fit(histories) if exponent is None else change_point.fit(histories, exponent)
     if likeliest is None:
-        raise InputError(
-            f"{table.file}: the failures all come at the very end of the longest observation, so the power law has no "
+        raise table.error(
+            "the failures all come at the very end of the longest observation, so the power law has no "
             "finite estimate: add earlier failures, or a row with event 0 at each unit's present age"
         )
     rival = estimate_compound("competing", gaps_of(histories)) if competing else None
@@ -135,9 +131,8 @@ def fit_events(table: Table, exponent: float | None, as_rate: bool, competing: b
         found, rival = findings(table, histories, law), None
     fit = EventsFit(table, histories, likeliest, simple, rival, law, found, within, as_rate)
     if (fit.rate(simple) if as_rate else fit.life(simple)) is None:
-        raise InputError(
-            f"{table.file}: ages of {number(histories.span)} to so high a power are too large or small to compute "
-            "with: give all times in a unit that brings them nearer to 1"
+        raise table.error(
+            f"ages of {number(histories.span)} overflow this rate: use a time unit that brings them near 1"
         )
     return fit
 

@@ -3,24 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, stdtrit
 
 from wearbook._evidence.common.table import Table
+from wearbook._tables.cells import Array
 
-Cumulative = Callable[[NDArray[Any]], NDArray[Any]]  # age -> expected failures of one unit so far
+Cumulative = Callable[[Array], Array]  # age -> expected failures of one unit so far
 
-# Added to each resample's count, as in the exact upper limit of a Poisson mean: a low count understates its scatter.
+# Added to each resample's count, as in the exact upper limit of a Poisson mean. A low count understates its variance.
 SPARE_FAILURE = 1
 _MOST_GROUPS = 500
 
 
 class Rated(Protocol):
-    def cumulative(self, ages: NDArray[Any]) -> NDArray[Any]: ...
-    def rate(self, ages: NDArray[Any]) -> NDArray[Any]: ...
+    def cumulative(self, ages: Array) -> Array: ...
+    def rate(self, ages: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,15 @@ class Histories:
     """Ages are shares of `span`, the longest observation, so that no fit depends on the unit of time."""
 
     span: float
-    ends: NDArray[Any]  # where each unit's observation stops, rising
-    ages: NDArray[Any]  # of all failures, rising
-    unit: NDArray[Any]  # each failure's place in `ends`
-    starts: NDArray[Any]  # where each unit's observation begins
-    life: NDArray[Any]  # the same number for the windows in which one unit was watched between two renewals
+    ends: Array  # where each unit's observation stops, rising
+    ages: Array  # of all failures, rising
+    unit: Array  # each failure's place in `ends`
+    starts: Array  # where each unit's observation begins
+    life: Array  # one number for all the periods in which one unit was observed between two renewals
 
     @classmethod
     def of(cls, table: Table) -> "Histories":
-        """The table is in order of history and time. One that has no length was never watched, and is no unit here."""
+        """The table is sorted by history and time. A history of zero length is left out."""
         label, time, failed = table.columns["history"], table.columns["time"], table.columns["event"] == 1
         last = np.append(label[1:] != label[:-1], True)
         unit, starts, ends = np.cumsum(last) - last, table.columns["since"][last], time[last]
@@ -50,57 +50,57 @@ class Histories:
         ages, places = time[failed][rising] / span, place[unit[failed]][rising]
         return cls(span, ends[order] / span, ages, places, starts[order] / span, life[order])
 
-    def over(self, cumulative: Cumulative) -> NDArray[Any]:
-        """What a function of age gains while each unit is watched."""
+    def over(self, cumulative: Cumulative) -> Array:
+        """The increase of a function of age over each unit's observation."""
         gains, late = np.array(cumulative(self.ends)), self.starts > 0
         gains[late] -= cumulative(self.starts[late])
         return gains
 
     def gain_within(self, law: Rated) -> float:
-        """What a rate adds to the log-likelihood of a constant one, if each unit has a level of its own."""
+        """The gain in log-likelihood over a constant rate, if each unit has its own rate multiplier."""
         totals, times = (np.bincount(self.life, self.over(each)) for each in (law.cumulative, lambda ages: ages))
         own = self.life[self.unit]
         return float(np.log(law.rate(self.ages) * times[own] / totals[own]).sum())
 
     @cached_property
-    def edges(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The ages at which units leave observation or enter it late, rising; and how many more leave than enter."""
+    def edges(self) -> tuple[Array, Array]:
+        """The sorted ages at which units leave observation or enter it late, and the net number leaving at each."""
         late = self.starts[self.starts > 0]
         ages, places = np.unique(np.append(self.ends, late), return_inverse=True)
         return ages, np.bincount(places, np.append(np.ones(self.ends.size), -np.ones(late.size)))
 
     @cached_property
-    def counts(self) -> NDArray[Any]:
+    def counts(self) -> Array:
         """Failures of each unit."""
         return np.bincount(self.unit, minlength=self.ends.size)
 
-    def watched(self, ages: NDArray[Any]) -> NDArray[Any]:
+    def watched(self, ages: Array) -> Array:
         """How many units were under observation at each age."""
         return np.searchsorted(np.sort(self.starts), ages, side="right") - np.searchsorted(self.ends, ages)
 
-    def expected(self, cumulative: Cumulative, ages: NDArray[Any]) -> NDArray[Any]:
+    def expected(self, cumulative: Cumulative, ages: Array) -> Array:
         """Failures that a rate predicts for all units together, up to each age."""
         edges, leaving = self.edges
         passed = np.searchsorted(edges, ages)
         finished = np.append(0, np.cumsum(leaving * cumulative(edges)))[passed]
         return finished + (leaving.sum() - np.append(0, np.cumsum(leaving))[passed]) * cumulative(ages)
 
-    def mean_cumulative(self, ages: NDArray[Any]) -> NDArray[Any]:
+    def mean_cumulative(self, ages: Array) -> Array:
         """Nelson's estimate of the failures of one unit up to each age."""
         steps = np.append(0, np.cumsum(1 / self.watched(self.ages)))
         return steps[np.searchsorted(self.ages, ages, side="right")]
 
 
 def trend(histories: Histories) -> tuple[float, float]:
-    """Laplace's statistic, positive if failures come ever faster, and its two-sided p-value.
+    """Laplace's statistic, positive if failures become more frequent, and its two-sided p-value.
 
-    Each unit is compared with itself, over all its windows, so units that differ do not make a trend.
+    Each unit is compared with itself, over all its windows, so differences between units do not create a trend.
     """
     life, length = histories.life, histories.ends - histories.starts
     middle, total = (histories.starts + histories.ends) / 2, np.maximum(np.bincount(life, length), 1e-300)
     mean = np.bincount(life, length * middle) / total
     variance = np.bincount(life, length * ((middle - mean[life]) ** 2 + length**2 / 12)) / total
-    # A failure that ends an observation could have come at no other place in it.
+    # A failure that ends an observation has no freedom in its timing, so it is left out.
     free = histories.ages < histories.ends[histories.unit]
     if not free.any():
         return 0.0, 1.0
@@ -110,17 +110,17 @@ def trend(histories: Histories) -> tuple[float, float]:
 
 
 def greatest_gap(histories: Histories, cumulative: Cumulative) -> tuple[float, float]:
-    """Where the count of failures so far is furthest from the fit, and by what share of all failures it leads."""
+    """The age at which cumulative failures differ most from the fit, and observed minus fitted as a share of all."""
     ages, ties = np.unique(histories.ages, return_counts=True)
     gaps = (np.cumsum(ties) - ties / 2 - histories.expected(cumulative, ages)) / histories.ages.size
     worst = np.argmax(np.abs(gaps))
     return float(ages[worst]), float(gaps[worst])
 
 
-def drawn_units(units: int, rng: np.random.Generator, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+def drawn_units(units: int, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
     """Each unit's group, and each group's weight in `count` resamples. Only a large fleet has to share groups.
 
-    Few units understate their own scatter. Drawing slightly fewer, with more weight, widens it as Student's t does.
+    A bootstrap of few units is too narrow. Drawing slightly fewer, with more weight, widens it as Student's t does.
     """
     groups = min(units, _MOST_GROUPS)
     drawn = round((groups - 1) * (ndtri(0.95) / stdtrit(groups - 1, 0.95)) ** 2)

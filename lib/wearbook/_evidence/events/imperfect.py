@@ -11,18 +11,17 @@ from scipy.special import chdtri, softmax
 
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.events.fit import EventsFit, findings, fit_events
-from wearbook.errors import InputError
 from wearbook.models._laws import Law
 from wearbook.models._numerics import Array
 from wearbook.models.imperfect_repair import expected_failures
 
-_FEWEST_REPEATS = 3  # failures that follow another, from which alone q can be learnt
+_FEWEST_REPEATS = 3  # failures that follow another, which are the only information about q
 _GRID = np.linspace(0, 1, 21) ** 2  # a small q already differs much from 0
 
 
 @dataclass(frozen=True)
 class Repaired(Law):
-    """The time to a new unit's first failure, and the share of its age that a repair leaves."""
+    """The time to a new unit's first failure, and the share of its age that remains after a repair (q)."""
 
     age_kept: float = 1.0
 
@@ -47,7 +46,7 @@ class Gaps(NamedTuple):
         return float(count * (np.log(count * shape / self.exposure(kept, shape)) - 1) + (shape - 1) * logs)
 
     def best_shape(self, kept: float) -> tuple[float, float]:
-        """With its log-likelihood."""
+        """The most likely shape for this q, and its log-likelihood."""
         found = scipy.optimize.minimize_scalar(lambda log: -self.height(kept, np.exp(log)), bounds=(-3, 4))
         return float(np.exp(found.x)), -float(found.fun)
 
@@ -75,7 +74,7 @@ class ImperfectEventsFit(EventsFit):
 
     @cached_property
     def interval(self) -> list[float]:
-        """For q, by the profile likelihood."""
+        """The profile-likelihood interval for q."""
         floor, kept = self.peak - chdtri(1, 1 - self.level) / 2, self.best.age_kept
 
         def above(value: float) -> float:
@@ -92,7 +91,7 @@ class ImperfectEventsFit(EventsFit):
         return own | ({} if self.is_known else {"age_kept_interval": self.interval}) | self.found._asdict()
 
     def draws(self, rng: np.random.Generator, count: int) -> Sequence[Repaired]:
-        """By their likelihood: q from a grid, then the shape for that q, and then the scale for both."""
+        """Sample by the likelihood: q from a grid, then the shape for that q, and then the scale for both."""
         gaps, laws, failures = self.gaps, [], self.gaps.failed.sum()
         low, high = [self.best.age_kept] * 2 if self.is_known else self.interval
         grid = np.linspace(max(2 * low - high, 0) ** 0.5, min(2 * high - low, 1) ** 0.5, 30) ** 2
@@ -101,14 +100,12 @@ class ImperfectEventsFit(EventsFit):
             sides = sum(gaps.height(grid[at], shapes[at] * np.exp(step)) for step in (-0.01, 0.01))
             shape = shapes[at] * np.exp(rng.normal() * 0.01 / np.sqrt(max(2 * heights[at] - sides, 1e-4)))
             scale = self.observed_up_to * (gaps.exposure(grid[at], shape) / rng.gamma(failures)) ** (1 / shape)
-            laws += [
-                Repaired("weibull", shape, scale, grid[at])
-            ] * 2  # each is slow to decide under, so it counts twice
+            laws += [Repaired("weibull", shape, scale, grid[at])] * 2  # used twice, because each decision is slow
         return laws
 
 
 def last_failures(table: Table) -> Array:
-    """For each entry, the age at its unit's failure before it: 0 if there was none, and NaN if that is not known."""
+    """For each entry, the age at its unit's previous failure: 0 if there was none, and NaN if it is not known."""
     columns = table.columns
     follows = np.append(False, np.diff(columns["history"]) == 0)
     return np.where(follows, np.roll(columns["time"], 1), np.where(columns["since"] > 0, np.nan, 0))
@@ -117,20 +114,19 @@ def last_failures(table: Table) -> Array:
 def fit_imperfect(table: Table, kept: float | None, level: float) -> ImperfectEventsFit:
     minimal = fit_events(table, exponent=None, as_rate=False, competing=False)
     if minimal.within:
-        raise InputError(
-            f"{table.file}: the units differ so much that the bad ones would pass for old ones. Pick like units with "
-            "`where`, or use `policy: minimal_repair`, which allows for that"
+        raise table.error(
+            "the units differ so much that this could be mistaken for ageing. Select similar units with `where`, or "
+            "use `policy: minimal_repair`, which allows for the differences"
         )
     span, start, failed = minimal.observed_up_to, last_failures(table), table.columns["event"] == 1
     length = table.columns["time"] - start
     # Two failures at one recorded time were at most half of the finest step apart.
-    length = np.where(
-        failed & (length == 0), np.diff(np.unique(table.columns["time"]), prepend=0).clip(1e-9 * span).min() / 2, length
-    )
+    finest = np.diff(np.unique(table.columns["time"]), prepend=0).clip(1e-9 * span).min()
+    length = np.where(failed & (length == 0), finest / 2, length)
     gaps = Gaps(*(each[length > 0] for each in (start / span, length / span, failed)))
     if np.sum(gaps.failed & ((gaps.start > 0) | (kept is not None))) < _FEWEST_REPEATS:
-        raise InputError(
-            f"{table.file}: too few failures follow an earlier one to show what a repair does. Give `age_kept`, or use "
+        raise table.error(
+            "too few failures follow an earlier one to estimate the effect of a repair. Give `age_kept`, or use "
             "`policy: minimal_repair`"
         )
     is_known = kept is not None

@@ -14,7 +14,7 @@ from wearbook.errors import InputError
 from wearbook.models._laws import Law
 from wearbook.models._numerics import Array
 
-_MOST_WEIGHED = 2000  # rows; with more, the likelihood is as good as normal
+_MOST_WEIGHED = 2000  # rows; with more, the normal approximation to the likelihood is accurate enough
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,8 @@ class Accelerated:
 
         (alive, ends), (entered, starts) = at(~lives.failed, lives.lower), at(late, lives.entry)
         survivals = np.append(alive, -entered), np.hstack([ends, starts])
-        return [
-            at(lives.exact, lives.lower),
-            survivals,
-            *(at(lives.bracketed, each) for each in (lives.lower, lives.upper)),
-        ]
+        lower, upper = at(lives.bracketed, lives.lower), at(lives.bracketed, lives.upper)
+        return [at(lives.exact, lives.lower), survivals, lower, upper]
 
     def _standard(self, z: Array) -> tuple[Array, Array, Array]:
         """The logarithms of Z's survival and density, and the slope of the second."""
@@ -64,25 +61,19 @@ class Accelerated:
         falls, rises = np.exp(before[1] - inside), np.exp(after[1] - inside)
         slopes, bend = high * rises - low * falls, -at_failure[0] if self.name == "weibull" else 1
         gradient = u @ (exact * at_failure[2]) - v @ (alive * hazard) + slopes @ within
-        weights = (
-            exact * bend,
-            alive * hazard * (hazard + at_end[2]),
-            within * falls * before[2],
-            -within * rises * after[2],
-        )
-        information = sum(
-            (terms * each) @ terms.T for terms, each in zip((u, v, low, high, slopes), (*weights, within), strict=True)
-        )
+        weights = exact * bend, alive * hazard * (hazard + at_end[2])
+        interval_weights = within * falls * before[2], -within * rises * after[2], within
+        pairs = zip((u, v, low, high, slopes), (*weights, *interval_weights), strict=True)
+        information = sum((terms * weight) @ terms.T for terms, weight in pairs)
         gradient[0] += exact.sum() / point[0]
         return gradient, information + np.diag(np.arange(point.size) == 0) * exact.sum() / point[0] ** 2
 
     @cached_property
     @np.errstate(all="ignore")
     def peak(self) -> tuple[Array, float, Array]:
-        """The best point, its log-likelihood, and a root of its covariance."""
-        point = np.append(
-            [1 / max(np.log(self.lives.oldest / self.lives.typical) / 3, 1), 0], np.zeros(self.factors.shape[1])
-        )
+        """The best point, its log-likelihood, and a matrix square root of its covariance."""
+        point = np.zeros(2 + self.factors.shape[1])
+        point[0] = 1 / max(np.log(self.lives.oldest / self.lives.typical) / 3, 1)
         height = self.height(point)
         for _ in range(60):
             gradient, information = self._derivatives(point)
@@ -92,14 +83,13 @@ class Accelerated:
                 if bends.min() > 1e-5 and point[0] < 1e4:
                     return point + step, float(height), axes / np.sqrt(bends)
                 break
-            while (
-                not (higher := self.height(point + step)) >= height - 1e-12 * abs(height) and np.abs(step).max() > 1e-12
-            ):
+            floor = height - 1e-12 * abs(height)
+            while not (higher := self.height(point + step)) >= floor and np.abs(step).max() > 1e-12:
                 step /= 2
             point, height = point + step, higher
         raise InputError(
-            "no finite estimate exists. The failures are too few for these factors, or a factor tells exactly which "
-            "units fail: leave one out, or add lives"
+            "no finite estimate exists. There are too few failures for these factors, or a factor predicts exactly "
+            "which units fail: remove one from `factors`, or add lives"
         )
 
     def law(self, point: Array, factors: Array) -> Law:
@@ -108,17 +98,15 @@ class Accelerated:
 
     @np.errstate(all="ignore")
     def draws(self, rng: np.random.Generator, count: int) -> Array:
-        """By their likelihood, with a prior that is even in β and ln σ, so that intervals hold their level."""
+        """Importance sampling, with a prior that is uniform in β and ln σ, which gives intervals the right coverage."""
         point, _, root = self.peak
         if self.lives.count.size > _MOST_WEIGHED and self.lives.failures > 100:
             return point + rng.standard_normal((count, point.size)) @ root.T
         scores = rng.standard_normal((5 * count, point.size)) / np.sqrt(rng.chisquare(8, (5 * count, 1)) / 8)
         points = point + scores @ root.T
-        weights = np.concatenate(
-            [self.height(each) for each in np.array_split(points, 1 + len(points) * self.lives.count.size // 10**6)]
-        )
-        weights += (8 + point.size) / 2 * np.log1p((scores**2).sum(axis=1) / 8) - point.size * np.log(
-            np.abs(points[:, 0])
-        )
+        batches = np.array_split(points, 1 + len(points) * self.lives.count.size // 10**6)
+        log_proposal = -(8 + point.size) / 2 * np.log1p((scores**2).sum(axis=1) / 8)
+        log_prior = -point.size * np.log(np.abs(points[:, 0]))
+        weights = np.concatenate(list(map(self.height, batches))) + (log_prior - log_proposal)
         weights = softmax(np.where(points[:, 0] > 0, weights, -np.inf))
         return points[np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + rng.random()) / count)]

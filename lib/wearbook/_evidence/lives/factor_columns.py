@@ -13,42 +13,40 @@ from wearbook._tables.number_columns import read_block
 
 PREFIX = "factor:"  # of a factor's name among a table's columns
 _MAY_BE_FACTORS = ("", "unit", "position")  # roles
+_REMOVE = "Remove it from `factors`."
 
 
 def read_factors(cells: Cells, columns: Columns, log: History | None) -> Columns:
     found, rows, source = {}, columns["row"], cells
     if log and (places := unlisted(cells)[0]).size:  # machines with no row for this part have their values elsewhere
-        source = replace(
-            cells, grid=(cells.grid.whole or cells.grid).part(np.union1d(cells.grid.kept, places).tolist())
-        )
+        whole = cells.grid.whole or cells.grid
+        source = replace(cells, grid=whole.part(np.union1d(cells.grid.kept, places).tolist()))
     for name, place in cells.factors.items():
         title = cells.grid.title(place)
         if (role := cells.role(place)) not in _MAY_BE_FACTORS:
-            raise cells.error(f"column {title} is the {role}, so it cannot be a factor. Take it out of `factors`.")
+            raise cells.error(f"column {title} is the {role}, so it cannot be a factor. {_REMOVE}")
         values, known = _values(source, place)
         at = _rows_in_log(source, log, columns, values, known) if log else np.searchsorted(source.rows, rows)
         if at is None:
             raise cells.error(
                 f"column {title} changes between the jobs on one unit, so the value for the part now in service is not "
                 "known. If a row describes the part that came out, add a 'running' row for each part in service. If "
-                "the column describes the job, it is no factor."
+                "the column describes the job, remove it from `factors`."
             )
         if not known[at].all() and (known[at] == np.isfinite(columns["upper"])).all():
-            raise cells.error(
-                f"column {title} is filled in only for failures. It records the outcome, and is no factor."
-            )
+            raise cells.error(f"column {title} is filled only for failures, so it records the outcome. {_REMOVE}")
         cells.refuse(~known[at], f"the factor {title} has no value. Fill it in, or delete the row.", rows)
         found[PREFIX + name] = values[at]
     return found
 
 
 def _values(cells: Cells, place: int) -> tuple[Array, Array]:
-    """With the rows that have one. A column is numeric if most of its values begin as numbers do."""
+    """The values, and which rows have one. A column is numeric if most of its values begin with a digit."""
     texts = set(cell_texts(cells.grid.columns[place][:5000])) - MISSING
     if 2 * sum(text.lstrip("-−+.,")[:1].isdigit() for text in texts) > len(texts):
         return (values := read_block(cells, [place])[:, 0]), ~np.isnan(values)
     names, codes = carried_down(cells.grid, Labels.of(cells.grid.columns[place]))
-    missing = MISSING - {"none"}  # which is a level in a column of coatings
+    missing = MISSING - {"none"}  # "none" can be a real level, as in a column of coatings
     is_known = np.array([name.casefold() not in missing and not ERROR_CELL.fullmatch(name) for name in names])
     return np.array(names)[codes], is_known[codes]
 

@@ -1,15 +1,14 @@
-"""Lives under different conditions, as one distribution that each factor stretches."""
+"""Lives under different conditions: one distribution, whose scale is multiplied by the effect of each factor."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
 
-from wearbook._evidence.common.statistics import central_interval
+from wearbook._evidence.common.statistics import central_interval, likelihood_ratio_test
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.accelerated import Accelerated
 from wearbook._evidence.lives.choice import displaces
@@ -30,7 +29,7 @@ _MOST_LEVELS, _FEW_VALUES, _FEWEST_IN_GROUP = 30, 5, 5
 class Factor(NamedTuple):
     name: str
     values: Array  # for each life
-    levels: list[str]  # in order, the first being the one that the others are compared with; none if it is numeric
+    levels: list[str]  # sorted, with the reference level first; empty for a numeric factor
 
     @property
     def keys(self) -> list[str]:
@@ -78,12 +77,11 @@ class FactorLivesFit(LivesFit):
     spread: Array
 
     def design(self, values: Mapping[str, Any]) -> Array:
-        """As the model has it. A factor that is not named is at the study's conditions."""
+        """The standardised design matrix. A factor that is not in `values` is at the study's conditions."""
         columns = [each.design(values.get(each.name, self.conditions[each.name])) for each in self.factors]
         rows = max(map(len, columns))
-        return (
-            np.hstack([np.broadcast_to(each, (rows, each.shape[1])) for each in columns]) - self.centre
-        ) / self.spread
+        design = np.hstack([np.broadcast_to(each, (rows, each.shape[1])) for each in columns])
+        return (design - self.centre) / self.spread
 
     def stretch(self, values: Mapping[str, Any]) -> Array:
         """How many times as long parts last at these values as at the study's conditions."""
@@ -112,7 +110,7 @@ class FactorLivesFit(LivesFit):
 
     @np.errstate(all="ignore")
     def resample(self, rng: np.random.Generator, count: int, is_central: bool = False) -> list[Law]:
-        """With `is_central`, only the level varies, as it does at the average conditions of the failures."""
+        """With `is_central`, only the scale varies, by its uncertainty at the mean conditions of the failures."""
         points = self.model.draws(rng, count)
         if is_central:  # another shape would also need other effects, and so other stretches
             points = np.where(np.arange(points.shape[1]) == 1, points, self.model.peak[0])
@@ -121,53 +119,45 @@ class FactorLivesFit(LivesFit):
 
     def grouped(self, factor: Factor) -> dict[Any, Lives]:
         """The lives at each of the factor's `shown` values."""
-        groups, columns = factor.groups, (self.lives.lower, self.lives.upper, self.lives.entry, self.lives.count)
-        return {value: Lives(*(each[groups == at] for each in columns)) for at, value in enumerate(factor.shown)}
+        groups = factor.groups
+        return {value: self.lives.only(groups == at) for at, value in enumerate(factor.shown)}
 
     def departures(self, factor: Factor) -> tuple[float, float, dict[Any, float]]:
-        """For this factor's groups: the p-values of a straight effect and of a common shape, and each one's shape."""
+        """Test this factor's groups. Returns the p-values of a linear effect and of one shape, and each shape."""
         groups = {value: lives for value, lives in self.grouped(factor).items() if lives.failures >= _FEWEST_IN_GROUP}
         with suppress(InputError):
             if len(groups) > 1:
-                whole = Lives(
-                    *(
-                        np.concatenate([getattr(each, key) for each in groups.values()])
-                        for key in ("lower", "upper", "entry", "count")
-                    )
-                )
+                name, whole = self.law.name, Lives(*np.hstack([astuple(each) for each in groups.values()]))
                 dummies = np.eye(len(groups))[:, 1:].repeat([each.count.size for each in groups.values()], axis=0)
-                straight, common = (
-                    Accelerated(self.law.name, whole, each).peak[1] for each in (dummies[:, :0], dummies)
-                )
-                alone = [Accelerated(self.law.name, each, np.zeros((each.count.size, 0))) for each in groups.values()]
-                gains = np.maximum([common - straight, sum(each.peak[1] for each in alone) - common], 0)
+                straight, common = (Accelerated(name, whole, each).peak[1] for each in (dummies[:, :0], dummies))
+                alone = [Accelerated(name, each, np.zeros((each.count.size, 0))) for each in groups.values()]
+                bent = likelihood_ratio_test(common - straight, len(groups) - 1)
+                unequal = likelihood_ratio_test(sum(each.peak[1] for each in alone) - common, len(groups) - 1)
                 shapes = (each.law(each.peak[0], np.zeros(0)).shape for each in alone)
-                bent, unequal = chdtrc(len(groups) - 1, 2 * gains)
                 return bent, unequal, dict(zip(groups, shapes, strict=True))
         return 1.0, 1.0, {}
 
 
 @np.errstate(all="ignore")
 def fit_factors(table: Table, asked: str, conditions: Mapping[str, str]) -> FactorLivesFit:
-    columns = table.columns
-    used = (columns["lower"] > 0) | (columns["upper"] < np.inf)
-    lives = Lives(*(columns[key][used].astype(float) for key in ("lower", "upper", "entry", "count"))).unrounded()
+    lives = Lives.of(table.columns)
+    lives = lives.only(used := lives.informative).unrounded()
+    columns = {key.removeprefix(PREFIX): values for key, values in table.columns.items() if key.startswith(PREFIX)}
     try:
         check_informative(lives)
-        factors = [
-            _factor(key.removeprefix(PREFIX), columns[key], used, lives) for key in columns if key.startswith(PREFIX)
-        ]
+        factors = [_factor(name, values, used, lives) for name, values in columns.items()]
         design = np.hstack([each.design(each.values) for each in factors]).astype(float)
         centre, spread = design[lives.failed].mean(axis=0), design.std(axis=0)
         _check_independent(design := (design - centre) / spread, factors, lives)
         names = ("weibull", "lognormal") if asked in ("auto", "best") else (asked,)
-        first, *others = (Accelerated(name, lives, design) for name in names)
-        is_better = others and (
-            others[0].peak[1] > first.peak[1] if asked == "best" else displaces(others[0].peak[1], 2, first.peak[1], 2)
-        )
-        point, height, _ = (model := others[0] if is_better else first).peak
+        model, *others = (Accelerated(name, lives, design) for name in names)
+        for other in others:
+            rival, usual = other.peak[1], model.peak[1]
+            if rival > usual if asked == "best" else displaces(rival, 2, usual, 2):
+                model = other
+        point, height, _ = model.peak
     except InputError as error:
-        raise InputError(f"{table.file}: {error}") from None
+        raise table.error(str(error)) from None
     chosen = {each.name: each.condition(conditions.get(each.name), lives.count) for each in factors}
     at = (np.hstack([each.design(chosen[each.name]) for each in factors])[0] - centre) / spread
     if not 1e-100 < (law := model.law(point, at)).scale < 1e100:
@@ -181,28 +171,20 @@ def fit_factors(table: Table, asked: str, conditions: Mapping[str, str]) -> Fact
 
 
 def _factor(name: str, values: Array, used: Array, lives: Lives) -> Factor:
-    distinct = np.unique(values).tolist()
-    factor, remedy = Factor(name, values[used], distinct * (values.dtype.kind == "U")), "take it out of `factors`"
+    distinct, subject, remedy = np.unique(values).tolist(), f"the factor {quoted(name)}", "remove it from `factors`"
+    factor = Factor(name, values[used], distinct * (values.dtype.kind == "U"))
     if np.unique(factor.values).size < 2:
-        raise InputError(
-            f"the factor {quoted(name)} is {quoted(distinct[0])} for every life, so its effect is unknown: {remedy}"
-        )
+        raise InputError(f"{subject} is {quoted(distinct[0])} for every life, so its effect is unknown: {remedy}")
     if len(factor.levels) > _MOST_LEVELS:
-        raise InputError(
-            f"the factor {quoted(name)} has {len(distinct):,} levels: join them into {_MOST_LEVELS} or fewer"
-        )
+        raise InputError(f"{subject} has {len(distinct):,} levels: merge them into {_MOST_LEVELS} or fewer")
     failed, survived = set(factor.values[lives.failed].tolist()), set(factor.values[~lives.failed].tolist())
-    if (
-        len(survived) == 1 < len(failed)
-        and survived.isdisjoint(failed)
-        and np.sum(~lives.failed) > 2
-        and (factor.levels or not any(survived))
-    ):
-        raise InputError(f"{quoted(name)} only tells failures from survivors, so it records the outcome: {remedy}")
+    marks_survivors = len(survived) == 1 < len(failed) and survived.isdisjoint(failed) and np.sum(~lives.failed) > 2
+    if marks_survivors and (factor.levels or not any(survived)):
+        raise InputError(f"{subject} only separates failures from survivors, so it records the outcome: {remedy}")
     if empty := [each for each in distinct if each not in failed] * (bool(factor.levels) or len(failed) == 1):
         raise InputError(
-            f"the factor {quoted(name)} has no failure at {listed(map(quoted, empty))}, so the life there has no "
-            f"finite estimate: join that level with another, leave its rows out with `where`, or {remedy}"
+            f"{subject} has no failure at {listed(map(quoted, empty))}, so the life there has no "
+            f"finite estimate: merge that level with another, leave its rows out with `where`, or {remedy}"
         )
     return factor
 
@@ -214,6 +196,6 @@ def _check_independent(design: Array, factors: Sequence[Factor], lives: Lives) -
     if sizes[0] < 1e-4:
         names = np.array([each.name for each in factors for _ in each.keys])[np.abs(axes[:, 0]) > 0.05]
         raise InputError(
-            f"the factors {listed(map(quoted, dict.fromkeys(names)))} are collinear: one follows from the others, so "
-            "their effects cannot be told apart. Take one out of `factors`"
+            f"the factors {listed(map(quoted, dict.fromkeys(names)))} are collinear: one can be calculated from the "
+            "others, so their effects cannot be separated. Remove one from `factors`"
         )

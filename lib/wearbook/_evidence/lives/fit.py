@@ -1,4 +1,4 @@
-"""A table of lives -> a law of life, and tests of it."""
+"""Fit a lifetime distribution to a table of lives, and test the fit."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,15 +7,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from scipy.special import chdtrc
 
-from wearbook._evidence.common.statistics import SIGNIFICANT, central_interval
+from wearbook._evidence.common.statistics import SIGNIFICANT, central_interval, likelihood_ratio_test
 from wearbook._evidence.common.table import Table
-from wearbook._evidence.lives.choice import Ranking, ranked_laws
+from wearbook._evidence.lives.choice import Ranking, ranked_laws, resampled_laws
 from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
 from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate
 from wearbook._evidence.lives.misfit import Misfit, misfit
-from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.lives.survival import Steps, survival_steps
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw
@@ -25,7 +23,7 @@ TENTH = -math.log(0.9)  # the cumulative hazard at which a tenth have failed
 
 
 class Ageing(NamedTuple):
-    """The Weibull shape, and the likelihood-ratio test of its being 1."""
+    """The Weibull shape, and the likelihood-ratio test that it is 1."""
 
     shape: float
     p_value: float
@@ -47,9 +45,9 @@ class LivesFit:
     asked: str  # the study's distribution; or auto; or "constant", for a constant rate unless the lives reject it
     known_shape: float | None
     ranked: Sequence[Estimate]  # the best first
-    not_fitted: Mapping[str, str]  # a law -> why not
-    rejected: Estimate | None  # the law that would have been taken, if the lives had allowed it
-    others: Sequence[Estimate]  # that were tried too
+    not_fitted: Mapping[str, str]  # this and the next two are as in `Ranking`
+    rejected: Estimate | None
+    others: Sequence[Estimate]
     ageing: Ageing | None  # None if there is no Weibull fit
     misfit: Misfit | None
 
@@ -59,7 +57,7 @@ class LivesFit:
 
     @cached_property
     def steps(self) -> Steps:
-        """Only figures need them."""
+        """Computed on demand, because only figures need them."""
         return survival_steps(self.lives, self.law)
 
     @property
@@ -92,7 +90,7 @@ class LivesFit:
     def bounds(self, ages: Array, level: float, count: int, seed: int) -> list[list[float]] | None:
         """Intervals for B10, and then for the reliability at each age. None without draws."""
         if not self.lives.failures:
-            # The fit expects one failure by now. Seeing none rules out only far higher hazards.
+            # The fit expects one failure so far. The zero-failure bound allows up to `most` expected failures.
             most = -math.log((1 - level) / 2)
             lows = np.exp(-most * self.law.cumulative_hazard(np.asarray(ages, float)))
             bounds = [[float(self.law.age_at(TENTH / most)), math.inf], *([low, 1.0] for low in lows)]
@@ -104,7 +102,7 @@ class LivesFit:
         return [central_interval(each[~np.isnan(each)].tolist(), level) for each in columns] or None
 
     def quoted(self, ages: Sequence[float], level: float, count: int, seed: int) -> dict[str, object]:
-        """The figures that engineers quote, with their intervals."""
+        """The interval for B10, and the reliability at each age with its interval."""
         b10, *bounds = self.bounds(ages, level, count, seed) or cast(Any, [None] * (1 + len(ages)))
         values = zip(ages, 1 - self.law.cdf(np.array(ages, float)), bounds, strict=True)
         rows = [{"age": age, "value": value, "interval": interval} for age, value, interval in values]
@@ -113,19 +111,16 @@ class LivesFit:
 
 @np.errstate(all="ignore")
 def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -> LivesFit:
-    used = (table.columns["lower"] > 0) | (table.columns["upper"] < np.inf)  # a new part says nothing of life
-    lives = Lives(*(table.columns[key][used].astype(float) for key in ("lower", "upper", "entry", "count")))
-    lives = lives.merged().unrounded()
+    lives = Lives.of(table.columns)
+    lives = lives.only(lives.informative).merged().unrounded()
     try:
         if known_shape:
             ranking = Ranking([estimate_scale("weibull" if asked == "auto" else asked, known_shape, lives)], {})
         else:
             ranking = ranked_laws("exponential" if asked == "constant" else asked, lives)
     except InputError as error:
-        remedy = ", or give `shape` if like parts have shown it" * (
-            asked == "auto" and not known_shape and lives.failures < 2
-        )
-        raise InputError(f"{table.file}: {error}{remedy}") from None
+        needs_shape = asked == "auto" and not known_shape and lives.failures < 2
+        raise table.error(str(error) + ", or give `shape` if you know it from similar parts" * needs_shape) from None
     ageing = ageing_of(lives, [] if known_shape else ranking.fits) if lives.failures else None
     if asked == "constant" and ageing:
         other = ranked_laws("auto", lives)
@@ -141,8 +136,5 @@ def ageing_of(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:
         weibull, constant = (known.get(name) or estimate(name, lives) for name in ("weibull", "exponential"))
     except InputError:
         return None
-    return Ageing(
-        weibull.law.shape,
-        float(chdtrc(1, max(2 * (weibull.log_likelihood - constant.log_likelihood), 0))),
-        weibull.log_likelihood,
-    )
+    gain = weibull.log_likelihood - constant.log_likelihood
+    return Ageing(weibull.law.shape, likelihood_ratio_test(gain), weibull.log_likelihood)

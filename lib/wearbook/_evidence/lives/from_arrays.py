@@ -1,14 +1,15 @@
-"""`fit_lives`: a law of life from arrays."""
+"""`fit_lives`: fit a lifetime distribution to arrays."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from wearbook._evidence.lives.choice import ranked_laws
 from wearbook._evidence.lives.likelihood import Lives
+from wearbook._tables.cells import Array
 from wearbook._text import markdown
 from wearbook._text.records import Record
 from wearbook._text.words import counted, number
@@ -19,7 +20,7 @@ from wearbook.models._laws import LAWS, named_law, numbers, title
 
 @dataclass(frozen=True, repr=False)
 class LifeFit:
-    """What `fit_lives` returns. `shape` and `scale` are those of scipy.stats; the exponential's shape is 1."""
+    """The result of `fit_lives`. `shape` and `scale` are as in `scipy.stats`. An exponential has a shape of 1."""
 
     law: str
     shape: float
@@ -28,20 +29,20 @@ class LifeFit:
     aic: float
     units: int
     failures: int
-    ranking: Mapping[str, float]  # each law fitted -> its AIC, the best first
-    not_fitted: Mapping[str, str]  # each law that has no best fit -> why
+    ranking: Mapping[str, float]  # the AIC of each fitted distribution, best first
+    not_fitted: Mapping[str, str]  # the reason for each distribution that could not be fitted
     others: Mapping[str, float]  # the further parameters of weibull3, mixture and competing, under their study keys
 
     @property
     def distribution(self) -> Any:
-        """The fitted law as a frozen `scipy.stats` distribution, for `optimal_age` and `renewal_function`."""
+        """The fit as a frozen `scipy.stats` distribution, for `optimal_age` and `renewal_function`."""
         return named_law(self.law, self.shape, self.scale, self.others).frozen()
 
     def _sentence(self) -> str:
         others = "".join(f", {key.replace('_', ' ')} {number(value, 5)}" for key, value in self.others.items())
         shape = "" if self.law == "exponential" else f"shape {number(self.shape, 5)} and "
         return (
-            f"{self.law.capitalize()} law with {shape}scale {number(self.scale, 5)}{others}, "
+            f"{self.law.capitalize()} distribution with {shape}scale {number(self.scale, 5)}{others}, "
             f"from {counted(self.failures, 'failure')} among {counted(self.units, 'unit')}"
         )
 
@@ -51,10 +52,8 @@ class LifeFit:
     def _repr_markdown_(self) -> str:
         blocks = [f"**{self._sentence()}.** Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}."]
         if len(self.ranking) > 1:
-            rows = [
-                {"Law": title(law), "AIC above the best": round(aic - self.aic, 2)} for law, aic in self.ranking.items()
-            ]
-            blocks.append(markdown.table(rows))
+            gaps = {title(law): round(aic - self.aic, 2) for law, aic in self.ranking.items()}
+            blocks.append(markdown.table([{"Distribution": law, "AIC above the best": gaps[law]} for law in gaps]))
         blocks += [markdown.sentence(f"No {title(law)} fit: {why}.") for law, why in self.not_fitted.items()]
         return "\n\n".join(blocks)
 
@@ -68,19 +67,34 @@ def fit_lives(
     upper: ArrayLike | None = None,
     distribution: str = "weibull",
 ) -> LifeFit:
-    """Fit a law of life by maximum likelihood.
+    """Fit a lifetime distribution by maximum likelihood.
 
-    time          each unit's age when it failed, or when it was last seen working
-    event         1 if it failed, 0 if it still runs; all failed if this is left out
-    entry         the age at which it came under observation (left truncation)
-    count         how many units the row stands for
-    upper         in place of `event`: it failed after `time` and by `upper`. A `time` of 0 is left censoring, an
-                  `upper` of inf a unit still running, and an `upper` equal to `time` a failure at that age
-    distribution  weibull, exponential, lognormal, gamma, gompertz, weibull3, mixture, competing; or best, for the
-                  one with the lowest AIC, in which the last three take part only if they are clearly better
+    Parameters
+    ----------
+    time : array_like
+        Each unit's age when it failed, or when it was last seen working.
+    event : array_like, optional
+        1 if the unit failed, 0 if it is still running (censored). By default, all units failed.
+    entry : array_like, optional
+        The age at which observation of the unit began (left truncation). By default 0.
+    count : array_like, optional
+        The number of identical units in each row. By default 1.
+    upper : array_like, optional
+        For interval censoring, in place of `event`: the unit failed after `time` and no later than `upper`. Use
+        inf for a running unit, the value of `time` for an exact failure, and a `time` of 0 for left censoring.
+    distribution : str
+        weibull, exponential, lognormal, gamma, gompertz, weibull3, mixture or competing. Or best, which takes the
+        lowest AIC; the last three then take part only if they fit significantly better.
 
-    The result has `.shape`, `.scale`, the name `.law`, and `.distribution`: the frozen `scipy.stats` distribution.
-    Raises `InputError` for a bad row, and where no finite estimate exists.
+    Returns
+    -------
+    LifeFit
+        It has `.shape`, `.scale`, the name `.law`, and the frozen `scipy.stats` object `.distribution`.
+
+    Raises
+    ------
+    InputError
+        If a row is invalid, or no finite estimate exists.
     """
     name = str(distribution).strip().lower()
     if name not in (*LAWS, *COMPOUNDS, "best"):
@@ -107,15 +121,15 @@ def _lives(time: Any, event: Any, entry: Any, count: Any, upper: Any) -> Lives:
     if lower.ndim != 1 or not lower.size:
         raise InputError("`time` must be a list of ages, with one for each unit")
     if event is not None and upper is not None:
-        raise InputError("`event` and `upper` say the same thing in two ways: keep one, with inf for a running unit")
+        raise InputError("`event` and `upper` cannot both be given: keep one. In `upper`, inf marks a running unit")
 
-    def column(value: Any, key: str, default: float) -> NDArray[Any]:
+    def column(value: Any, key: str, default: float) -> Array:
         array = numbers(default if value is None else value, key)
         if array.ndim and array.shape != lower.shape:
             raise InputError(f"`{key}` has shape {array.shape}, but `time` has {lower.size} rows: give one for each")
         return array if array.ndim else np.full(lower.size, array)
 
-    def require(good: NDArray[Any], key: str, values: NDArray[Any], remedy: str) -> None:
+    def require(good: Array, key: str, values: Array, remedy: str) -> None:
         if not good.all():
             at = int(np.argmin(good))
             raise InputError(f"`{key}` is {values[at]:g} in row {at + 1} (index {at}): {remedy}")
@@ -130,10 +144,9 @@ def _lives(time: Any, event: Any, entry: Any, count: Any, upper: Any) -> Lives:
         require(upper >= lower, "upper", upper, "give an age no less than `time`, or inf for a unit still running")
     entry, count = column(entry, "entry", 0), column(count, "count", 1)
     require((count >= 0) & (count <= 1e15) & (count == np.floor(count)), "count", count, "give a whole number of units")
-    dead_on_arrival = "a failure at age 0 fits no law of life; give its true age, or remove the row"
+    dead_on_arrival = "a failure at age 0 cannot be fitted; give its true age, or remove the row"
     require((upper > 0) | (count == 0), "time", lower, dead_on_arrival)
-    require(entry >= 0, "entry", entry, "give the age at which observation began, or 0 for a unit watched from new")
+    require(entry >= 0, "entry", entry, "give the age at which observation began, or 0 for a unit observed from new")
     require(entry <= lower, "entry", entry, "that is later than `time`; both are ages, and observation begins at entry")
-    # These rows add nothing to any likelihood.
-    keep = (count > 0) & ((lower > 0) | (upper < np.inf))
-    return Lives(lower, upper, entry, count) if keep.all() else Lives(*(c[keep] for c in (lower, upper, entry, count)))
+    lives = Lives(lower, upper, entry, count)
+    return lives if lives.informative.all() else lives.only(lives.informative)

@@ -1,10 +1,10 @@
-"""Fit only the scale, where the shape is known from like parts. That takes few failures, or none."""
+"""Fit only the scale, if the shape is known from similar parts (Weibayes). This works with few failures, or none."""
 
 import numpy as np
 import scipy
 from scipy.special import softmax
 
-from wearbook._evidence.lives.likelihood import Estimate, Lives, log_likelihood
+from wearbook._evidence.lives.likelihood import Estimate, Lives, check_informative, log_likelihood
 from wearbook.errors import InputError
 from wearbook.models._laws import Law, title
 from wearbook.models._numerics import Array, root
@@ -16,16 +16,15 @@ def _heights(name: str, shape: float, lives: Lives, log_scales: Array) -> Array:
 
 
 def _log_scales(name: str, shape: float, lives: Lives, centre: float, reach: float) -> Array:
-    """Scales about the centre, in steps that each change the hazard by about as much."""
+    """A grid of log scales around the centre. Its width adapts to the shape, so that it spans similar hazards."""
     early, late = Law(name, shape, 1.0).age_at(np.array([0.1, 1]))
     return centre + np.log(late / early) * reach * np.sinh(np.linspace(-4, 4, 801)) / np.sinh(4)
 
 
 @np.errstate(all="ignore")
 def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
-    """With no failure, the scale at which one was to be expected by now: a lower bound, with 63% confidence."""
-    if not (lives.lower > lives.entry).any():
-        raise InputError("no unit is known to have run for any time while watched: add the units that did not fail")
+    """With no failures, use the scale at which one failure is expected so far: a 63% lower confidence bound."""
+    check_informative(lives, needs_failure=False)
     grid = _log_scales(name, shape, lives, -float(np.log(Law(name, shape, 1.0).age_at(1.0))), 20)
 
     def height(log_scale: float) -> float:
@@ -34,9 +33,7 @@ def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
     heights = _heights(name, shape, lives.thinned, grid)
     best = int(np.argmax(heights if lives.failures else heights > -1))
     if not 20 <= best < grid.size - 20:
-        raise InputError(
-            f"no {title(name)} law with a `shape` of {shape:g} fits these lives: correct it, or leave it out"
-        )
+        raise InputError(f"no {title(name)} fit with a `shape` of {shape:g} suits these lives: correct or remove it")
     ends = grid[best - 20], grid[best + 20]
     if lives.failures:
         point = scipy.optimize.minimize_scalar(lambda x: -height(x), bounds=ends, options={"xatol": 1e-10}).x
@@ -47,13 +44,12 @@ def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
 
 @np.errstate(all="ignore")
 def scale_draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> list[Law]:
-    """Draws by the likelihood, under Jeffreys's prior: the root of the failures to be expected, for each ln scale."""
+    """Sample the posterior. Jeffreys's prior on the log scale is the square root of the expected failures."""
     name, shape, few = fit.law.name, fit.law.shape, lives.thinned
     grid = _log_scales(name, shape, lives, fit.point[0], 8 / np.sqrt(max(lives.failures, 1)))
     law = Law(name, shape, lives.oldest * np.exp(grid)[:, None])
     expected = (law.cumulative_hazard(few.age) - law.cumulative_hazard(few.entry)) @ few.count
     weights = _heights(name, shape, few, grid) + np.log(np.sqrt(np.clip(expected, 1e-300, 1e300)) * np.gradient(grid))
-    logs = np.interp(
-        (rng.permutation(count) + 0.5) / count, np.cumsum(softmax(np.nan_to_num(weights, nan=-np.inf))), grid
-    )
+    posterior = softmax(np.nan_to_num(weights, nan=-np.inf))
+    logs = np.interp((rng.permutation(count) + 0.5) / count, np.cumsum(posterior), grid)
     return [Law(name, shape, float(scale)) for scale in lives.oldest * np.exp(logs)]

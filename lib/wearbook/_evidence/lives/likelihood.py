@@ -1,16 +1,15 @@
-"""Maximum likelihood for lives that may be censored on either side, truncated on the left, and counted."""
+"""Maximum likelihood for lives with right, left or interval censoring, left truncation, and counts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from wearbook._tables.cells import Array
 from wearbook.errors import InputError
 from wearbook.models._laws import Law, NamedLaw, title
-from wearbook.models._numerics import Array
 
 _MOST_THINNED_ROWS = 400  # of failures, and again of survivors
 _MOST_STRAYS, _STRAY_AGE = 10, 1.25
@@ -20,23 +19,35 @@ _PROBES = _DELTA * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]
 
 @dataclass(frozen=True)
 class Lives:
-    """Each row is `count` units, watched from age `entry`, that fail in (lower, upper], or at it if they are equal."""
+    """Each row is `count` units, observed from age `entry`. They fail in (lower, upper], or at lower = upper."""
 
-    lower: NDArray[Any]
-    upper: NDArray[Any]  # inf for units still running
-    entry: NDArray[Any]
-    count: NDArray[Any]
+    lower: Array
+    upper: Array  # inf for units still running
+    entry: Array
+    count: Array
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Array]) -> "Lives":
+        return cls(*(columns[key].astype(float) for key in ("lower", "upper", "entry", "count")))
+
+    def only(self, rows: Array) -> "Lives":
+        return Lives(self.lower[rows], self.upper[rows], self.entry[rows], self.count[rows])
+
+    @property
+    def informative(self) -> Array:
+        """The rows that add to the likelihood. A unit that is still running at age 0 does not."""
+        return (self.count > 0) & ((self.lower > 0) | self.failed)
 
     @cached_property
-    def failed(self) -> NDArray[Any]:
+    def failed(self) -> Array:
         return self.upper < np.inf
 
     @cached_property
-    def exact(self) -> NDArray[Any]:
+    def exact(self) -> Array:
         return self.lower == self.upper
 
     @cached_property
-    def bracketed(self) -> NDArray[Any]:
+    def bracketed(self) -> Array:
         return self.failed & ~self.exact
 
     @cached_property
@@ -44,7 +55,7 @@ class Lives:
         return float(self.count @ self.failed)
 
     @cached_property
-    def age(self) -> NDArray[Any]:
+    def age(self) -> Array:
         """One age for each row: the middle of its interval, if it has one."""
         return np.where(self.failed, (self.lower + self.upper) / 2, self.lower)
 
@@ -58,17 +69,16 @@ class Lives:
         return float(np.exp(self.count[self.failed] @ np.log(self.age[self.failed]) / self.failures))
 
     def merged(self) -> "Lives":
-        """Equal rows as one, in order of age, so that nothing depends on how a table was laid out."""
+        """Merge equal rows and sort by age, so that results do not depend on the layout of the table."""
         order = np.lexsort((self.entry, self.upper, self.lower))
         rows = np.array([self.lower, self.upper, self.entry])[:, order]
         starts = np.flatnonzero(np.append(True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)))
-        lower, upper, entry = rows[:, starts]
-        return Lives(lower, upper, entry, np.add.reduceat(self.count[order], starts))
+        return replace(self.only(order[starts]), count=np.add.reduceat(self.count[order], starts))
 
     def unrounded(self) -> "Lives":
-        """Ages in whole steps, with many failures at the first: each failed during the step that its age ends.
+        """If ages are whole steps and many failures are at the first step, treat the ages as rounded up.
 
-        Taken as exact, such ages would show a time without failures, and then a peak.
+        Read as exact, such ages would suggest a failure-free period followed by a peak.
         """
         ages = self.upper[self.failed]
         if self.bracketed.any() or not ages.size:
@@ -82,20 +92,20 @@ class Lives:
 
     @property
     def with_strays_censored(self) -> "Lives":
-        """If a few units are far older than the rest, the same lives with the watch ended where only those few remain.
+        """If a few lives are much longer than the rest, censor all lives at the age that only those few exceed.
 
-        A mistyped name or an unrecorded job makes such a life.
+        A mistyped name or an unrecorded job creates such a life.
         """
         order, few = np.argsort(-self.lower), min(_MOST_STRAYS, self.count.sum() // 10)
         end = self.lower[order[np.argmax(np.cumsum(self.count[order]) > few)]]
         if not 0 < _STRAY_AGE * end < self.lower.max():
             return self
-        kept, upper = self.entry < end, np.where(self.lower > end, np.inf, self.upper)
-        return Lives(np.minimum(self.lower, end)[kept], upper[kept], self.entry[kept], self.count[kept])
+        upper = np.where(self.lower > end, np.inf, self.upper)
+        return replace(self, lower=np.minimum(self.lower, end), upper=upper).only(self.entry < end)
 
     @cached_property
     def thinned(self) -> "Lives":
-        """A few hundred rows with as many units and failures: each run of neighbours becomes its middle unit."""
+        """A few hundred rows with the same totals. Each run of similar lives is replaced by its median life."""
         if max(self.failed.sum(), (~self.failed).sum()) <= _MOST_THINNED_ROWS:
             return self
         kept, counts = [], []
@@ -107,14 +117,13 @@ class Lives:
             so_far = np.append(0, np.cumsum(self.count[rows]))
             kept.append(rows[np.searchsorted(so_far, (so_far[cuts[:-1]] + so_far[cuts[1:]]) / 2) - 1])
             counts.append(np.diff(so_far[cuts]))
-        rows = np.concatenate(kept)
-        return Lives(self.lower[rows], self.upper[rows], self.entry[rows], np.concatenate(counts))
+        return replace(self.only(np.concatenate(kept)), count=np.concatenate(counts))
 
 
 class Estimate(NamedTuple):
     law: NamedLaw
     log_likelihood: float
-    point: NDArray[Any]  # the law in the terms of its search, such as those of `law_at`
+    point: Array  # the parameters as the optimiser sees them; see `law_at` and `compound_at`
     parameters: int  # how many were fitted
     frame: Lives  # the lives to whose typical age the point refers
     held: int = 0  # how many entries at the start of the point were not fitted
@@ -125,7 +134,7 @@ class Estimate(NamedTuple):
 
 
 def law_at(name: str, lives: Lives, level: Array, steepness: Array) -> Law:
-    """A law from two numbers that have no unit and no bounds, and that hardly depend on each other in a fit.
+    """A distribution from two parameters that are unitless, unbounded, and nearly uncorrelated in a fit.
 
     `level` rises with the chance of failing by the typical age, and `steepness` with the ageing.
     """
@@ -145,12 +154,12 @@ def law_at(name: str, lives: Lives, level: Array, steepness: Array) -> Law:
 
 
 def log_likelihood(law: NamedLaw, lives: Lives) -> Array:
-    """For columns of parameters, it gives as many values."""
+    """If the parameters of `law` are column vectors, the result has one value for each row of them."""
 
-    def total(rows: NDArray[Any], terms: Callable[[NDArray[Any]], Array]) -> Array:
+    def total(rows: Array, terms: Callable[[Array], Array]) -> Any:
         return terms(rows) @ lives.count[rows] if rows.any() else 0
 
-    def within(rows: NDArray[Any]) -> Array:
+    def within(rows: Array) -> Array:
         before = law.cumulative_hazard(lives.lower[rows])
         return np.log(-np.expm1(before - law.cumulative_hazard(lives.upper[rows]))) - before
 
@@ -162,20 +171,20 @@ def log_likelihood(law: NamedLaw, lives: Lives) -> Array:
     )
 
 
-def check_informative(lives: Lives) -> None:
-    if not lives.failures:
+def check_informative(lives: Lives, needs_failure: bool = True) -> None:
+    if needs_failure and not lives.failures:
         raise InputError("no unit has failed, and a fit needs at least one failure: add one, or check the events")
     if not (lives.lower > lives.entry).any():
-        raise InputError("no unit is known to have run for any time while watched: add the units that did not fail")
+        raise InputError("no unit is known to have run while under observation: add the units that did not fail")
 
 
 @np.errstate(all="ignore")
 def estimate(name: str, lives: Lives) -> Estimate:
-    """Raises InputError, with the reason, if this law has no best fit."""
+    """Raises InputError, with the reason, if the likelihood of this distribution has no maximum."""
     if name != "exponential" and lives.lower.max() <= lives.upper.min():
-        cause = "the only failure is the longest time" if lives.failures == 1 else "all failures may be at one age"
+        tied = "all failures may be at one age that no unit outlived"
         raise InputError(
-            f"{cause}{'' if lives.failures == 1 else ' that no unit outlived'}, so no finite estimate of the "
+            f"{'the only failure is the longest time' if lives.failures == 1 else tied}, so no finite estimate of the "
             f"{title(name)} shape exists: add more lives, or use `distribution: exponential`"
         )
     if name in ("weibull", "exponential") and not lives.bracketed.any():
@@ -184,21 +193,19 @@ def estimate(name: str, lives: Lives) -> Estimate:
         point, height = _search(name, lives)
     law = law_at(name, lives, *point)
     if name == "gompertz" and point[1] < 1e-6:
-        raise InputError(
-            "the failure rate does not rise with age, as a Gompertz law's must: use another `distribution`"
-        )
+        raise InputError("the failure rate does not rise with age, as a Gompertz needs: use another `distribution`")
     least_shape = 0.005 if name in ("weibull", "gamma") else 1e-290  # truncated lives can level off towards shape 0
     if not (np.isfinite(height) and least_shape < law.shape < 1e12 and 1e-200 < law.scale / lives.typical < 1e200):
         raise InputError(
-            f"no finite estimate exists, because the {title(name)} likelihood has no peak for these lives: "
+            f"no finite estimate exists, because the {title(name)} likelihood has no maximum for these lives: "
             "add more lives, or use another `distribution`"
         )
     law = Law(name, float(law.shape), float(law.scale))
     return Estimate(law, float(height), point, 1 if name == "exponential" else 2, lives)
 
 
-def _profile(lives: Lives, free_shape: bool) -> tuple[NDArray[Any], float]:
-    """The Weibull's scale follows from its shape k, and what is left of the likelihood is concave in k."""
+def _profile(lives: Lives, free_shape: bool) -> tuple[Array, float]:
+    """Fit a Weibull by its profile likelihood, which is concave in the shape k. The scale follows from k."""
     late = lives.entry > 0
     x = np.log(np.concatenate([lives.lower, lives.entry[late]]) / lives.oldest)
     weights = np.concatenate([lives.count, -lives.count[late]])
@@ -224,8 +231,8 @@ def _profile(lives: Lives, free_shape: bool) -> tuple[NDArray[Any], float]:
     return np.array([level, np.log(shape)]), lives.failures * (level + np.log(shape / lives.typical) - 1)
 
 
-def _search(name: str, lives: Lives) -> tuple[NDArray[Any], float]:
-    """Climb from the best point of a coarse grid. A long table is thinned until the peak is near."""
+def _search(name: str, lives: Lives) -> tuple[Array, float]:
+    """Maximise from the best point of a coarse grid. For a long table, the first pass uses the thinned lives."""
     few = lives.thinned
     steepness = [0.0] if name == "exponential" else np.arange(-2.5, 8)
     grid = np.stack(np.meshgrid([-14, -10, -7, -5, -3, -2, -1, 0, 1, 3], steepness), axis=-1).reshape(-1, 2)
@@ -235,10 +242,10 @@ def _search(name: str, lives: Lives) -> tuple[NDArray[Any], float]:
     return (point, height) if few is lives else _climb(name, lives, lives, point if np.isfinite(height) else start)
 
 
-def _climb(name: str, frame: Lives, lives: Lives, point: NDArray[Any]) -> tuple[NDArray[Any], float]:
-    """Newton's method. Gives a point in `frame`, and its height: NaN for no peak."""
+def _climb(name: str, frame: Lives, lives: Lives, point: Array) -> tuple[Array, float]:
+    """Newton's method. Returns a point in `frame`, and its log-likelihood, which is NaN if there is no maximum."""
 
-    def height(point: NDArray[Any]) -> float:
+    def height(point: Array) -> float:
         return float(log_likelihood(law_at(name, frame, *point), lives))
 
     here, probes = height(point), _PROBES[:2] if name == "exponential" else _PROBES
@@ -248,7 +255,7 @@ def _climb(name: str, frame: Lives, lives: Lives, point: NDArray[Any]) -> tuple[
         size = np.abs(step).max()
         for shortening in max(size, 1) * 3.0 ** np.arange(26):
             there = height(ahead := point + step / shortening)
-            # Within rounding of the top, a step that is right may still seem to lead down.
+            # Near the maximum, rounding error can make a correct step seem to lower the likelihood.
             if concave and (size < 1e-6 or (size < 1e-3 and 0 <= here - there < 1000 * rounding)):
                 return ahead, there
             if there >= here:
@@ -259,8 +266,8 @@ def _climb(name: str, frame: Lives, lives: Lives, point: NDArray[Any]) -> tuple[
     return point, np.nan
 
 
-def _newton_step(rises: NDArray[Any], rounding: float) -> tuple[NDArray[Any], bool]:
-    """From the rise in height at each of _PROBES: a step uphill, and whether the surface curves down both ways."""
+def _newton_step(rises: Array, rounding: float) -> tuple[Array, bool]:
+    """An uphill step, and whether the log-likelihood is concave here, from its change at each of _PROBES."""
     level, *others = -(rises[0::2] + rises[1::2])
     matrix = [[level]]
     if others:

@@ -1,12 +1,12 @@
-"""Does the law fit? Let its hazard be wrong by a free factor in each band of ages, and see how much that helps."""
+"""A goodness-of-fit test: multiply the hazard by a free factor in each age band, and see if the fit improves."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import chdtrc
 
+from wearbook._evidence.common.statistics import likelihood_ratio_test
 from wearbook._evidence.lives.likelihood import Lives
+from wearbook._tables.cells import Array
 from wearbook.models._laws import NamedLaw
 
 _FEWEST_BANDS, _MOST_BANDS, _FAILURES_IN_BAND = 3, 8, 4
@@ -16,11 +16,11 @@ class Misfit(NamedTuple):
     p_value: float
     start: float  # of the band that fits worst
     end: float
-    factor: float  # its failure rate over the law's
+    factor: float  # the observed failure rate in that band, divided by the fitted rate
 
     @property
     def matters(self) -> bool:
-        """Enough lives prove any law wrong, if only slightly."""
+        """A large table rejects any distribution, so the error must also be large enough to matter."""
         return self.p_value < 0.01 and not 0.85 < self.factor < 1.15
 
 
@@ -32,7 +32,7 @@ def misfit(law: NamedLaw, lives: Lives) -> Misfit | None:
         return None
     at_edges = law.cumulative_hazard(edges)
 
-    def shares(start: NDArray, end: NDArray) -> list[NDArray]:
+    def shares(start: Array, end: Array) -> list[Array]:
         low, high = law.cumulative_hazard(start), law.cumulative_hazard(end)
         return [np.clip(high, *at_edges[j : j + 2]) - np.clip(low, *at_edges[j : j + 2]) for j in range(bands)]
 
@@ -41,7 +41,7 @@ def misfit(law: NamedLaw, lives: Lives) -> Misfit | None:
     within = np.array(shares(lives.lower[lives.bracketed], lives.upper[lives.bracketed]))
     count = lives.count[lives.bracketed]
 
-    def log_likelihood(factors: NDArray) -> float:
+    def log_likelihood(factors: Array) -> float:
         exact = np.sum(seen * np.log(factors), where=seen > 0)
         return exact - survived @ factors + count @ np.log(-np.expm1(-factors @ within))
 
@@ -56,13 +56,13 @@ def misfit(law: NamedLaw, lives: Lives) -> Misfit | None:
     if not np.isfinite(height):
         return None
     worst = int(np.argmax(exposure * (np.sqrt(factors) - 1) ** 2))
-    # The law's level takes one degree of freedom and its shape only part of another, so this errs towards the law.
-    p_value = chdtrc(bands - 1, max(2 * (height - start), 0))
-    return Misfit(float(p_value), float(max(edges[worst], lives.entry.min())), float(edges[worst + 1]), factors[worst])
+    # The fitted scale uses one degree of freedom. The shape uses part of another; ignoring that favours the fit.
+    p_value = likelihood_ratio_test(height - start, bands - 1)
+    return Misfit(p_value, float(max(edges[worst], lives.entry.min())), float(edges[worst + 1]), factors[worst])
 
 
-def _edges(lives: Lives) -> NDArray:
-    """Bands with about equal numbers of failures. An edge lies between exact ages, so that rounded ones stay whole."""
+def _edges(lives: Lives) -> Array:
+    """Bands with about equal numbers of failures. Edges lie between exact ages, so ties stay in one band."""
     bands = int(min(lives.failures // _FAILURES_IN_BAND, _MOST_BANDS))
     ages, place = np.unique(lives.upper[lives.failed], return_inverse=True)
     so_far = np.cumsum(np.bincount(place, lives.count[lives.failed]))

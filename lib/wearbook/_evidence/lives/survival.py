@@ -1,11 +1,11 @@
-"""Survival read from the lives alone: Turnbull's estimate, which is Kaplan and Meier's when ages are exact."""
+"""Nonparametric survival: Turnbull's estimate, which equals Kaplan–Meier when the ages are exact."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearbook._evidence.lives.likelihood import Lives
+from wearbook._tables.cells import Array
 from wearbook.models._laws import NamedLaw
 
 _EXACT_START, _END, _OPEN_START = range(3)  # the order of bounds at one age
@@ -15,17 +15,15 @@ _MOST_ROUNDS, _MOST_WORK = 3000, 1e8
 class Steps(NamedTuple):
     """Survival falls from `before` to `after` somewhere from `start` to `end`."""
 
-    start: NDArray[Any]
-    end: NDArray[Any]
-    before: NDArray[Any]
-    after: NDArray[Any]
+    start: Array
+    end: Array
+    before: Array
+    after: Array
 
 
 @np.errstate(all="ignore")
 def survival_steps(lives: Lives, law: NamedLaw) -> Steps:
-    """Units that enter late tell nothing of the ages before. The law gives the survival up to the first entry, and up
-    to the next one whenever all the units being watched have failed.
-    """
+    """Where no unit is at risk, as before the first entry, the fitted distribution supplies the survival."""
     if not lives.failures:
         return Steps(*np.array([[lives.oldest], [lives.oldest], [1], [1]]))
     start, end, first, after_last, entered = _cells(lives)
@@ -42,10 +40,10 @@ def survival_steps(lives: Lives, law: NamedLaw) -> Steps:
     return Steps(start, end, before, before * (1 - hazard))
 
 
-def _cells(lives: Lives) -> tuple[NDArray[Any], ...]:
-    """The only spans that can hold failures are those from a lower bound to the next upper bound or entry.
+def _cells(lives: Lives) -> tuple[Array, ...]:
+    """Turnbull's intervals: failures can lie only between a lower bound and the next upper bound or entry.
 
-    Gives their ends; then, for each row, its first cell, the one after its last, and the first one that it is seen in.
+    Returns their starts and ends. Then, for each row: its first interval, the one after its last, and its entry's.
     """
     ages = np.concatenate([lives.lower, lives.upper, lives.entry])
     kinds = np.append(np.where(lives.exact, _EXACT_START, _OPEN_START), np.full(2 * lives.lower.size, _END))
@@ -57,12 +55,10 @@ def _cells(lives: Lives) -> tuple[NDArray[Any], ...]:
     return ages[order][np.roll(closes, -1)], ages[order][closes], *np.split(cells_so_far, 3)
 
 
-def _hazards(
-    lives: Lives, first: NDArray[Any], after_last: NDArray[Any], entered: NDArray[Any], cells: int
-) -> NDArray[Any]:
-    """EM: share each failure among its cells by the present estimate, then divide failures by units at risk."""
+def _hazards(lives: Lives, first: Array, after_last: Array, entered: Array, cells: int) -> Array:
+    """EM: share each failure among its cells by the current estimate, then divide failures by units at risk."""
 
-    def tally(places: NDArray[Any], weights: NDArray[Any]) -> NDArray[Any]:
+    def tally(places: Array, weights: Array) -> Array:
         return np.bincount(places, weights, cells + 1)[:cells]
 
     watched = np.cumsum(tally(entered, lives.count) - tally(first, lives.count * ~lives.failed))

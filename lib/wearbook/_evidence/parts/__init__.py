@@ -1,1 +1,1 @@
-"""A machine's table of parts, and the one log that holds the lives of them all."""
+"""A machine's table of parts, and the log that holds the lives of all those parts."""

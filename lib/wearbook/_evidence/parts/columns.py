@@ -16,7 +16,7 @@ _COSTS, _OPTIONAL = ("preventive_cost", "failure_cost"), ("shape", "scale", *FUR
 
 
 def part_key(name: str) -> str:
-    """Drive belt and drive-belt are one part."""
+    """'Drive belt' and 'drive-belt' are the same part."""
     return name_key(name.rstrip(".")).casefold()
 
 
@@ -36,14 +36,14 @@ def _read(cells: Cells) -> Contents:
         remedy = "above 0 and below 1" if most == 1 else "above 0, and of a usual size"
         cells.refuse((values < least) | (values >= most), f"the {role} cannot be used. Give a number {remedy}.")
         if role in _COSTS and MULTIPLIER.search(cells.unit(cells.place(role))) and not MULTIPLIER.search(currency):
-            raise cells.error(f"column {cells.title(role)} has a multiplier. Give whole amounts, as in `stop_cost`.")
+            raise cells.error(f"column {cells.title(role)} has a multiplier. Give the full amounts, as in `stop_cost`.")
         columns[role] = values
     columns |= {"part": np.array(names), "distribution": _distributions(cells, columns)}
     return Contents(columns, counted(size, "part"))
 
 
 def _distributions(cells: Cells, columns: Columns) -> Array:
-    """Empty where a log may choose it."""
+    """The name of each part's distribution. It is empty if the distribution is to be chosen from a log."""
     texts = cells.texts(cells.place("distribution")) if "distribution" in cells else [""] * len(cells.rows)
     names = np.array([text.casefold() * (text.casefold() not in MISSING) for text in texts])
     known = ", ".join([*LAWS, *COMPOUNDS, "best"])
@@ -56,11 +56,11 @@ def _distributions(cells: Cells, columns: Columns) -> Array:
     cells.refuse(is_constant & has["shape"] & (columns["shape"] != 1), "the exponential has no shape. Delete it.")
     cells.refuse(has["scale"] & ~has["shape"] & ~is_constant, "there is a scale but no shape. Give both, or neither.")
     cells.refuse(has["shape"] & ~has["scale"] & ~is_simple, "there is a shape but no scale. Give both, or neither.")
-    cells.refuse(has["scale"] & (names == "best"), "`best` is chosen from a log. Delete the shape and the scale.")
+    cells.refuse(has["scale"] & (names == "best"), "`best` is fitted to the log. Delete the shape and the scale.")
     for role in FURTHER:
         is_needed = has["scale"] & np.array([role in COMPOUNDS.get(name, ()) for name in names])
         cells.refuse(is_needed & ~has[role], f"this distribution needs a {role}. Give it in a column of that name.")
-        cells.refuse(~is_needed & (columns[role] > 0), f"this row has no use for a {role}. Delete it.")
+        cells.refuse(~is_needed & (columns[role] > 0), f"this row does not use a {role}. Delete it.")
     columns["shape"] = np.where(is_constant, np.nan, columns["shape"])
     return names
 

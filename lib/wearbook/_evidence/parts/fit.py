@@ -9,7 +9,6 @@ from wearbook._evidence.common.codes import Meaning
 from wearbook._evidence.common.service import Service
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
-from wearbook._evidence.parts.columns import FURTHER
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw, keys_of, named_law
@@ -35,12 +34,9 @@ class PartsFit:
 
     def given_law(self, at: int) -> NamedLaw | None:
         row = {key: values[at].item() for key, values in self.table.columns.items()}
-        shape, further = np.nan_to_num(row["shape"], nan=1), {key: row[key] for key in FURTHER}
-        return (
-            None
-            if np.isnan(row["scale"])
-            else named_law(row["distribution"] or "weibull", shape, row["scale"], further)
-        )
+        if np.isnan(row["scale"]):
+            return None
+        return named_law(row["distribution"] or "weibull", np.nan_to_num(row["shape"], nan=1), row["scale"], row)
 
 
 @dataclass(frozen=True)
@@ -66,8 +62,8 @@ def fit_machine(table: Table, parts: PartsFit) -> MachineFit:
     if absent := [name for name in to_fit if name not in named]:
         picked = " among the rows that `where` or --by picks" * ("where" in table.read_as["keys"])
         raise InputError(
-            f"{parts.table.file} lists {listed(map(quoted, absent))}, but {table.file} has no job on that"
-            f"{picked}. Correct the name, or delete the row. If it never needed a job: {_REMEDY.lower()}."
+            f"{parts.table.file} lists {listed(map(quoted, absent))}, but {table.file} has no job for it"
+            f"{picked}. Correct the name, or delete the row. If it never needed a job, {_REMEDY.lower()}."
         )
     failures = {name: float(Service.of(tables[name]).failures.sum()) for name in to_fit}
     shapes = {name: float(np.nan_to_num(columns["shape"][at])) or None for name, at in to_fit.items()}
@@ -89,8 +85,7 @@ def fit_machine(table: Table, parts: PartsFit) -> MachineFit:
 def _share(table: Table, part: str) -> Table:
     own = table.columns["part"] == part
     columns = {key: values[own] for key, values in table.columns.items()}
-    # A machine with no job on this part borrows a row of another part, so a column that changes within it would lie.
-    spare = tuple(
-        each for each in table.spare if each.header not in np.ravel(table.read_as["keys"]["columns"]["position"])
-    )
+    # A machine with no job on this part uses a row of another part, whose position columns would be wrong here.
+    positions = np.ravel(table.read_as["keys"]["columns"]["position"])
+    spare = tuple(each for each in table.spare if each.header not in positions)
     return replace(table, columns=columns, rows=table.rows[own], history=None, spare=spare)

@@ -10,20 +10,18 @@ from wearbook._evidence.common.codes import Meaning
 from wearbook._evidence.common.history import History, names_of, read_history, read_parts, read_units
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Contents, Layout
-from wearbook._evidence.lives.columns import LIVES, summary_of
-from wearbook._evidence.lives.log import lives_in, with_censoring_settled
+from wearbook._evidence.lives.columns import LIVES, lives_in, summary_of, with_censoring_settled
 from wearbook._evidence.parts.columns import part_key
 from wearbook._tables.cells import Array, Cells
 from wearbook._text.words import counted, listed, quoted
 
-_MOST_JOBS_MISSED = 5  # by a machine with no row for a part, at the rate of the machines that have rows
+_MOST_JOBS_MISSED = 5  # expected for a machine with no row for a part, at the rate of the other machines
 
 
 def lives_of_parts(parts: Sequence[str] = ()) -> Layout:
-    """As `LIVES`, and each life has a `unit` and a `part`. If the parts are listed, there may be no others."""
-    return replace(
-        LIVES, forms=[form._replace(read=partial(_read, form.read, parts)) for form in LIVES.forms], parts=parts
-    )
+    """As `LIVES`, and each life has a `unit` and a `part`. If the parts are listed, no others are allowed."""
+    forms = [form._replace(read=partial(_read, form.read, parts)) for form in LIVES.forms]
+    return replace(LIVES, forms=forms, parts=parts)
 
 
 def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[str], cells: Cells) -> Contents:
@@ -40,17 +38,13 @@ def _read(by_rows: Callable[[Cells[EventOptions]], Contents], parts: Sequence[st
     unit = read_units(cells) if "unit" in cells else np.full(len(cells.rows), "")
     part, rows = np.asarray(read_parts(cells, unit, always=True)), np.searchsorted(cells.rows, columns["row"])
     cells.refuse(part[rows] == "", f"column {cells.title('position')} is empty. Name the row's part.", columns["row"])
-    return Contents(
-        columns | {"unit": unit[rows], "part": _as_listed(cells, part[rows], columns["row"], parts or part.tolist())},
-        summary,
-    )
+    named = _as_listed(cells, part[rows], columns["row"], parts or part.tolist())
+    return Contents(columns | {"unit": unit[rows], "part": named}, summary)
 
 
 def _as_listed(cells: Cells, found: Array, rows: Array, parts: Sequence[str]) -> Array:
-    listed_as, (names, place) = (
-        {"": ""} | {part_key(name): name for name in parts},
-        np.unique(found, return_inverse=True),
-    )
+    listed_as = {"": ""} | {part_key(name): name for name in parts}
+    names, place = np.unique(found, return_inverse=True)
     if unknown := [name for name in names if part_key(name) not in listed_as]:
         raise cells.error(
             f"column {cells.title('position')} names {listed(map(quoted, unknown))}, but the table of parts has only "
@@ -62,7 +56,7 @@ def _as_listed(cells: Cells, found: Array, rows: Array, parts: Sequence[str]) ->
 
 
 def _with_every_part(log: History, parts: Sequence[str]) -> History:
-    """A row with no part is copied to all the machine's parts. So is its last row, for the meter or the end."""
+    """Copy each row that names no part to all the machine's parts. Copy its last row too, to mark their end."""
     is_shared = (part := np.asarray(log.part)) == ""
     own, what = np.flatnonzero(~is_shared), np.where(log.what == Meaning.CENSORED, Meaning.RUNNING, log.what)
     if own.size:
@@ -88,18 +82,18 @@ def _with_every_part(log: History, parts: Sequence[str]) -> History:
 
 
 def _check_unlisted(cells: Cells[EventOptions], log: History, columns: dict[str, Array]) -> None:
-    """A machine that lacks a part would pass for one in which it never fails."""
+    """Refuse if some machines seem not to have a part, because that part would look as if it never fails."""
     if cells.options.without_part:
         return
     has_jobs = np.isin(columns["name"], log.name[log.what < Meaning.STARTED])
     for name in np.unique(columns["part"][has_jobs]):
         busy, quiet = ((columns["part"] == name) & each for each in (has_jobs, ~has_jobs))
-        # A machine's first job is why it counts as busy, so that one is left out of the rate.
+        # A machine's first job is what puts it in the busy group, so that job is left out of the rate.
         jobs = np.sum(busy & ~columns["serving"]) - np.unique(columns["unit"][busy]).size
         missed = columns["lower"] * jobs / max(columns["lower"][busy].sum(), 1e-300)
         if (units := np.unique(columns["unit"][quiet & (missed > _MOST_JOBS_MISSED)])).size > 1:
             raise cells.error(
                 f"{counted(units.size, 'machine')} ({listed(map(quoted, units), 3)}) never had a job on "
-                f"{quoted(name)}, and the others had many. If they lack that part, give them a study of their own with "
+                f"{quoted(name)}, but the others had many. If they lack that part, study them separately with "
                 "`where`. If they have it, add `without_part: none`."
             )

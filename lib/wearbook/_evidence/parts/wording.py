@@ -1,4 +1,4 @@
-"""What a report says of the fits to a machine's log."""
+"""What a report says about the fits to a machine's log."""
 
 from wearbook._evidence.common.account import Account
 from wearbook._evidence.lives.wording import account_of_lives, law_in_words
@@ -7,11 +7,9 @@ from wearbook._text.words import Units, listed, p_value, quoted
 
 
 def account_of_machine(fit: MachineFit, units: Units) -> Account:
-    text = "The distribution of each part below was fitted to that part's lives, by maximum likelihood." * bool(
-        fit.fits
-    )
+    text = "The distribution of each part below was fitted to its lives by maximum likelihood." if fit.fits else ""
     if given := [name for name in fit.tables if name not in fit.fits]:
-        text += f" The table of parts gives the distribution of {listed(map(quoted, given))}, which is taken as exact."
+        text += f" The table of parts gives the distribution of {listed(map(quoted, given))}, which is assumed exact."
     rows = [
         {
             "Part": name,
@@ -24,5 +22,5 @@ def account_of_machine(fit: MachineFit, units: Units) -> Account:
     ]
     accounts = {name: account_of_lives(each, units) for name, each in fit.fits.items()}
     warnings = [f"Part {quoted(name)}: {warning}" for name, each in accounts.items() for warning in each.warnings]
-    how = "The interval comes from drawing other distributions by how well they fit, and costing this plan under each."
-    return Account(text.strip(), how, warnings, {"The fit for each part. A p below 0.01 shows a poor fit.": rows})
+    how = "The interval comes from sampling distributions that fit the data, and finding this plan's cost for each."
+    return Account(text.strip(), how, warnings, {"The fit for each part. A p-value below 0.01 means a poor fit.": rows})

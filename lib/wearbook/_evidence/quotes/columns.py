@@ -11,7 +11,7 @@ from wearbook._text.words import counted
 
 def _read(cells: Cells) -> Contents:
     written, cost, place = read_numbers(cells, "reliability"), read_numbers(cells, "cost"), cells.place("reliability")
-    # A spreadsheet shows 0.95 as 95%, so a % in the header alone proves nothing.
+    # A spreadsheet shows 0.95 as 95%, so a % in the header does not show that the values are percentages.
     percent = np.array(["%" in text for text in cells.texts(place)]) | (written.min() > 1 and written.max() > 2)
     cells.note_rows("Reliability was read as a percentage", percent)
     reliability = np.where(percent, np.round(written / 100, 15), written)
@@ -22,8 +22,8 @@ def _read(cells: Cells) -> Contents:
     currency = (getattr(cells.options, "currency", None) or "").casefold()
     if MULTIPLIER.search(cells.unit(cells.place("cost"))) and not MULTIPLIER.search(currency):
         raise cells.error(
-            f"column {cells.title('cost')} has a multiplier. Give whole amounts; or, if all the "
-            "study's costs have it too, say so as in currency: thousand EUR."
+            f"column {cells.title('cost')} has a multiplier. Give the full amounts. Or, if all the study's costs "
+            "have that multiplier, put it in the currency, as in currency: thousand EUR."
         )
     cells.refuse(cost == 0, "the cost is 0. Give the quoted cost, or delete the row.")
     return Contents({"reliability": reliability, "cost": cost, "row": cells.rows}, counted(cost.size, "quote"))

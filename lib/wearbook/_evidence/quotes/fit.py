@@ -1,15 +1,14 @@
-"""Quoted build costs -> the cost law a·p^α (repair) or a·p^γ (replace)."""
+"""Fit the cost curve a·p^α (repair) or a·p^γ (replace) to quoted build costs."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtr
 
 from wearbook._evidence.common.table import Table
+from wearbook._tables.cells import Array
 from wearbook._text.words import number
-from wearbook.errors import InputError
 
 LEAST_EXPONENT, _MOST_EXPONENT = 0.01, 1000.0
 _MOST_LOG_GROWTH = 100.0  # from the mean quote to a product that never fails
@@ -27,7 +26,7 @@ class _Line(NamedTuple):
     y: float
     slope: float
     spread: float  # Σ(x − x̄)²
-    residuals: NDArray[Any]
+    residuals: Array
 
     @property
     def freedom(self) -> int:
@@ -65,13 +64,11 @@ class QuotesFit:
     @property
     def statistics(self) -> dict[str, object]:
         found = {"quotes": self.table.rows.size, "quoted_range": self.quoted_range}
-        return found | {
-            "quote_scatter": self.line.scatter if self.line.freedom else None,
-            "cost_law_fits": self.is_straight,
-        }
+        scatter = self.line.scatter if self.line.freedom else None
+        return found | {"quote_scatter": scatter, "cost_law_fits": self.is_straight}
 
     def resample(self, rng: np.random.Generator, count: int) -> list[CostLaw]:
-        """Redrawing a handful of quotes would understate their scatter; Student's law is exact for any number."""
+        """Sample with Student's t, which is exact. A bootstrap of a few quotes would underestimate their scatter."""
         line = self.line
         if not line.freedom:
             return []
@@ -83,28 +80,28 @@ class QuotesFit:
 
 def fit_quotes(table: Table, key: str) -> QuotesFit:
     if np.ptp(table.columns["reliability"]) < 1e-12:
-        raise InputError(
-            f"{table.file}: quotes for one reliability cannot show what reliability costs: add a quote for another, "
+        raise table.error(
+            "all quotes have the same reliability, so no cost curve can be fitted: add a quote for another value, "
             f"or replace `quotes` with `build_cost` and `{key}`"
         )
     x = np.log(table.columns["reliability"])
     line = _line(x, np.log(table.columns["cost"]))
     if line.slope > line.steepest:
-        raise InputError(
-            f"{table.file}: the cost rises as reliability to the power {number(line.slope)}, too steeply for the cost "
-            "law: check the quotes, or add some at reliabilities further apart"
+        raise table.error(
+            f"the cost rises as reliability to the power {number(line.slope)}, too steeply for the model: "
+            "check the quotes, or add some at reliabilities further apart"
         )
     return QuotesFit(table, key, line, _is_straight(x, line))
 
 
-def _line(x: NDArray[Any], y: NDArray[Any]) -> _Line:
+def _line(x: Array, y: Array) -> _Line:
     dx, dy = x - x.mean(), y - y.mean()
     slope = float(dx @ dy / (dx @ dx))
     return _Line(x.mean(), y.mean(), slope, dx @ dx, dy - slope * dx)
 
 
-def _is_straight(x: NDArray[Any], line: _Line) -> bool | None:
-    """False if a bend is more than chance would give, and over 2% of the cost. None if that cannot be tested."""
+def _is_straight(x: Array, line: _Line) -> bool | None:
+    """False if a quadratic term is significant, and is over 2% of the cost. None if that cannot be tested."""
     if line.freedom < 2 or np.unique(x).size < 3:
         return None
     bend = _line(_line(x, (x - line.x) ** 2).residuals, line.residuals)

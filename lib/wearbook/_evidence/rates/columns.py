@@ -21,13 +21,13 @@ def _read(cells: Cells) -> Contents:
         is_bare = np.array([isinstance(cell, float | int) for cell in cells.grid.columns[place]]) & ~is_fraction
         cells.refuse(
             is_bare & (rate > 0) & is_fraction.any(),
-            f"column {title} has no % sign here, though it has elsewhere. Format all its cells alike, and check them.",
+            f"column {title} has a % sign in other rows, but not here. Format all its cells alike, and check them.",
         )
     per = PER.split(unit)[-1]
     time_unit = cells.first_time_unit[0] if cells.first_time_unit else cells.time_unit or ""
     matches = time_unit_of(per) and time_unit_of(per) == time_unit_of(time_unit)
     if RATE_MULTIPLIER.search(unit.removesuffix(per) if matches else unit):
-        raise cells.error(f"column {title} has a multiplier. Give the failures for one unit of time, such as 2.5e-6.")
+        raise cells.error(f"column {title} has a multiplier. Give the failures per unit of time, such as 2.5e-6.")
     cells.check_time_unit(per, f"the time in column {title}")
     order = np.argsort(time, kind="stable")
     time, rate, rows = time[order], rate[order], cells.rows[order]

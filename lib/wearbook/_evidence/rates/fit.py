@@ -1,19 +1,18 @@
-"""A table of ω(t) -> the curve to compute with, and the paper's ω₀ and t₀ read off it."""
+"""Turn a table of failure rates ω(t) into a curve, and find the paper's ω₀ and t₀ on that curve."""
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
 from wearbook._evidence.common.table import Table
+from wearbook._tables.cells import Array
 from wearbook.models.replacement import TabulatedRate
 
 _MOST_POINTS = 500
-# A curve that someone meant turns once, as a bathtub does, or twice. One that turns more often may be scatter.
+# A real curve changes direction once, like a bathtub, or twice. More changes may be noise.
 _MOST_TURNS = 2
 
 
@@ -34,10 +33,10 @@ class RatesFit:
         return {"points": self.table.rows.size, "smoothed": self.smoothed, "rate_rises": self.rises}
 
     def resample(self, rng: np.random.Generator, count: int) -> list[TabulatedRate]:
-        """Add scatter again and smooth it. It is guessed from a third of the rows, so Student's t stretches it.
+        """Add noise and smooth again. The noise is estimated from a third of the rows, so Student's t widens it.
 
-        Smoothing moves chance highs to later ages, which makes replacement look too cheap. The draws have that bias
-        twice: once of their own, and once from the curve that they start from. Both are taken off.
+        Smoothing moves high values to later ages, which makes replacement look too cheap. Each draw has that bias
+        twice, from its own smoothing and from the curve that it starts from. So twice the bias is subtracted.
         """
         times, rates = self.rate.times, _shortened(self.table.columns["rate"])
         curve, reach = _bathtub(times, rates), max(rates.size // 6, 2)
@@ -62,35 +61,35 @@ def fit_rates(table: Table) -> RatesFit:
     return RatesFit(table, TabulatedRate(float(curve[at]), float(times[at]), times, curve, slope), start, noisy)
 
 
-def _shortened(column: NDArray[Any]) -> NDArray[Any]:
+def _shortened(column: Array) -> Array:
     if column.size <= _MOST_POINTS:
         return column
     cuts = np.linspace(0, column.size, _MOST_POINTS + 1).round().astype(int)
     return np.add.reduceat(column, cuts[:-1]) / np.diff(cuts)
 
 
-def _steps(rates: NDArray[Any]) -> NDArray[Any]:
+def _steps(rates: Array) -> Array:
     """1, 0 or −1 as the rate rises, stays or falls from each point to the next."""
     change = np.diff(rates)
     return np.sign(change) * (np.abs(change) > 1e-9 * rates[1:])
 
 
-def _wobble(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
-    """Each rate's distance from the line through its neighbours, scaled to be as large as its own scatter."""
+def _wobble(times: Array, rates: Array) -> Array:
+    """Each rate's residual from the line through its two neighbours, scaled to have the variance of one rate."""
     along = (times[1:-1] - times[:-2]) / (times[2:] - times[:-2])
     off = (rates[1:-1] - (1 - along) * rates[:-2] - along * rates[2:]) / np.sqrt(1 + along**2 + (1 - along) ** 2)
     return np.concatenate([off[:1], off, off[-1:]])
 
 
-def _running_mean(values: NDArray[Any], reach: int) -> NDArray[Any]:
+def _running_mean(values: Array, reach: int) -> Array:
     window = np.ones(2 * reach + 1)
     return np.convolve(values, window, "same") / np.convolve(np.ones(values.size), window, "same")
 
 
-def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
-    """A curve through the scatter that falls, stays level and then rises. Any of the three may be missing.
+def _bathtub(times: Array, rates: Array) -> Array:
+    """A smooth curve that falls, stays constant and then rises. Any of the three stages may be absent.
 
-    Isotonic regression on each side of the lowest stretch, whose floor then takes in every step that scatter explains.
+    Isotonic regression is applied on each side of the minimum. The flat stage then absorbs any step within the noise.
     """
     top = rates.max() or 1.0
     rates = np.round(rates / top, 12)  # so that equal rates pool alike in every unit of time
@@ -108,7 +107,7 @@ def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
         return (sums[edges[last]] - sums[edges[first]]) / (edges[last] - edges[first])
 
     def height(step: int) -> float:
-        """A step above the floor, in standard errors for a scatter of 1."""
+        """The height of a step above the flat stage, in standard errors, if the noise has a variance of 1."""
         if not 0 <= step < len(edges) - 1:
             return np.inf
         sizes = edges[step + 1] - edges[step], edges[last] - edges[first]
@@ -119,14 +118,14 @@ def _bathtub(times: NDArray[Any], rates: NDArray[Any]) -> NDArray[Any]:
     while min(before := height(first - 1), after := height(last)) <= limit:
         first, last = (first - 1, last) if before < after else (first, last + 1)
     curve[edges[first] : edges[last]] = rates[edges[first] : edges[last]].mean()
-    # The steps are the method's, not the element's: join their middles.
+    # The steps are an artefact of isotonic regression, so join their midpoints with lines.
     middles = np.add.reduceat(times, edges[:-1]) / np.diff(edges)
     knots = np.concatenate([middles[:first], times[[edges[first], edges[last] - 1]], middles[last:]])
     return top * np.interp(times, knots, curve[[*edges[:first], edges[first], edges[first], *edges[last:-1]]])
 
 
-def _climb(rates: NDArray[Any]) -> int | None:
-    """The point from which the greatest unbroken rise sets out; None if the rate never rises."""
+def _climb(rates: Array) -> int | None:
+    """The index at which the largest continuous rise begins; None if the rate never rises."""
     steps = _steps(rates)
     if not (steps > 0).any():
         return None
@@ -135,8 +134,8 @@ def _climb(rates: NDArray[Any]) -> int | None:
     return int(np.argmax((run == greatest) & (steps > 0)))
 
 
-def _final_slope(times: NDArray[Any], rates: NDArray[Any], start: int | None, noisy: bool) -> float:
-    """The slope beyond the table: that of its last step or, through scatter, of the second half of its rise."""
+def _final_slope(times: Array, rates: Array, start: int | None, noisy: bool) -> float:
+    """The slope beyond the table: that of its last step or, for noisy rates, of the second half of its rise."""
     if start is None or not (noisy or _steps(rates)[-1] > 0):
         return 0.0
     late = slice(min((start + times.size) // 2, times.size - 4) if noisy else -2, None)

@@ -1,1 +1,1 @@
-"""Wear, measured now and then on each unit."""
+"""Repeated measurements of the wear of each unit."""

@@ -43,9 +43,7 @@ def _row_per_unit(cells: Cells[EventOptions]) -> Contents:
     elif all(map(header_number, headers)):
         clock = Clock(np.tile(header_times(cells, places), len(cells.rows)), np.zeros(reading.size))
     else:
-        raise cells.error(
-            "no time column is named, and the headers of the readings are no times. Name it in `columns`."
-        )
+        raise cells.error("no time column is named, and the reading columns are not headed by times. Set `columns`.")
     return _checked(cells, unit, reading, rows, clock)
 
 
@@ -68,7 +66,7 @@ def _readings(cells: Cells) -> Array:
 
 
 def _checked(cells: Cells, unit: Array, reading: Array, rows: Array, clock: Clock) -> Contents:
-    """Gives unit, time and reading. Dates add each part's age `now`, and whether it is known to count `from_new`."""
+    """Returns unit, time and reading. Dates add each part's age `now`, and whether it is known to count `from_new`."""
     taken = ~np.isnan(reading)
     cells.note_rows("Empty readings were left out", np.isin(cells.rows, rows[~taken]))
     if not taken.any():
@@ -89,7 +87,7 @@ def _checked(cells: Cells, unit: Array, reading: Array, rows: Array, clock: Cloc
         twice & (~swapped | np.roll(twice, 1) | np.roll(begins, 1)),
         lambda at: (
             f"unit {quoted(unit[at])} already has a reading at time {time[at]:g}, in row {rows[at - 1]}. "
-            "Keep one, or their mean. If a column tells their units or parts apart, name it in `columns`."
+            "Keep one, or their mean. If a column distinguishes their units or parts, name it in `columns`."
         ),
         rows,
     )
@@ -97,10 +95,10 @@ def _checked(cells: Cells, unit: Array, reading: Array, rows: Array, clock: Cloc
 
 
 def _with_ages(cells: Cells, columns: Columns, clock: Clock) -> Columns:
-    """Turn moments into ages. Another date of installation on a unit is another part, named by its number."""
+    """Convert dates to ages. Each new installation date on a unit is a new part, and gets a number in its name."""
     log = History.of(columns["unit"], None, clock, np.zeros(clock.time.size))
     unknown, rows = np.isnan(log.installed), columns["row"][log.order]
-    warn_of_unknown_starts(cells, log, unknown & log.begins, "from each one's first row, when it is taken as new")
+    warn_of_unknown_starts(cells, log, unknown & log.begins, "from each one's first row, where it is assumed to be new")
     born = np.where(unknown, log.latest(log.begins), log.installed)
     cells.refuse(log.clock.time < born, "the date is before the installation. Correct one of them.", rows)
     parts = np.cumsum(log.begins | (np.diff(born, prepend=0) != 0))

@@ -1,4 +1,4 @@
-"""A mean curve of wear that can bend: the logarithm of its slope is that of a power law, plus a broken line."""
+"""A flexible mean wear curve. The logarithm of its slope is that of a power law, plus a piecewise linear term."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from wearbook.models._numerics import Array
 from wearbook.models._wear_process import AGES
 
-_KNOTS = np.append(np.arange(16) / 16, [1, 1.2, 1.5])  # those past the data only let the doubt grow there
+_KNOTS = np.append(np.arange(16) / 16, [1, 1.2, 1.5])  # those above 1 let the uncertainty grow beyond the data
 _GRID = np.log(
     np.concatenate(
         [
@@ -19,7 +19,7 @@ _GRID = np.log(
         ]
     )
 )
-_FLATTEST = 0.1  # the least slope of ln wear on ln age, so that every curve comes to failure
+_FLATTEST = 0.1  # the least slope of ln wear on ln age, so that every curve reaches failure
 COEFFICIENTS = 2 + _KNOTS.size
 
 
@@ -49,7 +49,7 @@ class Curve:
         return np.exp(np.interp(log_ages - self.log_span, _GRID, np.log(self._table[0])))
 
     def derivatives(self, log_ages: Array) -> Array:
-        """Of ln wear: by ln age in the first column, and by each coefficient in the rest."""
+        """The derivatives of ln wear: by ln age in the first column, and by each coefficient in the rest."""
         wear, growth, added = self._table
         middles = np.vstack([_BASIS[0], (_BASIS[1:] + _BASIS[:-1]) / 2])
         middles[0, 1] -= 1 / max(1 + self.coefficients[1], _FLATTEST)
@@ -57,7 +57,7 @@ class Curve:
         return np.column_stack([np.interp(log_ages - self.log_span, _GRID, column) for column in table.T])
 
     def over(self, log_span: float) -> "Curve":
-        """Much the same curve, with its knots spread over another span."""
+        """Nearly the same curve, with its knots spread over another span."""
         logs, shift = np.log(np.linspace(0.02, 1, 60)), log_span - self.log_span
         ridge = np.diag([0, 0, *[0.01] * _KNOTS.size])
         wanted = np.append(_basis(logs + shift) @ self.coefficients + shift, np.zeros(COEFFICIENTS))
@@ -75,6 +75,6 @@ class Curve:
         return self.log_span + float(np.interp(0, self._rising, _GRID))
 
     def in_lives(self) -> Array:
-        """As a `Process` takes it."""
+        """The curve at AGES, with age measured in lives, as a `Process` needs it."""
         logs = np.interp(np.log(AGES[1:]) + self.log_life - self.log_span, _GRID, self._rising)
         return np.append(0, np.exp(logs - np.interp(0, np.log(AGES[1:]), logs)))

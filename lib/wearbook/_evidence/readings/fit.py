@@ -1,4 +1,4 @@
-"""A table of readings -> the paper's law of wear, and the law that the paths themselves follow."""
+"""Fit a table of readings twice: with the paper's power law, and with the general degradation model."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class ReadingsFit:
     whole: float  # the wear from new to failure
     paper: PowerFit
     law: WearLaw
-    doubt: Doubt | None  # None if the study holds to the paper's law
+    doubt: Doubt | None  # None if the study asks for the paper's power law
     given_error: float  # the study's own reading error, if it has one
     in_place: Fitting
 
@@ -31,13 +31,13 @@ class ReadingsFit:
 
     @property
     def power_law_fits(self) -> bool | None:
-        """Slopes on logarithms miss a late bend, and noise near 0 fakes an early one; the fitted curve does neither."""
+        """The fitted curve decides if it can. Log–log slopes miss a late bend, and noise near 0 fakes an early one."""
         by_slopes = self.paper.goodness.power_law_fits
         return False if self.law.spreads.bend else by_slopes if self.doubt is None or by_slopes is None else True
 
     @property
     def scatter(self) -> float:
-        """The error of one reading that the table shows, half-way to failure."""
+        """The estimated measurement error, halfway to failure."""
         return self.whole * math.hypot(self.law.spreads.gauge, self.law.spreads.growing / 2)
 
     @property
@@ -62,7 +62,7 @@ class ReadingsFit:
 
 
 class Asked(NamedTuple):
-    """What the study says; None for what it leaves to the readings."""
+    """The study's settings. None means that the value is estimated from the readings."""
 
     failure_limit: float
     initial_value: float | None
@@ -76,7 +76,7 @@ def fit_readings(table: Table, asked: Asked) -> ReadingsFit:
     table, in_place = parts_in(table, asked.initial_value, asked.failure_limit)
     paths = wear_paths(table, asked.initial_value, asked.failure_limit)
     whole = abs(asked.failure_limit - paths.initial_value)
-    paper = fit_power(paths, table.file, whole, asked.speed_law)
+    paper = fit_power(paths, table, whole, asked.speed_law)
     law = fit_law(paths, paper.law.wear_exponent, asked.wear_law)
     doubt = None if asked.wear_law == "power" else doubt_about(law, asked.speed_law, asked.seed)
     return ReadingsFit(table, paths, whole, paper, law, doubt, asked.reading_error, in_place)

@@ -1,7 +1,7 @@
-"""Wear paths -> the simplest law that they allow, among laws that may bend, be rough, and differ between units.
+"""Fit the general degradation model to wear paths, and remove each feature that the data do not need.
 
-The fit alternates two steps, as Lindstrom and Bates do: make the curve linear about the present guess and find the
-likeliest spreads; then move the curve and each unit's pace towards the readings.
+The fit is the Lindstrom–Bates method, which alternates two steps. One linearises the curve about the current guess and
+estimates the standard deviations. The other updates the curve and each unit's own effects.
 """
 
 from dataclasses import dataclass, replace
@@ -16,10 +16,10 @@ from wearbook._evidence.readings.mixed import LEAST, Linearised, Spreads
 from wearbook._evidence.readings.paths import Paths
 from wearbook.models._numerics import Array
 
-_STAGES = (["growing"], ["size"], ["bend"], ["rough", "speed"], ["gauge"])  # in which features are tried for dropping
-# What a feature must add to the log-likelihood.
+_STAGES = (["growing"], ["size"], ["bend"], ["rough", "speed"], ["gauge"])  # the order in which features are tested
+# What a feature must add to the log-likelihood to stay in the model.
 _WORTH = {"growing": 3.0, "size": 3.0, "bend": 3.0, "rough": 2.0, "speed": 1.5, "gauge": 1.5}
-_LEAST_GAIN = 0.5  # of a bend at the true ages, where differences in pace blur it
+_LEAST_GAIN = 0.5  # for a bend if all units have one speed; it is low, because differences in speed blur a bend
 _TRIAL = Spreads(gauge=0.003, speed=0.03, rough=0.02, bend=0.3, size=0.02, growing=0.005)
 _MOST_UNITS, _MOST_READINGS, _MOST_WEAR = 400, 50, 2.0
 
@@ -32,7 +32,7 @@ class Guess:
 
     @cached_property
     def log_ages(self) -> Array:
-        """Along the curve."""
+        """The log age of each reading on the mean curve, after adjusting for its unit's speed."""
         return np.log(self.paths.time) + self.effects[self.paths.unit, 0]
 
     @cached_property
@@ -70,14 +70,14 @@ class Guess:
 
 class WearLaw(NamedTuple):
     guess: Guess
-    spreads: Spreads  # 0 for each feature that the law does without
+    spreads: Spreads  # 0 for each feature that was removed
     increments: str
     scores: Array  # of the steps between readings
     may_bend: bool  # False if a bend was found, and then shown to be false
 
 
 def fit_law(paths: Paths, exponent: float, wanted: str, may_bend: bool = True) -> WearLaw:
-    """`wanted` is auto, or a law whose own feature is kept whatever the data say."""
+    """`wanted` is auto, or a `wear_law` whose feature is always kept."""
     guess = first = _first_guess(_worth_fitting(paths), exponent)
     spreads = Spreads(gauge=0.03, speed=0.2, rough=0, bend=2 * may_bend, size=0, growing=0)
     guess, spreads = _settled(guess, spreads, 4)
@@ -87,11 +87,11 @@ def fit_law(paths: Paths, exponent: float, wanted: str, may_bend: bool = True) -
     spreads = guess.linear.likeliest(spreads)[0]
     forced = {"gamma": "rough", "wiener": "rough", "curve": "bend"}.get(wanted)
     for stage in _STAGES:
-        # Within a stage one feature can pass for another, so the one that is missed least goes first.
+        # Features of one stage can substitute for each other, so the less useful one is tested first.
         losses = {each: -guess.linear.likeliest(_without(spreads, each))[1] for each in stage if len(stage) > 1}
         for feature in sorted(stage, key=lambda each: losses.get(each, 0)):
             without = _without(spreads, feature)
-            varies = without.speed or without.rough or without.size  # units are never taken to be all alike
+            varies = without.speed or without.rough or without.size  # units are never assumed to be identical
             if varies and feature != forced and (feature != "gauge" or spreads.rough):
                 guess, spreads = _simpler(guess, spreads, feature) or (guess, spreads)
     if spreads.bend and spreads.rough and forced != "bend" and not _bends_at_true_ages(first, spreads):
@@ -114,27 +114,27 @@ def _bends_at_true_ages(first: Guess, spreads: Spreads) -> bool:
 
 
 def _without(spreads: Spreads, feature: str) -> Spreads:
-    """The features that are left may have to stand in for this one, so each gets a fair start."""
+    """The features that are left may have to replace this one, so none of them starts near 0."""
     rest = Spreads(*np.where(np.greater(spreads, LEAST), np.maximum(spreads, _TRIAL), spreads).tolist())
     return rest._replace(**{feature: LEAST.gauge if feature == "gauge" else 0})
 
 
 def _simpler(guess: Guess, full: Spreads, feature: str) -> tuple[Guess, Spreads] | None:
-    """The fit without a feature, unless the feature adds its worth to the log-likelihood."""
+    """The fit without a feature, or None if the feature adds enough to the log-likelihood to stay."""
     height, worth = guess.linear.solve(full, likelihood_only=True).log_likelihood, _WORTH[feature]
     without, lower = guess.linear.likeliest(_without(full, feature))
     if lower > height - 0.5:
         return guess, without
     if lower < height - 5 * worth:
         return None
-    # A guess made with the feature is partial to it, so it must win from a guess made without.
+    # A guess made with the feature favours it, so compare again from a guess made without it.
     guess, without = _settled(guess, without, 2)
     (without, lower), height = guess.linear.likeliest(without), guess.linear.likeliest(full)[1]
     return (guess, without) if height - lower < worth else None
 
 
 def _worth_fitting(paths: Paths) -> Paths:
-    """Without readings far past failure, which would bend the curve where it does not matter; and thinned if vast."""
+    """Thin a large table, and drop readings far past failure, which would distort the curve."""
     place, counts = np.arange(paths.unit.size) - np.searchsorted(paths.unit, paths.unit), np.bincount(paths.unit)
     kept = (counts[paths.unit] - 1 - place) % np.ceil(counts / _MOST_READINGS)[paths.unit] == 0
     kept &= paths.wear <= _MOST_WEAR
@@ -174,7 +174,7 @@ def _scores(guess: Guess, spreads: Spreads) -> tuple[Array, Array]:
 
 @np.errstate(all="ignore")
 def _increments(score: Array, skews: Array) -> str:
-    """Gamma, which is the riskier, unless the steps between readings plainly lack its skew."""
+    """Gamma, which is the more cautious choice, unless the steps between readings clearly lack its skew."""
     shape = np.minimum(4 / skews**2, 1e6)
     value = np.maximum(shape + score * np.sqrt(shape), 1e-300)
     skewed = np.exp(special.xlogy(shape - 1, value) - value - special.gammaln(shape)) * np.sqrt(shape)

@@ -1,4 +1,4 @@
-"""The likelihood of wear paths, once their curve has been made linear about a guess: a linear mixed model."""
+"""The likelihood of wear paths, with the mean curve linearised about a guess: a linear mixed model."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,12 @@ _MOST_BEND_BY_ROUGHNESS = 0.4
 
 
 class Spreads(NamedTuple):
-    """The standard deviation of each way in which paths may stray from one power law. Wear runs from 0 to 1."""
+    """The standard deviation of each way in which paths may differ from one power law. Wear runs from 0 to 1."""
 
     gauge: float  # of one reading
     speed: float  # of the logarithm of a unit's pace along the curve
     rough: float  # of the wear that independent increments add up to over a whole life
-    bend: float  # of the changes in the curve's steepness
+    bend: float  # of the changes in the curve's slope
     size: float  # of the logarithm of a factor on a unit's whole curve
     growing: float  # of one reading, as a share of the wear
 
@@ -29,7 +29,7 @@ class Solution(NamedTuple):
     pace_row: Array = None  # the normal equation of a pace that all units share
 
     def common_pace(self, coefficients: Array, error: float) -> float:
-        """A draw of it, given the curve. `error` is standard normal."""
+        """A draw of the pace that all units share, given the curve. `error` is standard normal."""
         *by_coefficient, known, precision = self.pace_row
         return (known - np.dot(by_coefficient, coefficients)) / precision + error / np.sqrt(precision)
 
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 class Linearised:
     """readings = columns·(ln pace, ln size, coefficients) + roughness + gauge error.
 
-    The steps between a unit's readings have a tridiagonal covariance, so the work grows only as the readings do.
+    The steps between a unit's readings have a tridiagonal covariance, so the work is linear in the readings.
     """
 
     def __init__(self, unit: Array, mean: Array, columns: Array, readings: Array, start_scatter: float) -> None:
@@ -53,7 +53,7 @@ class Linearised:
         return steps
 
     def weigh(self, spreads: Spreads, steps: Array) -> tuple[Array, Array]:
-        """The steps over their covariance, and that matrix's pivots."""
+        """The inverse covariance matrix times the steps, and the pivots of that matrix."""
         error = spreads.gauge**2 + spreads.growing**2 * self._squares
         shared = error[:-1] * ~self._first[1:]
         diagonal = spreads.rough**2 * self._rises + error
@@ -63,8 +63,8 @@ class Linearised:
         return weighed, pivots
 
     def priors(self, spreads: Spreads) -> Array:
-        """Standard deviations for the columns. The curve's level and exponent are all but free."""
-        # A curve that is too supple would follow the jumps of rough paths.
+        """Standard deviations for the columns. The curve's level and exponent are almost unconstrained."""
+        # A curve that is too flexible would follow the jumps of rough paths.
         bend = min(spreads.bend, _MOST_BEND_BY_ROUGHNESS / max(spreads.rough, 1e-9))
         return np.array([spreads.speed, spreads.size, 30, 3, *[bend] * (self._steps.shape[1] - 6)])
 
@@ -99,7 +99,7 @@ class Linearised:
         return Solution(height, -found[:-1] * priors[2:], priors[2:, None] * root, effects, shared)
 
     def likeliest(self, start: Spreads, rounds: int = 30) -> tuple[Spreads, float]:
-        """The spreads of highest likelihood, and that height. Those that start at their least stay there."""
+        """The most likely spreads, and their log-likelihood. A spread that starts at or below LEAST stays fixed."""
         values = np.array(start)
         free = values > LEAST
 

@@ -1,4 +1,4 @@
-"""The parts behind a table of readings: a unit whose reading drops back to new has had another one fitted."""
+"""Split each unit's readings into parts. A reading that drops back towards new means that the part was replaced."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,12 +9,11 @@ from wearbook._evidence.common.table import Table
 from wearbook._tables.cells import grouped
 from wearbook._tables.files.grid import row_list
 from wearbook._text.words import counted, listed, number, percent, quoted
-from wearbook.errors import InputError
 from wearbook.models._numerics import Array
 
 _LEAST_DROP, _NOISES = 0.15, 6  # as a share of the whole wear, and in standard deviations of a step between readings
-_WORN = 0.12  # a first reading that is further from new than this share
-_YOUNG = 0.1  # a share of the whole wear, and of the age to which other parts were read
+_WORN = 0.12  # a first reading further than this share of the wear from new belongs to a used part
+_YOUNG = 0.1  # a part is too new to fit below this share of the whole wear, and of the other parts' ages
 
 
 class Fitting(NamedTuple):
@@ -27,7 +26,7 @@ class Fitting(NamedTuple):
 
 
 def parts_in(table: Table, initial_value: float | None, end: float) -> tuple[Table, Fitting]:
-    """The table with a unit for each part that has had time to wear; and the parts that are in place."""
+    """The table with one unit for each part that is old enough to fit, and the parts that are now in service."""
     columns = table.columns
     new = columns["time"] == 0
     start = float(np.median(columns["reading"][new])) if initial_value is None and new.any() else initial_value or 0.0
@@ -35,37 +34,31 @@ def parts_in(table: Table, initial_value: float | None, end: float) -> tuple[Tab
     order, begins = grouped(columns["unit"], columns["time"], -wear)
     unit, time, wear, rows = columns["unit"][order], columns["time"][order], wear[order], table.rows[order]
     if (first := np.abs(wear[begins & ~columns.get("from_new", new | True)[order]])).size and first.max() > _WORN:
-        raise InputError(
-            f"{table.file}: a unit's first reading is {percent(first.max())} of the whole wear from a new part's, so "
-            "its age is not known: add a column `installed`"
-        )
-    drops = _drops(table.file, unit, wear, begins, rows) if np.median(wear) >= 0 else np.zeros(wear.size, bool)
+        raise table.error(f"a unit starts {percent(first.max())} worn, so its age is unknown: add a column `installed`")
+    drops = _drops(table, unit, wear, begins, rows) if np.median(wear) >= 0 else np.zeros(wear.size, bool)
     part, place = np.cumsum(begins | drops) - 1, np.cumsum(begins) - 1
     born, notes = np.zeros(wear.size), []
     if drops.any():
-        births, when = _births(table.file, time, wear, drops, part == part[begins][place])
+        births, when = _births(table, time, wear, drops, part == part[begins][place])
         born[drops] = births
         born = born[begins | drops][part]
         notes.append(
-            f"A reading that drops back towards new is of another part, fitted {when}: "
+            f"A reading that drops back towards new belongs to another part, installed {when}: "
             f"{counted(drops.sum(), 'part')}, from {row_list(rows[drops].tolist())}."
         )
     now, time = columns.get("now", columns["time"])[order] - born, time - born
     current = (part == part[np.roll(begins, -1)][place]) & ~np.isnan(now)
-    names = np.where(
-        current | ~drops.any(), unit, np.char.add(unit, np.char.mod(" (part %d)", part - part[begins][place] + 1))
-    )
+    numbered = np.char.add(unit, np.char.mod(" (part %d)", part - part[begins][place] + 1))
+    names = np.where(current | ~drops.any(), unit, numbered)
     if (twice := ~(begins | drops) & (time == np.roll(time, 1))).any():
         at = int(np.argmax(twice))
-        raise InputError(
-            f"{table.file}, row {rows[at]}: unit {quoted(unit[at])} has two readings at one time: keep one"
-        )
+        raise table.error(f"unit {quoted(unit[at])} has two readings at one time: keep one", rows[at])
     firsts = np.flatnonzero(begins | drops)
     ages, worn = np.maximum.reduceat(time, firsts), np.maximum.reduceat(wear, firsts)
     young = (ages == 0) | ((ages < _YOUNG * np.median(ages)) & (worn < _YOUNG))
     kept = ~young[part] | young.all()
     if not kept.all():
-        notes.append(f"Left out of the fit as just fitted: {listed(map(quoted, names[firsts[young]]))}.")
+        notes.append(f"Left out of the fit as newly installed: {listed(map(quoted, names[firsts[young]]))}.")
     reading = columns["reading"][order]
     in_place = Fitting(unit[current], time[current], reading[current], now[current])
     if not notes:
@@ -74,15 +67,15 @@ def parts_in(table: Table, initial_value: float | None, end: float) -> tuple[Tab
     return replace(table, columns=found, rows=rows[kept], notes=(*table.notes, *notes)), in_place
 
 
-def _drops(file: str, unit: Array, wear: Array, begins: Array, rows: Array) -> Array:
-    """Falls that are too deep for the gauge or for rough wear. A stray reading makes one too, and is refused."""
+def _drops(table: Table, unit: Array, wear: Array, begins: Array, rows: Array) -> Array:
+    """Drops too large to be measurement error or random increments. A drop caused by an outlier is refused."""
     steps = np.where(begins, np.nan, np.diff(wear, prepend=0))
     if begins.all():
         return ~begins
     usual = np.nanmedian(steps)
     noise = 1.4826 * np.nanmedian(np.abs(steps - usual))
     backward = steps[steps < 0]
-    # Wear that never goes back by a little has no noise to speak of, however uneven its steps.
+    # If the readings never fall by a small amount, there is no noise, however uneven the steps are.
     noise *= (backward > -_LEAST_DROP).any()
     drops = steps < -max(_LEAST_DROP, _NOISES * noise - usual)
     leap = 3 * np.nanquantile(np.abs(steps[~drops & ~begins]), 0.8) if (~drops & ~begins).any() else np.inf
@@ -92,15 +85,13 @@ def _drops(file: str, unit: Array, wear: Array, begins: Array, rows: Array) -> A
     only_partly = drops & (wear > 0.5) & (wear > 0.75 * (wear - steps))
     if (stray := too_high | too_low | only_partly).any():
         at = int(np.argmax(stray)) - int(too_high[np.argmax(stray)])
-        raise InputError(
-            f"{file}, row {rows[at]}: this reading of unit {quoted(unit[at])} is far out of line with those beside it, "
-            "and is no new part either: correct it, or delete the row"
-        )
+        problem = f"this reading of unit {quoted(unit[at])} is far from its neighbours, but does not start a new part"
+        raise table.error(f"{problem}: correct it, or delete the row", rows[at])
     return drops
 
 
-def _births(file: str, time: Array, wear: Array, drops: Array, first_part: Array) -> tuple[Array, str]:
-    """When each new part went in, judged by how old the units' first parts were at its first reading's wear."""
+def _births(table: Table, time: Array, wear: Array, drops: Array, first_part: Array) -> tuple[Array, str]:
+    """When each new part was installed. Its first reading is compared with the ages of first parts at that wear."""
     worn = first_part & (time > 0)
     gaps, levels = np.diff(time, prepend=0)[drops], np.maximum.accumulate(np.append(0, np.sort(wear[worn])))
     ages = np.minimum(np.interp(wear[drops], levels, np.append(0, np.sort(time[worn]))), gaps)
@@ -109,12 +100,12 @@ def _births(file: str, time: Array, wear: Array, drops: Array, first_part: Array
     if (later := np.diff(time[drops])).size and (later > 0).any():
         lasted, typical = np.median(time[np.roll(drops, -1) & first_part]), np.median(later[later > 0])
         if lasted > 2.5 * typical:
-            raise InputError(
-                f"{file}: the first parts seem to last {number(lasted)}, and later ones {number(typical)}: count "
-                "each unit's times from the fitting of its first part"
+            raise table.error(
+                f"the first parts seem to last {number(lasted)}, and later ones {number(typical)}: count "
+                "each unit's times from the installation of its first part"
             )
     if share > 0.7:
-        return time[drops] - np.where(ages < 0.2 * gaps, 0, gaps), "at the reading before"
+        return time[drops] - np.where(ages < 0.2 * gaps, 0, gaps), "at the previous reading"
     if share < 0.2:
         return time[drops], "at that reading"
     return time[drops] - ages, "between that reading and the one before, as its wear suggests"

@@ -1,22 +1,22 @@
 """The claims still to come from units already sold."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearbook._evidence.common.statistics import central_interval
+from wearbook._tables.cells import Array
 from wearbook.models._laws import NamedLaw
 
 _MOST_PERIODS, _MOST_AGES = 120, 200
 
 
 class Terms(NamedTuple):
-    """What the study says of the warranty, and of the intervals that it wants."""
+    """The study's settings for the warranty and for the intervals."""
 
     term: float
-    exact: bool  # whether a return failed at the very age given
+    exact: bool  # whether a return failed exactly at the age given
     cost_per_claim: float | None
     seed: int
     resamples: int
@@ -44,13 +44,13 @@ class Outlook:
 class Field(NamedTuple):
     """Units that have not been returned and are still under warranty, by their present age."""
 
-    ages: NDArray[Any]
-    units: NDArray[Any]
+    ages: Array
+    units: Array
     term: float
     period: float
 
     @classmethod
-    def of(cls, ages: NDArray[Any], survivors: NDArray[Any], term: float, period: float) -> "Field":
+    def of(cls, ages: Array, survivors: Array, term: float, period: float) -> "Field":
         covered = (ages < term * (1 - 1e-9)) & (survivors > 0)
         ages, survivors = ages[covered], survivors[covered]
         distinct, group = np.unique(ages, return_inverse=True)
@@ -61,16 +61,16 @@ class Field(NamedTuple):
         return cls(np.bincount(group, ages * survivors) / units, units, term, period)
 
     @property
-    def ends(self) -> NDArray[Any]:
+    def ends(self) -> Array:
         """The time from now to the end of each period, until the last warranty runs out."""
         periods = np.ceil((self.term - self.ages.min(initial=self.term)) / self.period - 1e-9)
         return self.period * np.arange(1, periods + 1)
 
-    def covered(self) -> NDArray[Any]:
-        """How many of today's units each period begins with time left on their warranty."""
+    def covered(self) -> Array:
+        """How many of today's units are still under warranty at the start of each period."""
         return (self.ages + (self.ends - self.period)[:, None] < self.term * (1 - 1e-9)) @ self.units
 
-    def chances(self, law: NamedLaw) -> NDArray[Any]:
+    def chances(self, law: NamedLaw) -> Array:
         """For each age and each period, the chance that a unit working today is returned in it."""
         later = self.ages[:, None] + np.append(0, self.ends)
         later = np.where(later < self.term * (1 - 1e-9), later, self.term)
@@ -78,8 +78,8 @@ class Field(NamedTuple):
             hazard = np.minimum(law.cumulative_hazard(later), 1e300)
         return np.diff(-np.expm1(hazard[:, :1] - hazard))
 
-    def simulated(self, laws: list[NamedLaw], rng: np.random.Generator) -> NDArray[Any]:
-        """For each law, the claims of each period in one possible future."""
+    def simulated(self, laws: list[NamedLaw], rng: np.random.Generator) -> Array:
+        """For each distribution, one simulation of the claims in each period."""
         futures = []
         for law in laws:
             chances = np.pad(self.chances(law), ((0, 0), (0, 1)))  # the last outcome, no claim, takes what is left
@@ -94,7 +94,6 @@ def forecast(field: Field, law: NamedLaw, draws: list[NamedLaw], terms: Terms) -
         futures = field.simulated(draws, np.random.default_rng([terms.seed, 3]))
         ranges = [central_interval(each.tolist(), terms.level) for each in (*futures.T, futures.sum(axis=1))]
     periods, claims = list(map(Period, field.ends, map(int, field.covered()), expected, ranges)), float(expected.sum())
+    reserve = None if cost is None else cost * claims
     reserves = None if cost is None or ranges[-1] is None else [cost * each for each in ranges[-1]]
-    return Outlook(
-        int(field.units.sum()), periods, claims, ranges[-1], None if cost is None else cost * claims, reserves
-    )
+    return Outlook(int(field.units.sum()), periods, claims, ranges[-1], reserve, reserves)

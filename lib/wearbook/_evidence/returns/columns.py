@@ -3,18 +3,20 @@
 import numpy as np
 
 from wearbook._evidence.common.table import Contents, Form, Layout
-from wearbook._evidence.returns.nevada import read_chart
-from wearbook._tables.cells import Cells, Columns, grouped
-from wearbook._tables.number_columns import read_numbers, require_whole
-from wearbook._tables.values.units import MULTIPLIER
+from wearbook._evidence.returns.periods import calendar, with_years
+from wearbook._tables.cells import Array, Cells, Columns, grouped
+from wearbook._tables.date_columns import days_per_unit
+from wearbook._tables.number_columns import read_block, read_numbers, require_own_counts, require_whole
+from wearbook._tables.values.units import DAYS, MULTIPLIER
+from wearbook._tables.wide import header_number, header_times
 from wearbook._text.words import counted, quoted
 
 
 def _read(cells: Cells) -> Contents:
-    """A cohort's greatest age is how long it was watched."""
+    """Each cohort counts as observed up to its greatest age in the table."""
     if MULTIPLIER.search(cells.unit(cells.place("shipped"))):
-        raise cells.error("the number shipped has a multiplier. Give whole numbers of units, and take it out.")
-    columns = _long(cells) if "age" in cells else read_chart(cells)
+        raise cells.error("the number shipped has a multiplier. Remove it, and give the full numbers of units.")
+    columns = _long(cells) if "age" in cells else _nevada_chart(cells)
     order, begins = grouped(columns["cohort"], columns["age"])
     cohort, shipped, age, returns, rows = (values[order] for values in columns.values())
     starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
@@ -35,9 +37,7 @@ def _read(cells: Cells) -> Contents:
         lambda at: f"cohort {quoted(cohort[at])} has age {age[at]:g} in row {rows[at - 1]} too. Add them together.",
         rows,
     )
-    cells.refuse(
-        (age <= 0) & (returns > 0), "there are returns at age 0. Count the first period in service as age 1.", rows
-    )
+    cells.refuse((age <= 0) & (returns > 0), "there are returns at age 0. Count the first period as age 1.", rows)
     total = np.cumsum(returns)
     total -= (total - returns)[starts][group]
     cells.refuse(
@@ -48,15 +48,13 @@ def _read(cells: Cells) -> Contents:
         ),
         rows,
     )
-    summary = (
-        f"{counted(returns.sum(), 'return')} from {counted(size[starts].sum(), 'unit')} "
-        f"in {counted(len(starts), 'cohort')}"
-    )
+    units, cohorts = counted(size[starts].sum(), "unit"), counted(len(starts), "cohort")
+    summary = f"{counted(returns.sum(), 'return')} from {units} in {cohorts}"
     return Contents({"cohort": cohort, "shipped": size, "age": age, "returns": returns, "row": rows}, summary)
 
 
 def _long(cells: Cells) -> Columns:
-    cells.note("Each cohort was watched up to the greatest age that it has a row for.")
+    cells.note("Each cohort counts as observed up to the greatest age in its rows.")
     return {
         "cohort": cells.labels(cells.place("cohort")),
         "shipped": read_numbers(cells, "shipped", blank=True),
@@ -64,6 +62,74 @@ def _long(cells: Cells) -> Columns:
         "returns": read_numbers(cells, "returns"),
         "row": cells.rows,
     }
+
+
+def _nevada_chart(cells: Cells) -> Columns:
+    """A row for each cohort, and a column of returns for each calendar period or each age."""
+    shipped, places = read_numbers(cells, "shipped"), cells.places.get("by_age") or cells.places["by_period"]
+    cohort = cells.labels(cells.place("cohort")) if "cohort" in cells else (np.arange(len(shipped)) + 1).astype(str)
+    require_own_counts(cells, places)
+    counts = read_block(cells, places)
+    cells.refuse((counts < 0).any(axis=1), "a number of returns is negative. Correct it.")
+    if "by_age" in cells:
+        age = _ages_in_header(cells, places, counts)
+    else:
+        age = _ages_by_calendar(cells, cohort.tolist(), places, counts)
+    watched = age > 0
+    cells.refuse((~watched & (counts > 0)).any(axis=1), "returns come before the cohort's first period. Move them.")
+    cells.note_rows("An empty cell within a cohort's life was read as 0", (watched & np.isnan(counts)).any(axis=1))
+    # A cohort too new to have been observed still counts towards the forecast.
+    new = ~watched.any(axis=1)
+    watched[new, 0], age[new, 0] = True, 0
+    index = np.nonzero(watched)[0]
+    return {
+        "cohort": cohort[index],
+        "shipped": shipped[index],
+        "age": age[watched],
+        "returns": np.nan_to_num(counts[watched]),
+        "row": cells.rows[index],
+    }
+
+
+def _ages_in_header(cells: Cells, places: list[int], counts: Array) -> Array:
+    """The age at each cell, and 0 where the cohort was not observed."""
+    if not all(header_number(cells.grid.headers[place]) for place in places):
+        raise cells.error("the headers under by_age must be ages, such as 1, 2, 3. Correct them, or use by_period.")
+    cells.note("Each cohort counts as observed up to its last filled cell.")
+    return np.where(np.cumsum(~np.isnan(counts)[:, ::-1], axis=1)[:, ::-1] > 0, header_times(cells, places), 0.0)
+
+
+def _ages_by_calendar(cells: Cells, cohort: list[str], places: list[int], counts: Array) -> Array:
+    """The age at each cell; 0 or less before the cohort's first period."""
+    headers, header_rows = [cells.grid.headers[place] for place in places], [cells.grid.header_row] * len(places)
+    filled = ~np.isnan(counts)
+    dated = calendar(cells, with_years(cohort, headers), cells.grid.rows + header_rows)
+    times, unit = dated or calendar(cells, with_years([], headers), header_rows) or (np.arange(len(places)), "")
+    seen = times[-len(places) :]
+    period = np.diff(seen).min() if len(seen) > 1 else 1
+    if period <= 0:
+        raise cells.error("the periods do not run from left to right. Put them in order, each once.")
+    if len(seen) > 1 and np.diff(seen).max() > 1.5 * period:
+        cells.warn("the periods are not evenly spaced. Check that no column is missing.")
+    if dated:
+        age = seen - times[: len(cohort), None]
+        cells.refuse(age[:, 0] > 1.5 * period, "the chart lacks this cohort's first periods. Add those columns.")
+        # Zeros in the shipping period show that it was observed, but only if the cells before it are empty.
+        marked = (age < 0).any() and (age == 0).any() and not filled[age < 0].any() and filled[age == 0].all()
+        if marked or (counts[age == 0] > 0).any():
+            age = age + period
+            cells.note("The period of shipping is filled in, so it counts as each cohort's first period.")
+    else:
+        age = seen - seen[0] + period * (1.0 - np.arange(len(cohort))[:, None])
+        could_be_ages = not unit and seen[0] > 0 and (period != 1 or len(cohort) == 1)
+        cells.refuse(
+            np.where(age > 0, ~filled, counts > 0).any(axis=1) | could_be_ages,
+            "the ages are unclear. Name cohorts and periods as months, such as 2024-03, or start each row one column "
+            "after the row above and write 0 for no returns.",
+        )
+        cells.note("Each cohort's first period is one column later than that of the cohort above.")
+    cells.note(f"Ages run from the period of shipping, in {(unit and cells.time_unit) or unit or 'periods'}.")
+    return age * (DAYS[unit] / days_per_unit(cells) if unit and cells.time_unit else 1.0)
 
 
 RETURNS = Layout(

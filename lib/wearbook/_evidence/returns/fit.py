@@ -1,19 +1,18 @@
-"""Warranty returns -> today's reliability over the term, the claims still to come, and a reserve for them."""
+"""Fit warranty returns, to get the current reliability, the future claims, and a reserve for those claims."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearbook._evidence.common.statistics import excess_spread
 from wearbook._evidence.common.table import Table
-from wearbook._evidence.lives.choice import Ranking, ranked_laws
+from wearbook._evidence.lives.choice import Ranking, ranked_laws, resampled_laws
 from wearbook._evidence.lives.likelihood import Lives
 from wearbook._evidence.lives.misfit import Misfit, misfit
-from wearbook._evidence.lives.resampling import resampled_laws
 from wearbook._evidence.returns.claims import Field, Outlook, Terms, forecast
+from wearbook._tables.cells import Array
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw, keys_of
 
@@ -21,13 +20,13 @@ from wearbook.models._laws import NamedLaw, keys_of
 class Cohorts(NamedTuple):
     """The table's rows, which are in order of cohort and age."""
 
-    cohort: NDArray[Any]  # each row's place in `shipped`
-    since: NDArray[Any]  # the cohort's age on the row before
-    age: NDArray[Any]
-    returns: NDArray[Any]
-    shipped: NDArray[Any]  # one for each cohort, as are the next two
-    survivors: NDArray[Any]
-    watched: NDArray[Any]  # the age up to which a failure would have been returned
+    cohort: Array  # each row's place in `shipped`
+    since: Array  # the cohort's age on its previous row
+    age: Array
+    returns: Array
+    shipped: Array  # one for each cohort, as are the next two
+    survivors: Array
+    watched: Array  # the age up to which a failure would have been returned
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class ReturnsFit:
     law: NamedLaw
     draws: Sequence[NamedLaw]  # the resamples, made once: the forecast needs them too
     outlook: Outlook
-    cohort_spread: float  # how much the cohorts' rates differ, if that is beyond chance and matters; or else 0
+    cohort_spread: float  # how much the cohorts' rates differ, if that is significant and over 10%; otherwise 0
     misfit: Misfit | None
 
     @property
@@ -66,12 +65,9 @@ class ReturnsFit:
 def fit_returns(table: Table, terms: Terms) -> ReturnsFit:
     cohorts = _cohorts(table, terms.term)
     if not cohorts.returns.any():
-        raise InputError(
-            f"{table.file}: no unit has been returned, and a fit needs at least one return: add one, or replace "
-            "`returns` with `current_reliability`"
-        )
+        raise table.error("a fit needs at least one return: add one, or replace `returns` with `current_reliability`")
     lives = _lives(cohorts, terms.exact)
-    ranking = _ranking(lives, table.file)
+    ranking = _ranking(lives, table)
     best = ranking.fits[0]
     draws = resampled_laws([*ranking.fits, *ranking.others], np.random.default_rng([terms.seed, 2]), terms.resamples)
     steps = (cohorts.age - cohorts.since)[cohorts.age > 0]
@@ -96,15 +92,14 @@ def _lives(cohorts: Cohorts, exact: bool) -> Lives:
     lower = np.append(cohorts.age if exact else cohorts.since, cohorts.watched)
     upper = np.append(cohorts.age, np.full(cohorts.watched.size, np.inf))
     count = np.append(cohorts.returns, cohorts.survivors * (cohorts.watched > 0)).astype(float)
-    kept = count > 0
-    return Lives(lower[kept], upper[kept], np.zeros(kept.sum()), count[kept]).merged()
+    return Lives(lower, upper, np.zeros(count.size), count).only(count > 0).merged()
 
 
-def _ranking(lives: Lives, file: str) -> Ranking:
-    """A Weibull law, unless the returns reject it; or a constant rate, if they cannot show a shape."""
+def _ranking(lives: Lives, table: Table) -> Ranking:
+    """The Weibull, unless the returns reject it. If no shape can be estimated, a constant rate."""
     for name in ("auto", "exponential"):
         try:
             return ranked_laws(name, lives)
         except InputError:
             continue
-    raise InputError(f"{file}: every unit came back in its first period, which fits no law: check the numbers shipped")
+    raise table.error("every unit was returned in its first period, which cannot be fitted: check the numbers shipped")

@@ -1,13 +1,12 @@
 """The calendar labels of a Nevada chart: days, months, quarters, years or numbered periods."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
 from wearbook._tables.cells import Array, Cells
 from wearbook._tables.date_columns import read_dates
-from wearbook._tables.values.dates import MONTHS, date_parts, date_readings, day_date, full_year
+from wearbook._tables.values.dates import MONTHS, date_parts, date_readings, day_date
 from wearbook._tables.values.units import plain
 from wearbook._tables.wide import header_number
 
@@ -17,7 +16,7 @@ def is_period(header: str) -> bool:
 
 
 def with_years(cohorts: list[str], periods: list[str]) -> list[str]:
-    """Both lists as one. Months with no year are taken to run forward from the first cohort."""
+    """Join both lists. Months with no year are assumed to run forward from the first cohort."""
     if not all(plain(label) in MONTHS for label in cohorts + periods):
         return cohorts + periods
     dated = []
@@ -30,7 +29,7 @@ def with_years(cohorts: list[str], periods: list[str]) -> list[str]:
 
 
 def calendar(cells: Cells, labels: list[str], rows: list[int]) -> tuple[Array, str] | None:
-    """Each label's place in time, and the unit of that; None unless all are of one kind."""
+    """The time of each label, and the unit of those times. None unless all labels are of one kind."""
     if all(re.fullmatch(r"\d{4}", label) for label in labels):
         return np.array(labels, float), "years"
     months = [_month(label) for label in labels]
@@ -55,10 +54,11 @@ def _is_weekly(days: Array) -> bool:
 def _month(label: str) -> int | None:
     """The months since year 0 of 'Mar 2024', 'Mar-24', '2024-03', '03.2024' or 'Q1 2024'."""
     parts = date_parts(re.sub(r"^(\d{4})(?:(?=[Qq]|[01]\d$)|M)", r"\1 ", label))
-    if len(parts) == 2:
-        month, year = reversed(parts) if re.fullmatch(r"\d{4}", parts[0]) or parts[1] in MONTHS else parts
-        with suppress(ValueError):
-            number = 3 * int(month[1]) if re.fullmatch("q[1-4]", month) else MONTHS.get(month) or int(month)
-            if 1 <= number <= 12 and (len(year) == 4 or not month.isdigit()):
-                return full_year(year) * 12 + number
-    return None
+    if len(parts) != 2:
+        return None
+    month, year = reversed(parts) if re.fullmatch(r"\d{4}", parts[0]) or parts[1] in MONTHS else parts
+    if month.isdigit() and len(year) != 4:
+        return None
+    month = str(3 * int(month[1])) if re.fullmatch("q[1-4]", month) else month
+    first = date_readings(f"1-{month}-{year}").get("dmy")
+    return first.year * 12 + first.month if first else None

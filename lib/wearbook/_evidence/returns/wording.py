@@ -1,22 +1,23 @@
-"""What a report says of a table of returns."""
+"""What a report says about a table of returns."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from wearbook._evidence.common.account import Account
-from wearbook._evidence.lives.wording import law_in_words
+from wearbook._evidence.common.statistics import FIRM_FAILURES
+from wearbook._evidence.lives.wording import law_in_words, poor_fit
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._text.markdown import Rows
 from wearbook._text.words import Units, counted, digits_apart, number, percent
 
-_FEW_RETURNS = 10
 _MOST_ROWS_SHOWN = 12
-_DRAWN = "The intervals come from drawing other laws by how well they fit, and allow for chance in which units fail."
+_DRAWN = "The intervals come from sampling distributions that fit the data, and allow for chance in which units fail."
 
 
 def account_of_returns(fit: ReturnsFit, units: Units) -> Account:
-    return Account(_description(fit, units), _DRAWN, _warnings(fit, units), _exhibits(fit, units))
+    return Account(" ".join(_description(fit, units)), _DRAWN, list(_warnings(fit, units)), _exhibits(fit, units))
 
 
 def outlook(fit: ReturnsFit, units: Units) -> str:
@@ -35,23 +36,22 @@ def outlook(fit: ReturnsFit, units: Units) -> str:
     return text + (f" ({level} interval: {ends}{unit})." if ends else ".")
 
 
-def _description(fit: ReturnsFit, units: Units) -> str:
-    cohorts, found, reliability = fit.cohorts, fit.outlook, fit.reliability(fit.law)
-    law = law_in_words(fit.law, units)
-    sentences = [
-        "Ages are taken as exact: a return failed at the very age given."
-        if fit.terms.exact
-        else "Ages are taken as intervals: a return failed at some time since its cohort's age before.",
-        "Periods after the end of the warranty have no returns, and are left out."
-        * bool(cohorts.age.max() > cohorts.watched.max() * (1 + 1e-9)),
-        "The returns reject one Weibull law." * (fit.law.name not in ("weibull", "exponential")),
-        f"Maximum likelihood gives {law}, so {percent(reliability)} of today's units outlast the warranty of "
-        f"{units.time(fit.terms.term)}.",
-        outlook(fit, units),
-        "Each unit is counted for its first claim only, and future sales are left out." * bool(found.under_warranty),
-        "Give `cost_per_claim` to have the reserve in money." * (found.reserve is None and found.claims > 0),
-    ]
-    return " ".join(filter(None, sentences))
+def _description(fit: ReturnsFit, units: Units) -> Iterator[str]:
+    if fit.terms.exact:
+        yield "Ages are taken as exact: each returned unit failed at the age given."
+    else:
+        yield "Ages are taken as intervals: each returned unit failed between the previous age and the age given."
+    if fit.cohorts.age.max() > fit.observed_up_to * (1 + 1e-9):
+        yield "Periods after the end of the warranty have no returns, and are left out."
+    if fit.law.name not in ("weibull", "exponential"):
+        yield "Another distribution fits the returns significantly better than a single Weibull."
+    yield f"Maximum likelihood gives {law_in_words(fit.law, units)}."
+    yield f"So {percent(fit.reliability(fit.law))} of current units outlast the warranty of {units.time(fit.terms.term)}."
+    yield outlook(fit, units)
+    if fit.outlook.under_warranty:
+        yield "The forecast counts only the first claim of each unit, and leaves out future sales."
+    if fit.outlook.reserve is None and fit.outlook.claims > 0:
+        yield "Give `cost_per_claim` to get the reserve in money."
 
 
 def _exhibits(fit: ReturnsFit, units: Units) -> dict[str, Rows]:
@@ -84,42 +84,37 @@ def _exhibits(fit: ReturnsFit, units: Units) -> dict[str, Rows]:
     return {"The forecast, period by period.": rows} if periods else {}
 
 
-def _warnings(fit: ReturnsFit, units: Units) -> list[str]:
-    cohorts, term, oldest, warnings = fit.cohorts, fit.terms.term, fit.observed_up_to, []
+def _warnings(fit: ReturnsFit, units: Units) -> Iterator[str]:
+    cohorts, term, oldest = fit.cohorts, fit.terms.term, fit.observed_up_to
     if fit.law.name == "exponential":
-        warnings.append("The returns are at too few ages to show whether units age, so the rate is taken as constant.")
-    if cohorts.returns.sum() < _FEW_RETURNS:
-        warnings.append(f"The table has only {counted(cohorts.returns.sum(), 'return')}: the forecast is rough.")
+        yield "The returns are at too few ages to show whether units age, so the failure rate is taken as constant."
+    if cohorts.returns.sum() < FIRM_FAILURES:
+        yield f"The table has only {counted(cohorts.returns.sum(), 'return')}, so the forecast is rough."
     if term > 1.5 * oldest:
-        warnings.append(
-            f"The warranty runs for {units.time(term)}, but no cohort is older than {units.time(oldest)}. Today's "
-            "reliability and the forecast lie far beyond the data, and miss any wear-out that has yet to begin."
+        yield (
+            f"The warranty lasts {units.time(term)}, but no cohort is older than {units.time(oldest)}. Today's "
+            "reliability and the forecast lie far beyond the data, and miss any wear-out that has not yet begun."
         )
     if late := cohorts.returns[cohorts.since >= term * (1 - 1e-9)].sum():
-        warnings.append(
+        yield (
             f"The fit uses {counted(late, 'return')} from after the end of the warranty. If only some failures are "
-            "reported by then, remove those ages; otherwise check `warranty_term`."
+            "reported at those ages, remove them from the table. Otherwise check `warranty_term`."
         )
     ages = np.unique(cohorts.age)
-    skipping = np.searchsorted(ages, cohorts.age) > np.searchsorted(ages, cohorts.since, side="right")
-    if skipping.any():
-        warnings.append(
+    if (np.searchsorted(ages, cohorts.age) > np.searchsorted(ages, cohorts.since, side="right")).any():
+        yield (
             "Some cohorts skip ages that others have. If periods without returns were left out, add them with 0 "
-            "returns: a cohort counts as watched only up to its last row."
+            "returns, because a cohort counts as observed only up to its last row."
         )
     if fit.cohort_spread:
-        warnings.append(
-            f"The cohorts differ: their rates of return vary by about {percent(round(fit.cohort_spread, 2))} of the "
-            "mean, beyond what chance explains. The forecast treats them alike, so its interval is too narrow."
+        yield (
+            f"The cohorts differ: their return rates vary by about {percent(round(fit.cohort_spread, 2))} of the "
+            "mean, beyond what chance explains. The forecast assumes equal rates, so its interval is too narrow."
         )
     if fit.law.name == "mixture" and fit.law.shape == 1:
-        warnings.append("A share of the units fail early. The rest show no wear-out so far, and none is forecast.")
+        yield "A share of the units fail early. The rest show no wear-out so far, and the forecast assumes none."
     elif fit.law.name in ("mixture", "competing"):
-        warnings.append("The returns show two kinds of failure, early and late. The forecast allows for both.")
-    if (check := fit.misfit) and check.matters:
-        warnings.append(
-            f"The law fits poorly: at ages from {number(check.start)} to {units.time(check.end)}, units come back at "
-            f"{number(check.factor, 2)} times its rate. Check whether the returns mix early faults with wear-out"
-            f"{', and try `return_ages: interval`' * fit.terms.exact}."
-        )
-    return warnings
+        yield "The returns show two kinds of failure, early and late. The forecast allows for both."
+    if fit.misfit and fit.misfit.matters:
+        remedy = "Check whether the returns mix early faults with wear-out"
+        yield f"{poor_fit(fit.law, fit.misfit, units)} {remedy}{', and try `return_ages: interval`' * fit.terms.exact}."
