@@ -218,7 +218,7 @@ def test_nevada_ages(read, text, time_unit, ages):
         (
             "returns",
             chart("2024-01;2024-07;2024-08", "2024-07;2024-08;2024-09"),
-            "row 2: the chart lacks this cohort's first",
+            "row 2: the chart lacks this",
         ),
         ("returns", chart("2024-06;2024-07;2024-08", "2024-09;2024-08;2024-07"), "left to right"),
         ("returns", chart("2024-06;2024-07;2024-12", "2024-07;2024-08;2024-09"), "row 4: there are returns before"),

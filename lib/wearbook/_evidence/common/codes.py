@@ -88,7 +88,7 @@ def read_meanings(cells: Cells[EventOptions]) -> Array:
     if cells.options.failed_value and not any(meaning in FAILURES for meaning in meanings.values()):
         wanted = set(cells.options.failed_value)
         holders = [cells.grid.title(at) for at in cells.without_role() if wanted.intersection(cells.texts(at))]
-        other = f"name column {holders[0]} as the event in `columns`" if holders else "remove it if nothing has failed"
+        other = f"give the role event to column {holders[0]}" if holders else "remove the key if nothing has failed"
         raise cells.error(
             f"failed_value is {listed(map(quoted, cells.options.failed_value))}, but column {title} holds only "
             f"{listed(map(quoted, meanings))}. Set failed_value to the codes that mean failed, or {other}."

@@ -134,7 +134,7 @@ def read_cells(layout: Layout, cells: Cells[EventOptions], file: str) -> Table:
         if (role := cells.role(place)) in ("event", "time", "lasted") and len(set(cells.texts(place))) == 1:
             cells.warn(
                 f"`where` keeps one value of column {grid.title(place)}, which is also the {role}. "
-                "Selecting units by their outcome biases the fit."
+                "Selecting units by their outcome gives a biased fit."
             )
     unread = cells.without_role()
     roles = sorted(cells.places, key=cells.places.__getitem__)

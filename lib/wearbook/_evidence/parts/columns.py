@@ -60,7 +60,7 @@ def _distributions(cells: Cells, columns: Columns) -> Array:
     for role in FURTHER:
         is_needed = has["scale"] & np.array([role in COMPOUNDS.get(name, ()) for name in names])
         cells.refuse(is_needed & ~has[role], f"this distribution needs a {role}. Give it in a column of that name.")
-        cells.refuse(~is_needed & (columns[role] > 0), f"this row does not use a {role}. Delete it.")
+        cells.refuse(~is_needed & (columns[role] > 0), f"this row has no use for a {role}. Delete it.")
     columns["shape"] = np.where(is_constant, np.nan, columns["shape"])
     return names
 

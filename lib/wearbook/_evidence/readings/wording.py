@@ -99,7 +99,7 @@ def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
         yield f"{departure} Parts may be replaced too late. Remove `wear_law`, so that the data choose the model."
     if fit.scatter > max(0.05 * fit.whole, 2 * fit.given_error):
         share = percent(fit.scatter / fit.whole)
-        yield f"Readings scatter by {share} of the allowed wear. If that is measurement error, set `reading_error`."
+        yield f"Readings scatter by {share} of the allowed wear. If the gauge causes that, set `reading_error`."
     if fit.paths.initial_scatter > 0.05:
         share = percent(fit.paths.initial_scatter)
         yield f"New parts differ by {share} of the allowed wear, but the model assumes that they all start equal."

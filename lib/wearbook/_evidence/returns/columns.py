@@ -76,7 +76,8 @@ def _nevada_chart(cells: Cells) -> Columns:
     else:
         age = _ages_by_calendar(cells, cohort.tolist(), places, counts)
     watched = age > 0
-    cells.refuse((~watched & (counts > 0)).any(axis=1), "returns come before the cohort's first period. Move them.")
+    too_early = (~watched & (counts > 0)).any(axis=1)
+    cells.refuse(too_early, "there are returns before the cohort's first period. Move them.")
     cells.note_rows("An empty cell within a cohort's life was read as 0", (watched & np.isnan(counts)).any(axis=1))
     # A cohort too new to have been observed still counts towards the forecast.
     new = ~watched.any(axis=1)

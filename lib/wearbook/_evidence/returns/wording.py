@@ -46,7 +46,8 @@ def _description(fit: ReturnsFit, units: Units) -> Iterator[str]:
     if fit.law.name not in ("weibull", "exponential"):
         yield "Another distribution fits the returns significantly better than a single Weibull."
     yield f"Maximum likelihood gives {law_in_words(fit.law, units)}."
-    yield f"So {percent(fit.reliability(fit.law))} of current units outlast the warranty of {units.time(fit.terms.term)}."
+    share = percent(fit.reliability(fit.law))
+    yield f"So {share} of current units outlast the warranty of {units.time(fit.terms.term)}."
     yield outlook(fit, units)
     if fit.outlook.under_warranty:
         yield "The forecast counts only the first claim of each unit, and leaves out future sales."
