@@ -82,7 +82,7 @@ def test_a_report_with_every_optional_part(shared_data, tmp_path):
     report(AGE | keys, tmp_path, lives=str(shared_data / "transformer-lives.csv"))
     page = (tmp_path / "report.html").read_text("utf-8")
     words = " ".join(re.sub(r"(?s)<style.*?</style>|<math.*?</math>|<[^>]*>", " ", page).split())
-    for expected in ("Replace every", "What discounting changes", "best of 5 laws", "441 units that came under"):
+    for expected in ("Replace every", "What discounting changes", "best of 5 distributions", "441 units already in"):
         assert expected in words
     assert not re.search(r"\bnan\b|\bNone\b|\binf\b", words)
     assert page.count('<img src="data:image/png') == 4

@@ -38,13 +38,13 @@ def test_a_table_of_the_papers_rate_gives_the_papers_answers(solve, last, extrap
     table, law = solve(ages, rising(ages)), wearbook.solve(STUDY | LAW)
     assert table.paper == pytest.approx(law.paper)
     assert table.recommended == pytest.approx(law.recommended)
-    assert warned(table, "the decision rests on extrapolation") == extrapolated
+    assert warned(table, "the decision depends on extrapolation") == extrapolated
 
 
 def test_extrapolation_is_flagged_when_only_the_paper_needs_it(solve):
     result = solve([0, 400, 600], rising(np.array([0, 400, 600])))
     assert result.recommended.replace_at < 600 < result.paper.replace_at
-    assert warned(result, "the paper's break-even age, though not the recommendation, rests on extrapolation")
+    assert warned(result, "the paper's break-even age (but not the recommendation) depends on extrapolation")
 
 
 def test_a_bathtub_wears_out_from_its_floor_and_pays_for_its_early_failures(solve):

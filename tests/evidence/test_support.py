@@ -31,7 +31,7 @@ def test_a_threshold_needs_a_shape_above_one():
 def test_parts_that_never_failed_are_given_no_wear_out(tmp_path, seed):
     lives = plants.weak_share(np.random.default_rng(seed))
     result = wearbook.solve(AGE, lives=plants.write_cut_short(tmp_path / "t.csv", lives, 500))
-    assert result.recommended.replace_at is None and "no replacement age can be named" in result.summary
+    assert result.recommended.replace_at is None and "there is no best replacement age" in result.summary
     fit = result.fit
     weak, rest = stats.weibull_min(fit.second_shape, scale=fit.second_scale), stats.expon(scale=fit.scale)
     failed = fit.second_share * weak.cdf(500) + (1 - fit.second_share) * rest.cdf(500)

@@ -11,9 +11,9 @@ from wearbook._tables.files.grid import row_list
 from wearbook._text.words import counted, listed, number, percent, quoted
 from wearbook.models._numerics import Array
 
-_LEAST_DROP, _NOISES = 0.15, 6  # as a share of the whole wear, and in standard deviations of a step between readings
+_LEAST_DROP, _NOISES = 0.15, 6  # as a share of the total wear, and in standard deviations of a step between readings
 _WORN = 0.12  # a first reading further than this share of the wear from new belongs to a used part
-_YOUNG = 0.1  # a part is too new to fit below this share of the whole wear, and of the other parts' ages
+_YOUNG = 0.1  # a part is too new to fit below this share of the total wear, and of the other parts' ages
 
 
 class Fitting(NamedTuple):

@@ -18,7 +18,7 @@ class Paths:
     time: Array
     wear: Array
     initial_value: float
-    initial_scatter: float  # of the units' readings at time 0, as a share of the whole wear
+    initial_scatter: float  # of the units' readings at time 0, as a share of the total wear
 
     @property
     def units(self) -> int:

@@ -40,12 +40,12 @@ def _own_law(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
     yield f"A typical part lasts {units.time(float(np.median(doubt.belief.medians)))}."
     if spreads.bend:
         yield "Its wear does not follow a power law. After 25%, 50% and 75% of its life, it has used"
-        yield f"{early:.0%}, {middle:.0%} and {late:.0%} of the allowed wear."
+        yield f"{early:.0%}, {middle:.0%} and {late:.0%} of the total wear."
     else:
         yield f"Its wear grows as time to the power {number(1 + fit.law.guess.curve.coefficients[1])}."
     if spreads.rough:
         how = "jumps (a gamma process)" if fit.law.increments == "gamma" else "rises and falls (a Wiener process)"
-        yield f"Wear also has random {how}, which add up to about {spreads.rough:.0%} of the allowed wear over a life."
+        yield f"Wear also has random {how}, which add up to about {spreads.rough:.0%} of the total wear over a life."
         yield "So even an exact reading does not tell when a part will fail."
     else:
         yield "Each part wears smoothly: the scatter does not accumulate from one reading to the next."
@@ -69,7 +69,7 @@ def _power_law(fit: ReadingsFit) -> Iterator[str]:
     yield f"The speeds of the {fit.paths.units} units vary by {percent(law.speed_cv)} of their mean."
     remark = "which fits best" if law.speed_law == likeliest else f"although the {title(likeliest)} fits better"
     yield f"The speed is assumed to have a {title(law.speed_law)} distribution, {remark}."
-    yield f"Readings differ from their unit's curve by about {percent(found.residual_share)} of the allowed wear."
+    yield f"Readings differ from their unit's curve by about {percent(found.residual_share)} of the total wear."
     if fit.power_law_fits is None:
         yield "There are too few readings for each unit to test the power law."
     else:
@@ -99,10 +99,10 @@ def _against_the_power_law(fit: ReadingsFit) -> Iterator[str]:
         yield f"{departure} Parts may be replaced too late. Remove `wear_law`, so that the data choose the model."
     if fit.scatter > max(0.05 * fit.whole, 2 * fit.given_error):
         share = percent(fit.scatter / fit.whole)
-        yield f"Readings scatter by {share} of the allowed wear. If the gauge causes that, set `reading_error`."
+        yield f"Readings scatter by {share} of the total wear. If the gauge causes that, set `reading_error`."
     if fit.paths.initial_scatter > 0.05:
         share = percent(fit.paths.initial_scatter)
-        yield f"New parts differ by {share} of the allowed wear, but the model assumes that they all start equal."
+        yield f"New parts differ by {share} of the total wear, but the model assumes that they all start equal."
 
 
 def _against_the_advice(fit: ReadingsFit, doubt: Doubt, units: Units) -> Iterator[str]:
@@ -129,6 +129,6 @@ def _warnings(fit: ReadingsFit) -> Iterator[str]:
         yield f"Only {paths.units} units were observed, too few to show how fast the fastest parts wear."
     if paths.wear.max() < 0.5:
         share = percent(paths.wear.max())
-        yield f"No unit has used more than {share} of the allowed wear, so the decision lies far beyond the data."
+        yield f"No unit has used more than {share} of the total wear, so the decision lies far beyond the data."
     if np.mean(paths.wear > 1) > 0.5:
         yield "Most readings are already past `failure_limit`: check that it is in the unit of the readings."
