@@ -130,7 +130,7 @@ def test_thin_readings_get_wider_intervals_and_a_sentence(solve_world):
     thin, widths = samples[0], [np.ptp(np.log(each.uncertainty.cost_rate)) for each in samples]
     assert thin.fit.wear_law == "power"
     assert np.median(widths) > 2 * np.ptp(np.log(full.uncertainty.cost_rate))
-    assert [any("too few to tell laws" in text for text in each.warnings) for each in (thin, full)] == [True, False]
+    assert [any("too few readings to" in text for text in each.warnings) for each in (thin, full)] == [True, False]
 
 
 def solve_curves(tmp_path, times, curves, **keys):

@@ -62,7 +62,7 @@ def cycle(life: Life, interval: Array, ratio: Array, reading_error: float = 0.0)
     interval, ratio : array_like
         The time τ between inspections, and the control limit as a share r of the life (see ``life_ratio``).
     reading_error : float
-        The standard deviation of a reading, as a share of the whole wear.
+        The standard deviation of a reading, as a share of the total wear.
 
     Returns
     -------
@@ -186,7 +186,7 @@ def expected_counts(
     interval, horizon : float
         The time τ between inspections, and the time over which to count, starting with a new part.
     ratio, reading_error : float
-        The control limit as a share r of the life, and a reading's standard deviation as a share of the whole wear.
+        The control limit as a share r of the life, and a reading's standard deviation as a share of the total wear.
 
     Returns
     -------

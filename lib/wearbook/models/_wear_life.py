@@ -27,7 +27,7 @@ class Life:
     speed_law : {"weibull", "gamma", "lognormal"}
         The distribution of V between parts.
     scale : float
-        The life at the mean speed, (whole wear / mean V)^(1/a), in units of time.
+        The life at the mean speed, (total wear / mean V)^(1/a), in units of time.
     """
 
     wear_exponent: float

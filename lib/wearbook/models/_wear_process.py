@@ -28,7 +28,7 @@ class Process:
     increments : {"gamma", "wiener"}
         A gamma process only rises. A Wiener process can also fall.
     reading_error, growing_error : float
-        Standard deviations of two reading errors, as shares of the whole wear and of the wear so far.
+        Standard deviations of two reading errors, as shares of the total wear and of the wear so far.
     size_spread, start_spread : float
         The standard deviations of ln(size) and of start, between parts.
     """

@@ -75,7 +75,7 @@ def best_policy(
     interval, ratio : float, optional
         A fixed time between inspections, and a fixed control limit as a share r of the life. None is optimised.
     reading_error : float
-        The standard deviation of a reading, as a share of the whole wear. Above 0, the search is local, not global.
+        The standard deviation of a reading, as a share of the total wear. Above 0, the search is local, not global.
     tolerance : float
         The relative accuracy of the cost at which that local search stops.
 

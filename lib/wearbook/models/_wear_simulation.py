@@ -44,7 +44,7 @@ def simulate(
     costs : Costs
         The costs of a replacement, a failure and an inspection.
     interval, reading_error : float
-        The time τ between inspections, and the standard deviation of a reading as a share of the whole wear.
+        The time τ between inspections, and the standard deviation of a reading as a share of the total wear.
     ratios : array_like
         The control limits, each as a share r of the life (see ``life_ratio``).
     runs, seed : int

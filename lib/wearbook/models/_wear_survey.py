@@ -47,7 +47,7 @@ class Belief:
         return cls([process] * 40, [[scale]] * 40, seed)
 
     def read_with(self, reading_error: float) -> "Belief":
-        """Return a copy whose only error is this constant ``reading_error``, as a share of the whole wear."""
+        """Return a copy whose only error is this constant ``reading_error``, as a share of the total wear."""
         processes = [replace(each, reading_error=reading_error, growing_error=0.0) for each in self.processes]
         return replace(self, processes=processes)
 
@@ -96,7 +96,7 @@ class Choice(NamedTuple):
     Parameters
     ----------
     interval, limit : float
-        The time between inspections (inf means run to failure), and the control limit as a share of the whole wear.
+        The time between inspections (inf means run to failure), and the control limit as a share of the total wear.
     cycle : Cycle
         The cycle of one part, averaged over the models. ``cycle.cost_rate(costs)`` is the expected cost rate.
     survey : object
@@ -178,7 +178,7 @@ def best_choice(belief: Belief, costs: Costs, interval: float | None = None, lim
     costs : Costs
         The costs of a replacement, a failure and an inspection.
     interval, limit : float, optional
-        A fixed time between inspections, and a fixed control limit as a share of the whole wear. None is optimised.
+        A fixed time between inspections, and a fixed control limit as a share of the total wear. None is optimised.
 
     Returns
     -------
@@ -228,7 +228,7 @@ def policy_cycle(belief: Belief, interval: float, limit: float) -> Cycle:
     belief : Belief
         The possible degradation models.
     interval, limit : float
-        The time between inspections, and the control limit as a share of the whole wear.
+        The time between inspections, and the control limit as a share of the total wear.
 
     Returns
     -------

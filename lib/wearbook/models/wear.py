@@ -1,7 +1,7 @@
 """At what reading to replace a wearing part (a paper on farm machinery; our copy has no title or authors).
 
 A part wears as Y₀ + V·t^a and fails at Y_n. It is inspected at the interval τ, and replaced if it has reached the
-control limit Y_д. The "whole wear" is the distance from Y₀ to Y_n. ``Process``, ``Belief``, ``best_choice`` and
+control limit Y_д. The "total wear" is the distance from Y₀ to Y_n. ``Process``, ``Belief``, ``best_choice`` and
 ``policy_cycle`` are our extension to other wear curves and to random increments.
 """
 

@@ -231,7 +231,7 @@ def _simulation(study: Wear, law: PowerWear, interval: float | None) -> Publishe
     if case.reading_error and readings > _MOST_NOISY_READINGS:
         most = int(study.runs * _MOST_NOISY_READINGS / readings)
         raise InputError(f"`runs` is too many to simulate with `reading_error` at this interval: write at most {most}")
-    # Limits in steps of 0.5% of the whole wear.
+    # Limits in steps of 0.5% of the total wear.
     ratios = np.array([case.ratio]) if case.ratio else np.linspace(0.005, 1, 200) ** (1 / case.life.wear_exponent)
     found = model.simulate(case.life, case.costs, interval, ratios, study.runs, study.seed, case.reading_error)
     best = int(np.argmin(found.cost_rate))
