@@ -36,7 +36,7 @@ def test_columns_key_that_fits_no_header(refusal):
     assert "for event, names the column 'State', but the headers are 'time', 'event'" in refusal(
         "lives", "time,event / 1,1", columns={"event": "State"}
     )
-    assert "for two columns" in refusal("lives", "a,b / 1,1", columns={"time": "a", "event": "a"})
+    assert "for two roles" in refusal("lives", "a,b / 1,1", columns={"time": "a", "event": "a"})
 
 
 def test_two_headers_for_one_column(read, refusal):

@@ -91,7 +91,7 @@ def test_a_named_index_is_a_column():
         ({}, "it has none"),
         (np.ones((2, 2)), "give the name of a file, a DataFrame"),
         (pd.Series([1, 2]), "give the name of a file, a DataFrame"),
-        ({"time": [1, -2]}, "row 3: .* given as `lives`; its first values are row 2"),
+        ({"time": [1, -2]}, "row 3: .* given as `lives`, the first values are row 2"),
     ],
 )
 def test_what_is_no_table_is_refused(table, words):

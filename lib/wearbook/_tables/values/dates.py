@@ -46,7 +46,7 @@ def date_parts(text: str) -> list[str]:
     return re.split(r"[-–‑/., ]+", _DECORATION.sub("", text.casefold()).strip(". "))
 
 
-def full_year(text: str) -> int:
+def _full_year(text: str) -> int:
     year = int(text)
     if len(text) != 2 and year not in YEARS:
         raise ValueError(text)
@@ -82,24 +82,12 @@ def _day_readings(text: str) -> dict[str, datetime]:
         day, month, year = (parts[order.index(letter)] for letter in "dmy")
         with suppress(ValueError, OverflowError):
             if len(day) <= 2:
-                readings[order] = datetime(full_year(year), MONTHS.get(month) or int(month), int(day))
+                readings[order] = datetime(_full_year(year), MONTHS.get(month) or int(month), int(day))
     if readings and (len(parts[0]) == 4 or any(part in MONTHS for part in parts)):
         # A four-digit year or a month name fixes the order of this date, and says nothing about other dates.
         usual = next(iter(readings.values()))
         return dict.fromkeys(ORDERS, usual) | readings
     return readings
-
-
-def month_number(text: str) -> int | None:
-    """The months since year 0 of 'Mar 2024', 'Mar-24', '2024-03', '03.2024' or 'Q1 2024'. None for other text."""
-    parts = date_parts(re.sub(r"^(\d{4})(?:(?=[Qq]|[01]\d$)|M)", r"\1 ", text))
-    if len(parts) == 2:
-        month, year = reversed(parts) if re.fullmatch(r"\d{4}", parts[0]) or parts[1] in MONTHS else parts
-        with suppress(ValueError):
-            number = 3 * int(month[1]) if re.fullmatch("q[1-4]", month) else MONTHS.get(month) or int(month)
-            if 1 <= number <= 12 and (len(year) == 4 or not month.isdigit()):
-                return full_year(year) * 12 + number
-    return None
 
 
 def rough_days(texts: Collection[str], order: str | None) -> list[float]:
