@@ -88,7 +88,7 @@ def test_rows_that_replace_nothing(read, refusal):
         "unit,installed,date,event / A,2020-01-01,2020-01-05,X1 / A,,2020-01-08,X2 / A,,2020-01-11,X3 / B,2020-01-21,,"
     )
     keys = {"failed_value": "X3", "observed_until": "2020-01-31"}
-    assert "set renewed_value to those of 'X1', 'X2'" in refusal("lives", coded, **keys)
+    assert "codes are 'X1', 'X2'. Set renewed_value" in refusal("lives", coded, **keys)
     assert lives_in(read("lives", coded, **keys, renewed_value="X2")) == [
         (3, True),
         (7, False),
@@ -279,7 +279,7 @@ def test_the_plan_of_a_dated_log_has_each_units_age_since_its_overhaul(saved):
 
 def test_overhauls_are_never_taken_for_the_end_or_passed_over(refusal):
     log = EVENTS["overhauls"][0]
-    assert "set renewed_value to those of 'PM'" in refusal("events", log, failed_value="CM")
+    assert "codes are 'PM'. Set renewed_value" in refusal("events", log, failed_value="CM")
     assert "column 'event' holds 'pm'" in refusal("events", log, renewed_value="Overhaul")
     assert "both list 'cm'" in refusal("events", log, failed_value="CM", renewed_value="CM")
 

@@ -66,7 +66,7 @@ def test_yaml_guesses_no_types(saved):
         ("model: age / --- / model: wear", "line 3: a second study"),
         ("name: !!python/name:os.getcwd", "is not allowed"),
         ("model: age / name: \x07", "line 2: there is an invisible control character"),
-        ("other_terms: [0,5, 1,5]", "commas here both part the list"),
+        ("other_terms: [0,5, 1,5]", "commas both between and inside its numbers"),
         ("a: &a [*a]", "refer to themselves"),
         ("a: &a [" + "x, " * 200 + "] / b: [" + "*a, " * 200 + "]", "counting aliases"),
         (b"#" * 1_000_001, "limit of 1 MB"),
