@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-_ADVICE = re.compile(r"(Give|Set|Try|Add|Leave|Choose|To get|To see|If it is|If they are|If that is|Unless)\b")
+_ADVICE = re.compile(r"(Give|Set|Try|Add|Remove|Fit|Leave|Choose|To get|To see|If (it|they|that|the)|Unless)\b")
 _WORDS = {"alpha": "exponent α", "beta": "exponent β", "gamma": "exponent γ", "speed_cv": "variation of the speed"}
 
 
@@ -21,7 +21,7 @@ def without_keys(text: str, keys: Collection[str]) -> str:
         if _ADVICE.match(sentence) and (key.sub(in_words, sentence) != sentence or "columns: {" in sentence):
             continue
         # The same advice may follow a colon.
-        parts = re.fullmatch(r"(.+?): ((?:give|set|try|add|leave|pick|write) .*`.*)", sentence)
+        parts = re.fullmatch(r"(.+?): ((?:give|set|try|add|remove|leave|pick|write) .*`.*)", sentence)
         sentence = f"{parts[1]}." if parts else sentence
         worded = key.sub(in_words, sentence)
         kept.append(worded[0].upper() + worded[1:] if sentence.startswith("`") else worded)

@@ -97,7 +97,9 @@ def _refusal(layout: Layout, whole: Whole, proposal: Proposal) -> InputError:
     (row, first), *others = proposal.draft.questions
     lines = [first, *(f"Also, {f'in row {row}, ' * bool(row)}{text}" for row, text in others)]
     if layout.form(proposal.draft.cells.places):
-        lines += ["This is the likeliest reading. Check these keys, and copy them into the study:"]
+        lines += [
+            "This is the likeliest reading. Check these keys, and put them in the study in place of any old ones:"
+        ]
         lines += [f"{key}: {'' if value is None else flow(value)}".strip() for key, value in proposal.keys.items()]
         lines += [trial(layout, whole, proposal)[1]]
     return proposal.draft.cells.error("\n".join(lines), row)
