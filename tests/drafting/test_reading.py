@@ -47,7 +47,7 @@ def lives_in(table):
 
 def pasted(message):
     """The keys that a refusal offers."""
-    return yaml.safe_load("\n".join(message.partition("copy them into the study:\n")[2].splitlines()[:-1]))
+    return yaml.safe_load("\n".join(message.partition("in place of any old ones:\n")[2].splitlines()[:-1]))
 
 
 def picks(*values):

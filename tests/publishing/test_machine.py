@@ -137,7 +137,7 @@ def test_a_font_of_the_system_is_used_and_a_letter_in_none_is_warned_of(only_fon
     assert not _fonts.set_fonts(figure).warning
     figure.savefig(io.BytesIO())  # Matplotlib warns of a box
     assert "𠮷" in text_of(pdf(new_notebook(cells=[new_markdown_cell("Pump 𠮷")]), "title"))
-    with pytest.warns(UserWarning, match="has some CJK letters, so"):
+    with pytest.warns(UserWarning, match="has no font for some CJK letters, so"):
         assert "print as boxes" in text_of(pdf(new_notebook(cells=[new_markdown_cell("𠮷 泵 Насос")]), "title"))
 
 

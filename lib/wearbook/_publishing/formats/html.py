@@ -18,7 +18,10 @@ from wearbook._publishing.formats.pandoc import pandoc
 # Browsers draw italic letters, roots and bars with characters that are not in the page's text.
 _IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E, 0x221A, 0x2212, 0x203E}
 _POLICY = "default-src 'none'; img-src 'self' data:; font-src data:; style-src 'unsafe-inline'"
-_CELL = '<td class="{2}" data-title="{0}" data-value="{3}">{1} '
+_SORTABLE = (
+    '<th class="{kind}"><button>{title}</button>',
+    '<td class="{kind}" data-title="{title}" data-value="{value}">{html} ',
+)
 _PAGE = Path(__file__).with_name("page.html").read_text("utf-8")
 _STYLE = Path(__file__).with_name("page.css").read_text("utf-8")
 
@@ -47,13 +50,13 @@ class Cell(NamedTuple):
 
 def table(rows: Iterable[Mapping[str, Cell]], sortable: bool = False) -> str:
     """Each row maps a column's heading to its cell. The headings of a sortable table are buttons."""
+    head, body = _SORTABLE if sortable else ("<th>{title}</th>", "<td>{html}</td>")
     lines: list[str] = []
-    heading = '<th class="{}"><button>{}</button>' if sortable else '<th class="{}">{}'
     for row in rows:
-        cells = [(html.escape(title), *cell) for title, cell in row.items()]
+        cells = [cell._asdict() | {"title": html.escape(title)} for title, cell in row.items()]
         if not lines:
-            lines.append(f"<thead><tr>{''.join(heading.format(kind, title) for title, _, kind, _ in cells)}<tbody>")
-        lines.append("<tr>" + "".join(_CELL.format(*cell) for cell in cells))
+            lines.append(f"<thead><tr>{''.join(map(head.format_map, cells))}<tbody>")
+        lines.append(f"<tr>{''.join(map(body.format_map, cells))}")
     return '<div class="wide"><table>{}</table></div>'.format("\n".join(lines)) if lines else "<p>None.</p>"
 
 

@@ -43,7 +43,7 @@ def _book(key: Key, scripts: Mapping[str, Script]) -> bytes:
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    cells = ([Cell(escape(str(cell)), "text") for cell in row] for row in rows)
+    cells = ([Cell(escape(str(cell))) for cell in row] for row in rows)
     return table(dict(zip(headings, row, strict=True)) for row in cells)
 
 
