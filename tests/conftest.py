@@ -1,3 +1,4 @@
+import gc
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,12 @@ from wearbook._publishing.copies import copy_workbook
 pytest_plugins = ["table_fixtures"]
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_collection_finish():
+    """The collected tests and their imports live until the end, so the garbage collector can skip them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

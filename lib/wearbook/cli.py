@@ -256,6 +256,7 @@ def _book(
 
 def main() -> None:
     gc.freeze()  # imported objects live until the end, so the garbage collector can skip them
+    gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -8,6 +8,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
+from wearbook._publishing.book import building
+from wearbook._publishing.copies import copy_workbook
+
 pytestmark = pytest.mark.xdist_group("book")
 
 FACTS = """() => {
@@ -89,16 +92,20 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
 
 
-def test_a_students_book_has_the_figures_and_no_solution(wearbook_command, root, tmp_path):
-    wearbook_command("init", tmp_path, "--student")
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_students_book_has_the_figures_and_no_solution(tmp_path, monkeypatch):
+    copy_workbook(tmp_path, student=True)
+    monkeypatch.chdir(tmp_path)
+    # The other test has the example reports and the API reference, which take most of the time.
+    monkeypatch.setattr(building, "_example_reports", lambda: {"_examples/none.html": b""})
+    monkeypatch.setattr("wearbook._publishing.book.pages._api", lambda: {"api.md": b"# API reference"})
     (tmp_path / "random.py").write_text("raise SystemExit('the user\\'s own file was imported')")
     pictures = {"a.png": {"image/png": "AAAA"}, "b.svg": {"image/svg+xml": "<svg/>"}}
     text = '<img src="attachment:a.png">\n\n![b](attachment:b.svg)\n\n\\begin{align}\nx &= 1\n\\end{align}'
     cells = [new_markdown_cell("# Own"), new_markdown_cell(text, attachments=pictures)]
     cells += [new_code_cell(f"'{tag}'", metadata={"tags": [tag]}) for tag in ("remove-cell", "remove-input")]
     nbformat.write(new_notebook(cells=cells), tmp_path / "notebooks" / "lessons" / "8_own.ipynb")
-    assert wearbook_command("book", "--student", cwd=tmp_path).stderr == ""
-    out = tmp_path / "reports" / "book"
+    out = building.write_book(tmp_path, tmp_path / "book", student=True).parent
     own = (out / "lessons-8_own.html").read_text("utf-8")
     assert "data:image/png;base64,AAAA" in own and 'src="data:image/svg+xml;base64,PHN2Zy8+"' in own
     assert 'class="amsmath' in own and not re.search(r"(&#39;|')remove-", own)

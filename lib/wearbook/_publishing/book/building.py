@@ -18,6 +18,8 @@ from wearbook._studies.solving import Handover
 from wearbook.errors import NotebookError
 
 _SETTINGS = tomllib.loads(Path(__file__).with_name("sphinx.toml").read_text("utf-8")) | {"release": VERSION}
+# As in `cli.main`: collect garbage less often, and skip a slow import that notebooks do not need.
+_FASTER = "import gc, sys\ngc.set_threshold(20_000)\nsys.modules.setdefault('rfc3987_syntax', None)\n"
 _WAY_BACK = '<nav><a href="examples.html">← Back to the book</a></nav>'.encode()
 
 
@@ -26,7 +28,7 @@ def write_book(root: Path, out: Path, student: bool = False) -> Path:
     check_writable(out)
     sources, downloads = pages_of(root, student)
     settings = "".join(f"{key} = {value!r}\n" for key, value in _SETTINGS.items())
-    sources |= {"conf.py": settings.encode(), **_example_reports()}
+    sources |= {"conf.py": (_FASTER + settings).encode(), **_example_reports()}
     sources["_static/book.css"] = Path(__file__).with_name("book.css").read_bytes()
     with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
         source, site = Path(scratch, "source"), Path(scratch, "site")

@@ -1,5 +1,6 @@
 """Runs inside a warm kernel, to undo what the last notebook did."""
 
+import gc
 import os
 import pickle
 import sys
@@ -17,6 +18,7 @@ def start_afresh(folder: str, variables: str) -> None:
 
     shell = get_ipython()
     assert shell is not None
+    gc.set_threshold(20_000)  # with the default of 700, a tenth of the time goes on garbage collection
     os.chdir(folder)
     shell.reset(new_session=True)
     shell.execution_count = 1
