@@ -222,12 +222,15 @@ def _grade(
 
     key = Key.read(place)
     scripts, strays = mark_all(folder, key)
-    written = write_marks(out, key, scripts, strays)
     remarks = [f"{id}: {text}" for id, each in scripts.items() for text in (*each.remarks, *each.flags)]
     for remark in (*remarks, *strays):
         _say(remark)
-    print(*written, sep="\n")
-    if not all(each.is_marked for each in scripts.values()) or any("another key" in each for each in strays):
+    other_key = not all(each.is_marked for each in scripts.values()) or any("another key" in each for each in strays)
+    if other_key and out.exists():  # it may hold the marks from the right key
+        _say(f"{out} was not changed. To mark the other notebooks, give a new file name with --out.")
+    else:
+        print(*write_marks(out, key, scripts, strays), sep="\n")
+    if other_key:
         _say("Some notebooks do not belong to this key. Mark them with the key.json that was written with them.")
         raise typer.Exit(1)
 

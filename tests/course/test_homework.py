@@ -163,6 +163,9 @@ def test_another_key_gives_no_mark(homework, wearbook_command, tmp_path, monkeyp
     rows = CalamineWorkbook.from_path(tmp_path / "marks.xlsx").get_sheet_by_index(0).to_python()
     assert "s0.ipynb was made with another key" in done.stderr
     assert [row[2:6] for row in rows if row[0] == "s0"] == [[""] * 4]
+    (tmp_path / "marks.xlsx").write_bytes(b"earlier marks")
+    wearbook_command("grade", back, "--key", tmp_path / "again", cwd=tmp_path, expect=1)
+    assert (tmp_path / "marks.xlsx").read_bytes() == b"earlier marks"
 
 
 def test_a_lost_key_and_a_late_id_like_an_earlier_one_are_refused(homework, tmp_path):

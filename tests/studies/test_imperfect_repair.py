@@ -87,7 +87,7 @@ def test_the_report_calls_the_planned_job_an_overhaul_and_the_result_keeps_its_c
     study, plan, ax = result._answer.study, result._plan, Figure().add_subplot()
     sentence, table = urgent_units(study, plan)
     assert "Overhaul 2 units now. The next overhaul after that" in sentence
-    assert {row["Action"] for row in table.rows} == {"overhaul"}
+    assert {row["Next job"] for row in table.rows} == {"overhaul"}
     work_over_time(ax, result)
     said = [work_ahead(study, plan.forecast), *ax.get_legend_handles_labels()[1]]
     assert "planned overhauls" in said[0] and "replac" not in str([sentence, table, said]).lower()

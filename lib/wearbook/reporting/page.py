@@ -76,7 +76,9 @@ class Page:
         blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
         if read_as := result.read_as:
             assumed = [re.sub(r" \(key `\w+`\)\.$", ".", sentence) for sentence in read_as.assumed]
-            opening = f"This report uses {'; and '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
+            opening = (
+                f"This report uses {'. It also uses '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
+            )
             blocks += filter(None, [markdown.escape(opening), "\n".join(f"- {markdown.escape(at)}" for at in assumed)])
         blocks.append(f"*{markdown.escape(', '.join(filter(None, [self._answer.study.author, _today()])))}*")
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)

@@ -101,7 +101,7 @@ def _warnings(fit: LivesFit, units: Units) -> Iterator[str]:
     elif fit.lives.failures < FIRM_FAILURES and fit.known_shape:
         yield f"{only} depends mainly on the `shape` that you gave."
     elif fit.lives.failures < FIRM_FAILURES:
-        yield f"{only} is rough. The distribution cannot be chosen reliably, and the interval may be too narrow."
+        yield f"{only} is rough. The distribution is uncertain, so the confidence intervals may be too narrow."
     yield (trend := _trend_warning(fit))
     # If a constant rate is rejected, the trend warning already explains the poor fit.
     if fit.misfit and fit.misfit.matters and not (trend and _rejects_constant_rate(fit)):

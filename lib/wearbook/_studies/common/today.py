@@ -139,7 +139,7 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
     differs = abs(long_run - current["saving_fraction"]) > 0.05
-    other = f" ({percent(long_run, 2)} in the long run, according to the model)" * differs
+    other = f" as the log shows it (the fitted model gives {percent(long_run, 2)} in the long run)" * differs
     return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
 
 

@@ -59,7 +59,7 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
         else:
             same_unit = f" {quantity.unit}" * last.endswith(f" {quantity.unit}")
             span = first if first == last else f"between {first.removesuffix(same_unit)} and {last}"
-        ranges.append(f"the {quantity.name} is {span}")
+        ranges.append(f"the {quantity.name}{' of this advice' * (quantity.name == 'cost')} is {span}")
     text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples

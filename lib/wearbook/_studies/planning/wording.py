@@ -89,7 +89,7 @@ def _when(plan: Plan, due_in: float) -> str | float:
 
 def _table(study: Planned, plan: Plan) -> Exhibit:
     time, fleet, rows = study.units.time_label, plan.fleet, []
-    headings = ["Unit", f"Age ({time})", "Action", "Due on" if plan.today else f"Due in ({time})"]
+    headings = ["Unit", f"Age ({time})", "Next job", "Due on" if plan.today else f"Due in ({time})"]
     headings += [f"Life left ({time})", f"{percent(study.uncertainty_level)} interval"]
     headings += [f"Risk in {study.units.time(study.horizon)}"] if study.horizon else []
     shown = (each[:_SHOWN].tolist() for each in fleet)
@@ -122,5 +122,5 @@ def work_ahead(study: Planned, work: Forecast) -> str:
         f"If you follow this advice, expect {joined(jobs)} in the next {units.time(study.horizon or 0)}, at a cost of "
         f"{units.money(work['cost'])}. With {percent(study.confidence)} confidence, {counted(work['spares'], 'spare')} "
         f"and a budget of {units.money(work['budget'])} are enough. One spare is a part or a repair kit, for a failure "
-        f"or a planned {job}. The margins cover random variation and the uncertainty of the fit."
+        f"or a planned {job}. The spares and the budget allow for bad luck, and for the uncertainty of the fit."
     )
