@@ -170,7 +170,7 @@ def test_figures_are_rounded_so_that_a_difference_shows(kernel):
     cost, low, high = (
         float(each.replace(" ", ""))
         for each in re.search(
-            r"then costs ([\d ]+) EUR.*?the cost is between ([\d ]+) and ([\d ]+) EUR", words
+            r"then costs ([\d ]+) EUR.*?the cost of this advice is between ([\d ]+) and ([\d ]+) EUR", words
         ).groups()
     )
     assert low < cost < high

@@ -72,9 +72,10 @@ def todays_cost(result: Result) -> str:
     if not (current := result.current):
         return ""
     units, cost = result.units, current.cost_rate
+    advice = f" The advice costs {units.rate(result.recommended.cost_rate)}."
     if current.source == "stated":
-        return f"According to the model, today's practice costs {units.rate(cost)} for each unit."
-    note = " Neither figure is discounted." if result.inputs.get("discount_rate") else ""
+        return f"According to the model, today's practice costs {units.rate(cost)} for each unit.{advice}"
+    note = " Neither figure is discounted." if result.inputs.get("discount_rate") else advice
     return (
         f"At this study's prices, the jobs in the log cost {units.rate(cost)} for each unit. According to the model, "
         f"today's practice costs {units.rate(current.fitted_cost_rate)} in the long run.{note}"
