@@ -49,7 +49,7 @@ class Age(Planned):
         "weibull",
     )
     compare_distributions: bool | None = described(
-        "Whether the intervals also allow for other distributions; this works only if the table itself would choose "
+        "Whether the intervals also allow for other distributions; it has no effect if the data reject your "
         "`distribution`. True by default if `distribution` is left out"
     )
     shape: Positive | None = described(

@@ -100,14 +100,16 @@ class Study(TableKeys):
     time_unit: Label | None = described("Unit of time or use, such as h or km; only dates are converted to it")
     currency: Label | None = described("Unit of money, such as EUR")
     use_per_year: Positive | None = described(
-        "Use in one year; gives yearly costs. Not needed if `time_unit` is days, weeks, months or years", "time"
+        "Use in one year; gives yearly costs. Not needed if `time_unit` is a calendar unit, such as days", "time"
     )
     seed: Annotated[int, Field(ge=0), WHOLE] = described("Seed of the random numbers", "", 0)
     uncertainty_level: Annotated[float, Field(ge=0.5, le=0.99), NUMBER] = described(
         "Confidence level of the intervals", "probability", 0.9
     )
     resamples: Annotated[int, Field(ge=0, le=10_000), WHOLE] = described(
-        "Number of resamples for the intervals: 100 to 10 000, or 0 for no intervals", "", 400
+        "Resamples for the intervals: 100 to 10 000, or 0 for none. Wear and machine studies set their own number",
+        "",
+        400,
     )
 
     @property
