@@ -1,4 +1,5 @@
 import gc
+import os
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,12 @@ from wearbook._publishing.copies import copy_workbook
 pytest_plugins = ["table_fixtures"]
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_configure():
+    """jsonschema spends two seconds on importing an optional check that no notebook uses. Every process skips it."""
+    paths = [str(ROOT / "tests" / "skipped_imports"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    os.environ["PYTHONPATH"] = os.pathsep.join(paths)
 
 
 def pytest_collection_finish():

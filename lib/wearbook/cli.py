@@ -227,7 +227,7 @@ def _grade(
         _say(remark)
     other_key = not all(each.is_marked for each in scripts.values()) or any("another key" in each for each in strays)
     if other_key and out.exists():  # it may hold the marks from the right key
-        _say(f"{out} was not changed. To mark the other notebooks, give a new file name with --out.")
+        _say(f"{out} was not changed. To write marks anyway, give a new file name with --out.")
     else:
         print(*write_marks(out, key, scripts, strays), sep="\n")
     if other_key:

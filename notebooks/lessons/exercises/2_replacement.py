@@ -116,7 +116,7 @@ HOMEWORK = {
         lambda start, growth, outlay: (
             model.break_even(_tube(start, growth), _INTERVAL, outlay, _REPAIR, _DAMAGE).replace_at
         ),
-        "Find the span t_z at which the savings reach the outlay, with the rate taken half-way through it.",
+        "Find the time t_z after which the savings equal the replacement cost. Use the rate at the middle of t_z.",
         {
             "That is the payback time. It begins when wear-out does.": (
                 lambda start, growth, outlay: (

@@ -21,7 +21,7 @@ _BY_LIKELIHOOD = "The intervals come from sampling distributions that fit the da
 def account_of_lives(fit: LivesFit, units: Units) -> Account:
     rows = _ranking_rows(fit, units)
     caption = "The distributions that were compared. The advice uses the first." + _WHY_FIRST * (fit.asked != "best")
-    how = _BY_LIKELIHOOD + " The samples include several families." * (len(fit.ranked) + len(fit.others) > 1)
+    how = _BY_LIKELIHOOD + " They also allow for other types of distribution." * (len(fit.ranked) + len(fit.others) > 1)
     warnings = list(filter(None, _warnings(fit, units)))
     return Account(" ".join(_description(fit, units)), how, warnings, {caption: rows} if len(rows) > 1 else {})
 

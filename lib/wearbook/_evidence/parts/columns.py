@@ -39,7 +39,7 @@ def _read(cells: Cells) -> Contents:
             raise cells.error(f"column {cells.title(role)} has a multiplier. Give the full amounts, as in `stop_cost`.")
         columns[role] = values
     columns |= {"part": np.array(names), "distribution": _distributions(cells, columns)}
-    return Contents(columns, counted(size, "part"))
+    return Contents(columns, f"the costs of {counted(size, 'part')}")
 
 
 def _distributions(cells: Cells, columns: Columns) -> Array:

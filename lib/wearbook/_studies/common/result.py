@@ -18,7 +18,10 @@ RESULT_TYPE = "application/vnd.wearbook.result+json"  # the MIME type of a resul
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `solve` returns. `result.recommended.cost_rate` and `result["recommended"]["cost_rate"]` both work."""
+    """The read-only answer that `solve` returns. The manual's page Results explains every field.
+
+    `result.recommended.cost_rate` and `result["recommended"]["cost_rate"]` both work.
+    """
 
     format: int
     model: str
@@ -41,14 +44,16 @@ class Result:
 
     @property
     def units(self) -> Units:
-        """Writes a time, a cost or a reading with this study's labels."""
+        """The study's units, which format a number: ``result.units.time(604)`` gives "604 h"."""
         return Units.of(self.inputs)
 
     def to_json(self) -> str:
+        """Return the text of ``result.json``."""
         stored = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
         return as_json({key: value for key, value in stored.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy as plain dicts and lists, which you can change."""
         return json.loads(self.to_json())
 
     def __getitem__(self, key: str) -> Any:

@@ -105,7 +105,7 @@ def comparison(answer: MachineAnswer) -> Iterator[Block]:
     span = year or 10.0 ** math.ceil(-math.log10(best["stop_rate"]))
     stops, failures = (number(span * rate, 2) for rate in (best["stop_rate"], best["failure_rate"]))
     period = "a year" if year else f"in {units.time(span)}"
-    yield f"Under this plan, one machine needs about {stops} stops {period}, of which {failures} are failures."
+    yield f"Under this plan, one machine has about {stops} stops {period}, including {failures} stops for a failure."
     costs = {
         "Run every part to failure": best["baseline_cost_rate"],
         "Plan each part separately, with its own stops": best["separate_cost_rate"],

@@ -102,6 +102,7 @@ def _table(study: Planned, plan: Plan) -> Exhibit:
         headings.insert(2, f"Last reading{f' ({study.units.reading_unit})' * bool(study.units.reading_unit)}")
         rows = [[*row[:2], number(last, 4), *row[2:]] for row, last in zip(rows, fleet.reading.tolist(), strict=False)]
     note = f"Life left{' and risk assume' if study.horizon else ' assumes'} that no planned work is done."
+    note += " The figures allow for the uncertainty of the fit." * bool(study.resamples)
     return exhibit(headings, rows, f"{_caption(fleet.unit.size)} {note}")
 
 
