@@ -1,11 +1,10 @@
 import gc
 import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from forked import run_wearbook
 
 from wearbook._publishing.copies import copy_workbook
 
@@ -58,8 +57,7 @@ def wearbook_command():
     """Run the real command; unless `expect` says otherwise it must succeed. It never shows a traceback."""
 
     def run(*arguments, expect=0, **options):
-        command = [sys.executable, "-P", "-m", "wearbook", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=400, **options)
+        done = run_wearbook(arguments, **options)
         assert done.returncode == expect, done.stderr
         assert "Traceback" not in done.stderr
         return done

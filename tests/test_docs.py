@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import pytest
+from forked import run_wearbook
 
 import wearbook
 
@@ -80,7 +81,10 @@ def test_commands(page, own_workbook):
                 servers.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True))
                 assert any(re.search("Scheduler at|Registered to", said) for said in servers[-1].stderr)
                 continue
-            done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=400)
+            if words[0] == "wearbook":
+                done = run_wearbook(words[1:], cwd=folder)
+            else:
+                done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=400)
             assert done.returncode == 0, (line, done.stderr)
             promise = line.partition("#")[2]
             assert all((folder / path).exists() for path in re.findall(r"reports/\S+", promise)), line
