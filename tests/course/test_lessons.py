@@ -74,6 +74,12 @@ def run(workbook):
         yield executed
 
 
+def test_a_line_that_was_printed_in_pieces_is_folded_as_one():
+    pieces = [nbformat.v4.new_output("stream", text=text) for text in ("42 EUR", "\n")]
+    cell = nbformat.v4.new_code_cell("print(cost)", metadata={"tags": ["solution"]}, outputs=pieces)
+    assert folded(nbformat.v4.new_notebook(cells=[cell])).cells[0].source.count("```text") == 1
+
+
 def test_every_lesson_is_tested():
     assert tuple(sorted(path.stem for path in FOLDER.glob("*.ipynb"))) == LESSONS
 

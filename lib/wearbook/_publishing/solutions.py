@@ -1,6 +1,7 @@
 """A lesson's solutions. Each is stored as one folded cell of text, which running the lesson cannot open."""
 
 import re
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from itertools import groupby
 from pathlib import Path
@@ -36,6 +37,12 @@ def folded(notebook: Any) -> Any:
     return copy
 
 
+def _joined(outputs: Iterable[Any]) -> Iterator[Any]:
+    """A busy kernel may send one printed line in several pieces."""
+    for is_printed, run in groupby(outputs, lambda output: "text" in output):
+        yield from [{"text": "".join(each["text"] for each in run)}] if is_printed else run
+
+
 def _fold(cells: list[Any]) -> Any:
     first, parts = cells[0], []
     pictures: dict[str, Any] = {}
@@ -43,7 +50,7 @@ def _fold(cells: list[Any]) -> Any:
     for cell in cells[bool(title and "hide" in first.metadata["tags"]) :]:
         parts.append(f"```python\n{cell.source}\n```" if cell.cell_type == "code" else cell.source)
         shown = []
-        for output in cell.get("outputs", ()):
+        for output in _joined(cell.get("outputs", ())):
             data = output.get("data", {})
             text = output.get("text") or data.get("text/plain", "")
             if "image/png" in data:
