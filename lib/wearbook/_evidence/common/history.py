@@ -68,6 +68,46 @@ class History:
         last = stated[np.maximum.accumulate(np.where(np.isnan(stated) & ~self.begins, 0, np.arange(stated.size)))]
         return np.where(np.isnan(last), first, last)
 
+    def warn_of_unknown_starts(self, cells: Cells, unknown: Array, origin: str) -> None:
+        if unknown.any():
+            units = list(dict.fromkeys(self.name[unknown].tolist()))
+            cells.warn(
+                f"no date of installation is given for {counted(len(units), 'unit')} "
+                f"({listed(map(quoted, units), 3)}), so ages count {origin}. "
+                "Add a column `installed` if you know the dates."
+            )
+
+    def check_beginning(self, cells: Cells[EventOptions], happened: Array) -> None:
+        """Check the dates. If a log starts abruptly, long after its units were installed, early records are missing."""
+        clock, rows = self.clock, cells.rows[self.order]
+        if not clock.day:
+            return
+        days = self.installed / clock.day
+        lacking = (np.abs(days - _EPOCH) < 1) & (days > _EPOCH + 3650).any()
+        cells.refuse(lacking, "1 January 1970 marks a missing date. Give the true date, or leave it empty.", rows)
+        cells.refuse(clock.time < self.installed, "the date is before the installation. Correct one of them.", rows)
+        times = np.unique(clock.time[happened], return_counts=True)
+        if cells.options.observed_from or times[1].sum() < 2 * _FIRST_ROWS or times[0].size < 2:
+            return
+        last = max(int(np.searchsorted(np.cumsum(times[1]), _FIRST_ROWS)), 1)
+        first, installed = times[0][0], self.installed[self.begins]
+        if not (installed < first).any():
+            return
+        silence = np.mean(first - installed[installed < first])
+        rate = times[1][1 : last + 1].sum() / (times[0][last] - first)
+        if silence > (clock.now - first) / 4 and silence * rate > _MOST_UNSEEN:
+            raise cells.error(
+                f"units were installed from {clock.date(np.nanmin(installed))}, but the log starts abruptly on "
+                f"{clock.date(first)}. Set observed_from to the date when records began, even if that is this date."
+            )
+
+    def warn_of_no_end(self, cells: Cells[EventOptions]) -> None:
+        if not cells.options.observed_until:
+            cells.warn(
+                f"units are assumed to run until the log's last date, {self.clock.date(self.clock.now)}. "
+                "If the log was exported later, set observed_until."
+            )
+
 
 def names_of(unit: Array, part: Array | None) -> Array:
     return unit if part is None else np.char.add(np.char.add(unit, ", "), part)
@@ -174,45 +214,3 @@ def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:
         clock=replace(clock, time=np.append(clock.time, time), installed=np.append(clock.installed, installed)),
         what=np.append(log.what, np.full(unit.size, Meaning.RUNNING)),
     )
-
-
-def warn_of_unknown_starts(cells: Cells, history: History, unknown: Array, origin: str) -> None:
-    if unknown.any():
-        units = list(dict.fromkeys(history.name[unknown].tolist()))
-        cells.warn(
-            f"no date of installation is given for {counted(len(units), 'unit')} ({listed(map(quoted, units), 3)}), "
-            f"so ages count {origin}. Add a column `installed` if you know the dates."
-        )
-
-
-def check_beginning(cells: Cells[EventOptions], history: History, happened: Array) -> None:
-    """Check the dates. If a log starts abruptly, long after its units were installed, early records are missing."""
-    clock, rows = history.clock, cells.rows[history.order]
-    if not clock.day:
-        return
-    days = history.installed / clock.day
-    lacking = (np.abs(days - _EPOCH) < 1) & (days > _EPOCH + 3650).any()
-    cells.refuse(lacking, "1 January 1970 marks a missing date. Give the true date, or leave it empty.", rows)
-    cells.refuse(clock.time < history.installed, "the date is before the installation. Correct one of them.", rows)
-    times = np.unique(clock.time[happened], return_counts=True)
-    if cells.options.observed_from or times[1].sum() < 2 * _FIRST_ROWS or times[0].size < 2:
-        return
-    last = max(int(np.searchsorted(np.cumsum(times[1]), _FIRST_ROWS)), 1)
-    first, installed = times[0][0], history.installed[history.begins]
-    if not (installed < first).any():
-        return
-    silence = np.mean(first - installed[installed < first])
-    rate = times[1][1 : last + 1].sum() / (times[0][last] - first)
-    if silence > (clock.now - first) / 4 and silence * rate > _MOST_UNSEEN:
-        raise cells.error(
-            f"units were installed from {clock.date(np.nanmin(installed))}, but the log starts abruptly on "
-            f"{clock.date(first)}. Set observed_from to the date when records began, even if that is this date."
-        )
-
-
-def warn_of_no_end(cells: Cells[EventOptions], history: History) -> None:
-    if not cells.options.observed_until:
-        cells.warn(
-            f"units are assumed to run until the log's last date, {history.clock.date(history.clock.now)}. "
-            "If the log was exported later, set observed_until."
-        )

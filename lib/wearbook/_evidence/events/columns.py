@@ -5,13 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
-from wearbook._evidence.common.history import (
-    History,
-    check_beginning,
-    read_history,
-    warn_of_no_end,
-    warn_of_unknown_starts,
-)
+from wearbook._evidence.common.history import History, read_history
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import FAILED_AT_ZERO, Contents, Form, Layout
 from wearbook._tables.cells import Array, Cells, Columns
@@ -56,7 +50,7 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     """Cut the log into histories, at each renewal or gap in observation. The arrays are in the log's order."""
     clock, rows = log.clock, cells.rows[log.order]
     time, what = clock.time, _settled(cells, log, entry)
-    check_beginning(cells, log, what == Meaning.FAILED)
+    log.check_beginning(cells, what == Meaning.FAILED)
     renews, stops = np.isin(what, [Meaning.RENEWED, Meaning.FITTED]), np.isin(what, [Meaning.ENDED, Meaning.RETIRED])
     unknown = np.isnan(log.installed)
     installed = np.where(unknown, log.latest(log.begins), log.installed)
@@ -64,9 +58,9 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     from_opening = unknown & np.isfinite(clock.opened) & ~renews.any()
     from_opening &= ~np.isin(what[log.begins], [Meaning.FITTED, Meaning.STARTED])[log.number]
     installed, unknown = np.where(from_opening, clock.opened, installed), unknown & ~from_opening
-    warn_of_unknown_starts(cells, log, from_opening, f"from {cells.options.observed_from}, when the log begins")
+    log.warn_of_unknown_starts(cells, from_opening, f"from {cells.options.observed_from}, when the log begins")
     first_row = "from each one's first row, which is not counted as a failure"
-    warn_of_unknown_starts(cells, log, unknown & log.begins & ~renews, first_row)
+    log.warn_of_unknown_starts(cells, unknown & log.begins & ~renews, first_row)
     born = np.fmax(installed, log.latest(renews, before=True))
     cells.refuse(
         ~log.begins & (np.diff(installed, prepend=0) != 0) & ~np.roll(renews, 1) & ~renews,
@@ -89,7 +83,7 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     last = np.roll(first, -1)
     running = log.ends & ~stops & bool(clock.day)
     if (running & (what != Meaning.RUNNING)).any():
-        warn_of_no_end(cells, log)
+        log.warn_of_no_end(cells)
     end = np.maximum(np.where(running & ~renews, clock.now - born, 0), age)
     if unended := log.name[log.ends & failed & ~running].tolist():
         cells.note(f"No end row was found, so observation stops at the last failure of {listed(map(quoted, unended))}.")

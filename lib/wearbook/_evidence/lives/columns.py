@@ -8,15 +8,7 @@ import numpy as np
 
 from wearbook._evidence.common.clock import last_day
 from wearbook._evidence.common.codes import FAILURES, Meaning, of_other_modes, read_meanings
-from wearbook._evidence.common.history import (
-    History,
-    check_beginning,
-    names_of,
-    read_history,
-    read_parts,
-    warn_of_no_end,
-    warn_of_unknown_starts,
-)
+from wearbook._evidence.common.history import History, names_of, read_history, read_parts
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import FAILED_AT_ZERO, Contents, Form, Layout
 from wearbook._evidence.lives.factor_columns import read_factors
@@ -183,7 +175,7 @@ def _gaps(cells: Cells[EventOptions], log: History) -> tuple[Columns, Array]:
     clock, what, rows = log.clock, log.what, cells.rows[log.order]
     removal = np.isin(what, [Meaning.FAILED, Meaning.RENEWED])
     fitting = np.isin(what, [Meaning.FITTED, Meaning.STARTED])
-    check_beginning(cells, log, removal)
+    log.check_beginning(cells, removal)
     previous = log.latest(removal | fitting, before=True)
     twice = removal & (log.latest(removal, before=True) == clock.time)
     if twice.any():
@@ -199,7 +191,7 @@ def _gaps(cells: Cells[EventOptions], log: History) -> tuple[Columns, Array]:
     installed = np.where(log.installed >= clock.opened, log.installed, np.nan)
     start = np.fmax(previous, installed)
     unknown = np.isnan(log.installed) & np.isnan(start) & ~fitting & bool(clock.day)
-    warn_of_unknown_starts(cells, log, unknown, "from each one's first row")
+    log.warn_of_unknown_starts(cells, unknown, "from each one's first row")
     ageless = np.isin(cells.rows, rows[removal & np.isnan(start)])
     cells.note_rows("A part installed before the log began has no known age", ageless)
     # Two installations in a row mean that a part was removed without failing.
@@ -211,7 +203,7 @@ def _gaps(cells: Cells[EventOptions], log: History) -> tuple[Columns, Array]:
     until = np.where(stops, clock.time, clock.now)
     age = until - np.fmax(log.latest(removal | fitting), installed)
     if clock.day and (log.ends & (what < Meaning.RUNNING)).any():
-        warn_of_no_end(cells, log)
+        log.warn_of_no_end(cells)
     unread = log.ends & removal & (not clock.day)
     if unread.any():
         cells.warn(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearbook._evidence.common.clock import Clock, calendar_of, read_clock
-from wearbook._evidence.common.history import History, names_of, read_parts, read_units, warn_of_unknown_starts
+from wearbook._evidence.common.history import History, names_of, read_parts, read_units
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Contents, Form, Layout
 from wearbook._tables.cells import Array, Cells, Columns, grouped
@@ -98,7 +98,7 @@ def _with_ages(cells: Cells, columns: Columns, clock: Clock) -> Columns:
     """Convert dates to ages. Each new installation date on a unit is a new part, and gets a number in its name."""
     log = History.of(columns["unit"], None, clock, np.zeros(clock.time.size))
     unknown, rows = np.isnan(log.installed), columns["row"][log.order]
-    warn_of_unknown_starts(cells, log, unknown & log.begins, "from each one's first row, where it is assumed to be new")
+    log.warn_of_unknown_starts(cells, unknown & log.begins, "from each one's first row, where it is assumed to be new")
     born = np.where(unknown, log.latest(log.begins), log.installed)
     cells.refuse(log.clock.time < born, "the date is before the installation. Correct one of them.", rows)
     parts = np.cumsum(log.begins | (np.diff(born, prepend=0) != 0))
