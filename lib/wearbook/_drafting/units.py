@@ -11,8 +11,7 @@ from wearbook._drafting.headers import UNKNOWN, VAGUE
 from wearbook._drafting.words import is_plain
 from wearbook._evidence.common.clock import Clock
 from wearbook._evidence.common.codes import Meaning, code_of
-from wearbook._evidence.common.history import read_units
-from wearbook._evidence.common.unlisted import clocks_of, unlisted
+from wearbook._evidence.common.history import clocks_of, read_units, unlisted
 from wearbook._tables.cells import Array
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError

@@ -8,7 +8,6 @@ import numpy as np
 from wearbook._evidence.common.clock import Clock, read_clock, run_on
 from wearbook._evidence.common.codes import Meaning, of_other_modes, read_meanings
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.common.unlisted import clocks_of, unlisted
 from wearbook._tables.cells import MISSING, Array, Cells, grouped
 from wearbook._tables.date_columns import read_dates
 from wearbook._tables.labels import Labels
@@ -190,6 +189,39 @@ def _further_lines(cells: Cells, history: History) -> Array:
         further[np.unique(lines, return_index=True)[1]] = False
         cells.note_rows("Extra lines of the same work order were not counted again", further[np.argsort(history.order)])
     return further
+
+
+def unlisted(cells: Cells[EventOptions]) -> tuple[Array, Array]:
+    """Machines in a log with no row for the part that `where` selects. Leaving them out would drop the longest lives.
+
+    Returns the indices of their rows in the whole table, and the unit of each.
+    """
+    grid, nothing = cells.grid, (np.zeros(0, int), np.zeros(0, str))
+    has_start = "installed" in cells or "date" not in cells or cells.options.observed_from
+    if not (grid.whole and cells.all_labels and has_start and "unit" in cells) or cells.place("unit") in grid.picked_by:
+        return nothing
+    names, unit = cells.all_labels(cells.place("unit"))
+    is_listed = np.isin(unit, unit[grid.kept])
+    others = ~is_listed & (unit > 0)
+    for place in grid.picked_by if others.any() else ():
+        codes = cells.all_labels(place).codes
+        picked = np.isin(codes, codes[grid.kept])
+        # A column such as the site has one value for each unit, so it selects units, not parts.
+        varying = np.unique(unit[is_listed & ~picked]).size / np.unique(unit[is_listed]).size
+        if cells.role(place) != "position" and varying < 0.5:
+            others &= picked
+    return np.flatnonzero(others), np.array(names)[unit[others]]
+
+
+def clocks_of(cells: Cells[EventOptions], places: Array, units: Array) -> tuple[Array, Clock]:
+    """The names of the units in these rows of the whole table, and each one's installation and last meter reading."""
+    own = replace(cells, grid=(cells.grid.whole or cells.grid).part(places.tolist()))
+    clock, (names, unit) = read_clock(own, units), np.unique(units, return_inverse=True)
+    time, installed = np.full((2, names.size), np.nan)
+    np.fmin.at(installed, unit, clock.installed)
+    if not clock.day:
+        np.fmax.at(time, unit, clock.time)
+    return names, replace(clock, time=time, installed=installed)
 
 
 def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearbook._evidence.common.history import History, names_of, read_parts, read_units
-from wearbook._evidence.common.unlisted import unlisted
+from wearbook._evidence.common.history import History, names_of, read_parts, read_units, unlisted
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, Columns
 from wearbook._tables.files.grid import cell_texts
 from wearbook._tables.labels import Labels, carried_down

@@ -7,9 +7,9 @@ from typing import Any
 from wearbook._drafting.headers import header_scores, match
 from wearbook._drafting.proposal import Proposal, propose
 from wearbook._evidence.common.codes import FAILURES, tally
+from wearbook._evidence.common.history import unlisted
 from wearbook._evidence.common.options import EventOptions
 from wearbook._evidence.common.table import Layout, Table, cells_of, description_of, read_cells
-from wearbook._evidence.common.unlisted import unlisted
 from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import TableFile, read_grid
 from wearbook._tables.headers import Headers
