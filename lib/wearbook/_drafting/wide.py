@@ -9,7 +9,7 @@ from wearbook._drafting.ages import find_age
 from wearbook._drafting.column import Column
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import mentions
-from wearbook._evidence.returns.periods import is_period
+from wearbook._evidence.returns.columns import is_period
 from wearbook._tables.cells import ERROR_CELL
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.number_columns import read_block

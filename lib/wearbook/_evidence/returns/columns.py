@@ -1,13 +1,15 @@
 """Warranty returns, with a row for each cohort and age, or as a Nevada chart."""
 
+import re
+
 import numpy as np
 
 from wearbook._evidence.common.table import Contents, Form, Layout
-from wearbook._evidence.returns.periods import calendar, with_years
 from wearbook._tables.cells import Array, Cells, Columns, grouped
-from wearbook._tables.date_columns import days_per_unit
+from wearbook._tables.date_columns import days_per_unit, read_dates
 from wearbook._tables.number_columns import read_block, read_numbers, require_own_counts, require_whole
-from wearbook._tables.values.units import DAYS, MULTIPLIER
+from wearbook._tables.values.dates import MONTHS, date_parts, date_readings, day_date
+from wearbook._tables.values.units import DAYS, MULTIPLIER, plain
 from wearbook._tables.wide import header_number, header_times
 from wearbook._text.words import counted, quoted
 
@@ -104,8 +106,8 @@ def _ages_by_calendar(cells: Cells, cohort: list[str], places: list[int], counts
     """The age at each cell; 0 or less before the cohort's first period."""
     headers, header_rows = [cells.grid.headers[place] for place in places], [cells.grid.header_row] * len(places)
     filled = ~np.isnan(counts)
-    dated = calendar(cells, with_years(cohort, headers), cells.grid.rows + header_rows)
-    times, unit = dated or calendar(cells, with_years([], headers), header_rows) or (np.arange(len(places)), "")
+    dated = _calendar(cells, _with_years(cohort, headers), cells.grid.rows + header_rows)
+    times, unit = dated or _calendar(cells, _with_years([], headers), header_rows) or (np.arange(len(places)), "")
     seen = times[-len(places) :]
     period = np.diff(seen).min() if len(seen) > 1 else 1
     if period <= 0:
@@ -131,6 +133,54 @@ def _ages_by_calendar(cells: Cells, cohort: list[str], places: list[int], counts
         cells.note("Each cohort's first period is one column later than that of the cohort above.")
     cells.note(f"Ages run from the period of shipping, in {(unit and cells.time_unit) or unit or 'periods'}.")
     return age * (DAYS[unit] / days_per_unit(cells) if unit and cells.time_unit else 1.0)
+
+
+def is_period(header: str) -> bool:
+    return bool(plain(header) in MONTHS or _month(header) or date_readings(header) or header_number(header))
+
+
+def _with_years(cohorts: list[str], periods: list[str]) -> list[str]:
+    """Join both lists. Months with no year are assumed to run forward from the first cohort."""
+    if not all(plain(label) in MONTHS for label in cohorts + periods):
+        return cohorts + periods
+    dated = []
+    for labels in (cohorts, periods):
+        year, before = 2000, MONTHS[plain((cohorts + periods)[0])]
+        for month in (MONTHS[plain(label)] for label in labels):
+            year, before = year + (month < before), month
+            dated.append(f"{year}-{month:02}")
+    return dated
+
+
+def _calendar(cells: Cells, labels: list[str], rows: list[int]) -> tuple[Array, str] | None:
+    """The time of each label, and the unit of those times. None unless all labels are of one kind."""
+    if all(re.fullmatch(r"\d{4}", label) for label in labels):
+        return np.array(labels, float), "years"
+    months = [_month(label) for label in labels]
+    undated = [index for index, month in enumerate(months) if not month]
+    if all(date_readings(labels[index]) for index in undated):
+        days = read_dates(cells, [labels[index] for index in undated], [rows[index] for index in undated])
+        exact = [day_date(day).year * 12 + day_date(day).month for day in days]
+        if len(undated) == len(labels) and len(set(exact)) < len(set(days)) and abs(days[-1] - days[-2]) < 28:
+            return days, "days"  # the last two columns are too close to be months
+        for index, month in zip(undated, exact, strict=True):
+            months[index] = month
+        return np.array(months, float), "months"
+    numbers = [parts[0] for parts in map(header_number, labels) if parts and re.fullmatch(r"\d{1,9}", parts[0])]
+    return (np.array(numbers, float), "") if len(numbers) == len(labels) else None
+
+
+def _month(label: str) -> int | None:
+    """The months since year 0 of 'Mar 2024', 'Mar-24', '2024-03', '03.2024' or 'Q1 2024'."""
+    parts = date_parts(re.sub(r"^(\d{4})(?:(?=[Qq]|[01]\d$)|M)", r"\1 ", label))
+    if len(parts) != 2:
+        return None
+    month, year = reversed(parts) if re.fullmatch(r"\d{4}", parts[0]) or parts[1] in MONTHS else parts
+    if month.isdigit() and len(year) != 4:
+        return None
+    month = str(3 * int(month[1])) if re.fullmatch("q[1-4]", month) else month
+    first = date_readings(f"1-{month}-{year}").get("dmy")
+    return first.year * 12 + first.month if first else None
 
 
 RETURNS = Layout(

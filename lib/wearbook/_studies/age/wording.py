@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from wearbook._evidence.lives.factor_wording import conditions_in_words, effects_in_words
 from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
+from wearbook._evidence.lives.wording import conditions_in_words, effects_in_words
 from wearbook._studies.age.answer import AgeAnswer, age_kept, costs_of, repair_span
 from wearbook._studies.age.keys import Age
 from wearbook._studies.common.answer import logged_service

@@ -9,9 +9,8 @@ import numpy as np
 
 from wearbook._evidence.quotes.columns import QUOTES
 from wearbook._evidence.quotes.fit import CostLaw, fit_quotes
-from wearbook._evidence.returns.claims import Terms
 from wearbook._evidence.returns.columns import RETURNS
-from wearbook._evidence.returns.fit import fit_returns
+from wearbook._evidence.returns.fit import Terms, fit_returns
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Read, Saving, saving
 from wearbook._studies.common.keys import known
 from wearbook._studies.warranty.keys import Warranty
