@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from wearbook._evidence.common.table import Contents, Form, Layout
-from wearbook._tables.cells import Array, Cells, Columns, grouped
+from wearbook._tables.cells import Array, Cells, grouped
 from wearbook._tables.date_columns import days_per_unit, read_dates
 from wearbook._tables.number_columns import read_block, read_numbers, require_own_counts, require_whole
 from wearbook._tables.values.dates import MONTHS, date_parts, date_readings, day_date
@@ -18,9 +18,9 @@ def _read(cells: Cells) -> Contents:
     """Each cohort counts as observed up to its greatest age in the table."""
     if MULTIPLIER.search(cells.unit(cells.place("shipped"))):
         raise cells.error("the number shipped has a multiplier. Remove it, and give the full numbers of units.")
-    columns = _long(cells) if "age" in cells else _nevada_chart(cells)
-    order, begins = grouped(columns["cohort"], columns["age"])
-    cohort, shipped, age, returns, rows = (values[order] for values in columns.values())
+    cohort, shipped, age, returns, rows = _long(cells) if "age" in cells else _nevada_chart(cells)
+    order, begins = grouped(cohort, age)
+    cohort, shipped, age, returns, rows = (each[order] for each in (cohort, shipped, age, returns, rows))
     starts, group = np.flatnonzero(begins), np.cumsum(begins) - 1
     size = np.fmax.reduceat(shipped, starts)[group]  # it need be written only once for a cohort
     cells.refuse(~(size > 0), "the cohort has no units shipped. Give their number, or delete the row.", rows)
@@ -55,18 +55,13 @@ def _read(cells: Cells) -> Contents:
     return Contents({"cohort": cohort, "shipped": size, "age": age, "returns": returns, "row": rows}, summary)
 
 
-def _long(cells: Cells) -> Columns:
+def _long(cells: Cells) -> tuple[Array, ...]:
     cells.note("Each cohort counts as observed up to the greatest age in its rows.")
-    return {
-        "cohort": cells.labels(cells.place("cohort")),
-        "shipped": read_numbers(cells, "shipped", blank=True),
-        "age": read_numbers(cells, "age"),
-        "returns": read_numbers(cells, "returns"),
-        "row": cells.rows,
-    }
+    cohort, shipped = cells.labels(cells.place("cohort")), read_numbers(cells, "shipped", blank=True)
+    return cohort, shipped, read_numbers(cells, "age"), read_numbers(cells, "returns"), cells.rows
 
 
-def _nevada_chart(cells: Cells) -> Columns:
+def _nevada_chart(cells: Cells) -> tuple[Array, ...]:
     """A row for each cohort, and a column of returns for each calendar period or each age."""
     shipped, places = read_numbers(cells, "shipped"), cells.places.get("by_age") or cells.places["by_period"]
     cohort = cells.labels(cells.place("cohort")) if "cohort" in cells else (np.arange(len(shipped)) + 1).astype(str)
@@ -85,13 +80,7 @@ def _nevada_chart(cells: Cells) -> Columns:
     new = ~watched.any(axis=1)
     watched[new, 0], age[new, 0] = True, 0
     index = np.nonzero(watched)[0]
-    return {
-        "cohort": cohort[index],
-        "shipped": shipped[index],
-        "age": age[watched],
-        "returns": np.nan_to_num(counts[watched]),
-        "row": cells.rows[index],
-    }
+    return cohort[index], shipped[index], age[watched], np.nan_to_num(counts[watched]), cells.rows[index]
 
 
 def _ages_in_header(cells: Cells, places: list[int], counts: Array) -> Array:
