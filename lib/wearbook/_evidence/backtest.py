@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._evidence.common.service import Service
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.fit import EventsFit, Trend, fit_events
 from wearbook._evidence.events.histories import Cumulative
-from wearbook._evidence.kinds import Fit
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._evidence.parts.fit import MachineFit
 from wearbook._tables.values.dates import day_date

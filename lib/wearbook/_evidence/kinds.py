@@ -4,32 +4,24 @@ from functools import singledispatch
 
 from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.common.table import Layout
+from wearbook._evidence.common.table import Fit, Layout
 from wearbook._evidence.events.columns import EVENTS
-from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.events.wording import account_of_events
 from wearbook._evidence.lives.columns import LIVES
-from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.wording import account_of_lives
 from wearbook._evidence.parts.columns import PARTS
-from wearbook._evidence.parts.fit import MachineFit, PartsFit
 from wearbook._evidence.parts.wording import account_of_machine
 from wearbook._evidence.quotes.columns import QUOTES
-from wearbook._evidence.quotes.fit import QuotesFit
 from wearbook._evidence.quotes.wording import account_of_quotes
 from wearbook._evidence.rates.columns import RATES
-from wearbook._evidence.rates.fit import RatesFit
 from wearbook._evidence.rates.wording import account_of_rates
 from wearbook._evidence.readings.columns import READINGS
-from wearbook._evidence.readings.fit import ReadingsFit
 from wearbook._evidence.readings.wording import account_of_readings
 from wearbook._evidence.returns.columns import RETURNS
-from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._evidence.returns.wording import account_of_returns
 from wearbook._text.words import Units
 
 LAYOUTS: dict[str, Layout] = {each.name: each for each in (READINGS, LIVES, EVENTS, RATES, RETURNS, QUOTES, PARTS)}
-Fit = ReadingsFit | LivesFit | EventsFit | RatesFit | ReturnsFit | QuotesFit | PartsFit | MachineFit
 
 
 class TableKeys(EventOptions):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 
-from wearbook._evidence.kinds import Fit
+from wearbook._evidence.common.table import Fit
 from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._studies.common.result import Result
 from wearbook.figures import events, lives, machine, quotes, rates, readings, returns

@@ -80,6 +80,22 @@ class Table:
         return InputError(f"{self.file}{f', row {row}' if row else ''}: {problem}")
 
 
+@dataclass(frozen=True)
+class Fit:
+    """What was fitted to a table. Each kind of table has a subclass."""
+
+    table: Table
+
+    @property
+    def observed_up_to(self) -> float | None:
+        """The greatest age in the data. None if the fit has no single such age."""
+        return None
+
+    @property
+    def statistics(self) -> dict[str, object]:
+        return {}
+
+
 def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str | None) -> Cells[EventOptions]:
     """The rows that the study picks, and the roles that it gives."""
     headers = Headers(whole.grid.headers)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._evidence.common.statistics import excess_spread
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.events import change_point, power_law
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing, competing_draws, displacing, gaps_of
@@ -40,8 +40,7 @@ class Findings(NamedTuple):
 
 
 @dataclass(frozen=True)
-class EventsFit:
-    table: Table
+class EventsFit(Fit):
     histories: Histories
     likeliest: ChangePoint | PowerLaw
     simple: ChangePoint | PowerLaw  # the same, or a constant rate if the data do not support the rise

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from wearbook._evidence.common.statistics import SIGNIFICANT, central_interval, likelihood_ratio_test
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws, resampled_laws
 from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
 from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate
@@ -39,8 +39,7 @@ class Ageing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LivesFit:
-    table: Table
+class LivesFit(Fit):
     lives: Lives
     asked: str  # the study's distribution; or auto; or "constant", for a constant rate unless the lives reject it
     known_shape: float | None

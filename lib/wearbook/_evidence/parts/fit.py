@@ -7,7 +7,7 @@ import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
 from wearbook._evidence.common.service import Service
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
@@ -18,15 +18,8 @@ _REMEDY = "Give a `shape` and a `scale` in the table of parts"
 
 
 @dataclass(frozen=True)
-class PartsFit:
+class PartsFit(Fit):
     """The table of parts. Nothing is fitted to it."""
-
-    table: Table
-    observed_up_to = None
-
-    @property
-    def statistics(self) -> dict[str, object]:
-        return {}
 
     @property
     def names(self) -> list[str]:
@@ -40,11 +33,9 @@ class PartsFit:
 
 
 @dataclass(frozen=True)
-class MachineFit:
-    table: Table  # the whole log
-    tables: Mapping[str, Table]  # each part's share of it
+class MachineFit(Fit):
+    tables: Mapping[str, Table]  # each part's share of `table`, which is the whole log
     fits: Mapping[str, LivesFit]  # of the parts that have no distribution in the table of parts
-    observed_up_to = None  # each part has its own
 
     @property
     def parts(self) -> list[dict[str, object]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._tables.cells import Array
 from wearbook._text.words import number
 
@@ -46,12 +46,10 @@ class _Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class QuotesFit:
-    table: Table
+class QuotesFit(Fit):
     key: str  # the exponent's name in the study
     line: _Line
     is_straight: bool | None
-    observed_up_to = None
 
     @property
     def law(self) -> CostLaw:

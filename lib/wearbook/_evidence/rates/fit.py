@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from scipy.special import ndtri, stdtrit
 
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._tables.cells import Array
 from wearbook.models.replacement import TabulatedRate
 
@@ -17,12 +17,10 @@ _MOST_TURNS = 2
 
 
 @dataclass(frozen=True)
-class RatesFit:
-    table: Table
+class RatesFit(Fit):
     rate: TabulatedRate
     start: int | None  # the point at which wear-out starts, if the rate rises
     smoothed: bool
-    observed_up_to = None
 
     @property
     def rises(self) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.readings.doubt import Doubt, doubt_about
 from wearbook._evidence.readings.law import WearLaw, fit_law
 from wearbook._evidence.readings.parts import Fitting, parts_in
@@ -15,8 +15,7 @@ from wearbook._evidence.readings.power import PowerFit, PowerWear, fit_power, re
 
 
 @dataclass(frozen=True)
-class ReadingsFit:
-    table: Table
+class ReadingsFit(Fit):
     paths: Paths
     whole: float  # the wear from new to failure
     paper: PowerFit

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearbook._evidence.common.statistics import central_interval, excess_spread
-from wearbook._evidence.common.table import Table
+from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws, resampled_laws
 from wearbook._evidence.lives.likelihood import Lives
 from wearbook._evidence.lives.misfit import Misfit, misfit
@@ -118,8 +118,7 @@ class Cohorts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ReturnsFit:
-    table: Table
+class ReturnsFit(Fit):
     terms: Terms
     cohorts: Cohorts
     law: NamedLaw

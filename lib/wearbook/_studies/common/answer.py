@@ -7,8 +7,7 @@ from typing import Any, Generic, NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from wearbook._evidence.common.service import Service
-from wearbook._evidence.common.table import Layout, Table
-from wearbook._evidence.kinds import Fit
+from wearbook._evidence.common.table import Fit, Layout, Table
 from wearbook._studies.common.keys import Study
 from wearbook._text.words import digits_apart
 
