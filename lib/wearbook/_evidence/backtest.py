@@ -4,16 +4,14 @@ The expected count is the cumulative hazard to which the parts were exposed. The
 """
 
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearbook._evidence.common.service import Service
 from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.events.change_point import ChangePoint
-from wearbook._evidence.events.fit import EventsFit, Trend, fit_events
-from wearbook._evidence.events.histories import Cumulative
+from wearbook._evidence.events.fit import EventsFit, fit_events
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._evidence.parts.fit import MachineFit
 from wearbook._tables.values.dates import day_date
@@ -76,9 +74,7 @@ def backtest(fit: Fit, days_per_unit: float, level: float, seed: int) -> Backtes
 
     Fits with factors or imperfect repair have no backtest, because a unit's hazard then depends on more than its age.
     """
-    fits = [fit] if isinstance(fit, LivesFit | EventsFit) else []
-    if isinstance(fit, MachineFit):
-        fits = list(fit.fits.values())
+    fits: list[Any] = list(fit.fits.values()) if isinstance(fit, MachineFit) else [fit]
     if not fits or "born" not in fit.table.columns or type(fits[0]) not in (LivesFit, EventsFit):
         return None
     service, rng = Service.of(fit.table), np.random.default_rng([seed, 11])
@@ -104,12 +100,12 @@ def _predicted(fit: LivesFit | EventsFit, times: Array, rng: np.random.Generator
     service = Service.of(fit.table)
     if service.failures[service.failed_on <= times[0]].sum() < _FEWEST_EARLY:
         return None
+    ages = service.end.max() * np.linspace(0, 1, _AGES) ** 2
     try:
-        oldest, cumulatives = _refitted(fit, _until(fit.table, times[0]), rng)
+        oldest, cumulatives = _refitted(fit, _until(fit.table, times[0]), ages[1:], rng)
     except InputError:
         return None
-    ages = service.end.max() * np.linspace(0, 1, _AGES) ** 2
-    hazards = np.array([np.append(0, np.nan_to_num(each(ages[1:]), nan=1e12).clip(0, 1e12)) for each in cumulatives])
+    hazards = np.array([np.append(0, np.nan_to_num(each, nan=1e12).clip(0, 1e12)) for each in cumulatives])
     weights = _exposure(service, times, ages)
     expected, *drawn = (hazards @ weights.T).clip(0, 1e12)
     observed = np.histogram(service.failed_on, [*times[:-1] + 1e-9, np.inf], weights=service.failures)[0]
@@ -127,21 +123,18 @@ def _until(table: Table, cut: float) -> Table:
     return replace(table, columns=columns | {ends: np.minimum(columns[ends], age + 1e-9)})
 
 
-def _refitted(fit: LivesFit | EventsFit, early: Table, rng: np.random.Generator) -> tuple[float, list[Cumulative]]:
-    """The greatest age seen, and the cumulative hazards of the best fit and its draws.
+def _refitted(fit: LivesFit | EventsFit, early: Table, ages: Array, rng: np.random.Generator) -> tuple[float, Array]:
+    """The greatest age seen, and the cumulative hazards at these ages of the best fit and its draws.
 
     If the whole log kept the default distribution, the earlier part uses it too, because trying others is slow.
     """
     if isinstance(fit, LivesFit):
         lives = fit_life_table(early, fit.asked if fit.rejected else fit.law.name, fit.known_shape)
-        return lives.observed_up_to, [law.cumulative_hazard for law in (lives.law, *lives.resample(rng, _DRAWS))]
+        return lives.observed_up_to, [law.cumulative_hazard(ages) for law in (lives.law, *lives.resample(rng, _DRAWS))]
     exponent = fit.likeliest.exponent if isinstance(fit.likeliest, ChangePoint) else None
     events = fit_events(early, exponent, fit.as_rate, None if fit.rival else False)
-
-    def cumulative(law: Trend, ages: Array) -> Array:
-        return law.cumulative(ages / events.observed_up_to)
-
-    return events.observed_up_to, [partial(cumulative, law) for law in (events.law, *events.resample(rng, _DRAWS))]
+    span = events.observed_up_to
+    return span, [law.cumulative(ages / span) for law in (events.law, *events.resample(rng, _DRAWS))]
 
 
 def _exposure(service: Service, times: Array, ages: Array) -> Array:
