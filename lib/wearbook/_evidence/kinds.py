@@ -2,9 +2,8 @@
 
 from functools import singledispatch
 
-from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.options import EventOptions
-from wearbook._evidence.common.table import Fit, Layout
+from wearbook._evidence.common.table import Account, Fit, Layout
 from wearbook._evidence.events.columns import EVENTS
 from wearbook._evidence.events.wording import account_of_events
 from wearbook._evidence.lives.columns import LIVES

@@ -1,4 +1,4 @@
-"""Read a table into checked columns, with the roles that its study gives them."""
+"""Read a table into checked columns, by its study's roles. Each kind of table gives a Layout, a Fit and an Account."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,6 +14,7 @@ from wearbook._tables.headers import Headers
 from wearbook._tables.labels import SpareColumn, spare_columns
 from wearbook._tables.options import stated_headers
 from wearbook._tables.where import Whole
+from wearbook._text.markdown import Rows
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
 
@@ -27,6 +28,7 @@ _HOLDS: dict[str, Holds] = {
     **dict.fromkeys(("count", "returns"), "count"),
     **dict.fromkeys(("reading", "rate", "shipped", "reliability", "cost", "by_age", "by_period"), "number"),
 }
+BY_WHOLE_UNITS = "The intervals come from a bootstrap: whole units are resampled, and the decision is made again."
 
 
 class Contents(NamedTuple):
@@ -94,6 +96,15 @@ class Fit:
     @property
     def statistics(self) -> dict[str, object]:
         return {}
+
+
+class Account(NamedTuple):
+    """What a report says about a fit. All of it is plain text, never Markdown. A new line begins a paragraph."""
+
+    description: str  # what was fitted, how and how well, for a manager
+    resampling: str  # how the intervals were made
+    warnings: Sequence[str]
+    exhibits: Mapping[str, Rows] = {}  # tables, under their captions
 
 
 def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str | None) -> Cells[EventOptions]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearbook._evidence.common.account import BY_WHOLE_UNITS, Account
 from wearbook._evidence.common.statistics import SIGNIFICANT
+from wearbook._evidence.common.table import BY_WHOLE_UNITS, Account
 from wearbook._evidence.events.change_point import ChangePoint
 from wearbook._evidence.events.competing import Competing
 from wearbook._evidence.events.fit import FEW_FAILURES, EventsFit, Findings

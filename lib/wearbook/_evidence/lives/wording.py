@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.statistics import FIRM_FAILURES, likelihood_ratio_test
+from wearbook._evidence.common.table import Account
 from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.lives.misfit import Misfit

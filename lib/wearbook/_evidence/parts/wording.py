@@ -1,6 +1,6 @@
 """What a report says about the fits to a machine's log."""
 
-from wearbook._evidence.common.account import Account
+from wearbook._evidence.common.table import Account
 from wearbook._evidence.lives.wording import account_of_lives, law_in_words
 from wearbook._evidence.parts.fit import MachineFit
 from wearbook._text.words import Units, listed, p_value, quoted

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wearbook._evidence.common.account import Account
+from wearbook._evidence.common.table import Account
 from wearbook._evidence.quotes.fit import LEAST_EXPONENT, QuotesFit
 from wearbook._text.words import Units, counted, number, percent
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wearbook._evidence.common.account import Account
+from wearbook._evidence.common.table import Account
 from wearbook._evidence.rates.fit import RatesFit
 from wearbook._text.words import Units, counted, number, percent
 

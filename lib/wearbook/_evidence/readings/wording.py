@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wearbook._evidence.common.account import BY_WHOLE_UNITS, Account
+from wearbook._evidence.common.table import BY_WHOLE_UNITS, Account
 from wearbook._evidence.readings.doubt import Doubt
 from wearbook._evidence.readings.fit import ReadingsFit
 from wearbook._text.words import Units, counted, number, percent

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from wearbook._evidence.common.account import Account
 from wearbook._evidence.common.statistics import FIRM_FAILURES
+from wearbook._evidence.common.table import Account
 from wearbook._evidence.lives.wording import law_in_words, poor_fit
 from wearbook._evidence.returns.fit import ReturnsFit
 from wearbook._text.markdown import Rows
