@@ -347,7 +347,7 @@ def test_a_stray_reading_is_no_new_part(saved, stray):
 
 @pytest.mark.parametrize("name", worlds.WEAR | worlds.OTHER_WEAR)
 def test_rough_wear_and_a_poor_gauge_make_no_new_parts(read, tmp_path, name):
-    from wearbook._evidence.readings.parts import parts_in
+    from wearbook._evidence.readings.paths import parts_in
 
     for seed, every in enumerate((4, 16, 16, 16, 64)):
         file = tmp_path / "wear.csv"

@@ -9,8 +9,7 @@ import numpy as np
 from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.readings.doubt import Doubt, doubt_about
 from wearbook._evidence.readings.law import WearLaw, fit_law
-from wearbook._evidence.readings.parts import Fitting, parts_in
-from wearbook._evidence.readings.paths import Paths, wear_paths
+from wearbook._evidence.readings.paths import Fitting, Paths, parts_in, wear_paths
 from wearbook._evidence.readings.power import PowerFit, PowerWear, fit_power, resampled_power
 
 
