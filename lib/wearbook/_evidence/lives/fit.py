@@ -82,7 +82,7 @@ class LivesFit(Fit):
 
     def resample(self, rng: np.random.Generator, count: int) -> Sequence[NamedLaw]:
         if self.known_shape:
-            return scale_draws(self.lives, self.ranked[0], rng, count)
+            return scale_draws(self.ranked[0], rng, count)
         return resampled_laws([*self.ranked, *self.others], rng, count)
 
     @np.errstate(all="ignore")

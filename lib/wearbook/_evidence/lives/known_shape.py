@@ -15,7 +15,7 @@ def _heights(name: str, shape: float, lives: Lives, log_scales: Array) -> Array:
     return np.nan_to_num(log_likelihood(law, lives), nan=-np.inf, neginf=-1e300)
 
 
-def _log_scales(name: str, shape: float, lives: Lives, centre: float, reach: float) -> Array:
+def _log_scales(name: str, shape: float, centre: float, reach: float) -> Array:
     """A grid of log scales around the centre. Its width adapts to the shape, so that it spans similar hazards."""
     early, late = Law(name, shape, 1.0).age_at(np.array([0.1, 1]))
     return centre + np.log(late / early) * reach * np.sinh(np.linspace(-4, 4, 801)) / np.sinh(4)
@@ -25,7 +25,7 @@ def _log_scales(name: str, shape: float, lives: Lives, centre: float, reach: flo
 def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
     """With no failures, use the scale at which one failure is expected so far: a 63% lower confidence bound."""
     check_informative(lives, needs_failure=False)
-    grid = _log_scales(name, shape, lives, -float(np.log(Law(name, shape, 1.0).age_at(1.0))), 20)
+    grid = _log_scales(name, shape, -float(np.log(Law(name, shape, 1.0).age_at(1.0))), 20)
 
     def height(log_scale: float) -> float:
         return float(_heights(name, shape, lives, np.array(log_scale)))
@@ -43,10 +43,10 @@ def estimate_scale(name: str, shape: float, lives: Lives) -> Estimate:
 
 
 @np.errstate(all="ignore")
-def scale_draws(lives: Lives, fit: Estimate, rng: np.random.Generator, count: int) -> list[Law]:
+def scale_draws(fit: Estimate, rng: np.random.Generator, count: int) -> list[Law]:
     """Sample the posterior. Jeffreys's prior on the log scale is the square root of the expected failures."""
-    name, shape, few = fit.law.name, fit.law.shape, lives.thinned
-    grid = _log_scales(name, shape, lives, fit.point[0], 8 / np.sqrt(max(lives.failures, 1)))
+    name, shape, lives, few = fit.law.name, fit.law.shape, fit.frame, fit.frame.thinned
+    grid = _log_scales(name, shape, fit.point[0], 8 / np.sqrt(max(lives.failures, 1)))
     law = Law(name, shape, lives.oldest * np.exp(grid)[:, None])
     expected = (law.cumulative_hazard(few.age) - law.cumulative_hazard(few.entry)) @ few.count
     weights = _heights(name, shape, few, grid) + np.log(np.sqrt(np.clip(expected, 1e-300, 1e300)) * np.gradient(grid))

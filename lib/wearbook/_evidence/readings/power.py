@@ -1,5 +1,6 @@
 """Fit the paper's power law, Y = Y₀ + V·t^a: the exponent a, and the distribution of the speed V."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -85,10 +86,8 @@ def _log_likelihoods(relative_speeds: Array, exponent: float, cv: float) -> dict
     """For each distribution of the speed that gives a finite mean life. The lognormal always does."""
     found = {}
     for law in SPEED_LAWS:
-        try:
+        with suppress(InputError):
             found[law] = float(Life(exponent, cv, law).logpdf(relative_speeds ** (-1 / exponent)).sum())
-        except InputError:
-            continue
     return found
 
 

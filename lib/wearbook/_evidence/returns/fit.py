@@ -1,6 +1,7 @@
 """Fit warranty returns, to get the current reliability, the future claims, and a reserve for those claims."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -185,8 +186,6 @@ def _lives(cohorts: Cohorts, exact: bool) -> Lives:
 def _ranking(lives: Lives, table: Table) -> Ranking:
     """The Weibull, unless the returns reject it. If no shape can be estimated, a constant rate."""
     for name in ("auto", "exponential"):
-        try:
+        with suppress(InputError):
             return ranked_laws(name, lives)
-        except InputError:
-            continue
     raise table.error("every unit was returned in its first period, which cannot be fitted: check the numbers shipped")
