@@ -275,3 +275,9 @@ def test_public_field_data_is_read_as_it_stands(shared_data, name):
             assert table.columns[column][index] == (
                 record[column] if column == "unit" else float(record[column] or inf)
             )
+
+
+def test_an_empty_position_is_refused_beside_several_columns_of_readings(refusal):
+    columns = {"unit": "Truck", "position": "Axle", "time": "Time", "reading": ["Left", "Right"]}
+    rows = "Truck,Axle,Time,Left,Right / A,front,10,1,2 / A,rear,10,1,2 / A,,20,2,3"
+    assert "row 4: column 'Axle' is empty" in refusal("readings", rows, columns=columns, ignore=[])

@@ -21,12 +21,12 @@ def _row_per_time(cells: Cells[EventOptions]) -> Contents:
     """One column of readings, or one for each unit."""
     places, unit = cells.places["reading"], read_units(cells)
     clock, reading = read_clock(cells, unit), _readings(cells).T.ravel()
-    names = np.tile(names_of(unit, read_parts(cells, unit)), len(places))
+    names = names_of(unit, read_parts(cells, unit))
     if "position" in cells:
         cells.refuse(np.char.endswith(names, ", "), f"column {cells.title('position')} is empty. Name the row's part.")
     if len(places) > 1:
         headers = np.repeat([cells.grid.headers[place][:100] or f"no. {place + 1}" for place in places], unit.size)
-        names = names_of(names, headers) if "unit" in cells else headers
+        names = names_of(np.tile(names, len(places)), headers) if "unit" in cells else headers
     time, installed, rows = (np.tile(each, len(places)) for each in (clock.time, clock.installed, cells.rows))
     return _checked(cells, names, reading, rows, replace(clock, time=time, installed=installed))
 
