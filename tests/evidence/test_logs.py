@@ -337,6 +337,24 @@ def test_a_drop_back_to_new_is_a_new_part(saved, ages):
     speed_in(saved, [(unit, time, 30 - wear) for unit, time, wear in rows], failure_limit=20)
 
 
+def test_replacements_on_different_units_are_not_taken_for_one_life(saved):
+    lives = zip(SPEEDS.items(), (3500, 3750, 4000, 4250), strict=True)
+    rows = [
+        (unit, time, speed * (time if time <= life else time - life))
+        for (unit, speed), life in lives
+        for time in range(0, 6001, 250)
+    ]
+    result = wearbook.solve(WEAR, readings=saved(text("unit,time,wear", rows, shuffled=False)))
+    assert (result.fit.wear_exponent, result.fit.speed_mean) == pytest.approx((1, 0.002125), rel=1e-3)
+
+
+def test_times_that_began_long_before_the_first_part_are_refused(saved):
+    times = range(20_000, 30_000, 500)
+    rows = [(unit, time, speed * (time % 4000)) for unit, speed in SPEEDS.items() for time in times]
+    with pytest.raises(wearbook.InputError, match="and later ones 4000: count each unit's times"):
+        wearbook.solve(WEAR, readings=saved(text("unit,time,wear", rows)))
+
+
 @pytest.mark.parametrize("stray", [0.35, 35])
 def test_a_stray_reading_is_no_new_part(saved, stray):
     rows = [(unit, age, speed * age) for unit, speed in SPEEDS.items() for age in range(0, 4001, 250)]

@@ -100,7 +100,8 @@ def _births(table: Table, time: Array, wear: Array, drops: Array, first_part: Ar
     ages = np.minimum(np.interp(wear[drops], levels, np.append(0, np.sort(time[worn]))), gaps)
     shares = ages[gaps > 0] / gaps[gaps > 0]
     share = np.median(shares) if shares.size else 0
-    if (later := np.diff(time[drops])).size and (later > 0).any():
+    later = np.diff(time[drops], prepend=0)[~np.roll(first_part, 1)[drops]]  # from one drop to the same unit's next
+    if (later > 0).any():
         lasted, typical = np.median(time[np.roll(drops, -1) & first_part]), np.median(later[later > 0])
         if lasted > 2.5 * typical:
             raise table.error(
