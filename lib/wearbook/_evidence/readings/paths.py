@@ -97,16 +97,18 @@ def _births(table: Table, time: Array, wear: Array, drops: Array, first_part: Ar
     """When each new part was installed. Its first reading is compared with the ages of first parts at that wear."""
     worn = first_part & (time > 0)
     gaps, levels = np.diff(time, prepend=0)[drops], np.maximum.accumulate(np.append(0, np.sort(wear[worn])))
-    ages = np.minimum(np.interp(wear[drops], levels, np.append(0, np.sort(time[worn]))), gaps)
+    usual_ages = np.interp(wear, levels, np.append(0, np.sort(time[worn])))
+    ages = np.minimum(usual_ages[drops], gaps)
     shares = ages[gaps > 0] / gaps[gaps > 0]
     share = np.median(shares) if shares.size else 0
-    later = np.diff(time[drops], prepend=0)[~np.roll(first_part, 1)[drops]]  # from one drop to the same unit's next
-    if (later > 0).any():
-        lasted, typical = np.median(time[np.roll(drops, -1) & first_part]), np.median(later[later > 0])
-        if lasted > 2.5 * typical:
+    # Times that began before the first parts were installed make those parts look much slower than the later ones.
+    if (last := ~first_part & np.roll(first_part | drops, -1) & (wear > 2 * _WORN)).any():
+        oldest = time[last] - (time[drops] - gaps)[np.cumsum(drops)[last] - 1]
+        first, later = np.median(usual_ages[last]), np.median(oldest)
+        if first > 2.5 * later and time.min() > later / 2:
             raise table.error(
-                f"the first parts seem to last {number(lasted)}, and later ones {number(typical)}: count "
-                "each unit's times from the installation of its first part"
+                f"the first parts seem to take {number(first)} to wear as much as later ones do in {number(later)}: "
+                "count each unit's times from the installation of its first part"
             )
     if share > 0.7:
         return time[drops] - np.where(ages < 0.2 * gaps, 0, gaps), "at the previous reading"
