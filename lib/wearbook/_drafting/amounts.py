@@ -6,7 +6,6 @@ import numpy as np
 
 from wearbook._drafting.column import Column
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.events import is_log
 from wearbook._drafting.headers import EXACT, VAGUE, mentions
 from wearbook._evidence.common.codes import FAILURES
 from wearbook._tables.cells import Array
@@ -20,15 +19,15 @@ def find_count(draft: Draft) -> None:
         return
     column, unit = found[0], draft.get("unit")
     counts, doubt = column.values(np.arange(column.codes.size)), ""
-    if draft.kind == "lives" and is_log(draft) and column.rank("count") != EXACT:
+    if draft.kind == "lives" and draft.is_log and column.rank("count") != EXACT:
         return  # a row of a log is one replacement
     if not re.fullmatch(r"|pcs|units|n|шт|ед|ea|each|pieces|count", plain(draft.cells.unit(column.place))) or (
         column.rank("count") == VAGUE and _are_serial_numbers(counts)
     ):
         doubt = "may not be the number of units"
-    elif (counts > 1).any() and is_log(draft) and "date" in draft and column.says("quantity"):
+    elif (counts > 1).any() and "date" in draft and column.says("quantity"):
         doubt = "may count failures, or the spare parts that one job took"
-    elif (counts > 1).any() and not is_log(draft) and unit and unit.repeats <= unit.size / 10:
+    elif (counts > 1).any() and not draft.is_log and unit and unit.repeats <= unit.size / 10:
         is_serial = unit.rank("unit") < VAGUE or unit.says("unit") or column.says("quantity")
         doubt = f"is above 1 on a row that has its own name in column {unit.title}" * bool(
             is_serial and unit.codes[counts > 1].any()
@@ -42,7 +41,7 @@ def find_count(draft: Draft) -> None:
 def check_passed_over(draft: Draft) -> None:
     """Ask about unused columns of numbers that could be a count, an entry age, a lower bound or survivors."""
     survived, age = ~draft.rows_meaning(*FAILURES), draft.get("time", "lasted", "lower", "meter")
-    is_lives_log = draft.kind == "lives" and is_log(draft)
+    is_lives_log = draft.kind == "lives" and draft.is_log
     for column in (each for each in draft.spare("number") if not each.says("cost") and not each.numbers_the_rows):
         values = column.values()
         if age and "date" not in draft:

@@ -40,6 +40,10 @@ class Draft:
     def __contains__(self, role: str) -> bool:
         return role in self.cells
 
+    @property
+    def is_log(self) -> bool:
+        return self.kind == "events" or "date" in self or "meter" in self
+
     def all(self, *roles: str) -> list[Column]:
         return [self.columns[place] for role in roles for place in self.cells.places.get(role, ())]
 

@@ -150,7 +150,7 @@ def find_failures(draft: Draft) -> None:
         draft.guessed |= {"failed_value", "ignored_value"}
         draft.ask(
             f"{doubt}. The column holds {holds}. Set failed_value to those that mean a failure"
-            + ", renewed_value to the planned replacements, and ignored_value to the rest" * is_log(draft)
+            + ", renewed_value to the planned replacements, and ignored_value to the rest" * draft.is_log
             + ".",
             draft.rows_with(event, unknown) if unknown else None,
         )
@@ -162,16 +162,12 @@ def find_failures(draft: Draft) -> None:
     )
 
 
-def is_log(draft: Draft) -> bool:
-    return draft.kind == "events" or "date" in draft or "meter" in draft
-
-
 def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) -> bool:
     """Whether C may mean corrective: it repeats on one unit, or the other codes are job types such as PM."""
     if "c" in stated_meanings(draft.cells):
         return False
     rows = draft.rows_with(event, ("c", "C"))
-    recurs = is_log(draft) and "unit" in draft and np.unique(draft.places()[rows]).size < rows.sum()
+    recurs = draft.is_log and "unit" in draft and np.unique(draft.places()[rows]).size < rows.sum()
     return recurs or bool({"em", "cm", "bd", "pm"} & known.keys())
 
 
@@ -189,7 +185,7 @@ def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[s
                 f"failed_value does not list {quoted(text)} in column {event.title}, which seems to mean failed too. "
                 f"Add it to the list. If those units did not fail, set codes: {flow({text: 'censored'})}."
             )
-        elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and is_log(draft):
+        elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and draft.is_log:
             draft.ask(
                 f"{quoted(text)} in column {event.title} may be a failure. If it is, add it to failed_value; if it "
                 "changes nothing, add it to ignored_value.",
@@ -236,7 +232,7 @@ def find_other_meanings(draft: Draft) -> None:
     if "failed_value" in draft.keys:  # the rest cannot be judged until the failures are known
         draft.meanings |= dict.fromkeys(planned * (draft.kind == "lives"), Meaning.RENEWED)
         return
-    if not is_log(draft):
+    if not draft.is_log:
         # An inspected part is still running, so its row counts as censored.
         found |= {text: Meaning.RUNNING for text, meaning in found.items() if meaning == Meaning.IGNORED}
         found |= dict.fromkeys(unknown, Meaning.CENSORED)

@@ -4,7 +4,6 @@ import copy
 
 from wearbook._drafting import ages, amounts, dates, events, jobs, units
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.events import is_log
 from wearbook._drafting.headers import UNKNOWN
 
 
@@ -19,16 +18,16 @@ def draft_log(draft: Draft) -> None:
         draft.need("upper")
     elif not draft.get("lasted"):
         _find_times(draft)
-    if not is_log(draft):
+    if not draft.is_log:
         units.find_names(draft)
         if not draft.get("removed") and (found := draft.named("removed")) and found[0].kind == "date":
             draft.give("removed", found[0])  # it shows which parts are still in place
         if parts := jobs.find_named_parts(draft) * ("unit" in draft):
             draft.give("position", parts)
-    if draft.kind == "events" or not is_log(draft):
+    if draft.kind == "events" or not draft.is_log:
         draft.take("entry")
     amounts.find_count(draft)
-    if when := draft.get("meter", "date", "time") if is_log(draft) else None:
+    if when := draft.get("meter", "date", "time") if draft.is_log else None:
         jobs.find_order(draft, when)
     if "lower" not in draft:
         events.suspect_event(draft)
@@ -36,7 +35,7 @@ def draft_log(draft: Draft) -> None:
     if draft.kind == "lives":
         ages.tell_meter_from_lives(draft)
     events.find_other_meanings(draft)
-    if when := draft.get("meter", "date", "time") if is_log(draft) else None:
+    if when := draft.get("meter", "date", "time") if draft.is_log else None:
         jobs.find_order(draft, when)  # a meter may have been found only now
         jobs.find_parts(draft, when)
         jobs.check_for_retired_units(draft)
@@ -72,7 +71,7 @@ def _find_times(draft: Draft) -> None:
     if not end:
         if "meter" not in draft:
             ages.find_age(draft)
-        if is_log(draft):
+        if draft.is_log:
             units.find_machines(draft, draft.get("meter", "time"))
         return
     # Hold back questions about the units. They are needed only if the table turns out to be a log.
@@ -86,7 +85,7 @@ def _find_times(draft: Draft) -> None:
         draft.give("date", end, "it shows the order of the readings")
     elif "meter" not in draft and ("date" in draft or not draft.get("time", "lasted")):
         dates.take_dates(draft, start, end)
-    if is_log(draft):
+    if draft.is_log:
         draft.questions[:0], draft.assumed[:0] = machines.questions, machines.assumed
         draft.in_question |= machines.in_question
     elif machines.questions:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from wearbook._drafting.amounts import check_units_by_row
 from wearbook._drafting.draft import OWN_NAME, Draft
-from wearbook._drafting.events import find_event, is_log
+from wearbook._drafting.events import find_event
 from wearbook._drafting.headers import VAGUE
 from wearbook._drafting.jobs import find_jobs_not_done, find_picked_mode
 from wearbook._drafting.logs import draft_log
@@ -120,7 +120,7 @@ def _columns(titles: list[str]) -> str:
 
 
 def _codes_assumed(draft: Draft) -> Iterator[str]:
-    stated, is_life_log = stated_meanings(draft.cells), draft.kind == "lives" and is_log(draft)
+    stated, is_life_log = stated_meanings(draft.cells), draft.kind == "lives" and draft.is_log
     # A study that lists the failure codes has already said that the other codes are not failures.
     said = [] if is_life_log or not draft.options.failed_value else [Meaning.CENSORED, Meaning.RUNNING]
     for meaning in (each for each in Meaning if each not in said):

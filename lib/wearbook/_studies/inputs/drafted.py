@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from wearbook._drafting.ages import unit_of
-from wearbook._drafting.events import is_log
 from wearbook._drafting.kinds import kind_of
 from wearbook._drafting.proposal import Proposal, propose
 from wearbook._drafting.words import ROLES
@@ -171,7 +170,7 @@ def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str,
     keys["columns"] = {role: name for role, name in proposal.keys["columns"].items() if role in roles}
     picking = set(map(draft.headers.name, draft.cells.grid.picked_by))  # a later `where` may need them
     keys["ignore"] = [name for name, role in columns.items() if role == "ignore" and name not in picking]
-    if keys.get("failed_value", ()) is None and is_log(draft):
+    if keys.get("failed_value", ()) is None and draft.is_log:
         keys |= {key: keys.get(key) for key in LISTING_KEYS.values()}
     is_dated = "meter" not in draft and draft.get("date", "installed")
     return keys | ({"observed_until": keys.get("observed_until")} if is_dated else {})
