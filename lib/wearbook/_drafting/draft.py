@@ -13,7 +13,6 @@ from wearbook._evidence.common.table import Layout
 from wearbook._tables.cells import Array, Cells
 from wearbook._tables.headers import Headers
 from wearbook._tables.labels import last_filled
-from wearbook._tables.options import stated_headers
 from wearbook._text.flow import flow
 from wearbook._text.words import listed
 
@@ -24,7 +23,7 @@ class Draft:
     def __init__(self, layout: Layout, cells: Cells[EventOptions]) -> None:
         self.kind, self.layout, self.cells, self.options = layout.name, layout, cells, cells.options
         self.columns = [Column(cells, place) for place in range(len(cells.grid.headers))]
-        self.headers, given = Headers(cells.grid.headers), stated_headers(cells.options)
+        self.headers, given = Headers(cells.grid.headers), cells.options.stated_headers()
         self.stated = {role for role in given if role in layout.roles}  # including roles that are set to `none`
         open_headers = [text * (place not in cells.ignored) for place, text in enumerate(cells.grid.headers)]
         self._named = match(layout.roles, open_headers, given)

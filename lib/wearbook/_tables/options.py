@@ -107,6 +107,13 @@ class TableOptions(BaseModel):
             raise ValueError(f"name a column and its value, as in {_WHERE}")
         return {one_text(column): _values(column, wanted) for column, wanted in conditions.items()} or None
 
+    def stated_headers(self) -> dict[str, list[str]]:
+        """Role -> the headers that the study gives for it. The list is empty for a role that is set to `none`."""
+        return {
+            role: names if isinstance(names, list) else [names] * (names.casefold() != "none")
+            for role, names in (self.columns or {}).items()
+        }
+
     @classmethod
     def from_flags(cls, reading: Mapping[str, Any]) -> Self:
         """From the keys that a command was given with --read."""
@@ -115,14 +122,6 @@ class TableOptions(BaseModel):
         except ValidationError as error:
             fault = error.errors()[0]
             raise InputError(f"--read {fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}") from None
-
-
-def stated_headers(options: TableOptions) -> dict[str, list[str]]:
-    """Role -> the headers that the study gives for it. The list is empty for a role that is set to `none`."""
-    return {
-        role: names if isinstance(names, list) else [names] * (names.casefold() != "none")
-        for role, names in (options.columns or {}).items()
-    }
 
 
 def _mapping(value: Any, keys: tuple[str, ...], example: str) -> dict[str, Any]:

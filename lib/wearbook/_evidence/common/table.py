@@ -12,7 +12,6 @@ from wearbook._evidence.common.options import EventOptions
 from wearbook._tables.cells import Array, Cells, Columns, Holds
 from wearbook._tables.headers import Headers
 from wearbook._tables.labels import SpareColumn, spare_columns
-from wearbook._tables.options import stated_headers
 from wearbook._tables.where import Whole
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
@@ -84,7 +83,7 @@ def cells_of(layout: Layout, whole: Whole, options: EventOptions, time_unit: str
     """The rows that the study picks, and the roles that it gives."""
     headers = Headers(whole.grid.headers)
     cells = Cells(whole.grid, layout.roles, {}, options, time_unit, whole.labels)
-    for role, names in stated_headers(options).items():
+    for role, names in options.stated_headers().items():
         for name in names or ["None"] * ("None" in whole.grid.headers):  # a header may itself be None
             is_unused = role == "unit" or name in (options.ignore or ())
             if role not in layout.roles and (is_unused or not headers.find(name)):
@@ -113,7 +112,7 @@ def description_of(cells: Cells[EventOptions]) -> dict[str, Any]:
     name = Headers(cells.grid.headers).name
     places = sorted(cells.places.items(), key=lambda pair: pair[1])
     columns = {role: name(at[0]) if len(at) == 1 else list(map(name, at)) for role, at in places}
-    columns |= {"mode": "none"} if stated_headers(cells.options).get("mode") == [] else {}  # `where` picks a group
+    columns |= {"mode": "none"} if cells.options.stated_headers().get("mode") == [] else {}  # `where` picks a group
     stated = cells.options.model_dump(include=set(EventOptions.model_fields) - {"columns", "ignore"}, exclude_none=True)
     return {"columns": columns, "ignore": list(map(name, cells.without_role())), **stated}
 

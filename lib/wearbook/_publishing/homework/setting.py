@@ -19,7 +19,7 @@ from wearbook._publishing.homework.key import KEY_FILE, Key, Student, Variant
 from wearbook._publishing.storage import check_writable, replace_files
 from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import read_grid
-from wearbook._tables.options import TableOptions, stated_headers
+from wearbook._tables.options import TableOptions
 from wearbook._tables.summaries.rows import leave_out_summaries
 from wearbook._tables.where import Whole
 from wearbook._text.markdown import escape
@@ -43,7 +43,7 @@ class _ClassOptions(TableOptions):
 
 
 def _read_class(path: Path, options: _ClassOptions) -> dict[str, str]:
-    given = stated_headers(options)
+    given = options.stated_headers()
 
     def score(headers: Sequence[str]) -> int:
         return len(found) if "id" in (found := match(options.COLUMN_NAMES, headers, given)) else 0

@@ -13,7 +13,6 @@ from wearbook._evidence.common.unlisted import unlisted
 from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import TableFile, read_grid
 from wearbook._tables.headers import Headers
-from wearbook._tables.options import stated_headers
 from wearbook._tables.summaries.rows import leave_out_summaries
 from wearbook._tables.where import Whole, remembered
 from wearbook._text.flow import flow
@@ -24,7 +23,7 @@ _MOST_CODES = 50
 
 def open_table(layout: Layout, path: TableFile, options: EventOptions, keep: bool = True) -> Whole:
     """With `keep`, the file is parsed only once for consecutive studies that select rows from it."""
-    given = stated_headers(options)
+    given = options.stated_headers()
     names = [*(name for each in given.values() for name in each), *(options.ignore or ())]
 
     def described(headers: Sequence[str]) -> int:
