@@ -13,7 +13,7 @@ from wearbook._tables.files.grid import UNCALCULATED, Grid, cell_text, cell_text
 from wearbook._tables.labels import Labels, names_above
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import likely_mark
-from wearbook._tables.values.units import split_unit, time_unit_of
+from wearbook._tables.values.units import MULTIPLIER, split_unit, time_unit_of, unit_in_words
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
@@ -126,6 +126,14 @@ class Cells(Generic[Options]):
                 f"{where} is in {quoted(written)}, but time_unit is {quoted(self.time_unit)}. Convert the table, or "
                 f"set time_unit: {written} and give the study's other times and rates in that unit."
             )
+
+    def check_time_header(self, place: int) -> None:
+        header, unit, where = self.grid.headers[place], self.unit(place), f"column {self.grid.title(place)}"
+        ours = time_unit_of(self.time_unit or "")
+        if ours and ours[0] == 1 and not time_unit_of(unit) and MULTIPLIER.search(unit):
+            raise self.error(f"{where} has a multiplier, but time_unit is {quoted(self.time_unit)}. Use one unit.")
+        written = next(filter(time_unit_of, (unit, header, unit_in_words(header))), "")
+        self.check_time_unit(written, where)
 
     def labels(self, place: int) -> Array:
         """The name of each row's unit or cohort. A name that is written once above its rows is copied down."""

@@ -13,15 +13,7 @@ from wearbook._tables.date_columns import refuse_dates
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import WITH_UNIT, decimal_marks, number_readings
-from wearbook._tables.values.units import (
-    MULTIPLIER,
-    days_in,
-    is_unit,
-    same_unit,
-    split_unit,
-    time_unit_of,
-    unit_in_words,
-)
+from wearbook._tables.values.units import MULTIPLIER, days_in, is_unit, same_unit, split_unit, time_unit_of
 from wearbook._text.words import quoted
 
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
@@ -47,17 +39,8 @@ def read_numbers(
         cells.refuse(values < 0, lambda at: f"column {title} is negative ({values[at]:g}). Correct it.")
     if holds == "time":
         refuse_dates(cells, place, values)
-        _check_time_header(cells, place)
+        cells.check_time_header(place)
     return values
-
-
-def _check_time_header(cells: Cells, place: int) -> None:
-    header, unit, title = cells.grid.headers[place], cells.unit(place), cells.grid.title(place)
-    written = next(filter(time_unit_of, (unit, header, unit_in_words(header))), "")
-    ours = time_unit_of(cells.time_unit or "")
-    if ours and ours[0] == 1 and not time_unit_of(unit) and MULTIPLIER.search(unit):
-        raise cells.error(f"column {title} has a multiplier, but time_unit is {quoted(cells.time_unit)}. Use one unit.")
-    cells.check_time_unit(written, f"column {title}")
 
 
 def require_own_counts(cells: Cells, places: Sequence[int]) -> None:
