@@ -16,6 +16,7 @@ from wearbook._tables.values.numbers import WITH_UNIT, decimal_marks, number_rea
 from wearbook._tables.values.units import MULTIPLIER, days_in, is_unit, same_unit, split_unit, time_unit_of
 from wearbook._text.words import quoted
 
+Readings = dict[str, float]  # the number that a text means with each decimal mark
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _BADLY_GROUPED = re.compile(r" (?:(?<!\d )|(?<=\d{4} )|(?<=[.,]\d )|(?<=[.,]\d\d )|(?<=[.,]\d{3} )|(?!\d{3}(?!\d)))")
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -64,7 +65,7 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
     """Columns of numbers that share a decimal mark, side by side, with NaN for empty cells."""
     values = np.empty((len(cells.grid.rows), len(places)))
     marks: set[str] = set()
-    doubts: list[tuple[int, int, dict[str, float]]] = []
+    doubts: list[tuple[int, int, Readings]] = []
     for column, place in enumerate(places):
         if plain := _plain_numbers(cells.grid.columns[place]):
             values[:, column] = plain[0]
@@ -82,8 +83,8 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
         is_suspect = _may_group_thousands(cells, places[column], values, [each["."] for *_, each in doubts])
         mark = settle_mark(cells, marks, readings, what, cells.grid.rows[index], is_suspect)
         for index, column, readings in doubts:
-            values[index, column] = readings[mark or "."]
-        marks.add(mark or ".")
+            values[index, column] = readings[mark]
+        marks.add(mark)
     if "," in marks:
         cells.note("Numbers were read with a decimal comma.")
     huge = np.abs(values) > 1e100
@@ -143,8 +144,8 @@ def _without_placeholders(cells: Cells, values: Array, infinite: bool) -> Array:
     return values
 
 
-def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, float]]:
-    known: dict[str, dict[str, float]] = {}
+def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[Readings]:
+    known: dict[str, Readings] = {}
     for index, cell in enumerate(cells.grid.columns[place]):
         if isinstance(cell, float) or type(cell) is int:
             yield {".": cell, ",": cell}
@@ -160,7 +161,7 @@ def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, fl
         yield readings
 
 
-def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str, float]:
+def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> Readings:
     """Read an empty or infinite cell, or a number with a unit. The whole column must use one unit."""
     if text.casefold() in MISSING:
         return dict.fromkeys(".,", np.nan)
@@ -179,13 +180,8 @@ def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str,
     return number_readings(found[2]) if unit in ("", first) or (same_unit(unit) or unit) == same_unit(first) else {}
 
 
-def settle_mark(
-    cells: Cells, marks: set[str], readings: dict[str, float], what: str, row: int, is_suspect: bool
-) -> str | None:
-    """The decimal mark for 1,234 or 1.234: from the study and the nearby cells (`marks`), or else from other columns.
-
-    None if there is no evidence against a decimal point in 1.234.
-    """
+def settle_mark(cells: Cells, marks: set[str], readings: Readings, what: str, row: int, is_suspect: bool) -> str:
+    """The decimal mark for 1,234 or 1.234: from the study and nearby cells (`marks`), or else from other columns."""
     if cells.options.decimal:
         marks = marks | {cells.options.decimal}
     elif not marks:
@@ -197,7 +193,7 @@ def settle_mark(
         cells.note(f"With a decimal {_MARK_NAMES[mark]}, {what} is {readings[mark]:g}.")
         return mark
     if not marks and abs(readings["."]) < abs(readings[","]) and cells.grid.separator != ";" and not is_suspect:
-        return None
+        return "."  # there is no evidence against a decimal point in 1.234
     remedy = 'Set decimal: "." or decimal: "," to name the decimal mark.'
     if marks:
         remedy = "Both decimal marks are in use. Write all numbers with one, and make the decimal key agree."

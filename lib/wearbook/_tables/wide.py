@@ -34,7 +34,7 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
     for unit in units:
         cells.check_time_unit(unit, "a header")
     readings = [number_readings(text) for text in texts]
-    mark = None
+    mark = "."
     for text, found in zip(texts, readings, strict=True):
         # Numeric cells of a spreadsheet always arrive with a decimal point.
         if len(set(found.values())) > 1 and (cells.grid.separator or "," in text):
@@ -44,7 +44,7 @@ def header_times(cells: Cells, places: list[int]) -> list[float]:
             is_suspect = is_padded or usual not in (sorted(usual), sorted(usual, reverse=True))
             mark = settle_mark(cells, marks, found, f"{quoted(text)} in the header", cells.grid.header_row, is_suspect)
             break
-    times = [found.get(mark or ".", max(found.values())) for found in readings]
+    times = [found.get(mark, max(found.values())) for found in readings]
     if not 0 <= min(times) <= max(times) < 1e100:
         raise cells.error("a time in the header is negative or too large. Correct it.")
     if times not in (sorted(times), sorted(times, reverse=True)):
