@@ -10,6 +10,7 @@ from wearbook._tables.files.grid import SEPARATORS, Grid, Span, cell_text, row_l
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import is_unit, plain, split_unit, time_unit_of
+from wearbook._tables.words import WORDS
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 
@@ -21,10 +22,7 @@ _SURELY_DATA = 12  # consecutive rows that hold values, and are about as full as
 Score = Callable[[Sequence[str]], int]
 # Average can be a load, and Total a kind of failure, so these words alone do not make a row a summary.
 _ALSO_DATA = ("total", "average", "mean", "median", "среднее")
-_SUMMARY = re.compile(
-    r"(?:(?:grand |sub ?)?totals?|sum|average|mean|median|итого?|всего|общий итог|сумма|среднее)"
-    r"(?: (?:по|за|for|of) .*| rows| records| returns)?"
-)
+_SUMMARY = re.compile(f"(?:{WORDS['totals']})(?: (?:по|за|for|of) .*| rows| records| returns)?")
 
 Records = Iterator[Sequence[Any]]
 
