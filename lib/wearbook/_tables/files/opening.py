@@ -5,13 +5,13 @@ import hashlib
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from wearbook._tables.files.grid import MOST_MB, SEPARATORS, Grid, check_size
-from wearbook._tables.files.rows import HEADER_WITHIN, Records, Score, collect, fill_merged, find_header, no_header
+from wearbook._tables.files.rows import HEADER_WITHIN, Anchor, Score, collect, fill_merged, find_header, no_header
 from wearbook._tables.files.spreadsheets import SIGNATURES, Sheet, sheets
 from wearbook._tables.files.text import decode, read_bytes
 from wearbook._tables.options import TableOptions
@@ -37,35 +37,25 @@ def table_bytes(path: TableFile) -> bytes:
 
 
 def read_grid(
-    path: TableFile,
-    options: TableOptions,
-    key: str,
-    scores: Sequence[Score],
-    expected: str,
-    anchor: Callable[[str], bool] | None = None,
+    path: TableFile, options: TableOptions, key: str, scores: Sequence[Score], expected: str, anchor: Anchor = None
 ) -> Grid:
     """Find the sheet, the separator and the header row. The `scores` are tried in turn, until one finds a header.
 
     If none does, the error ends with the advice in `expected`.
-    A row with a word under a header that `anchor` accepts is never read as a total or a comment.
     """
     data = table_bytes(path)
     grid = Grid(path.name, hashlib.sha256(data).hexdigest())
     if data.startswith(SIGNATURES):
         wanted = options.sheet.get(key) if isinstance(options.sheet, dict) else options.sheet
-        sheet, index, score = _choose_sheet(grid, sheets(data, grid.source, wanted), scores, expected)
-        collect(grid, iter(sheet.rows), index, score, anchor)
-        fill_merged(grid, sheet.merged)
+        _read_book(grid, sheets(data, grid.source, wanted), scores, expected, anchor)
     else:
-        collect(grid, *open_text(grid, data, options.encoding, scores, expected), anchor)
+        _read_text(grid, data, options.encoding, scores, expected, anchor)
     if not grid.rows:
         raise InputError(f"{grid.source} has no data under its header in row {grid.header_row}. Add the rows.")
     return grid
 
 
-def _choose_sheet(
-    grid: Grid, book: Iterable[Sheet], scores: Sequence[Score], expected: str
-) -> tuple[Sheet, int, Score]:
+def _read_book(grid: Grid, book: Iterable[Sheet], scores: Sequence[Score], expected: str, anchor: Anchor) -> None:
     fitting: dict[str, tuple[Sheet, int, Score]] = {}
     top = []
     for sheet in book:
@@ -87,12 +77,13 @@ def _choose_sheet(
     grid.counts_from_1904 = sheet.counts_from_1904
     grid.source += f", sheet {quoted(name)}"
     grid.notes.append(f"Read {grid.source}, with the header in row {index + 1}.")
-    return sheet, index, score
+    collect(grid, iter(sheet.rows), index, score, anchor)
+    fill_merged(grid, sheet.merged)
 
 
-def open_text(
-    grid: Grid, data: bytes, encoding: str | None, scores: Sequence[Score], expected: str
-) -> tuple[Records, int, Score]:
+def _read_text(
+    grid: Grid, data: bytes, encoding: str | None, scores: Sequence[Score], expected: str, anchor: Anchor
+) -> None:
     text, encoding = decode(data, grid.source, encoding, " CSV, or set the encoding key")
     if re.match(r"(?i)\s*(<(\?xml|!doctype|html|table|meta)|%PDF|\[?\s*\{\s*\")", text[:1000]):
         raise InputError(f"{grid.source} is a web page, XML, JSON or PDF, not a table. Save it as CSV or xlsx.")
@@ -115,7 +106,7 @@ def open_text(
     check_size(grid.source, lines, width)
     parted = f" separated by {SEPARATORS[grid.separator]}" * (width > 1)
     grid.notes.append(f"Read {grid.source} as {encoding} text{parted}, with the header in row {index + 1}.")
-    return _records(text, grid, index), index, score
+    collect(grid, _records(text, grid, index), index, score, anchor)
 
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:

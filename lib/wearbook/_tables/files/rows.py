@@ -20,11 +20,11 @@ _SURELY_DATA = 12  # consecutive rows that hold values, and are about as full as
 
 # How many known columns a row names, or 0 if it cannot be the header.
 Score = Callable[[Sequence[str]], int]
+# Accepts some headers. A row with a word under one of them is never read as a total or a comment.
+Anchor = Callable[[str], bool] | None
 # Average can be a load, and Total a kind of failure, so these words alone do not make a row a summary.
 _ALSO_DATA = ("total", "average", "mean", "median", "среднее")
 _SUMMARY = re.compile(f"(?:{WORDS['totals']})(?: (?:по|за|for|of) .*| rows| records| returns)?")
-
-Records = Iterator[Sequence[Any]]
 
 
 def find_header(top: Sequence[Sequence[Any]], score: Score) -> tuple[int, int]:
@@ -107,9 +107,7 @@ def no_header(source: str, top: Sequence[Sequence[Any]], expected: str) -> Input
     return InputError(f"{problem} {expected}")
 
 
-def collect(
-    grid: Grid, records: Records, header_index: int, score: Score, anchor: Callable[[str], bool] | None
-) -> None:
+def collect(grid: Grid, records: Iterator[Sequence[Any]], header_index: int, score: Score, anchor: Anchor) -> None:
     """Fill the grid's columns, and note every row that is left out."""
     above = list(itertools.islice(records, header_index))
     header = [cell_text(cell) for cell in next(records)]
