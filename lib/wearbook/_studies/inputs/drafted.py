@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from wearbook._drafting.ages import unit_of
-from wearbook._drafting.kinds import kind_of
-from wearbook._drafting.proposal import Proposal, propose
+from wearbook._drafting.proposal import Proposal, kind_of, propose
 from wearbook._drafting.words import ROLES
 from wearbook._evidence.common.codes import LISTING_KEYS, WORDED, tally
 from wearbook._evidence.common.table import Table, cells_of
