@@ -1,11 +1,14 @@
 """Facts about the content of one column, from which its role is guessed."""
 
+import re
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from wearbook._drafting.headers import VAGUE, mentions, rank
+from wearbook._drafting.words import NO, YES, censoring_kinds, meaning_of, pattern_of
+from wearbook._evidence.common.codes import Meaning
 from wearbook._tables.cells import MISSING, Array, Cells
 from wearbook._tables.date_columns import could_be_dates, says_date
 from wearbook._tables.files.grid import cell_text
@@ -13,6 +16,7 @@ from wearbook._tables.labels import Labels
 from wearbook._tables.summaries.labels import pattern
 from wearbook._tables.values.dates import TIME_OF_DAY, YEARS, date_readings, rough_days
 from wearbook._tables.values.numbers import rough_numbers
+from wearbook._tables.values.units import plain
 
 Kind = Literal["date", "hour", "number", "text"]
 _LOOKED_AT = 200  # the number of different values that are used to judge a column's kind
@@ -102,6 +106,25 @@ class Column:
             return False
         texts = enumerate(map(cell_text, self._written), int(cell_text(self._written[0]) != "0"))
         return len(self._written) > 1 and all(text == str(at) for at, text in texts)
+
+    def known_meanings(self, codes: set[str]) -> dict[str, Meaning | None]:
+        """The meanings of known codes. For 1 and yes, the meaning depends on the header, and is None if unclear."""
+        worded = {code: found for code in codes - {"scrapped"} if (found := meaning_of(code)) is not None}
+        # If the codes are T and F, then F means false, not failed.
+        meanings: dict[str, Meaning | None] = {} if codes == {"t", "f"} else {**worded, **censoring_kinds(codes)}
+        header, whole = plain(re.sub(r"[(\[].*", "", self.header)), plain(self.header)
+        fails = pattern_of("flags", "fails").search(whole) and not pattern_of("flags", "denies").search(whole)
+        header = pattern_of("flags", "when").sub("", header) if fails else header
+        survives, flags = pattern_of("flags", "survives").search(header), codes & (YES | NO | {"f"}) - meanings.keys()
+        if survives:
+            is_vague = bool(flags & {"0", "1"}) or header.startswith("fail")
+        else:  # naming a column in the study says where the codes are, not which of them means failed
+            is_vague = not fails and self.rank("event") >= VAGUE
+        legend = " ".join([self.header, *self._cells.grid.remarks]).lower()
+        if is_vague or pattern_of("flags", "reversed").search(legend):
+            return meanings | dict.fromkeys(flags)
+        failing = flags - YES if survives else flags & YES
+        return meanings | {code: Meaning.FAILED if code in failing else Meaning.CENSORED for code in flags}
 
     def values(self, rows: Array | None = None) -> Array:
         """Approximate numbers or day numbers, with NaN for other cells. By default, only the first rows are read."""

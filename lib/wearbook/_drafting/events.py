@@ -8,16 +8,7 @@ import numpy as np
 from wearbook._drafting.column import MOST_CODES, Column, determines, sample_of
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
-from wearbook._drafting.words import (
-    NO,
-    YES,
-    censoring_kinds,
-    has_status,
-    is_plain,
-    is_spelling_of,
-    meaning_of,
-    pattern_of,
-)
+from wearbook._drafting.words import censoring_kinds, has_status, is_plain, is_spelling_of, meaning_of
 from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings, tally
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array
 from wearbook._tables.values.units import plain
@@ -91,24 +82,6 @@ def suspect_event(draft: Draft) -> None:
             draft.assume(f"There is no event column, so {consequence}", "columns")
 
 
-def failures_by_word(draft: Draft, column: Column, codes: set[str]) -> dict[str, Meaning | None]:
-    """The meanings of known codes. For 1 and yes, the meaning depends on the header, and is None if it is unclear."""
-    worded = {code: found for code in codes - {"scrapped"} if (found := meaning_of(code)) is not None}
-    # If the codes are T and F, then F means false, not failed.
-    meanings: dict[str, Meaning | None] = {} if codes == {"t", "f"} else {**worded, **censoring_kinds(codes)}
-    header, whole = plain(re.sub(r"[(\[].*", "", column.header)), plain(column.header)
-    fails = pattern_of("flags", "fails").search(whole) and not pattern_of("flags", "denies").search(whole)
-    header = pattern_of("flags", "when").sub("", header) if fails else header
-    survives, flags = pattern_of("flags", "survives").search(header), codes & (YES | NO | {"f"}) - meanings.keys()
-    if survives:
-        is_vague = bool(flags & {"0", "1"}) or header.startswith("fail")
-    else:  # naming a column in the study says where the codes are, not which of them means failed
-        is_vague = not fails and column.rank("event") >= VAGUE
-    if is_vague or pattern_of("flags", "reversed").search(" ".join([column.header, *draft.cells.grid.remarks]).lower()):
-        return meanings | dict.fromkeys(flags)
-    return meanings | {code: Meaning.FAILED if (code in YES) != bool(survives) else Meaning.CENSORED for code in flags}
-
-
 def find_failures(draft: Draft) -> None:
     """Fill `draft.meanings` with the meanings that the study states, and with the codes for a failure."""
     if not (event := draft.get("event")):
@@ -127,7 +100,7 @@ def find_failures(draft: Draft) -> None:
     if told := [code for code, meaning in stated.items() if meaning in FAILURES]:
         _check_told(draft, event, codes, told)
         return
-    known = failures_by_word(draft, event, set(codes.values()) - MISSING)
+    known = event.known_meanings(set(codes.values()) - MISSING)
     unknown = [text for text, code in codes.items() if code not in {*stated, *MISSING} and known.get(code) is None]
     failing = {code for code, meaning in known.items() if meaning in FAILURES and code not in stated}
     holds = listed((f"{quoted(text)} ({counted(count, 'row')})" for text, count in counts.items()), 12)

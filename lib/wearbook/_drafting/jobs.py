@@ -4,7 +4,6 @@ import numpy as np
 
 from wearbook._drafting.column import Column, combined, determines, sample_of, steps, unevenness
 from wearbook._drafting.draft import Draft
-from wearbook._drafting.events import failures_by_word
 from wearbook._drafting.words import NO, YES, has_status
 from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings
 from wearbook._tables.cells import Array, Cells
@@ -190,5 +189,5 @@ def find_picked_mode(draft: Draft) -> Column | None:
 def _failed(draft: Draft, event: Column, cells: Cells) -> Array:
     texts = cells.texts(event.place)
     codes, stated = {text: code_of(text) for text in set(texts)}, stated_meanings(draft.cells)
-    meanings = stated if draft.options.failed_value else failures_by_word(draft, event, set(codes.values()))
+    meanings = stated if draft.options.failed_value else event.known_meanings(set(codes.values()))
     return np.isin(texts, [text for text, code in codes.items() if meanings.get(code) in FAILURES])
