@@ -10,7 +10,7 @@ from wearbook._drafting.headers import UNKNOWN, VAGUE
 from wearbook._drafting.units import recurring_names
 from wearbook._evidence.common.clock import run_on
 from wearbook._evidence.common.codes import FAILURES, Meaning
-from wearbook._tables.cells import Array
+from wearbook._tables.cells import Array, grouped
 from wearbook._tables.values.units import DAYS, days_in, plain, time_unit_of
 
 _Verdict = Literal["meter", "life", "neither", "unknown"]
@@ -119,8 +119,8 @@ def _verdict(draft: Draft, column: Column, start: Column | None, end: Column) ->
         rises = (moves < 0).sum() <= 0.1 * moves.size and (moves > 0).sum() >= (1 if column.says("meter") else 4)
     if rises and not (column.says("life") and draft.kind == "lives"):
         return "neither" if day and np.median(moves) * day > 2 * np.median(steps(units, days)) + 1 else "meter"
-    order = np.lexsort((days, units))
-    before = np.where(np.diff(units[order], prepend=-1) == 0, np.roll(days[order], 1), np.nan)[np.argsort(order)]
+    order, begins = grouped(units, days)
+    before = np.where(begins, np.nan, np.roll(days[order], 1))[np.argsort(order)]
     spans = days - (np.fmax(before, start.values(rows)) if start else before)
     known = np.isfinite(spans + values) & (spans > 0)
     if not known.any():
@@ -146,8 +146,8 @@ def tell_meter_from_lives(draft: Draft) -> None:
     gaps, turns = steps(units, values), steps(units, rows.astype(float), values)
     if not gaps.size:
         return
-    order = np.lexsort((survived, values, units))
-    first, last = (np.diff(units[order], **{side: -(2**40)}) != 0 for side in ("prepend", "append"))
+    order, first = grouped(units, values, survived)
+    last = np.roll(first, -1)
     sizes, overall = np.unique(units, return_counts=True)[1], np.diff(values)
     in_order = ((turns >= 0).all() or (turns <= 0).all()) and (turns != 0).mean() > 0.5
     is_sorted = (overall >= 0).all() or (overall <= 0).all()
@@ -223,8 +223,8 @@ def find_origin(draft: Draft) -> None:
 
 def _began_late(units: Array, values: Array, removal: Array) -> bool:
     """Whether the first readings of the meters are too large to be a single life."""
-    order = np.lexsort((values, units))
-    begins, gaps, removal = np.diff(units[order], prepend=-1) != 0, np.diff(values[order], prepend=0), removal[order]
+    order, begins = grouped(units, values)
+    gaps, removal = np.diff(values[order], prepend=0), removal[order]
     first, later = values[order][begins & removal], gaps[~begins & removal & (gaps > 0)]
     if not first.size or not later.size:
         return False

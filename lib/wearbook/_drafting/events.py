@@ -10,7 +10,7 @@ from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
 from wearbook._drafting.words import censoring_kinds, has_status, is_plain, is_spelling_of, meaning_of
 from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings, tally
-from wearbook._tables.cells import ERROR_CELL, MISSING, Array
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, grouped
 from wearbook._tables.values.units import plain
 from wearbook._text.flow import flow
 from wearbook._text.words import counted, listed, quoted
@@ -278,6 +278,5 @@ def _ends(draft: Draft, rows: Array) -> tuple[Array, Array, Array]:
     """Which of these rows are the first of their unit, which the last, and which have a time at all."""
     when = draft.get("meter", "date", "time")
     times, units = when.values(rows) if when else np.zeros(rows.size), draft.places()[rows]
-    order = np.lexsort((~draft.rows_meaning(*FAILURES)[rows], times, units))
-    first = (np.diff(units[order], prepend=-1) != 0)[np.argsort(order)]
-    return first, (np.diff(units[order], append=-1) != 0)[np.argsort(order)], np.isfinite(times)
+    order, begins = grouped(units, times, ~draft.rows_meaning(*FAILURES)[rows])
+    return begins[np.argsort(order)], np.roll(begins, -1)[np.argsort(order)], np.isfinite(times)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearbook._tables.files.grid import UNCALCULATED, Grid, cell_text, cell_texts, row_list
-from wearbook._tables.labels import Labels, names_above
+from wearbook._tables.labels import Labels, last_filled, names_above
 from wearbook._tables.options import TableOptions
 from wearbook._tables.values.numbers import likely_mark
 from wearbook._tables.values.units import MULTIPLIER, split_unit, time_unit_of, unit_in_words
@@ -150,7 +150,7 @@ class Cells(Generic[Options]):
         if not (filled[0] and len(set(texts) - {""}) == filled.sum()):
             self.refuse(~filled, empty)
         self.note_rows(f"An empty cell in column {title} repeats the name above it", ~filled)
-        return names[filled][np.cumsum(filled) - 1]
+        return names[last_filled(filled)]
 
     def _spelt_alike(self, texts: list[str], title: str) -> list[str]:
         """Give P-1, p 1 and P1 the spelling that comes first. But a and A stay different, and so do 1.1 and 1-1."""
