@@ -188,16 +188,16 @@ def refuse_dates(cells: Cells, place: int, values: Array) -> None:
     header, values = cells.grid.headers[place], values[np.isfinite(values)]
     written = time_unit_of(cells.unit(place)) or time_unit_of(split_unit(header)[0])
     ours = written or time_unit_of(cells.time_unit or "")
-    long = bool(ours and ours[1] in ("days", "weeks", "months", "quarters", "years"))
+    unit = ours[1] if ours else ""
     stamps = could_be_dates(values) or any(_within(values, span) for span in _STAMPS)
     if says_date(header):
         doubtful = stamps or _within(values, _RECENT_YEARS)
-    elif long:  # no part lasts so many days or years
-        doubtful = stamps or (_within(values, _RECENT_YEARS) and bool(ours and ours[1] == "years"))
+    elif unit in ("days", "weeks", "months", "quarters", "years"):  # no part lasts so many days or years
+        doubtful = stamps or (_within(values, _RECENT_YEARS) and unit == "years")
     else:
-        of_use = bool(ours and ours[1] in ("km", "miles", "cycles"))
         close = values.size > 2 and np.ptp(values) < 0.3 * values.min()
-        doubtful = stamps and close and not (written or of_use or _SAYS_AGE.search(plain(header)))
+        says_age = written or unit in ("km", "miles", "cycles") or _SAYS_AGE.search(plain(header))
+        doubtful = stamps and close and not says_age
     if doubtful:
         as_dates = "set columns: {date: YOUR HEADER}, and " * ("date" in cells.holds)
         raise cells.error(

@@ -124,7 +124,7 @@ class Looks(NamedTuple):
 
     @property
     def marked(self) -> bool:
-        return self.named or (not self.usual and (self.odd or self.holed))
+        return not self.usual and (self.named or self.odd or self.holed)
 
 
 @dataclass
@@ -166,7 +166,7 @@ class Search:
                 return
             if chance < doubtful:
                 raise self._unclear(at, run[0])
-        if looks.marked and not looks.usual:
+        if looks.marked:
             self._judge_by_looks(at, looks, follows)
 
     def _judge_by_looks(self, at: int, looks: Looks, follows: bool) -> None:
