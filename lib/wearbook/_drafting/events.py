@@ -8,18 +8,9 @@ import numpy as np
 from wearbook._drafting.column import MOST_CODES, Column, determines, sample_of
 from wearbook._drafting.draft import Draft
 from wearbook._drafting.headers import UNKNOWN, VAGUE
-from wearbook._drafting.words import (
-    NO,
-    YES,
-    censoring_kinds,
-    has_status,
-    is_plain,
-    is_spelling_of,
-    meaning_of,
-    pattern_of,
-)
+from wearbook._drafting.words import censoring_kinds, has_status, is_plain, is_spelling_of, meaning_of
 from wearbook._evidence.common.codes import FAILURES, Meaning, code_of, stated_meanings, tally
-from wearbook._tables.cells import ERROR_CELL, MISSING, Array
+from wearbook._tables.cells import ERROR_CELL, MISSING, Array, grouped
 from wearbook._tables.values.units import plain
 from wearbook._text.flow import flow
 from wearbook._text.words import counted, listed, quoted
@@ -91,24 +82,6 @@ def suspect_event(draft: Draft) -> None:
             draft.assume(f"There is no event column, so {consequence}", "columns")
 
 
-def failures_by_word(draft: Draft, column: Column, codes: set[str]) -> dict[str, Meaning | None]:
-    """The meanings of known codes. For 1 and yes, the meaning depends on the header, and is None if it is unclear."""
-    worded = {code: found for code in codes - {"scrapped"} if (found := meaning_of(code)) is not None}
-    # If the codes are T and F, then F means false, not failed.
-    meanings: dict[str, Meaning | None] = {} if codes == {"t", "f"} else {**worded, **censoring_kinds(codes)}
-    header, whole = plain(re.sub(r"[(\[].*", "", column.header)), plain(column.header)
-    fails = pattern_of("flags", "fails").search(whole) and not pattern_of("flags", "denies").search(whole)
-    header = pattern_of("flags", "when").sub("", header) if fails else header
-    survives, flags = pattern_of("flags", "survives").search(header), codes & (YES | NO | {"f"}) - meanings.keys()
-    if survives:
-        is_vague = bool(flags & {"0", "1"}) or header.startswith("fail")
-    else:  # naming a column in the study says where the codes are, not which of them means failed
-        is_vague = not fails and column.rank("event") >= VAGUE
-    if is_vague or pattern_of("flags", "reversed").search(" ".join([column.header, *draft.cells.grid.remarks]).lower()):
-        return meanings | dict.fromkeys(flags)
-    return meanings | {code: Meaning.FAILED if (code in YES) != bool(survives) else Meaning.CENSORED for code in flags}
-
-
 def find_failures(draft: Draft) -> None:
     """Fill `draft.meanings` with the meanings that the study states, and with the codes for a failure."""
     if not (event := draft.get("event")):
@@ -127,7 +100,7 @@ def find_failures(draft: Draft) -> None:
     if told := [code for code, meaning in stated.items() if meaning in FAILURES]:
         _check_told(draft, event, codes, told)
         return
-    known = failures_by_word(draft, event, set(codes.values()) - MISSING)
+    known = event.known_meanings(set(codes.values()) - MISSING)
     unknown = [text for text, code in codes.items() if code not in {*stated, *MISSING} and known.get(code) is None]
     failing = {code for code, meaning in known.items() if meaning in FAILURES and code not in stated}
     holds = listed((f"{quoted(text)} ({counted(count, 'row')})" for text, count in counts.items()), 12)
@@ -150,7 +123,7 @@ def find_failures(draft: Draft) -> None:
         draft.guessed |= {"failed_value", "ignored_value"}
         draft.ask(
             f"{doubt}. The column holds {holds}. Set failed_value to those that mean a failure"
-            + ", renewed_value to the planned replacements, and ignored_value to the rest" * is_log(draft)
+            + ", renewed_value to the planned replacements, and ignored_value to the rest" * draft.is_log
             + ".",
             draft.rows_with(event, unknown) if unknown else None,
         )
@@ -162,16 +135,12 @@ def find_failures(draft: Draft) -> None:
     )
 
 
-def is_log(draft: Draft) -> bool:
-    return draft.kind == "events" or "date" in draft or "meter" in draft
-
-
 def _is_job_code(draft: Draft, event: Column, known: dict[str, Meaning | None]) -> bool:
     """Whether C may mean corrective: it repeats on one unit, or the other codes are job types such as PM."""
     if "c" in stated_meanings(draft.cells):
         return False
     rows = draft.rows_with(event, ("c", "C"))
-    recurs = is_log(draft) and "unit" in draft and np.unique(draft.places()[rows]).size < rows.sum()
+    recurs = draft.is_log and "unit" in draft and np.unique(draft.places()[rows]).size < rows.sum()
     return recurs or bool({"em", "cm", "bd", "pm"} & known.keys())
 
 
@@ -189,7 +158,7 @@ def _check_told(draft: Draft, event: Column, codes: dict[str, str], told: list[s
                 f"failed_value does not list {quoted(text)} in column {event.title}, which seems to mean failed too. "
                 f"Add it to the list. If those units did not fail, set codes: {flow({text: 'censored'})}."
             )
-        elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and is_log(draft):
+        elif meaning_of(code) == Meaning.FAILED and draft.options.renewed_value and draft.is_log:
             draft.ask(
                 f"{quoted(text)} in column {event.title} may be a failure. If it is, add it to failed_value; if it "
                 "changes nothing, add it to ignored_value.",
@@ -236,7 +205,7 @@ def find_other_meanings(draft: Draft) -> None:
     if "failed_value" in draft.keys:  # the rest cannot be judged until the failures are known
         draft.meanings |= dict.fromkeys(planned * (draft.kind == "lives"), Meaning.RENEWED)
         return
-    if not is_log(draft):
+    if not draft.is_log:
         # An inspected part is still running, so its row counts as censored.
         found |= {text: Meaning.RUNNING for text, meaning in found.items() if meaning == Meaning.IGNORED}
         found |= dict.fromkeys(unknown, Meaning.CENSORED)
@@ -309,6 +278,5 @@ def _ends(draft: Draft, rows: Array) -> tuple[Array, Array, Array]:
     """Which of these rows are the first of their unit, which the last, and which have a time at all."""
     when = draft.get("meter", "date", "time")
     times, units = when.values(rows) if when else np.zeros(rows.size), draft.places()[rows]
-    order = np.lexsort((~draft.rows_meaning(*FAILURES)[rows], times, units))
-    first = (np.diff(units[order], prepend=-1) != 0)[np.argsort(order)]
-    return first, (np.diff(units[order], append=-1) != 0)[np.argsort(order)], np.isfinite(times)
+    order, begins = grouped(units, times, ~draft.rows_meaning(*FAILURES)[rows])
+    return begins[np.argsort(order)], np.roll(begins, -1)[np.argsort(order)], np.isfinite(times)

@@ -13,17 +13,10 @@ from wearbook._tables.date_columns import refuse_dates
 from wearbook._tables.files.grid import cell_text
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import WITH_UNIT, decimal_marks, number_readings
-from wearbook._tables.values.units import (
-    MULTIPLIER,
-    days_in,
-    is_unit,
-    same_unit,
-    split_unit,
-    time_unit_of,
-    unit_in_words,
-)
+from wearbook._tables.values.units import MULTIPLIER, days_in, is_unit, same_unit, split_unit, time_unit_of
 from wearbook._text.words import quoted
 
+Readings = dict[str, float]  # the number that a text means with each decimal mark
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _BADLY_GROUPED = re.compile(r" (?:(?<!\d )|(?<=\d{4} )|(?<=[.,]\d )|(?<=[.,]\d\d )|(?<=[.,]\d{3} )|(?!\d{3}(?!\d)))")
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -47,17 +40,8 @@ def read_numbers(
         cells.refuse(values < 0, lambda at: f"column {title} is negative ({values[at]:g}). Correct it.")
     if holds == "time":
         refuse_dates(cells, place, values)
-        _check_time_header(cells, place)
+        cells.check_time_header(place)
     return values
-
-
-def _check_time_header(cells: Cells, place: int) -> None:
-    header, unit, title = cells.grid.headers[place], cells.unit(place), cells.grid.title(place)
-    written = next(filter(time_unit_of, (unit, header, unit_in_words(header))), "")
-    ours = time_unit_of(cells.time_unit or "")
-    if ours and ours[0] == 1 and not time_unit_of(unit) and MULTIPLIER.search(unit):
-        raise cells.error(f"column {title} has a multiplier, but time_unit is {quoted(cells.time_unit)}. Use one unit.")
-    cells.check_time_unit(written, f"column {title}")
 
 
 def require_own_counts(cells: Cells, places: Sequence[int]) -> None:
@@ -81,7 +65,7 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
     """Columns of numbers that share a decimal mark, side by side, with NaN for empty cells."""
     values = np.empty((len(cells.grid.rows), len(places)))
     marks: set[str] = set()
-    doubts: list[tuple[int, int, dict[str, float]]] = []
+    doubts: list[tuple[int, int, Readings]] = []
     for column, place in enumerate(places):
         if plain := _plain_numbers(cells.grid.columns[place]):
             values[:, column] = plain[0]
@@ -99,8 +83,8 @@ def read_block(cells: Cells, places: Sequence[int], infinite: bool = False) -> A
         is_suspect = _may_group_thousands(cells, places[column], values, [each["."] for *_, each in doubts])
         mark = settle_mark(cells, marks, readings, what, cells.grid.rows[index], is_suspect)
         for index, column, readings in doubts:
-            values[index, column] = readings[mark or "."]
-        marks.add(mark or ".")
+            values[index, column] = readings[mark]
+        marks.add(mark)
     if "," in marks:
         cells.note("Numbers were read with a decimal comma.")
     huge = np.abs(values) > 1e100
@@ -160,8 +144,8 @@ def _without_placeholders(cells: Cells, values: Array, infinite: bool) -> Array:
     return values
 
 
-def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, float]]:
-    known: dict[str, dict[str, float]] = {}
+def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[Readings]:
+    known: dict[str, Readings] = {}
     for index, cell in enumerate(cells.grid.columns[place]):
         if isinstance(cell, float) or type(cell) is int:
             yield {".": cell, ",": cell}
@@ -177,7 +161,7 @@ def _readings(cells: Cells, place: int, infinite: bool) -> Iterable[dict[str, fl
         yield readings
 
 
-def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str, float]:
+def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> Readings:
     """Read an empty or infinite cell, or a number with a unit. The whole column must use one unit."""
     if text.casefold() in MISSING:
         return dict.fromkeys(".,", np.nan)
@@ -196,13 +180,8 @@ def _decorated(cells: Cells, text: str, place: int, infinite: bool) -> dict[str,
     return number_readings(found[2]) if unit in ("", first) or (same_unit(unit) or unit) == same_unit(first) else {}
 
 
-def settle_mark(
-    cells: Cells, marks: set[str], readings: dict[str, float], what: str, row: int, is_suspect: bool
-) -> str | None:
-    """The decimal mark for 1,234 or 1.234: from the study and the nearby cells (`marks`), or else from other columns.
-
-    None if there is no evidence against a decimal point in 1.234.
-    """
+def settle_mark(cells: Cells, marks: set[str], readings: Readings, what: str, row: int, is_suspect: bool) -> str:
+    """The decimal mark for 1,234 or 1.234: from the study and nearby cells (`marks`), or else from other columns."""
     if cells.options.decimal:
         marks = marks | {cells.options.decimal}
     elif not marks:
@@ -214,7 +193,7 @@ def settle_mark(
         cells.note(f"With a decimal {_MARK_NAMES[mark]}, {what} is {readings[mark]:g}.")
         return mark
     if not marks and abs(readings["."]) < abs(readings[","]) and cells.grid.separator != ";" and not is_suspect:
-        return None
+        return "."  # there is no evidence against a decimal point in 1.234
     remedy = 'Set decimal: "." or decimal: "," to name the decimal mark.'
     if marks:
         remedy = "Both decimal marks are in use. Write all numbers with one, and make the decimal key agree."
