@@ -149,10 +149,10 @@ def plan_replacements(
                 before, after = (np.interp(at, hazards.ages, hazards.values[law]) for at in (reached - check, reached))
                 cost = cost - rule.damage * np.expm1(before - after)
             yield Jobs(owner, time, np.where(failed, cost, rule.planned_cost), failed, ~failed)
-            mended = failed & rule.repaired
-            due = np.where(mended | (failed & rule.together), due, time + replace_at[units[owner]])
-            wait = np.where(mended, (reached - age) * own, 0)
-            now, real = np.where(mended, np.minimum(now + wait, due), time), mended * (real + wait)
+            repaired = failed & rule.repaired
+            due = np.where(repaired | (failed & rule.together), due, time + replace_at[units[owner]])
+            wait = np.where(repaired, (reached - age) * own, 0)
+            now, real = np.where(repaired, np.minimum(now + wait, due), time), repaired * (real + wait)
             state = owner, now, rule.age_kept * real / own, due, real
             owner, now, age, due, real = (each[now <= horizon] for each in state)
 
