@@ -39,7 +39,8 @@ def folded(notebook: Any) -> Any:
 
 def _joined(outputs: Iterable[Any]) -> Iterator[Any]:
     """A busy kernel may send one printed line in several pieces."""
-    for is_printed, run in groupby(outputs, lambda output: "text" in output):
+    for is_printed, group in groupby(outputs, lambda output: "text" in output):
+        run = list(group)
         yield from [{"text": "".join(each["text"] for each in run)}] if is_printed else run
 
 
