@@ -1,4 +1,4 @@
-"""What a batch knows of each row, for the summary and the index."""
+"""What a batch knows of each row: first its study, and then its answer, for the summary and the index."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.question import Quantity, Rank
+from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.questions import QUESTIONS
 
 _ROUNDING = 5e-4  # two ways of computing one cost may differ by this share
@@ -30,6 +31,9 @@ class Line(NamedTuple):
     varied: Mapping[str, str] = {}  # and of --vary
     today: Today | None = None
     kept_cost: float | None = None  # the cost of the study's own decision in this row
+    folder: str = ""
+    checked: Checked | None = None  # none if the study is refused
+    fingerprint: str = ""
 
 
 class Figures(NamedTuple):

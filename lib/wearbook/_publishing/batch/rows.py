@@ -23,16 +23,9 @@ _READING_KEYS = ("sheet", "encoding", "decimal")
 _KEYS = {key for question in QUESTIONS.values() for key in question.keys.model_fields}
 
 
-class Row(NamedTuple):
-    line: Line  # without its answer; with a fault, if that is already known
-    folder: str
-    checked: Checked | None = None
-    fingerprint: str = ""
-
-
 class Batch(NamedTuple):
     title: str
-    rows: list[Row]
+    lines: list[Line]  # without their answers; with a fault, if that is already known
     notes: list[str]  # on how the rows were read, or made
 
 
@@ -49,25 +42,20 @@ def read_rows(register: Path, settings: Mapping[str, Any], reading: Mapping[str,
         keys = cells | {key: value for key, value in settings.items() if question and key in question.keys.model_fields}
         unread = {"model": cells["model"]} if isinstance(cells.get("model"), InputError) else {}
         drafts.append((Line(number, str(keys.get("name") or f"Row {number}")), Source(keys | unread, register.parent)))
-    rows = checked_rows(drafts, [str(cells.get("name") or f"row {number}") for number, cells in studies], "header")
-    return Batch(register.name, rows, notes)
+    names = [str(cells.get("name") or f"row {number}") for number, cells in studies]
+    return Batch(register.name, list(checked_lines(drafts, names, "header")), notes)
 
 
-def checked_rows(
-    drafts: Sequence[tuple[Line, Source]], folder_names: Sequence[str], keys_in: str = "line"
-) -> list[Row]:
-    """`keys_in` is where the user writes a key: on a line of a study, or in a header of a register."""
-    rows = []
-    for (line, source), folder in zip(drafts, _folders(folder_names), strict=True):
+def checked_lines(drafts: Sequence[tuple[Line, Source]], names: Sequence[str], keys_in: str) -> Iterator[Line]:
+    """`names` are for folders. `keys_in` is where the user writes a key: a study's "line", or a register's "header"."""
+    for (line, source), folder in zip(drafts, _folders(names), strict=True):
         try:
             if isinstance(unread := source.keys.get("model"), InputError):
                 raise unread
             checked = Checked.of(source)
-            rows.append(Row(line, folder, checked, _fingerprint(checked, line.today)))
+            yield line._replace(folder=folder, checked=checked, fingerprint=_fingerprint(checked, line.today))
         except InputError as error:
-            fault = str(error).replace("its line with #", f"its {keys_in} with #")
-            rows.append(Row(line._replace(fault=fault), folder))
-    return rows
+            yield line._replace(fault=str(error).replace("its line with #", f"its {keys_in} with #"))
 
 
 def _folders(names: Sequence[str]) -> Iterator[str]:

@@ -3,10 +3,9 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
@@ -17,7 +16,7 @@ from wearbook._publishing.batch.jobs import Job, Outcome
 from wearbook._publishing.batch.journal import Entry, Journal
 from wearbook._publishing.batch.lines import Line
 from wearbook._publishing.batch.local import run_locally
-from wearbook._publishing.batch.rows import Row, digest, read_rows
+from wearbook._publishing.batch.rows import digest, read_rows
 from wearbook._publishing.batch.summary import MOST_LINES, summary_files
 from wearbook._publishing.batch.variants import Varied, variant_rows
 from wearbook._publishing.report import template_path, way_back
@@ -28,10 +27,11 @@ from wearbook.errors import InputError
 
 _WRITTEN = ("summary.csv", "summary.xlsx", "index.html")
 _MOST_FAULTS_PRINTED = 10
+_template_of = cache(template_path)
+_contents = cache(Path.read_bytes)
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     source: Path  # a register; or a study, with `by` or `varied`
     out: Path
     formats: tuple[str, ...]  # none for the summary alone
@@ -48,38 +48,37 @@ def run_batch(plan: Plan) -> Counter[str]:
     """How many rows were `done`, `kept` from an earlier run, and `failed`."""
     check_writable(plan.out)
     is_register = not (plan.by or plan.varied)
-    title, rows, notes = (
+    title, lines, notes = (
         read_rows(plan.source, plan.settings, plan.reading)
         if is_register
         else variant_rows(plan.source, plan.settings, plan.by, plan.varied)
     )
-    if len(rows) > MOST_LINES:
+    if len(lines) > MOST_LINES:
         raise InputError(f"{plan.source} has more rows than summary.xlsx can hold ({MOST_LINES:,}): split it")
-    _protect_inputs(plan, rows)
-    faults = {row.line.row: row.line.fault for row in rows if row.line.fault}
+    _protect_inputs(plan, lines)
+    faults = {line.row: line.fault for line in lines if line.fault}
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(" ".join(notes))
     with sole_writer(plan.out):
         journal = Journal(plan.out)
-        due = {row.line.row: row for row in rows if not row.line.fault and not _is_current(row, journal, plan)}
+        due = {line.row: line for line in lines if not line.fault and not _is_current(line, journal, plan)}
         with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
-            bar = progress.add_task("Rows", total=len(rows), completed=len(rows) - len(due))
-            for outcome in _outcomes([_job(row, plan) for row in due.values()], plan):
+            bar = progress.add_task("Rows", total=len(lines), completed=len(lines) - len(due))
+            for outcome in _outcomes([_job(line, plan) for line in due.values()], plan) if due else ():
                 if fault := outcome.fault or _store(outcome, due[outcome.row], journal, plan):
                     faults[outcome.row] = fault
                 progress.advance(bar)
-        lines = [_line(row, faults.get(row.line.row, ""), journal, plan) for row in rows]
-        index = index_page(title, lines, notes)
-        replace_files(plan.out, summary_files(lines) | {"index.html": index.encode()})
+        lines = [_finished(line, faults.get(line.row, ""), journal, plan) for line in lines]
+        replace_files(plan.out, summary_files(lines) | {"index.html": index_page(title, lines, notes).encode()})
     for line in [line for line in lines if line.fault][:_MOST_FAULTS_PRINTED]:
         console.print(f"{f'{plan.source.name}, row {line.row}' if is_register else line.name}: {line.fault}")
     if len(faults) > _MOST_FAULTS_PRINTED:
         console.print(f"The summary gives the reasons for {len(faults) - _MOST_FAULTS_PRINTED} more.")
-    return Counter("failed" if row.line.row in faults else "done" if row.line.row in due else "kept" for row in rows)
+    return Counter("failed" if line.fault else "done" if line.row in due else "kept" for line in lines)
 
 
-def _protect_inputs(plan: Plan, rows: Sequence[Row]) -> None:
-    studies = [row.checked for row in rows if row.checked]
+def _protect_inputs(plan: Plan, lines: Sequence[Line]) -> None:
+    studies = [line.checked for line in lines if line.checked]
     tables = {each.source.table_path(file) for each in studies for file in each.study.tables.values()}
     written = {os.path.realpath(plan.out / name) for name in _WRITTEN}
     for path in (plan.source, *tables):
@@ -88,61 +87,53 @@ def _protect_inputs(plan: Plan, rows: Sequence[Row]) -> None:
             raise InputError(f"the summary would overwrite the {what} {path}: choose another --out")
 
 
-def _template(row: Row) -> Path:
-    return _template_of(known(row.checked).study.model)
+def _template(line: Line) -> Path:
+    return _template_of(known(line.checked).study.model)
 
 
-_template_of = cache(template_path)
-_contents = cache(Path.read_bytes)
-
-
-def _is_current(row: Row, journal: Journal, plan: Plan) -> bool:
-    entry = journal.entries.get(row.folder)
-    if entry is None or entry.fingerprint != row.fingerprint:
+def _is_current(line: Line, journal: Journal, plan: Plan) -> bool:
+    entry = journal.entries.get(line.folder)
+    if entry is None or entry.fingerprint != line.fingerprint:
         return False
     wanted = ["report.ipynb", "result.json", *(f"report.{kind}" for kind in plan.formats)]
     return not plan.formats or (
-        entry.template == digest(_template(row))
-        and all(name in entry.files and (plan.out / row.folder / name).is_file() for name in wanted)
+        entry.template == digest(_template(line))
+        and all(name in entry.files and (plan.out / line.folder / name).is_file() for name in wanted)
     )
 
 
-def _job(row: Row, plan: Plan) -> Job:
-    checked = known(row.checked)
-    study_folder = way_back(plan.out / row.folder, checked.source) if plan.formats else ""
-    template = _contents(_template(row)) if plan.formats else b""
-    return Job(row.line.row, checked, row.line.today, plan.formats, template, study_folder, plan.timeout)
+def _job(line: Line, plan: Plan) -> Job:
+    checked = known(line.checked)
+    study_folder = way_back(plan.out / line.folder, checked.source) if plan.formats else ""
+    template = _contents(_template(line)) if plan.formats else b""
+    return Job(line.row, checked, line.today, plan.formats, template, study_folder, plan.timeout)
 
 
 def _outcomes(jobs: Sequence[Job], plan: Plan) -> Iterator[Outcome]:
-    if not jobs:
-        return iter(())
-    if plan.scheduler is None:
-        return run_locally(jobs, plan.workers)
-    return run_on_cluster(jobs, plan.scheduler)
+    return run_locally(jobs, plan.workers) if plan.scheduler is None else run_on_cluster(jobs, plan.scheduler)
 
 
-def _store(outcome: Outcome, row: Row, journal: Journal, plan: Plan) -> str:
+def _store(outcome: Outcome, line: Line, journal: Journal, plan: Plan) -> str:
     """Why the outcome could not be stored, if it could not."""
     template = ""
     if outcome.files:
-        template = digest(_template(row))
-        journal.record(Entry(row.folder))
+        template = digest(_template(line))
+        journal.record(Entry(line.folder))
         try:
-            for draft in (plan.out / row.folder).glob(".*.part"):  # left by a run that was killed
+            for draft in (plan.out / line.folder).glob(".*.part"):  # left by a run that was killed
                 draft.unlink()
-            replace_files(plan.out / row.folder, outcome.files)
+            replace_files(plan.out / line.folder, outcome.files)
         except (InputError, OSError) as error:
             return str(error)
-    entry = Entry(row.folder, row.fingerprint, template, tuple(outcome.files), outcome.result, outcome.kept_cost)
+    entry = Entry(line.folder, line.fingerprint, template, tuple(outcome.files), outcome.result, outcome.kept_cost)
     journal.record(entry)
     return ""
 
 
-def _line(row: Row, fault: str, journal: Journal, plan: Plan) -> Line:
+def _finished(line: Line, fault: str, journal: Journal, plan: Plan) -> Line:
     if fault:
-        return row.line._replace(fault=fault)
-    entry, study = journal.entries[row.folder], known(row.checked).study
-    reports = tuple(f"{row.folder}/report.{kind}" for kind in plan.formats)
+        return line._replace(fault=fault)
+    entry, study = journal.entries[line.folder], known(line.checked).study
+    reports = tuple(f"{line.folder}/report.{kind}" for kind in plan.formats)
     quantities = QUESTIONS[study.model].quantities(study)
-    return row.line._replace(result=entry.result, reports=reports, quantities=quantities, kept_cost=entry.kept_cost)
+    return line._replace(result=entry.result, reports=reports, quantities=quantities, kept_cost=entry.kept_cost)

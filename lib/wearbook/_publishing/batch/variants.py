@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wearbook._publishing.batch.lines import Line, Today
-from wearbook._publishing.batch.rows import Batch, checked_rows
+from wearbook._publishing.batch.rows import Batch, checked_lines
 from wearbook._studies.inputs.checking import Checked, check_key
 from wearbook._studies.inputs.groups import groups_of
 from wearbook._studies.inputs.source import Source
@@ -71,12 +71,12 @@ def variant_rows(study: Path, settings: Mapping[str, Any], by: Sequence[str], va
             keys = {**source.keys, **picking, **changes, "name": full_name}
             line = Line(len(drafts) + 1, name, group=group, varied=changes, today=today)
             drafts.append((line, replace(source, keys=keys)))
-    rows = checked_rows(drafts, [line.name for line, _ in drafts])
-    if all(row.line.fault for row in rows):  # then the study is at fault, and not one value
-        raise InputError(rows[0].line.fault)
+    lines = list(checked_lines(drafts, [line.name for line, _ in drafts], "line"))
+    if all(line.fault for line in lines):  # then the study is at fault, and not one value
+        raise InputError(lines[0].fault)
     tried = [f"`{key}` was set to {listed(values, 30)}." for key, values in varied.items()]
     parts = [f"by {' and '.join(by)}"] * bool(by) + [f"varying {' and '.join(varied)}"] * bool(varied)
-    return Batch(f"{title}: {', '.join(parts)}", rows, [*notes, *tried])
+    return Batch(f"{title}: {', '.join(parts)}", lines, [*notes, *tried])
 
 
 def group_names(group: Mapping[str, str]) -> list[str]:
