@@ -6,6 +6,7 @@ incomplete or has an unknown format, its row is computed again.
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,9 +48,7 @@ def _read(path: Path) -> Iterator[Entry]:
         return
     with path.open("rb") as file:
         for line in file:
-            try:
+            with suppress(ValueError, TypeError, KeyError, AttributeError):
                 stored = json.loads(line)
                 if stored.pop("format") == _FORMAT:
                     yield Entry(**stored)
-            except (ValueError, TypeError, KeyError, AttributeError):
-                continue

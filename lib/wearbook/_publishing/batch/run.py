@@ -12,10 +12,9 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from wearbook._publishing.batch.cluster import run_on_cluster
 from wearbook._publishing.batch.index import index_page
-from wearbook._publishing.batch.jobs import Job, Outcome
+from wearbook._publishing.batch.jobs import Job, Outcome, run_locally
 from wearbook._publishing.batch.journal import Entry, Journal
 from wearbook._publishing.batch.lines import Line
-from wearbook._publishing.batch.local import run_locally
 from wearbook._publishing.batch.rows import digest, read_rows
 from wearbook._publishing.batch.summary import MOST_LINES, summary_files
 from wearbook._publishing.batch.variants import Varied, variant_rows

@@ -105,13 +105,9 @@ def _span(key: str, points: Sequence[tuple[str, Figures | None]], own: Any = Non
     failed = {value for value, answer in points if answer is None}
     beside = {value: None for pair in pairwise(near) if near[pair[0]] != near[pair[1]] for value in pair}
     beyond = " or ".join(value for value in beside if not near[value] and value not in failed)
-    extent = (
-        f", but not at {beyond}"
-        if beyond
-        else ", among the values with an answer"
-        if failed
-        else " (every value that was tried)"
-    )
+    extent = ", among the values with an answer" if failed else " (every value that was tried)"
+    if beyond:
+        extent = f", but not at {beyond}"
     return f"for {name} {escape(' and '.join(spans) + extent)}"
 
 
