@@ -101,6 +101,13 @@ def test_files_are_replaced_together_or_not_at_all(tmp_path):
     assert contents(tmp_path) == {"a": b"1"}
 
 
+def test_one_rerun_clears_up_after_a_run_that_was_killed_between_two_moves(tmp_path):
+    for name in (".a.999999999.old.part", ".a.999999999.part"):
+        (tmp_path / name).touch()
+    replace_files(tmp_path, {"a": b"1"})
+    assert contents(tmp_path) == {"a": b"1"}
+
+
 def test_bad_input_starts_no_kernel(root, tmp_path, monkeypatch):
     monkeypatch.setattr("wearbook._publishing.kernel.warm.Kernel", lambda: pytest.fail("a kernel was started"))
     study = root / "data" / "studies" / "ploughshare.yaml"

@@ -56,7 +56,6 @@ def replace_files(folder: Path, files: Mapping[str, bytes], drafts_in: Path | No
     try:
         with writing_to(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            _remove_abandoned_drafts(folder)
             for name, draft in drafts.items():
                 with draft.open("wb") as file:
                     file.write(files[name])
@@ -64,6 +63,7 @@ def replace_files(folder: Path, files: Mapping[str, bytes], drafts_in: Path | No
                     os.fsync(file.fileno())
             with _uninterrupted():
                 _move_in({folder / name: draft for name, draft in drafts.items()})
+            _remove_abandoned_drafts(folder)
     finally:
         for draft in drafts.values():
             with suppress(OSError):
@@ -102,7 +102,6 @@ def sole_writer(folder: Path) -> Iterator[None]:
     """The lock ends with the process, so a killed run does not block the next."""
     from filelock import FileLock, Timeout  # slow to import, and only batches need it
 
-    check_writable(folder)
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         try:

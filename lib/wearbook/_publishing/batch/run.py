@@ -119,8 +119,6 @@ def _store(outcome: Outcome, line: Line, journal: Journal, plan: Plan) -> str:
         template = digest(_template(line))
         journal.record(Entry(line.folder))
         try:
-            for draft in (plan.out / line.folder).glob(".*.part"):  # left by a run that was killed
-                draft.unlink()
             replace_files(plan.out / line.folder, outcome.files)
         except (InputError, OSError) as error:
             return str(error)
