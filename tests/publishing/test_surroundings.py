@@ -24,6 +24,12 @@ def test_a_template_with_a_byte_order_mark_runs_under_a_long_cyrillic_temporary_
             assert "this is the example" in str(kernel.run(template))
 
 
+def test_a_damaged_template_is_a_plain_error(tmp_path):
+    (template := tmp_path / "age.ipynb").write_bytes(template_path("age").read_bytes()[:500])
+    with Kernel() as kernel, pytest.raises(InputError, match=r"age\.ipynb cannot be read as a notebook"):
+        kernel.run(template)
+
+
 def test_a_scheduler_that_needs_tls_settings_is_refused():
     with pytest.raises(InputError, match="TLS settings"):
         next(run_on_cluster([], "tls://127.0.0.1:1"))

@@ -1,8 +1,6 @@
 """papermill, on a kernel client that we keep. Its own engine opens new channels for every notebook and leaks them."""
 
-import codecs
 import logging
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +8,9 @@ from nbformat import NotebookNode
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.execute import remove_error_markers
-from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
+
+from wearbook._publishing.solutions import read_notebook
 
 _QUIET = logging.getLogger(__package__)
 # papermill warns of a template that has no cell of parameters, and then puts them first, which does as well.
@@ -20,10 +19,11 @@ logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 def execute(path: Path, parameters: dict[str, Any], manager: Any, client: Any, timeout: int) -> NotebookNode:
     """The notebook as far as it ran, with nothing in it that depends on the clock or on this machine's paths."""
-    with tempfile.TemporaryDirectory(prefix="wearbook-") as scratch:
-        # Some Windows editors save a byte order mark, which papermill does not read.
-        (plain := Path(scratch, "plain.ipynb")).write_bytes(path.read_bytes().removeprefix(codecs.BOM_UTF8))
-        notebook = remove_error_markers(load_notebook_node(str(plain)))
+    notebook = remove_error_markers(read_notebook(path))
+    # papermill's own reader would add these, but it fails on the byte order mark that some Windows editors save.
+    notebook.metadata.papermill = {}
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
     if parameters:
         notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
     progress = NotebookExecutionManager(notebook, progress_bar=False)
