@@ -3,8 +3,7 @@
 import io
 from typing import Any
 
-from wearbook._publishing.formats.flatten import laid_out
-from wearbook._publishing.formats.pandoc import pandoc
+from wearbook._publishing.formats.pandoc import laid_out, pandoc
 
 
 def docx(notebook: Any, title: str) -> bytes:

@@ -12,8 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wearbook._publishing.formats.flatten import PICTURES, flatten
-from wearbook._publishing.formats.pandoc import pandoc
+from wearbook._publishing.formats.pandoc import PICTURES, flatten, pandoc
 
 # Browsers draw italic letters, roots and bars with characters that are not in the page's text.
 _IMPLIED = {*range(0x20, 0x7F), *range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E, 0x221A, 0x2212, 0x203E}

@@ -5,8 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from wearbook._publishing.formats.flatten import laid_out
-from wearbook._publishing.formats.pandoc import pandoc
+from wearbook._publishing.formats.pandoc import laid_out, pandoc
 from wearbook._text.markdown import warning
 from wearbook.errors import NotebookError
 from wearbook.figures._fonts import fonts_for

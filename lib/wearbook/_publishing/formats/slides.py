@@ -6,8 +6,8 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from wearbook._publishing.formats.flatten import fenced
 from wearbook._publishing.formats.html import notebook_body, whole_page
+from wearbook._publishing.formats.pandoc import fenced
 from wearbook._publishing.solutions import FOLD, folded, read_notebook
 from wearbook._publishing.storage import replace_files
 
