@@ -1,24 +1,30 @@
-"""Copies of the workbook, for a user or for a class."""
+"""Copies of the workbook: for a user, or for a class, with a wheel that holds no solution."""
 
+import io
 import re
-from collections.abc import Iterator
+import zipfile
+from base64 import urlsafe_b64encode
+from collections.abc import Iterator, Mapping
 from copy import deepcopy
+from hashlib import sha256
+from importlib.metadata import distribution
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from wearbook._installation import EXERCISES, workbook_root
+from wearbook._installation import EXERCISES, VERSION, workbook_root
 from wearbook._publishing.solutions import is_solution
 from wearbook._publishing.storage import replace_files
-from wearbook._publishing.wheel import WHEEL, wheel_with
 from wearbook.errors import InputError
 
+WHEEL = f"wearbook-{VERSION}-py3-none-any.whl"
 _LINK_TO_AN_ANSWER = re.compile(r"\[([^\]]*)\]\(\.\./(?:derivations/|start_here)[^)]*\)")
 _INSTRUCTIONS = rf"""1. You need Python 3.11 or newer. Open a terminal in this folder, and run: python -m venv .venv
 2. Install the course (on Windows, begin with .venv\Scripts\python): .venv/bin/python -m pip install {WHEEL}
 3. Open the lessons, now and each time that you come back: .venv/bin/python -m wearbook lab
 """
+_TAGS = b"Wheel-Version: 1.0\nGenerator: wearbook\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
 
 def first_notebook(root: Path) -> str:
@@ -35,7 +41,7 @@ def copy_workbook(target: Path, student: bool, derivations: bool = False) -> tup
         raise InputError(f"{target} is inside the workbook that it would copy: choose another folder")
     files = dict(_workbook_files(root, student, derivations))
     if student:
-        files |= {WHEEL: wheel_with(files | _only_in_the_wheel(root)), "README.txt": _INSTRUCTIONS.encode()}
+        files |= {WHEEL: _wheel_with(files | _only_in_the_wheel(root)), "README.txt": _INSTRUCTIONS.encode()}
     for name, content in files.items():
         copy = target / name
         if not copy.exists() and not copy.is_symlink():
@@ -84,3 +90,24 @@ def student_copy(notebook: NotebookNode) -> NotebookNode:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
     return copy
+
+
+def _wheel_with(workbook: Mapping[str, bytes]) -> bytes:
+    """The installed package with this workbook. It needs no build tool or network, and always gives the same bytes."""
+    package, about = Path(__file__).parents[1], f"wearbook-{VERSION}.dist-info"
+    files = {f"wearbook/_workbook/{name}": content for name, content in workbook.items()}
+    for path in sorted(filter(Path.is_file, package.rglob("*"))):
+        if not any(part.startswith((".", "__pycache__", "_workbook")) for part in path.relative_to(package).parts):
+            files[path.relative_to(package.parent).as_posix()] = path.read_bytes()
+    for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
+        # The README follows the headers of METADATA, and gives the answer to lesson 3.
+        text = distribution("wearbook").read_text(name) or ""
+        files[f"{about}/{name}"] = (text.partition("\n\n")[0] if name == "METADATA" else text).encode()
+    files[f"{about}/WHEEL"] = _TAGS
+    digests = {name: urlsafe_b64encode(sha256(content).digest()).decode()[:-1] for name, content in files.items()}
+    record = [f'"{name}",sha256={digests[name]},{len(content)}\n' for name, content in files.items()]
+    files[f"{about}/RECORD"] = "".join([*record, f"{about}/RECORD,,\n"]).encode()
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as wheel:
+        for name, content in files.items():
+            wheel.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
