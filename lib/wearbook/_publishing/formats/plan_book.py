@@ -24,8 +24,7 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
     if "reading" in units[0]:
         extras["reading"] = f"Last reading{f' ({labels.reading_unit})' * bool(labels.reading_unit)}"
     with workbook(packed, "plan.xlsx") as book:
-        figure = book.add_format({"num_format": "#,##0.0##"})
-        dates, shares = book.add_format({"num_format": "yyyy-mm-dd"}), book.add_format({"num_format": "0.0%"})
+        figure, dates, shares = (book.add_format({"num_format": form}) for form in ("#,##0.0##", "yyyy-mm-dd", "0.0%"))
         formats = [None, None, *[figure] * 6, *({"due_on": dates, "risk": shares}.get(key) for key in extras)]
         if stops := plan.get("stops"):
             when, form = ("Due on", dates) if "as_of" in plan else (f"Due in {time}", figure)
@@ -34,9 +33,8 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
             ready = sorted((each["unit"], ", ".join(each["if_stopped_now"]) or "none") for each in stops)
             _sheet(book, "If stopped now", ["Machine", "Parts to replace besides the failed one"], [None] * 2, ready)
             keys, titles = ("part", "replace_at", "join_from"), ["Stop the machine at", "Replace at any stop from"]
-            rules = (
-                ["never" if each[key] is None else each[key] for key in keys] for each in result["recommended"]["parts"]
-            )
+            parts = result["recommended"]["parts"]
+            rules = (["never" if each[key] is None else each[key] for key in keys] for each in parts)
             _sheet(book, "Rules", ["Part", *(f"{each} {time}" for each in titles)], [None] * 3, rules)
         for start in range(0, len(units), _MOST_ROWS):
             rows = (_cells(unit, extras, planned_job(inputs)[0]) for unit in units[start : start + _MOST_ROWS])
@@ -57,12 +55,8 @@ def _work_list(machines: Sequence[Mapping[str, Any]]) -> Iterator[list[Any]]:
     """Every planned stop, in the order of time."""
     stops = [(each["unit"], stop) for each in machines for stop in (each, *each["later"]) if stop["parts"]]
     for unit, stop in sorted(stops, key=lambda pair: pair[1]["due_in"])[:_MOST_ROWS]:
-        day = stop.get("due_on")
-        yield [
-            unit,
-            date.fromisoformat(day) if day else None if "due_on" in stop else stop["due_in"],
-            ", ".join(stop["parts"]),
-        ]
+        due = stop.get("due_on", stop["due_in"])
+        yield [unit, date.fromisoformat(due) if isinstance(due, str) else due, ", ".join(stop["parts"])]
 
 
 def _cells(unit: Mapping[str, Any], extras: Iterable[str], verb: str) -> Iterator[Any]:
