@@ -13,7 +13,7 @@ from scipy import stats
 from wearbook import InputError, report, solve
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._studies.common.question import fit_in
-from wearbook.figures._data import plots_of
+from wearbook.reporting.page import _plots_of
 
 AGE = {"model": "age", "preventive_cost": 1, "failure_cost": 10}
 INSPECTION = yaml.safe_load((Path(__file__).parents[2] / "data/studies/compressor.yaml").read_text("utf-8"))
@@ -69,7 +69,7 @@ def test_public_field_data(shared_data, name, shape, scale, warnings):
     assert all(words in warning for words, warning in zip(warnings, result.warnings, strict=True))
     for key in ("replace_at", "cost_rate"):
         assert result.uncertainty[key][0] < result.recommended[key] < (result.uncertainty[key][1] or np.inf)
-    for draw, _ in plots_of(result._answer.fitted[0].fit):
+    for draw, _ in _plots_of(result._answer.fitted[0].fit):
         ax = Figure().add_subplot()
         draw(ax, result)
         observed, fitted = (line.get_xydata() for line in ax.lines[:2])

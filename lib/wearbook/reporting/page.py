@@ -17,7 +17,8 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wearbook._evidence.kinds import account_of
+from wearbook._evidence.kinds import Fit, account_of
+from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._studies.common.result import RESULT_TYPE, Result
 from wearbook._studies.common.sensitivity import sensitivity
 from wearbook._studies.common.wording import (
@@ -35,10 +36,9 @@ from wearbook._text import markdown
 from wearbook._text.markdown import Block, Exhibit, Heading
 from wearbook._text.words import number, percent, quoted, shown
 from wearbook.errors import InputError
-from wearbook.figures._data import plots_of
+from wearbook.figures import events, lives, machine, quotes, rates, readings, returns
 from wearbook.figures._fonts import set_fonts
 from wearbook.figures.backtest import predicted_failures
-from wearbook.figures.machine import stops_ahead
 from wearbook.figures.plan import work_over_time
 from wearbook.figures.sensitivity import _tornado
 from wearbook.figures.style import STYLE
@@ -49,6 +49,20 @@ from wearbook.reporting._plain import without_keys
 __all__ = ["Page", "number", "percent"]
 
 _DPI = 130
+_BY_GROUP = "A probability plot by the strongest factor. If the groups share one shape, they follow the lines."
+_CAPTIONS = {
+    readings.wear_paths: f"The observed paths (at most {readings._MOST_PATHS}) and the fitted model.",
+    readings.residuals: "Residuals. If the model fits, they scatter evenly around zero. They may spread as wear grows.",
+    lives.survival: "The share of parts that survive to each age. Parts that are still running are included.",
+    lives.probability_plot: "A probability plot. If the fit is good, all but the first few points follow the line.",
+    machine.survival: "The share of each part that survives to each age: from the log (steps), and fitted (dashed).",
+    events.cumulative_failures: "Cumulative failures. If the line bends upward, the failure rate rises with age.",
+    events.rate_by_age: "The failure rate in each age band. A good fit passes through about two error bars in three.",
+    rates.rate_table: "The table of rates, and the curve that the decision uses.",
+    returns.share_returned: "The share of units returned by each age, and the fitted distribution.",
+    returns.claims_forecast: "Claims still to come from units already shipped. They stop as the warranties run out.",
+    quotes.cost_law: "What it costs to build one unit: the quotes and the fitted cost curve.",
+}
 
 
 class Page:
@@ -76,9 +90,8 @@ class Page:
         blocks += map(markdown.warning, filter(None, map(self._plain, result.warnings)))
         if read_as := result.read_as:
             assumed = [re.sub(r" \(key `\w+`\)\.$", ".", sentence) for sentence in read_as.assumed]
-            opening = (
-                f"This report uses {'. It also uses '.join(read_as.holds.values())}.{' It assumes:' * bool(assumed)}"
-            )
+            uses = ". It also uses ".join(read_as.holds.values())
+            opening = f"This report uses {uses}.{' It assumes:' * bool(assumed)}"
             blocks += filter(None, [markdown.escape(opening), "\n".join(f"- {markdown.escape(at)}" for at in assumed)])
         blocks.append(f"*{markdown.escape(', '.join(filter(None, [self._answer.study.author, _today()])))}*")
         display({"text/markdown": "\n\n".join(blocks), RESULT_TYPE: result.to_dict()}, raw=True)
@@ -88,11 +101,8 @@ class Page:
 
     def say(self, *sentences: str | float) -> None:
         """One paragraph. Empty sentences are left out, and a number is shown to three figures."""
-        self._show(
-            markdown.sentence(
-                " ".join(shown(each) for each in sentences if each not in ("", None) and each is not False)
-            )
-        )
+        said = (shown(each) for each in sentences if each not in ("", None) and each is not False)
+        self._show(markdown.sentence(" ".join(said)))
 
     def table(self, rows: Sequence[Mapping[str, Any]], caption: str = "") -> None:
         """Each row maps a column's heading to a text or a number; None is shown as "none"."""
@@ -126,7 +136,8 @@ class Page:
             self.say("Use this section only if you decide to change from today's practice.")
         self._blocks((next_stops if plan.stops else urgent_units)(study, plan))
         if any(each.ahead for each in plan.stops):
-            self.figure(stops_ahead, "The planned stops ahead, if nothing fails. After a failure, make the plan again.")
+            caption = "The planned stops ahead, if nothing fails. After a failure, make the plan again."
+            self.figure(machine.stops_ahead, caption)
         if plan.forecast:
             self.say(work_ahead(study, plan.forecast))
             self._blocks(spares_by_part(study, plan.forecast))
@@ -137,11 +148,8 @@ class Page:
     def sensitivity(self) -> None:
         """The decision and its cost, worked out again with each input 20% lower and 20% higher."""
         free, cases = sensitivity(self._question, self._answer)
-        self.say(
-            without_keys(
-                sensitivity_sentence(self._question, self._answer, free, cases), self._question.keys.model_fields
-            )
-        )
+        sentence = sensitivity_sentence(self._question, self._answer, free, cases)
+        self.say(without_keys(sentence, self._question.keys.model_fields))
         with mpl.rc_context(STYLE):
             figure = Figure(figsize=(7, 1.3 + 0.3 * len(cases)))
             panels = figure.subplots(1, len(free), sharey=True, squeeze=False)[0]
@@ -158,12 +166,11 @@ class Page:
             if not account.description:
                 continue
             self.heading(f"Data and fit: {fit.table.kind}")
-            for paragraph in f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"):
-                self._blocks([paragraph])
+            self._blocks(f"{account.description} {account.resampling * bool(self.result.uncertainty)}".split("\n"))
             self.table(life_rows(self.result))
             if fit.table.history:
                 self.figure(timeline, "The jobs of each unit, as the log was read. Check a unit that you know.")
-            for draw, caption in plots_of(fit):
+            for draw, caption in _plots_of(fit):
                 self.figure(draw, caption)
             if self.result.backtest:
                 self.figure(predicted_failures, "The backtest. The prediction allows for the jobs that were done.")
@@ -229,3 +236,10 @@ def _today() -> str:
     except (ValueError, OverflowError, OSError):
         raise InputError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}: write the seconds since 1970, or unset it") from None
     return f"{day.day} {day:%B %Y}"
+
+
+def _plots_of(fit: Fit) -> Sequence[tuple[Callable[[Axes, Result], None], str]]:
+    """The figures for a fit. The name of the fit's class ends with the module's name, as in FactorLivesFit."""
+    kind = type(fit).__name__.removesuffix("Fit").lower()
+    plots = [(draw, caption) for draw, caption in _CAPTIONS.items() if kind.endswith(draw.__module__.split(".")[-1])]
+    return plots + [(lives.by_group, _BY_GROUP)] * isinstance(fit, FactorLivesFit)
