@@ -49,7 +49,7 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
     names = {source: page + Path(source).suffix for source, page in pages.items()}
     files = {names[source]: _relinked(text, source, names).encode() for source, text in texts.items()}
     files |= {f"pictures/{path.name}": path.read_bytes() for path in (manual / "pictures").glob("*.png")}
-    files |= {"examples.md": _examples().encode(), "index.md": _OPENING.encode(), **_api()}
+    files |= {"examples.md": _examples().encode(), **_api()}
     downloads, contents = {}, _contents(list(pages.values()))
     for source, page in notebooks.items():
         notebook = _read(root, source, student)
@@ -57,8 +57,9 @@ def pages_of(root: Path, student: bool) -> tuple[dict[str, bytes], dict[str, byt
         notebook.cells = [shown for cell in notebook.cells for shown in _shown(cell, source, names)]
         notebook.cells += [nbformat.v4.new_markdown_cell(contents)] * (page == "index")
         files[names[source]] = nbformat.writes(notebook).encode()
-    opening = files.pop("index.md") + contents.encode()
-    return files if "index.ipynb" in files else files | {"index.md": opening}, downloads
+    if "index.ipynb" not in files:
+        files["index.md"] = (_OPENING + contents).encode()
+    return files, downloads
 
 
 def _read(root: Path, source: str, student: bool) -> Any:
@@ -94,9 +95,8 @@ def _shown(cell: Any, source: str, names: Mapping[str, str]) -> list[Any]:
         drawn = [each for each in cell.outputs if "image/png" in each.get("data", ())]
         words = (each.metadata.get("caption") or each.data.get("text/plain", "") for each in drawn)
         cell.metadata["mystnb"] = {"image": {"alt": " ".join(each for each in words if each[:1] != "<") or "A chart"}}
-        for data in (each.data for each in cell.outputs if "data" in each):
-            for kind in [kind for kind in data if "wearbook" in kind]:
-                del data[kind]
+        for output in (each for each in cell.outputs if "data" in each):
+            output.data = {kind: content for kind, content in output.data.items() if "wearbook" not in kind}
     return [cell]
 
 

@@ -91,11 +91,8 @@ def _read(path: Path, name: str, key: Key) -> _Returned:
         student = made_for.get("student") if made_for.get("student") in key.students else ""
         if made_for.get("lesson", key.lesson) != key.lesson:
             return _Returned(name, student, fault=f"is the homework of lesson {quoted(made_for['lesson'])}")
-        if (
-            made_for["key"] != key.fingerprint
-            if "key" in made_for
-            else student and _has_other_numbers(cells, key, student)
-        ):
+        has_other_numbers = "key" not in made_for and student and _has_other_numbers(cells, key, student)
+        if has_other_numbers or made_for.get("key", key.fingerprint) != key.fingerprint:
             return _Returned(name, student, fault="was made with another key, and was not marked", has_other_key=True)
         has_error = any(out.get("output_type") == "error" for out in outputs)
     except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
