@@ -21,16 +21,17 @@ _FILTER = (
 
 
 def index_page(title: str, lines: Sequence[Line], notes: Sequence[str]) -> str:
-    answers, failed = [Figures.of(line) for line in lines if not line.fault], [line for line in lines if line.fault]
+    answers, failed = [Figures(line) for line in lines if not line.fault], [line for line in lines if line.fault]
     is_sweep = any(line.varied for line in lines)
     tally = f"{len(answers)} of {counted(len(lines), 'row')} answered"
     tally += f'; <a href="#failed">{len(failed)} failed</a>.' if failed else "."
     files = 'Every figure is in <a href="summary.xlsx">summary.xlsx</a> and <a href="summary.csv">summary.csv</a>.'
     # A warning that every row has is said once.
     shared = [text for each in answers[1:2] for text in each.warnings if all(text in one.warnings for one in answers)]
-    answers = [each._replace(warnings=[text for text in each.warnings if text not in shared]) for each in answers]
     assumed = [text for each in answers[:1] for text in each.assumed if all(text in one.assumed for one in answers)]
-    answers = [each._replace(assumed=[text for text in each.assumed if text not in assumed]) for each in answers]
+    for each in answers:
+        each.warnings = [text for text in each.warnings if text not in shared]
+        each.assumed = [text for text in each.assumed if text not in assumed]
     parts = [f"<h1>{escape(title)}</h1>"]
     if is_sweep:  # its rows are alternatives, so they are neither ranked nor added up
         parts += [f"<p>{tally} {files}</p>"]

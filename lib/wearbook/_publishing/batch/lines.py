@@ -36,31 +36,24 @@ class Line(NamedTuple):
     fingerprint: str = ""
 
 
-class Figures(NamedTuple):
+class Figures:
     """The parts of a line's result by which rows are compared."""
 
-    line: Line
-    summary: str
-    warnings: Sequence[str]
-    recommended: Mapping[str, Any]  # its single values
-    intervals: Mapping[str, Any]
-    cost: float
-    saving: Rank
-    currency: str
-    saving_per_year: float | None
-    current: Mapping[str, Any] | None
-    assumed: Sequence[str]
-
-    @classmethod
-    def of(cls, line: Line, result: Mapping[str, Any] | None = None) -> "Figures":
+    def __init__(self, line: Line, result: Mapping[str, Any] | None = None) -> None:
         result = result or json.loads(line.result)
         best = {key: value for key, value in result["recommended"].items() if not isinstance(value, list | dict)}
-        saving, use = QUESTIONS[result["model"]].rank(result), use_in_a_year(result["inputs"])
-        yearly = saving.amount * use if use and saving.amount is not None and "cost_rate" in best else None
-        cost, currency = best["cost_rate" if "cost_rate" in best else "cost"], result["inputs"].get("currency", "")
-        said, intervals = (result["summary"], result["warnings"]), result.get("uncertainty", {})
-        current, assumed = result.get("current"), (result.get("read_as") or {}).get("assumed", [])
-        return cls(line, *said, best, intervals, cost, saving, currency, yearly, current, assumed)
+        self.line = line
+        self.summary: str = result["summary"]
+        self.warnings: Sequence[str] = result["warnings"]
+        self.assumed: Sequence[str] = (result.get("read_as") or {}).get("assumed", [])
+        self.recommended: Mapping[str, Any] = best  # its single values
+        self.intervals: Mapping[str, Any] = result.get("uncertainty", {})
+        self.current: Mapping[str, Any] | None = result.get("current")
+        self.cost: float = best["cost_rate" if "cost_rate" in best else "cost"]
+        self.currency: str = result["inputs"].get("currency", "")
+        self.saving: Rank = QUESTIONS[result["model"]].rank(result)
+        amount, use = self.saving.amount, use_in_a_year(result["inputs"])
+        self.saving_per_year = amount * use if use and amount is not None and "cost_rate" in best else None
 
     @property
     def regret(self) -> float | None:

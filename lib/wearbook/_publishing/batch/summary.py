@@ -60,7 +60,7 @@ def _cells(line: Line) -> tuple[dict[str, Any], list[Any]]:
     if line.fault:
         return cells, [line.name, f"No answer: {line.fault}"]
     result = json.loads(line.result)
-    own = Figures.of(line, result)
+    own = Figures(line, result)
     amount, _, unit, against = own.saving
     cells |= {"model": result["model"], "summary": own.summary, "saving_per_year": own.saving_per_year}
     cells |= {"saving": amount, "saving_unit": unit, "saving_against": against}
