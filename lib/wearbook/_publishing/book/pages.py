@@ -124,11 +124,7 @@ def _contents(pages: list[str]) -> str:
     placed = {"index", *_METHODS, *(page for part in parts.values() for page in part)}
     parts["Reference"] = [*(page for page in pages if page not in placed), "api"]
     parts["Methods"] = list(_METHODS)
-    trees = (
-        "\n".join(["```{toctree}", ":hidden:", f":caption: {name}", "", *part, "```"])
-        for name, part in parts.items()
-        if part
-    )
+    trees = (_rst(".. toctree::", ":hidden:", f":caption: {name}", "", *part) for name, part in parts.items() if part)
     return "\n" + "\n\n".join(trees) + "\n"
 
 
