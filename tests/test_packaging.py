@@ -37,6 +37,10 @@ def test_every_dependency_is_pinned_within_its_range(root, project):
         assert str(pinned[name]).removeprefix("==") in allowed, name
 
 
+def test_the_calamine_that_drops_a_row_under_merged_cells_is_not_allowed(project):
+    assert "0.4.0" not in requirements(project["dependencies"])["python-calamine"]
+
+
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_init_and_report_work_outside_the_checkout(root, tmp_path, route):
     def run(*command, **options):

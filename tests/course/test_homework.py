@@ -4,12 +4,14 @@ import json
 import math
 import os
 import shutil
+from pathlib import Path
 
 import nbformat
 import pytest
 from python_calamine import CalamineWorkbook
 
 import wearbook
+from wearbook._publishing.homework.feedback import write_marks
 from wearbook._publishing.homework.key import Key
 from wearbook._publishing.homework.marking import mark_all
 from wearbook._publishing.homework.setting import _variant, set_homework
@@ -125,6 +127,7 @@ def test_setting_again_keeps_the_numbers_and_never_loses_a_key(homework, tmp_pat
         ("id\na\nA", "1", "too similar"),
         ("id,name\n,Anna\nb,Ben", "1", "needs a short id"),
         ("id\na", "9", "no homework"),
+        ("colour,size\nred,1", "1", "--read 'columns="),
     ],
 )
 def test_bad_input_is_refused(tmp_path, listing, lesson, words):
@@ -220,3 +223,18 @@ def test_the_drafts_of_a_killed_run_are_removed(homework, tmp_path):
         path.touch()
     set_homework(tmp_path / "class.csv", "1", folder, {})
     assert [path.exists() for path in left + kept] == [False, False, True, True]
+
+
+def test_no_draft_is_ever_in_the_folder_that_is_handed_out(homework, tmp_path, monkeypatch):
+    moved, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda draft, goal: moved.append(draft) or replace(draft, goal))
+    set_homework(tmp_path / "class.csv", "1", tmp_path / "new", {})
+    assert len(moved) == 31 and {draft.parent for draft in moved} == {tmp_path / "new"}
+
+
+def test_the_drafts_of_a_killed_grading_are_removed(homework, tmp_path):
+    (tmp_path / "marks-feedback").mkdir()
+    for name in (".marks.xlsx.999999999.part", "marks-feedback/.s0.html.999999999.part"):
+        (tmp_path / name).touch()
+    write_marks(tmp_path / "marks.xlsx", homework[1], *mark_all(*homework))
+    assert not list(tmp_path.rglob("*.part"))

@@ -1,16 +1,18 @@
 """A report or a batch in awkward surroundings."""
 
 import codecs
-import io
+import socket
 import tempfile
 
 import pytest
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from wearbook import InputError
+from wearbook import InputError, solve
 from wearbook._publishing.batch.cluster import run_on_cluster
-from wearbook._publishing.formats.xlsx import workbook
+from wearbook._publishing.formats.plan_book import plan_book
+from wearbook._publishing.homework.feedback import write_marks
+from wearbook._publishing.homework.key import Key
 from wearbook._publishing.kernel.warm import Kernel
 from wearbook._publishing.report import template_path
 
@@ -31,14 +33,17 @@ def test_a_damaged_template_is_a_plain_error(tmp_path):
 
 
 def test_a_scheduler_that_needs_tls_settings_is_refused():
-    with pytest.raises(InputError, match="TLS settings"):
-        next(run_on_cluster([], "tls://127.0.0.1:1"))
+    with socket.create_server(("127.0.0.1", 0)) as own, pytest.raises(InputError, match="TLS settings"):
+        next(run_on_cluster([], f"tls://127.0.0.1:{own.getsockname()[1]}"))
 
 
-def test_a_full_disk_under_a_spreadsheet_is_a_plain_error(monkeypatch):
+def test_a_full_disk_under_a_spreadsheet_is_a_plain_error(monkeypatch, root, tmp_path):
     def fail(_):
         raise FileCreateError(OSError(28, "No space left on device"))
 
     monkeypatch.setattr(xlsxwriter.Workbook, "close", fail)
-    with pytest.raises(InputError, match=r"plan\.xlsx could not be made"), workbook(io.BytesIO(), "plan.xlsx"):
-        pass
+    result = solve(root / "data" / "studies" / "generator-fans.yaml", resamples=0)
+    with pytest.raises(InputError, match=r"plan\.xlsx could not be made"):
+        plan_book(result.to_dict(), result.plan)
+    with pytest.raises(InputError, match="marks could not be made"):
+        write_marks(tmp_path / "marks.xlsx", Key(lesson="1", secret="", nudges={}, students={}), {}, [])
