@@ -1,4 +1,4 @@
-"""What a batch knows of each row, for the summary and the index."""
+"""What a batch knows of each row: first its study, and then its answer, for the summary and the index."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.question import Quantity, Rank
+from wearbook._studies.inputs.checking import Checked
 from wearbook._studies.questions import QUESTIONS
 
 _ROUNDING = 5e-4  # two ways of computing one cost may differ by this share
@@ -30,33 +31,29 @@ class Line(NamedTuple):
     varied: Mapping[str, str] = {}  # and of --vary
     today: Today | None = None
     kept_cost: float | None = None  # the cost of the study's own decision in this row
+    folder: str = ""
+    checked: Checked | None = None  # none if the study is refused
+    fingerprint: str = ""
 
 
-class Figures(NamedTuple):
+class Figures:
     """The parts of a line's result by which rows are compared."""
 
-    line: Line
-    summary: str
-    warnings: Sequence[str]
-    recommended: Mapping[str, Any]  # its single values
-    intervals: Mapping[str, Any]
-    cost: float
-    saving: Rank
-    currency: str
-    saving_per_year: float | None
-    current: Mapping[str, Any] | None
-    assumed: Sequence[str]
-
-    @classmethod
-    def of(cls, line: Line, result: Mapping[str, Any] | None = None) -> "Figures":
+    def __init__(self, line: Line, result: Mapping[str, Any] | None = None) -> None:
         result = result or json.loads(line.result)
         best = {key: value for key, value in result["recommended"].items() if not isinstance(value, list | dict)}
-        saving, use = QUESTIONS[result["model"]].rank(result), use_in_a_year(result["inputs"])
-        yearly = saving.amount * use if use and saving.amount is not None and "cost_rate" in best else None
-        cost, currency = best["cost_rate" if "cost_rate" in best else "cost"], result["inputs"].get("currency", "")
-        said, intervals = (result["summary"], result["warnings"]), result.get("uncertainty", {})
-        current, assumed = result.get("current"), (result.get("read_as") or {}).get("assumed", [])
-        return cls(line, *said, best, intervals, cost, saving, currency, yearly, current, assumed)
+        self.line = line
+        self.summary: str = result["summary"]
+        self.warnings: Sequence[str] = result["warnings"]
+        self.assumed: Sequence[str] = (result.get("read_as") or {}).get("assumed", [])
+        self.recommended: Mapping[str, Any] = best  # its single values
+        self.intervals: Mapping[str, Any] = result.get("uncertainty", {})
+        self.current: Mapping[str, Any] | None = result.get("current")
+        self.cost: float = best["cost_rate" if "cost_rate" in best else "cost"]
+        self.currency: str = result["inputs"].get("currency", "")
+        self.saving: Rank = QUESTIONS[result["model"]].rank(result)
+        amount, use = self.saving.amount, use_in_a_year(result["inputs"])
+        self.saving_per_year = amount * use if use and amount is not None and "cost_rate" in best else None
 
     @property
     def regret(self) -> float | None:
