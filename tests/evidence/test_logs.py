@@ -352,7 +352,7 @@ def test_replacements_on_different_units_are_not_taken_for_one_life(saved):
 def test_times_that_began_long_before_the_first_part_are_refused(saved, end):
     times = range(20_000, end, 500)
     rows = [(unit, time, speed * (time % 4000)) for unit, speed in SPEEDS.items() for time in times]
-    with pytest.raises(wearbook.InputError, match="as later ones do in 3.00: count each unit's times"):
+    with pytest.raises(wearbook.InputError, match=r"as later ones do in 3\d00: count each unit's times"):
         wearbook.solve(WEAR, readings=saved(text("unit,time,wear", rows)))
 
 

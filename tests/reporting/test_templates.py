@@ -36,7 +36,7 @@ UNUSUAL = [
     ("ploughshare", {"initial_value": 24, "control_limit": 15, "inspection_interval": 40}, "15 mm or less"),
     ("ploughshare", {"wear_law": "wiener", "wear_variance": 0.2}, "Under the degradation model that the study gives"),
     ("fatigue", {"wear_law": "power", "resamples": 0}, "would have caught them all"),
-    ("pumps", {"stop_interval": 182, "resamples": 0}, "one scheduled stop in"),
+    ("pumps", {"stop_interval": 182, "resamples": 0}, "every 2 scheduled stops"),
     ("ploughshare", {"paper_grid": True}, "speed variation of 0.4"),
 ]
 

@@ -74,7 +74,7 @@ def test_todays_cost_pays_once_for_the_jobs_of_one_day(fitted, table):
 def test_the_headline_gives_the_rule_and_the_saving_in_few_words(fitted):
     result = fitted[1]
     longest_run = min(part.replace_at for part in result.recommended.parts if part.replace_at)
-    assert result.summary.startswith(f"Stop the machine at least every {longest_run:.0f} days. At each stop, replace")
+    assert result.summary.startswith(f"Stop the machine at each part's age limit (shortest: {longest_run:.0f} days")
     assert "a year for the 40 units" in result.summary and len(result.summary.split()) <= 60
 
 
@@ -98,11 +98,14 @@ def test_given_distributions_are_no_reason_to_doubt(table):
     assert stated.current.verdict == wearbook.solve(DATED, lives=table(LOG)).current.verdict == "change"
 
 
-@pytest.mark.parametrize(("stop_interval", "paid"), [(100, 2), (70, 4)])
+@pytest.mark.parametrize(("stop_interval", "paid"), [(100, 2), (87, 2), (70, 4)])
 def test_todays_planned_stops_are_free_only_if_they_keep_to_the_schedule(table, stop_interval, paid):
     lives = table(f"{LOG}A,2020-01-01,2020-09-13,Seal,PM\n")  # 100 days before A's other planned stop
     result = wearbook.solve(DATED, lives=lives, stop_interval=stop_interval)
     assert result.current.cost_rate == pytest.approx((2 * 1500 + 150 + 2 * 100 + paid * 500) / (366 + 731))
+    unscheduled = result.current.get("unscheduled_stop_cost_rate", 0)
+    assert unscheduled == pytest.approx((paid - 2) * 500 / (366 + 731))
+    assert ("do not follow this schedule" in result.summary) == (paid > 2)
 
 
 def test_stated_ages_are_todays_practice():
@@ -246,6 +249,11 @@ def test_every_named_distribution_gives_the_age_models_answer_for_one_part():
         alone = wearbook.solve(keys | {"model": "age", "preventive_cost": 510, "failure_cost": 5500}).recommended
         best = wearbook.solve(STUDY, parts=parts).recommended
         assert (best.parts[0].replace_at, best.cost_rate) == (alone.replace_at, alone.cost_rate)
+
+
+def test_a_draft_lists_the_parts_before_the_codes_are_known(table):
+    draft = wearbook.draft(table(LOG.replace("CM", "ZA").replace("PM", "ZB")), model="machine")
+    assert draft.keys["failed_value"] is None and draft.parts_table.endswith("\nSeal,,\nBearing,,\n")
 
 
 def test_a_draft_and_the_keys_of_a_result_give_the_same_plan(fitted, tmp_path, table):

@@ -192,3 +192,29 @@ def test_a_falling_rate_is_compared_over_at_least_todays_age():
 
 def test_a_short_log_has_no_backtest(log):
     assert wearbook.solve(AGE | log(units=2), resamples=0).backtest is None
+
+
+def test_swapped_codes_are_refused_unless_a_distribution_is_named(log):
+    swapped = AGE | log(today=450) | {"failed_value": "PM", "renewed_value": "CM"}
+    with pytest.raises(wearbook.InputError, match=r"age of about 450.*codes seem to be swapped"):
+        wearbook.solve(swapped)
+    assert wearbook.solve(AGE | log(shape=60, today=390), resamples=0).fit.shape == pytest.approx(60, rel=0.2)
+    study = AGE | log(shape=60, today=400)
+    assert wearbook.solve(study, distribution="weibull", resamples=0).fit.scale == pytest.approx(400, rel=0.01)
+
+
+def test_an_end_long_after_the_last_job_is_warned_of(log):
+    study = AGE | log(today=350) | {"resamples": 0}
+    assert not any("has no job from" in text for text in wearbook.solve(study).warnings)
+    assert any(
+        "has no job from 2024-12" in text for text in wearbook.solve(study, observed_until="2025-12-31").warnings
+    )
+
+
+def test_a_log_that_has_not_yet_paid_for_its_last_overhauls_gives_the_long_run_saving(log):
+    result = wearbook.solve(REPAIR | log(plants.write_repairs, overhaul=1100, units=40), preventive_cost=6)
+    true = 40 * 365.25 * ((6 + (1100 / 300) ** 2) / 1100 - 2 * 6**0.5 / 300)
+    current = result.current
+    assert current.verdict == "change" and current.fleet_saving_per_year < 0
+    assert current.fitted_fleet_saving_per_year == pytest.approx(true, rel=0.3)
+    assert f"saves {result.units.money(current.fitted_fleet_saving_per_year)} a year" in result.summary

@@ -145,7 +145,7 @@ def _roles_assumed(draft: Draft, given: set[str]) -> list[str]:
     inferred = {role: why for role, why in draft.reasons.items() if role in draft and role not in given}
     titles = {role: [each.title for each in draft.all(role)] for role in inferred}
     own = [titles[role][0] for role, why in inferred.items() if why == OWN_NAME]
-    sentences = [f"{_columns(own)} read by {'their' if len(own) > 1 else 'its'} name"] if own else []
+    sentences = [f"{_columns(own)} read as {'their headers say' if len(own) > 1 else 'its header says'}"] if own else []
     sentences += [
         f"{_columns(titles[role])} read as {ROLES[role]}{why and ', because ' + why}"
         for role, why in inferred.items()

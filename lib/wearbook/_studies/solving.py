@@ -59,7 +59,7 @@ def solved(checked: Checked) -> Result:
             fit=frozen(found or None),
             uncertainty=frozen(spread.intervals),
             provenance=frozen({"wearbook": VERSION, "seed": study.seed, "data": data}),
-            summary=headline(question, answer, current) if current else question.summary(answer),
+            summary=headline(question, answer, current, tested) if current else question.summary(answer),
             warnings=(
                 *([tested.sentence()] if tested and not tested.passed else []),
                 *(text for fit in fits for text in (*fit.table.warnings, *account_of(fit, study.units).warnings)),

@@ -65,7 +65,11 @@ def calendar_of(cells: Cells[EventOptions], dates: list[Any], starts: list[Any],
         cells.refuse(np.floor(latest) > end, problem, rows)
     if since:
         opened = day_number(read_date(since))
-        cells.refuse(date < opened, f"the date is before observed_from ({since}). Correct one of them.", rows)
+        cells.refuse(
+            date < opened,
+            f"the date is before observed_from ({since}). Delete the earlier rows, or correct the key.",
+            rows,
+        )
     now = cells.ends_on = float(max(latest.max(), end or 0))
     cells.note(f"Ages are calendar time, in {cells.time_unit or 'days'}.")
     same_day = np.floor(date) == np.floor(installed)  # perhaps only one of the two has a time of day

@@ -15,6 +15,7 @@ from wearbook._text.words import counted, listed, quoted
 
 _FIRST_ROWS = 10  # used to estimate the rate of jobs at the start of a log
 _MOST_UNSEEN = 50  # jobs that this rate may predict before the first row; more mean that records are missing
+_SILENT = 2  # a last gap of this many times the longest gap between jobs is suspect
 _EPOCH = 25_569  # 1 January 1970, which some systems write for a missing date
 
 
@@ -100,11 +101,18 @@ class History:
                 f"{clock.date(first)}. Set observed_from to the date when records began, even if that is this date."
             )
 
-    def warn_of_no_end(self, cells: Cells[EventOptions]) -> None:
+    def check_end(self, cells: Cells[EventOptions]) -> None:
+        """Warn if the end of the log is not stated, or if it is far later than the jobs suggest."""
+        jobs, now = np.sort(self.clock.time[np.isin(self.what, [Meaning.FAILED, Meaning.RENEWED])]), self.clock.now
         if not cells.options.observed_until:
             cells.warn(
                 f"units are assumed to run until the log's last date, {self.clock.date(self.clock.now)}. "
                 "If the log was exported later, set observed_until."
+            )
+        elif jobs.size > _FIRST_ROWS and now - jobs[-1] > _SILENT * np.diff(jobs).max() > 0:
+            cells.warn(
+                f"the log has no job from {self.clock.date(jobs[-1])} to {self.clock.date(now)}, and that time counts "
+                "as running without failures. Check that observed_until is the date of the export."
             )
 
 

@@ -83,7 +83,7 @@ def spells_of(cells: Cells[EventOptions], log: History, entry: Array, count: Arr
     last = np.roll(first, -1)
     running = log.ends & ~stops & bool(clock.day)
     if (running & (what != Meaning.RUNNING)).any():
-        log.warn_of_no_end(cells)
+        log.check_end(cells)
     end = np.maximum(np.where(running & ~renews, clock.now - born, 0), age)
     if unended := log.name[log.ends & failed & ~running].tolist():
         cells.note(f"No end row was found, so observation stops at the last failure of {listed(map(quoted, unended))}.")

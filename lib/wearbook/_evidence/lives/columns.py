@@ -203,7 +203,7 @@ def _gaps(cells: Cells[EventOptions], log: History) -> tuple[Columns, Array]:
     until = np.where(stops, clock.time, clock.now)
     age = until - np.fmax(log.latest(removal | fitting), installed)
     if clock.day and (log.ends & (what < Meaning.RUNNING)).any():
-        log.warn_of_no_end(cells)
+        log.check_end(cells)
     unread = log.ends & removal & (not clock.day)
     if unread.any():
         cells.warn(

@@ -186,8 +186,8 @@ def _factor_warnings(fit: FactorLivesFit) -> Iterator[str]:
             )
         if bent < _FALSE_ALARMS / len(fit.factors) and not factor.levels:
             yield (
-                f"The logarithm of life is not a straight line in {name} ({p_value(bent)}). Replace that column "
-                "with its logarithm or its inverse, and try again."
+                f"The logarithm of life is not a straight line in {name} ({p_value(bent)}). If its numbers are names, "
+                "such as sites, put a letter before each, as in S1. If they measure something, try their logarithm."
             )
     at, design = fit.design({})[0], fit.model.factors
     inverse = np.linalg.inv(design.T @ design)

@@ -11,6 +11,7 @@ from wearbook._publishing.batch.lines import Figures, Line
 from wearbook._publishing.batch.variants import group_names
 from wearbook._publishing.formats.html import Cell, table, whole_page
 from wearbook._studies.common.question import Quantity
+from wearbook._studies.common.today import quoted_saving
 from wearbook._text.words import counted, digits_apart, number, percent
 
 _BARS = 12
@@ -171,7 +172,7 @@ def _against_today(answer: Figures) -> Cell:
         return Cell("–")
     if current["verdict"] in ("keep", "unsure"):
         return Cell("no change" + " yet" * (current["verdict"] == "unsure"), value=0)
-    share, yearly = current["saving_fraction"], current["fleet_saving_per_year"]
+    share, yearly, _ = quoted_saving(current)
     fleet = f"{_amount(yearly, answer.currency).html} a year for {counted(current['units'], 'unit')}" if yearly else ""
     return Cell(f"{percent(abs(share), 2)} {'more' if share < 0 else 'less'}<small>{fleet}</small>", value=share)
 

@@ -44,7 +44,8 @@ _QUICK_STEPS, _QUICK_REPAIR_STEPS = 256, 60
 _MOST_SHAPE = 1e9
 _REPAIRS_AVERAGED = 10.0
 _MODEL_ERROR = 0.05  # a share of the cost, measured on simulated lives from other distributions
-_USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.5  # of the prior; 90% of its shapes are between 1 and 5
+_USUAL_SHAPE, _SHAPE_SPREAD = 2.3, 0.7  # of the prior; 90% of its shapes are between 0.7 and 7
+_USUAL_AGE = 0.5  # the prior's median of today's age over the scale; its logarithm has a standard deviation of 1
 _CHOSEN_FAMILY = 10  # its weight relative to each other family; equal weights understate low chances
 _GROUPS = 25  # a fleet with more different conditions than this is costed in this many groups
 
@@ -244,7 +245,7 @@ def today(answer: AgeAnswer) -> Practice | None:
     study, advice = answer.study, answer.recommended
     if age := study.current_replace_at:
         stated: Recommended = {**advice, "replace_at": age}
-        prior = partial(_prior, answer.law.name, age)
+        prior = partial(_prior, answer, age)
         return Practice(
             {"replace_at": age}, lambda law: (_cost(study, law, stated), _cost(study, law, advice)), prior=prior
         )
@@ -259,15 +260,18 @@ def today(answer: AgeAnswer) -> Practice | None:
         lambda law: (_cost_at_ages(study, computable(law), ages), _cost(study, law, advice)),
         service.cost_rate(study.preventive_cost, study.failure_cost),
         service=service,
-        prior=partial(_prior, answer.law.name, service.planned_age),
+        prior=partial(_prior, answer, service.planned_age),
     )
 
 
-def _prior(chosen: str, age: float, law: NamedLaw) -> float:
-    """A draw's weight, which is lognormal in its shape near today's age. Few failures can give unrealistic shapes."""
-    shape = np.nan_to_num(np.log2(np.divide(*law.cumulative_hazard(np.array([age, age / 2])))), nan=np.inf)
-    family = _CHOSEN_FAMILY if law.name == chosen else 1
-    return family * math.exp(-((math.log(np.clip(shape, 0.6, 8) / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2) / 2)
+def _prior(answer: AgeAnswer, age: float, law: NamedLaw) -> float:
+    """A draw's weight, from the Weibull that it resembles near today's age. Few failures allow unrealistic draws."""
+    hazard, earlier = np.nan_to_num(law.cumulative_hazard(np.array([age, age / 2])))
+    shape = np.clip(np.nan_to_num(np.log2(hazard / earlier), nan=np.inf), 0.6, 8)
+    surprise = (math.log(shape / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2
+    if not answer.study.repairs:  # plants seldom replace a part at a tiny share of its life
+        surprise += (math.log(np.clip(hazard, 1e-6, 50)) / shape - math.log(_USUAL_AGE)) ** 2
+    return (_CHOSEN_FAMILY if law.name == answer.law.name else 1) * math.exp(-surprise / 2)
 
 
 def _cost(study: Age, law: NamedLaw, decision: Decision) -> float:

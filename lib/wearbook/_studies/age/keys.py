@@ -18,6 +18,7 @@ from wearbook._studies.common.keys import (
     described,
 )
 from wearbook._tables.options import mapping_in, one_text, texts_in
+from wearbook._text.words import listed, quoted
 from wearbook.models._compound import COMPOUNDS
 
 _FURTHER = ("threshold", "second_shape", "second_scale", "second_share")
@@ -90,7 +91,8 @@ class Age(Planned):
 
     def _check_factors(self) -> None:
         if unknown := sorted(set(self.conditions or ()) - set(self.factors or ())):
-            raise ValueError(f"`conditions` names {unknown[0]!r}, which is not in `factors`: add it to `factors`")
+            remedy = f"write one of {listed(map(quoted, self.factors))}" if self.factors else "add it to `factors`"
+            raise ValueError(f"`conditions` names {quoted(unknown[0])}, which is not in `factors`: {remedy}")
         if self.factors:
             if self.events:
                 raise ValueError("`factors` need `lives`, and cannot be used with `events`: use `where` instead")

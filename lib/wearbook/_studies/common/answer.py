@@ -66,6 +66,7 @@ class Practice(NamedTuple):
     is_allowed: bool = True
     service: Service | None = None  # the part of the log that shows this practice
     prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a draw
+    details: Mapping[str, Any] = {}  # further keys of the result's `current`
 
 
 def logged_service(fit: Fit | None) -> Service | None:

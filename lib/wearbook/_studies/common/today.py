@@ -51,6 +51,7 @@ def compared(
     return {
         "source": "stated" if practice.logged is None else "log",
         **practice.decision,
+        **practice.details,
         "regular": service.is_regular if service else True,
         "since": service and service.since and f"{day_date(service.since * days):%Y-%m-%d}",
         "cost_rate": cost,
@@ -59,6 +60,7 @@ def compared(
         "probability_better": chance,
         "units": units,
         "fleet_saving_per_year": year and year * units * (gain["saving"] or 0),
+        "fitted_fleet_saving_per_year": year and year * units * (fitted - advised),
         "verdict": verdict if practice.is_allowed else "required",
         "doubt": doubt if verdict == "unsure" and practice.is_allowed else None,
     }
@@ -89,7 +91,7 @@ def _units_in_table(answer: AnyAnswer, plan: Plan | None) -> int:
     return int(plan.in_service if plan else log.begins.sum() if log else getattr(answer.study, "fleet_size", 1))
 
 
-def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any]) -> str:
+def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any], tested: Backtest | None) -> str:
     """What changes, what that saves, and how sure it is; and then the model's own summary."""
     decided, summary = question.quantities(answer.study)[:-1], question.summary(answer)
     about, chance = "about " * (current["source"] == "log"), current["probability_better"]
@@ -108,13 +110,20 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         limit = f"the limit of {percent(answer.study.max_failure_probability)} on the chance of failure"
         return f"{change}, because today's interval exceeds {limit}.{extra} {summary}"
     odds = "" if chance is None else f" The chance that the change saves money is {_chance(chance)}."
+    if tested and tested.is_far_out:
+        odds += " Recent failures are far more frequent than these figures assume, so acting sooner may save more."
+    if stops := current.get("unscheduled_stop_cost_rate"):
+        odds += (
+            " The planned stops in the log do not follow this schedule, so they count as paid: they make "
+            f"{percent(stops / current['cost_rate'], 2)} of today's cost."
+        )
     if current["verdict"] == "change" and not steps:  # a machine has no single value to change, so state its rule
         return f"{summary.rpartition(' That costs')[0]} That saves {_amount(answer, current)}.{odds}"
     summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
     if current["doubt"] == "backtest":
         return (
-            "Do not decide from this log yet. It fails its backtest: the newer part disagrees with the older part. "
-            f"Find the cause first. The whole log would give the following rule. {summary}"
+            "Do not decide from this log yet. It fails its backtest: the recent failures disagree with the earlier "
+            f"ones. Find the cause first. The whole log would give the following rule. {summary}"
         )
     if current["verdict"] == "change":
         return f"{change}. That saves {_amount(answer, current)}.{odds} {summary}"
@@ -131,16 +140,29 @@ def _chance(chance: float) -> str:
     return "over 99%" if chance > 0.99 else "only " * (chance < _LIKELY) + percent(round(chance, 2))
 
 
+def quoted_saving(current: Mapping[str, Any]) -> tuple[float, float | None, bool]:
+    """The saving to quote: as a share, for the fleet in a year, and whether it is the long-run saving.
+
+    A log can show almost no saving by luck, or because it has not yet paid for the parts in service.
+    """
+    if current["source"] == "log" and current["saving_fraction"] < _SLIGHT:
+        gain = current["saving"] + current["fitted_cost_rate"] - current["cost_rate"]
+        return gain / current["fitted_cost_rate"], current.get("fitted_fleet_saving_per_year"), True
+    return current["saving_fraction"], current["fleet_saving_per_year"], False
+
+
 def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
-    units, count, yearly = answer.study.units, current["units"], current["fleet_saving_per_year"]
-    long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
-    if current["saving_fraction"] < _SLIGHT:  # by luck, or because the log has not yet paid for the parts in service
-        return f"{percent(long_run, 2)} of today's long-run cost (the log shows a lower cost so far)"
-    amount = f"{units.money(yearly)} a year" if yearly else units.rate(count * current["saving"])
+    units, count, (share, yearly, is_long_run) = answer.study.units, current["units"], quoted_saving(current)
+    rate = count * share * current["fitted_cost_rate" if is_long_run else "cost_rate"]
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
-    differs = abs(long_run - current["saving_fraction"]) > 0.05
-    other = f" as the log shows it (the fitted model gives {percent(long_run, 2)} in the long run)" * differs
-    return f"{amount} for {fleet}, which is {percent(current['saving_fraction'], 2)} of today's cost{other}"
+    text = (
+        f"{f'{units.money(yearly)} a year' if yearly else units.rate(rate)} for {fleet}, which is {percent(share, 2)}"
+    )
+    if is_long_run:
+        return f"{text} of today's long-run cost (so far, the jobs in the log have cost less than that long-run cost)"
+    long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
+    other = f" as the log shows it (the fitted model gives {percent(long_run, 2)} in the long run)"
+    return f"{text} of today's cost{other if abs(long_run - share) > 0.05 else ''}"
 
 
 def _what_would_settle(steps: Sequence[tuple[Quantity, float, float | None]], chance: float | None) -> str:

@@ -63,8 +63,8 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
     text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
         step = 1 / result.uncertainty.resamples
-        extremes = {0: f"below {percent(step)}", 1: f"above {percent(1 - step)}"}
-        text += f" The chance that preventive work saves nothing is {extremes.get(never, percent(never))}."
+        extremes = {0: f"above {percent(1 - step)}", 1: f"below {percent(step)}"}
+        text += f" The chance that any preventive work pays is {extremes.get(never, percent(1 - never))}."
     return text + " These ranges include the uncertainty of the fit, but not errors in the costs or the records."
 
 

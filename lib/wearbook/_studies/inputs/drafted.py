@@ -5,7 +5,7 @@ import io
 import os
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,6 +47,7 @@ class Draft:
     effect: str  # what the table contains when read with these keys, or why it cannot be read yet
     kind: str
     _table: Table | None = field(default=None, repr=False)
+    _parts: Sequence[str] = field(default=(), repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> str:
         """Write the study as YAML with comments, and return that text. An existing file is never overwritten."""
@@ -65,9 +66,8 @@ class Draft:
     @property
     def parts_table(self) -> str:
         """For a machine study: CSV text with a row for each part in the log, and the costs left empty."""
-        log, text = self._table and self._table.history, io.StringIO()
-        names = [] if not log or log.part is None else filter(None, dict.fromkeys(log.part.tolist()))
-        csv.writer(text, lineterminator="\n").writerows([PARTS.forms[0].needs, *([name, "", ""] for name in names)])
+        text, rows = io.StringIO(), ([name, "", ""] for name in self._parts if name)
+        csv.writer(text, lineterminator="\n").writerows([PARTS.forms[0].needs, *rows])
         return text.getvalue()
 
     def _lines(self, keys: Mapping[str, Any]) -> Iterator[str]:
@@ -158,7 +158,16 @@ def drafted(table: Path, model: str | None, kind: str | None, keys: Mapping[str,
         effect,
         kind,
         found,
+        _parts_in(found, proposal),
     )
+
+
+def _parts_in(table: Table | None, proposal: Proposal) -> list[str]:
+    """The parts of the log. While its codes have no meanings, these are all the names in the column of parts."""
+    if table and table.history and table.history.part is not None:
+        return list(dict.fromkeys(table.history.part.tolist()))
+    column = proposal.draft.get("position")
+    return list(column.names) if column else []
 
 
 def _settled(proposal: Proposal, columns: Mapping[str, str | None]) -> dict[str, Any]:

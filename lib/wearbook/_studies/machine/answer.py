@@ -27,7 +27,8 @@ from wearbook.models._numerics import Array
 SENSITIVE = ("stop_cost", "failure_cost_factor", "stop_interval")
 _QUICK = {"machines": 150, "stops": 40}  # a draw's cost needs an accuracy of only 0.5%
 _MOST_DRAWS = 200
-_NEAR, _MOSTLY = 0.1, 0.8  # a log follows the schedule if 80% of its gaps are within 0.1 interval of a multiple
+_ONE_STOP = 0.1  # jobs that are less than this share of `stop_interval` apart belong to one long stop
+_IN_STEP = 0.5  # the mean cosine of the gaps' phases is 1 on an exact schedule, and near 0 on none
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,7 @@ def today(answer: MachineAnswer) -> Practice | None:
     services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
     since = max((each.since for each in services if each.since), default=None)
     planned_stop, failure_stop = study.stop_cost * _stops_for_each_job(log.table.history, since, study.stop_interval)
+    unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if study.stop_interval and each.end.any())
     parts, habits = answer.law.parts(study), [each.planned_ages() for each in services]
 
     def fitted(assembly: Assembly) -> list[float]:
@@ -181,7 +183,11 @@ def today(answer: MachineAnswer) -> Practice | None:
         service.cost_rate(planned + planned_stop, failure + failure_stop) if service.end.any() else expected
         for service, (_, planned, failure), expected in zip(services, parts, fitted(answer.law), strict=True)
     )
-    return Practice({}, lambda assembly: (sum(fitted(assembly)), assembly.cost(study, advised)), logged)
+
+    def costs(assembly: Assembly) -> tuple[float, float]:
+        return sum(fitted(assembly)), assembly.cost(study, advised)
+
+    return Practice({}, costs, logged, details={"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {})
 
 
 def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> np.ndarray:
@@ -194,6 +200,7 @@ def _stops_for_each_job(log: History, since: float | None, interval: float | Non
     if interval:
         gaps = np.array([late - early for (one, early), (other, late) in pairwise(paid) if one == other])
         gaps = gaps * (log.clock.day or 1) / interval
-        if gaps.size and np.mean(np.abs(gaps - np.maximum(gaps.round(), 1)) < _NEAR) >= _MOSTLY:
+        gaps = np.maximum(gaps[gaps > _ONE_STOP], 0.5)
+        if gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP:
             paid = []  # today's planned work is already done at the scheduled stops
     return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])

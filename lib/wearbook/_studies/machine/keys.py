@@ -20,7 +20,7 @@ class Machine(Planned):
         "time",
     )
     next_stop_in: NonNegative | None = described(
-        "Time from the end of the log to the next scheduled stop; one `stop_interval` if it is left out", "time"
+        "Time from the end of the log to the next scheduled stop, not a date; by default one `stop_interval`", "time"
     )
     failure_cost_factor: Positive = described("Factor on every part's failure cost; use it with --vary", "", 1.0)
 

@@ -29,13 +29,14 @@ def _rule(answer: MachineAnswer) -> str:
     units, parts = answer.study.units, answer.recommended["parts"]
     planned = [each for each in parts if each["join_from"] < math.inf]
     if not planned:
-        return "Run every part to failure: no planned replacement saves money."
+        return "Run every part to failure, with no planned replacement."
     names = joined([quoted(each["part"]) for each in planned]) if len(planned) <= _MOST_NAMED else "each part"
     if all(each["join_from"] == each["replace_at"] for each in parts):
         ages = [f"{quoted(each['part'])} at an age of {units.time(each['replace_at'])}" for each in planned]
         return f"Plan each part separately{f': replace {joined(ages)}' * (len(ages) <= _MOST_NAMED)}."
-    longest_run = min(each["replace_at"] for each in parts)
-    when = f"at least every {units.time(longest_run)}" if longest_run < math.inf else "only when a part fails"
+    when = "only when a part fails"
+    if (shortest := min(each["replace_at"] for each in parts)) < math.inf:
+        when = f"at each part's age limit (shortest: {units.time(shortest)})"
     if answer.study.stop_interval:
         return f"At every scheduled stop and every failure, replace {names} if old enough."
     return f"Stop the machine {when}. At each stop, replace {names} if old enough."
@@ -85,7 +86,7 @@ def rules(answer: MachineAnswer) -> Iterator[Block]:
         stops, joins, own = ("never" if math.isinf(age) else age for age in ages)
         if interval:
             every = part["every"]
-            stops = {None: "at failure only", 1: "every scheduled stop"}.get(every, f"one scheduled stop in {every}")
+            stops = {None: "at failure only", 1: "every scheduled stop"}.get(every, f"every {every} scheduled stops")
         failed = part["failure_rate"] / (part["failure_rate"] + part["replacement_rate"] or math.inf)
         rows.append((part["part"], stops, joins, own, percent(1 if joins == "never" else round(failed, 3), 2)))
     headings = ["Part", "If nothing fails, replace at" if interval else f"Stop the machine at ({time})"]
