@@ -207,7 +207,8 @@ def test_an_end_long_after_the_last_job_is_warned_of(log):
     study = AGE | log(today=350) | {"resamples": 0}
     assert not any("has no job from" in text for text in wearbook.solve(study).warnings)
     assert any(
-        "has no job from 2024-12" in text for text in wearbook.solve(study, observed_until="2025-12-31").warnings
+        "has no job from 2024-11-06 to 2025-12-31" in text
+        for text in wearbook.solve(study, observed_until="2025-12-31").warnings
     )
 
 
