@@ -97,7 +97,7 @@ def test_a_notebook_runs_shows_its_own_numbers_and_holds_no_answer(homework, tmp
     assert not any(f"{variant.answer:.6g}"[:-1] in text for variant in variants.values())
     assert f"{variants['1.A'].numbers['failed']} fans have failed" in notebook.cells[2].source
     assert len({json.dumps(each.variants["1.C"].numbers) for each in key.students.values()}) == 30
-    for cell, formula in zip(notebook.cells[3::2], (WORKED["1.A"], f"np.array([{WORKED['1.B']}])", "..."), strict=True):
+    for cell, formula in zip(notebook.cells[3::2], (WORKED["1.A"], f"np.array([{WORKED['1.B']}])", "0,3"), strict=True):
         cell.source = cell.source.replace("...", formula)
     nbformat.write(notebook, back / "s0.ipynb")
     with Kernel() as kernel:
@@ -108,6 +108,7 @@ def test_a_notebook_runs_shows_its_own_numbers_and_holds_no_answer(homework, tmp
         (True, False),
         (False, True),
     ]
+    assert "has an answer to 1.C that is not one number" in script.remarks[0]
 
 
 def test_setting_again_keeps_the_numbers_and_never_loses_a_key(homework, tmp_path, monkeypatch):
@@ -195,6 +196,7 @@ def test_the_last_answer_that_was_run_counts_and_an_error_is_named(homework):
     edit(back / "s3.ipynb", lambda notebook: notebook.cells[3].outputs.append(error))
     scripts = mark_all(back, key)[0]
     assert [scripts[id].marks["1.A"].right for id in ("s0", "s1", "s2")] == [True, True, False]
+    assert scripts["s0"].remarks == []
     assert "several answers to 1.A" in scripts["s2"].remarks[0] and "ended in an error" in scripts["s3"].remarks[0]
 
 
@@ -238,3 +240,16 @@ def test_the_drafts_of_a_killed_grading_are_removed(homework, tmp_path):
         (tmp_path / name).touch()
     write_marks(tmp_path / "marks.xlsx", homework[1], *mark_all(*homework))
     assert not list(tmp_path.rglob("*.part"))
+
+
+def test_earlier_marks_survive_another_lessons_key_and_a_folder_of_late_work(homework, wearbook_command, tmp_path):
+    back, _ = homework
+    answer(back / "007.ipynb", WORKED)
+    assert "Marked 30 of 30" in wearbook_command("grade", back, "--key", "set", cwd=tmp_path).stderr
+    marks = (tmp_path / "marks.xlsx").read_bytes()
+    set_homework(tmp_path / "class.csv", "2", tmp_path / "next", {})
+    assert "homework of lesson '1'" in wearbook_command("grade", back, "--key", "next", cwd=tmp_path, expect=1).stderr
+    (late := tmp_path / "late").mkdir()
+    shutil.copy(back / "s1.ipynb", late)
+    assert "has marks for '007'" in wearbook_command("grade", late, "--key", "set", cwd=tmp_path, expect=2).stderr
+    assert (tmp_path / "marks.xlsx").read_bytes() == marks

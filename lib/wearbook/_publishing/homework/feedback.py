@@ -3,15 +3,18 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from html import escape
 from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook
 
 from wearbook._publishing.formats.html import Cell, table, whole_page
 from wearbook._publishing.formats.xlsx import add_sheet, workbook
 from wearbook._publishing.homework.key import Key
 from wearbook._publishing.homework.marking import Mark, Script
 from wearbook._publishing.storage import replace_files
-from wearbook._text.words import counted, number
+from wearbook._text.words import counted, listed, number, quoted
 from wearbook.errors import InputError
 
 
@@ -19,11 +22,25 @@ def write_marks(out: Path, key: Key, scripts: Mapping[str, Script], strays: Sequ
     """The spreadsheet, and beside it the summary and a folder of feedback."""
     if out.suffix.lower() != ".xlsx":
         raise InputError(f"--out is {out}: name a spreadsheet, such as marks.xlsx")
+    if lost := [id for id, total in _earlier_totals(out, key).items() if total and scripts[id].is_missing]:
+        raise InputError(
+            f"{out} has marks for {listed(map(quoted, lost))}, whose notebooks are not in this folder. Put all the "
+            "notebooks in one folder and mark them together, or give a new file name with --out"
+        )
     summary, folder = out.with_name(f"{out.stem}-summary.html"), out.with_name(f"{out.stem}-feedback")
     replace_files(out.parent, {out.name: _book(key, scripts), summary.name: _summary(key, scripts, strays)})
     pages = {f"{key.students[id].file}.html": _feedback(key, id, script) for id, script in scripts.items()}
     replace_files(folder, pages)
     return [out, summary, folder]
+
+
+def _earlier_totals(out: Path, key: Key) -> dict[str, object]:
+    """The students' totals in an existing spreadsheet of this lesson's marks."""
+    with suppress(OSError, CalamineError, ValueError), CalamineWorkbook.from_path(out) as book:
+        headings, *rows = book.get_sheet_by_index(0).to_python()
+        if headings[2 : 3 + len(key.nudges)] == ["total", *key.nudges]:
+            return {str(row[0]): row[2] for row in rows if row[0] in key.students}
+    return {}
 
 
 def _total(script: Script) -> int:

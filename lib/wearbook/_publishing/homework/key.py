@@ -39,6 +39,8 @@ class Key(BaseModel):
     def read(cls, place: Path) -> "Key":
         """From the file, or from the folder that holds it."""
         path = place / KEY_FILE if place.is_dir() else place
+        if not path.exists():
+            raise InputError(f"{path} does not exist: put the key back, or give its folder with --key")
         try:
             return cls.model_validate_json(path.read_bytes())
         except (OSError, ValidationError):

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wearbook._publishing.homework.key import Key, Variant
+from wearbook._publishing.homework.key import KEY_FILE, Key, Variant
 from wearbook._text.words import counted, listed, quoted
 from wearbook.course._check import ANSWER_TYPE, THREE_FIGURES, TIMES_100
 from wearbook.errors import InputError
@@ -32,6 +32,7 @@ class Script(NamedTuple):
     remarks: list[str]  # on the file
     flags: list[str]  # on answers that may be copied
     is_marked: bool = True  # false if the notebook was made with another key
+    is_missing: bool = False
 
 
 class _Returned(NamedTuple):
@@ -49,7 +50,7 @@ def mark_all(folder: Path, key: Key) -> tuple[dict[str, Script], list[str]]:
     by_file, handed, strays = {each.file.casefold(): id for id, each in key.students.items()}, defaultdict(list), []
     for path in sorted(folder.rglob("*")):
         name = Path(*map(_decoded, path.relative_to(folder).parts))
-        if any(part.startswith((".", "__MACOSX")) for part in name.parts) or not path.is_file():
+        if any(part.startswith((".", "__MACOSX", KEY_FILE)) for part in name.parts) or not path.is_file():
             continue
         if ".ipynb" not in path.name.casefold() and path.suffix.casefold() not in (".json", ".txt", ""):
             strays.append(f"{name} is not a notebook, and was skipped.")
@@ -84,13 +85,16 @@ def _read(path: Path, name: str, key: Key) -> _Returned:
         made_for = notebook.get("metadata", {}).get("wearbook", {})
         cells = sorted(notebook["cells"], key=lambda cell: cell.get("execution_count") or 0)  # the last run counts
         outputs = [out for cell in cells for out in cell.get("outputs", ())]
-        stored = list(filter(None, (out.get("data", {}).get(ANSWER_TYPE) for out in outputs)))
+        shown = [out["data"] for out in outputs if out.get("data", {}).get(ANSWER_TYPE)]
+        stored = [each[ANSWER_TYPE] for each in shown]
+        tried = {str(each[ANSWER_TYPE]["exercise"]) for each in shown if "Not answered" not in str(each)}
         given = [
             (str(each["exercise"]), float(each["value"])) for each in stored if type(each["value"]) in (int, float)
         ]
         student = made_for.get("student") if made_for.get("student") in key.students else ""
         if made_for.get("lesson", key.lesson) != key.lesson:
-            return _Returned(name, student, fault=f"is the homework of lesson {quoted(made_for['lesson'])}")
+            fault = f"is the homework of lesson {quoted(made_for['lesson'])}, so it needs another key"
+            return _Returned(name, student, fault=fault, has_other_key=True)
         has_other_numbers = "key" not in made_for and student and _has_other_numbers(cells, key, student)
         if has_other_numbers or made_for.get("key", key.fingerprint) != key.fingerprint:
             return _Returned(name, student, fault="was made with another key, and was not marked", has_other_key=True)
@@ -103,6 +107,8 @@ def _read(path: Path, name: str, key: Key) -> _Returned:
         fault = "ended in an error before all its answers were handed in"
     elif twice := sorted({label for label, value in given if value != answers[label]}):
         fault = f"has several answers to {listed(twice)}, and the last one that was run was marked"
+    elif unreadable := sorted(tried & key.nudges.keys() - answers.keys()):
+        fault = f"has an answer to {listed(unreadable)} that is not one number, such as text or a decimal comma"
     return _Returned(name, student, answers, fault)
 
 
@@ -122,7 +128,7 @@ def _has_other_numbers(cells: list[Any], key: Key, student: str) -> bool:
 def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, list[tuple[float, str]]]) -> Script:
     student = key.students[id]
     if not files:
-        return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [])
+        return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [], is_missing=True)
     proper = f"{student.file}.ipynb"
     taken, *others = sorted(
         files,
@@ -135,7 +141,9 @@ def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, lis
     )
     remarks = [f"{taken.name} {taken.fault}."] if taken.fault else []
     remarks += [f"{proper} came back as {taken.name}."] * (Path(taken.name).name != proper)
-    remarks += [f"{each.name} is a second file from this student, and was not marked." for each in others]
+    remarks += [
+        f"{each.name} is a second file, and was not marked. To mark it, remove {taken.name}." for each in others
+    ]
     marks = {label: _mark(taken.answers.get(label), student.variants[label], key.nudges[label]) for label in key.nudges}
     flags = [f"The notebook was made for {taken.student}."] * (taken.student not in ("", id))
     return Script(marks, remarks, [*flags, *_borrowed(marks, answers)], not taken.has_other_key)
