@@ -40,12 +40,12 @@ def test_a_report_in_an_awkward_folder_can_be_run_again(wearbook_command, root, 
     # A user's own kernel of the same name must not be the one that runs.
     (folder / "kernels" / "python3").mkdir(parents=True)
     (folder / "kernels" / "python3" / "kernel.json").write_text('{"argv": ["false"], "display_name": "mine"}')
-    settings = "--set", "resamples=0", "--set", "reading_error="
+    settings = "--set", "resamples=0", "--set", "horizon="
     environment = os.environ | {"JUPYTER_PATH": str(folder)}
-    wearbook_command("report", "studies/fatigue.yaml", *settings, cwd=folder, env=environment)
-    out = folder / "reports" / "fatigue"
+    wearbook_command("report", "studies/fan-belts.yaml", *settings, cwd=folder, env=environment)
+    out = folder / "reports" / "fan-belts"
     assert contents(out).keys() == {"report.html", "report.ipynb", "result.json", "plan.xlsx"}
-    solved = json.loads(wearbook_command("solve", "studies/fatigue.yaml", "--json", *settings, cwd=folder).stdout)
+    solved = json.loads(wearbook_command("solve", "studies/fan-belts.yaml", "--json", *settings, cwd=folder).stdout)
     assert json.loads((out / "result.json").read_bytes()) == solved
     assert papermill("report.ipynb", "again.ipynb", cwd=out).returncode == 0
     assert result_in(out / "again.ipynb") == solved
@@ -62,11 +62,11 @@ def test_a_report_keeps_a_table_that_came_from_memory(root, tmp_path):
 
 
 def test_plain_papermill_with_a_file_and_a_parameter(root, tmp_path):
-    study = root / "data" / "studies" / "fatigue.yaml"
-    changes = "-p", "resamples", "0", "-p", "reading_error", "1e-3"
-    done = papermill(root / "notebooks/reports/wear.ipynb", "out.ipynb", "-f", study, *changes, cwd=tmp_path)
+    study = root / "data" / "studies" / "fan-belts.yaml"
+    changes = "-p", "resamples", "0", "-p", "discount_rate", "1e-3"
+    done = papermill(root / "notebooks/reports/age.ipynb", "out.ipynb", "-f", study, *changes, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert result_in(tmp_path / "out.ipynb") == wearbook.solve(study, resamples=0, reading_error=0.001).to_dict()
+    assert result_in(tmp_path / "out.ipynb") == wearbook.solve(study, resamples=0, discount_rate=0.001).to_dict()
 
 
 def test_plain_papermill_stops_at_a_misspelt_key(root, tmp_path):
