@@ -230,8 +230,8 @@ def _grade(
         _say(f"{out} was not changed. To write marks anyway, give a new file name with --out.")
     else:
         print(*write_marks(out, key, scripts, strays), sep="\n")
-        marked = sum(each.is_marked and not each.is_missing for each in scripts.values())
-        _say(f"Marked {marked} of {counted(len(scripts), 'student')}.")
+        marked = sum(each.has_answers for each in scripts.values())
+        _say(f"Marked the answers of {marked} of {counted(len(scripts), 'student')}.")
     if other_key:
         _say("Some notebooks do not belong to this key. Mark them with the key.json that was written with them.")
         raise typer.Exit(1)

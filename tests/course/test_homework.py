@@ -76,7 +76,7 @@ def test_a_class_of_thirty_gets_its_marks_and_flags(homework, wearbook_command, 
     )
     assert [marks["s3"][label] for label in WORKED] == [1, 0, 0]
     assert {id for id, row in marks.items() if row["flags"]} == {"s4", "s5"}
-    assert "numbers of s20 (3 answers in all)" in marks["s4"]["flags"] and "made for s21" in marks["s5"]["flags"]
+    assert "numbers of s20 (3 answers match theirs)" in marks["s4"]["flags"] and "made for s21" in marks["s5"]["flags"]
     remarks = {"s6": "came back as homework (final)", "s7": "missing", "s8": "damaged", "s9": "not run"}
     assert {id for id, row in marks.items() if row["remarks"]} == remarks.keys()
     assert all(words in marks[id]["remarks"] and f"{id}: " in done.stderr for id, words in remarks.items())
@@ -245,11 +245,12 @@ def test_the_drafts_of_a_killed_grading_are_removed(homework, tmp_path):
 def test_earlier_marks_survive_another_lessons_key_and_a_folder_of_late_work(homework, wearbook_command, tmp_path):
     back, _ = homework
     answer(back / "007.ipynb", WORKED)
-    assert "Marked 30 of 30" in wearbook_command("grade", back, "--key", "set", cwd=tmp_path).stderr
+    assert "answers of 1 of 30" in wearbook_command("grade", back, "--key", "set", cwd=tmp_path).stderr
     marks = (tmp_path / "marks.xlsx").read_bytes()
     set_homework(tmp_path / "class.csv", "2", tmp_path / "next", {})
     assert "homework of lesson '1'" in wearbook_command("grade", back, "--key", "next", cwd=tmp_path, expect=1).stderr
     (late := tmp_path / "late").mkdir()
     shutil.copy(back / "s1.ipynb", late)
     assert "has marks for '007'" in wearbook_command("grade", late, "--key", "set", cwd=tmp_path, expect=2).stderr
+    wearbook_command("grade", "set/students", "--key", "set", cwd=tmp_path, expect=2)
     assert (tmp_path / "marks.xlsx").read_bytes() == marks

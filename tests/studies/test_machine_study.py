@@ -108,6 +108,23 @@ def test_todays_planned_stops_are_free_only_if_they_keep_to_the_schedule(table, 
     assert ("do not follow this schedule" in result.summary) == (paid > 2)
 
 
+def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
+    rng, rows = np.random.default_rng(3), []
+    for unit in range(30):
+        day = 0
+        while day < 2000:
+            due, failure = (day // 120 + rng.integers(2, 4)) * 120, day + int(400 * rng.weibull(3)) + 1
+            day = min(due, failure)
+            rows.append((f"P-{unit}", plants.on(0), plants.on(day), "seal", "CM" if failure < due else "PM"))
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
+    parts = {"part": ["seal"], "preventive_cost": [100], "failure_cost": [600]}
+    study = DATED | {"lives": log, "parts": parts, "observed_until": None, "resamples": 0, "stop_cost": 2000}
+    assert "look like plant shutdowns" in wearbook.solve(study).summary
+    assert "unscheduled_stop_cost_rate" not in wearbook.solve(study, stop_interval=120).current
+    with pytest.raises(wearbook.InputError, match="on a few shared dates"):
+        wearbook.solve(study, failed_value="PM", renewed_value="CM")
+
+
 def test_stated_ages_are_todays_practice():
     result = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
     costs = 600 * plants.age_cost(3, 400, 350, 2000 / 600) + 650 * plants.age_cost(2.5, 900, None, 2500 / 650)
@@ -259,7 +276,7 @@ def test_a_draft_lists_the_parts_before_the_codes_are_known(table):
 def test_a_draft_and_the_keys_of_a_result_give_the_same_plan(fitted, tmp_path, table):
     study, result = fitted
     draft = wearbook.draft(study["lives"], model="machine", observed_until=study["observed_until"])
-    assert list(draft.to_fill) == ["stop_cost", "parts"] and "\npart 2,,\n" in draft.parts_table
+    assert list(draft.to_fill) == ["stop_cost", "parts", "stop_interval"] and "\npart 2,,\n" in draft.parts_table
     assert yaml.safe_load(draft.save(tmp_path / "study.yaml"))["stop_cost"] is None
     drafted = wearbook.solve(tmp_path / "study.yaml", stop_cost=500, parts=study["parts"], resamples=0)
     renamed = table(Path(study["parts"]).read_text().replace("part,", "component,", 1), "parts.csv")

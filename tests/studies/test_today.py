@@ -1,7 +1,7 @@
 """The advice against today's practice, and the backtest."""
 
 import json
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -219,3 +219,15 @@ def test_a_log_that_has_not_yet_paid_for_its_last_overhauls_gives_the_long_run_s
     assert current.verdict == "change" and current.fleet_saving_per_year < 0
     assert current.fitted_fleet_saving_per_year == pytest.approx(true, rel=0.3)
     assert f"saves {result.units.money(current.fitted_fleet_saving_per_year)} a year" in result.summary
+
+
+def test_dates_in_whole_months_are_not_taken_for_shutdowns(tmp_path):
+    rows = plants.replacements(np.random.default_rng(2), units=200)
+    early = {row[0]: row for row in reversed(rows) if int(row[0][2:]) < 8}  # the first jobs of eight units
+    rows = [row for row in rows if row[0] not in early]
+    rows += [
+        (unit, start, start + timedelta(60 + 31 * at), "PM") for at, (unit, start, *_) in enumerate(early.values())
+    ]
+    rows = [(unit, start.replace(day=1), day.replace(day=28), code) for unit, start, day, code in rows]
+    lives = plants.written(tmp_path / "log.csv", "unit,installed,date,event", rows)
+    assert wearbook.solve(AGE | plants.LOG, lives=lives, renewed_value="PM", resamples=0).fit.failures > 900

@@ -142,7 +142,7 @@ class Page:
         if plan.forecast:
             self.say(work_ahead(study, plan.forecast))
             self._blocks(spares_by_part(study, plan.forecast))
-            self.figure(work_over_time, "The expected work, in twelve equal periods. Overdue work is in the first.")
+            self.figure(work_over_time, "The expected work, in twelve equal periods. It includes any overdue work.")
         elif not plan.stops and np.unique(plan.fleet.due_in).size > 2:
             self.figure(work_over_time, "When each unit's next job is due, if it does not fail first.")
 

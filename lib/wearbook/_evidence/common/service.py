@@ -6,9 +6,13 @@ import numpy as np
 
 from wearbook._evidence.common.table import Table
 from wearbook._tables.cells import Array
+from wearbook._text.words import number
 
 _QUANTILES = 50
 _SURE_CHANGE, _LARGE_CHANGE = 4.0, 0.15  # in standard errors, and in the logarithm of the mean planned age
+_FEWEST_TO_JUDGE = 5  # failures, and planned jobs
+_FIXED_AGE = 1.12  # ages within this factor of each other count as one age
+_CROWDED = 10  # times the chance that two jobs have the same date
 
 
 class Service(NamedTuple):
@@ -98,3 +102,36 @@ class Service(NamedTuple):
         halves = self.between(-np.inf, late.since or 0), late
         before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in halves)
         return late if abs(np.log(after / before)) > _LARGE_CHANGE else self
+
+
+def share_dates(moments: Array, others: Array) -> bool:
+    """Whether these jobs crowd on a few dates, as at plant shutdowns, far more than the other jobs do."""
+    if min(moments.size, others.size) < _FEWEST_TO_JUDGE or np.isnan(moments).any():
+        return False
+
+    def chance_of_a_pair(jobs: Array, extra: int = 0) -> float:
+        counts = np.unique(jobs.round(6), return_counts=True)[1]
+        return (counts @ (counts - 1) + 2 * extra) / (jobs.size * (jobs.size - 1))
+
+    # A few other jobs may have no pair on one date by luck, so they are given one more.
+    return bool(chance_of_a_pair(moments) > _CROWDED * chance_of_a_pair(others, extra=1))
+
+
+def check_codes(table: Table) -> None:
+    """Refuse a log in which the failures keep to a schedule, and the planned jobs come earlier and at random."""
+    if "planned" not in table.columns:
+        return
+    service = Service.of(table)
+    if min(service.failed_at.size, service.planned.sum()) < _FEWEST_TO_JUDGE:
+        return
+    failed, planned = (np.quantile(ages, [0.1, 0.5, 0.9]) for ages in (service.failed_at, service.end[service.planned]))
+    if failed[2] < _FIXED_AGE * failed[0] and _FIXED_AGE**2 * planned[0] < planned[2] < failed[2]:
+        sign = f"at an age of about {number(failed[1])}, and the planned replacements come earlier, at no fixed age"
+    elif planned[0] < failed[0] and share_dates(service.failed_on, (service.born + service.end)[service.planned]):
+        sign = "on a few shared dates, as at shutdowns, and the planned replacements do not"
+    else:
+        return
+    raise table.error(
+        f"nearly all failures come {sign}. So the two codes seem to be swapped: check `failed_value` and "
+        "`renewed_value`. If they are right, name a `distribution`"
+    )

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wearbook._evidence.common.service import check_codes
 from wearbook._evidence.common.statistics import central_interval, likelihood_ratio_test
 from wearbook._evidence.common.table import Table
 from wearbook._evidence.lives.accelerated import Accelerated
@@ -140,6 +141,8 @@ class FactorLivesFit(LivesFit):
 
 @np.errstate(all="ignore")
 def fit_factors(table: Table, asked: str, conditions: Mapping[str, str]) -> FactorLivesFit:
+    if asked == "auto":
+        check_codes(table)
     lives = Lives.of(table.columns)
     lives = lives.only(used := lives.informative).unrounded()
     columns = {key.removeprefix(PREFIX): values for key, values in table.columns.items() if key.startswith(PREFIX)}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from wearbook._evidence.common.service import Service
+from wearbook._evidence.common.service import check_codes
 from wearbook._evidence.common.statistics import SIGNIFICANT, central_interval, likelihood_ratio_test
 from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.lives.choice import Ranking, ranked_laws, resampled_laws
@@ -16,14 +16,11 @@ from wearbook._evidence.lives.known_shape import estimate_scale, scale_draws
 from wearbook._evidence.lives.likelihood import Estimate, Lives, estimate
 from wearbook._evidence.lives.misfit import Misfit, misfit
 from wearbook._evidence.lives.survival import Steps, survival_steps
-from wearbook._text.words import number
 from wearbook.errors import InputError
 from wearbook.models._laws import NamedLaw
 from wearbook.models._numerics import Array
 
 TENTH = -math.log(0.9)  # the cumulative hazard at which a tenth have failed
-_FEWEST_TO_JUDGE = 5  # failures, and planned jobs
-_FIXED_AGE = 1.12  # ages within this factor of each other count as one age
 
 
 class Ageing(NamedTuple):
@@ -115,7 +112,7 @@ class LivesFit(Fit):
 @np.errstate(all="ignore")
 def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -> LivesFit:
     if asked in ("auto", "constant"):
-        _check_codes(table)
+        check_codes(table)
     lives = Lives.of(table.columns)
     lives = lives.only(lives.informative).merged().unrounded()
     try:
@@ -133,22 +130,6 @@ def fit_life_table(table: Table, asked: str, known_shape: float | None = None) -
             ranking = other._replace(rejected=ranking.fits[0])
     check = misfit(ranking.fits[0].law, lives) if lives.failures else None
     return LivesFit(table, lives, asked, known_shape, *ranking, ageing, check)
-
-
-def _check_codes(table: Table) -> None:
-    """Failures at one fixed age, with planned jobs scattered before it, mean that the two codes are swapped."""
-    if "planned" not in table.columns:
-        return
-    service = Service.of(table)
-    if min(service.failed_at.size, service.planned.sum()) < _FEWEST_TO_JUDGE:
-        return
-    failed, planned = (np.quantile(ages, [0.1, 0.9]) for ages in (service.failed_at, service.end[service.planned]))
-    if failed[1] < _FIXED_AGE * failed[0] and _FIXED_AGE**2 * planned[0] < planned[1] < failed[1]:
-        raise table.error(
-            f"nearly all failures come at an age of about {number(failed.mean())}, and the planned replacements come "
-            "earlier, at no fixed age. So the two codes seem to be swapped: check `failed_value` and "
-            "`renewed_value`. If they are right, name a `distribution`"
-        )
 
 
 def ageing_of(lives: Lives, ranked: Sequence[Estimate]) -> Ageing | None:

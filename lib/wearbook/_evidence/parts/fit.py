@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
-from wearbook._evidence.common.service import Service
+from wearbook._evidence.common.service import Service, check_codes
 from wearbook._evidence.common.table import Fit, Table
 from wearbook._evidence.lives.fit import LivesFit, fit_life_table
 from wearbook._text.words import counted, listed, quoted
@@ -56,6 +56,8 @@ def fit_machine(table: Table, parts: PartsFit) -> MachineFit:
             f"{parts.table.file} lists {listed(map(quoted, absent))}, but {table.file} has no job for it"
             f"{picked}. Correct the name, or delete the row. If it never needed a job, {_REMEDY.lower()}."
         )
+    if to_fit and not any(columns["distribution"]):
+        check_codes(table)
     failures = {name: float(Service.of(tables[name]).failures.sum()) for name in to_fit}
     shapes = {name: float(np.nan_to_num(columns["shape"][at])) or None for name, at in to_fit.items()}
     if few := [name for name in to_fit if failures[name] < _FEWEST_FAILURES and not shapes[name]]:

@@ -22,9 +22,9 @@ def write_marks(out: Path, key: Key, scripts: Mapping[str, Script], strays: Sequ
     """The spreadsheet, and beside it the summary and a folder of feedback."""
     if out.suffix.lower() != ".xlsx":
         raise InputError(f"--out is {out}: name a spreadsheet, such as marks.xlsx")
-    if lost := [id for id, total in _earlier_totals(out, key).items() if total and scripts[id].is_missing]:
+    if lost := [id for id, total in _earlier_totals(out, key).items() if total and not scripts[id].has_answers]:
         raise InputError(
-            f"{out} has marks for {listed(map(quoted, lost))}, whose notebooks are not in this folder. Put all the "
+            f"{out} has marks for {listed(map(quoted, lost))}, whose answers are not in this folder. Put all the "
             "notebooks in one folder and mark them together, or give a new file name with --out"
         )
     summary, folder = out.with_name(f"{out.stem}-summary.html"), out.with_name(f"{out.stem}-feedback")
@@ -90,7 +90,7 @@ def _feedback(key: Key, id: str, script: Script) -> bytes:
 
 
 def _summary(key: Key, scripts: Mapping[str, Script], strays: Sequence[str]) -> bytes:
-    answered = [script for script in scripts.values() if any(mark.given is not None for mark in script.marks.values())]
+    answered = [script for script in scripts.values() if script.has_answers]
     opening = f"{len(answered)} of {counted(len(scripts), 'student')} handed in answers"
     if answered:
         opening += f", with a mean of {number(sum(map(_total, answered)) / len(answered), 2)} out of {len(key.nudges)}"

@@ -32,7 +32,10 @@ class Script(NamedTuple):
     remarks: list[str]  # on the file
     flags: list[str]  # on answers that may be copied
     is_marked: bool = True  # false if the notebook was made with another key
-    is_missing: bool = False
+
+    @property
+    def has_answers(self) -> bool:
+        return any(mark.given is not None for mark in self.marks.values())
 
 
 class _Returned(NamedTuple):
@@ -128,7 +131,7 @@ def _has_other_numbers(cells: list[Any], key: Key, student: str) -> bool:
 def _script(key: Key, id: str, files: list[_Returned], answers: Mapping[str, list[tuple[float, str]]]) -> Script:
     student = key.students[id]
     if not files:
-        return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [], is_missing=True)
+        return Script(dict.fromkeys(key.nudges, Mark(None)), [f"{student.file}.ipynb is missing."], [])
     proper = f"{student.file}.ipynb"
     taken, *others = sorted(
         files,
@@ -173,5 +176,5 @@ def _borrowed(marks: Mapping[str, Mark], answers: Mapping[str, list[tuple[float,
         if ids:
             most = max(tally[id] for id in ids)
             likeliest = [id for id in ids if tally[id] == most]
-            weight = f"{counted(most, 'answer')} in all" if most > 1 else "it may be chance"
-            yield f"{label} is right only for the numbers of {listed(likeliest, 3)} ({weight})."
+            weight = f"{counted(most, 'answer')} match theirs" if most > 1 else "it may be chance"
+            yield f"The answer to {label} is right for the numbers of {listed(likeliest, 3)} ({weight})."

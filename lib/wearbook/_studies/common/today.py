@@ -113,10 +113,7 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     if tested and tested.is_far_out:
         odds += " Recent failures are far more frequent than these figures assume, so acting sooner may save more."
     if stops := current.get("unscheduled_stop_cost_rate"):
-        odds += (
-            " The planned stops in the log do not follow this schedule, so they count as paid: they make "
-            f"{percent(stops / current['cost_rate'], 2)} of today's cost."
-        )
+        odds += _paid_stops(answer, stops / current["cost_rate"])
     if current["verdict"] == "change" and not steps:  # a machine has no single value to change, so state its rule
         return f"{summary.rpartition(' That costs')[0]} That saves {_amount(answer, current)}.{odds}"
     summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
@@ -134,6 +131,16 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     why += f" {_what_would_settle(steps, chance)}"
     wait = f"Keep what you do today{today} until you know more."
     return f"{wait} A change might save {_amount(answer, current)}.{why} {otherwise}"
+
+
+def _paid_stops(answer: AnyAnswer, share: float) -> str:
+    paid = f"count as paid: they make {percent(share, 2)} of today's cost."
+    if answer.value("stop_interval"):
+        return f" The planned stops in the log do not follow this schedule, so they {paid}"
+    return (
+        f" But today's planned stops look like plant shutdowns, and here they {paid} If the machines stop then anyway, "
+        "this saving is wrong: give the time between shutdowns as the stop interval."
+    )
 
 
 def _chance(chance: float) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
 from wearbook._evidence.common.history import History
-from wearbook._evidence.common.service import Service
+from wearbook._evidence.common.service import Service, share_dates
 from wearbook._evidence.parts.columns import PARTS
 from wearbook._evidence.parts.fit import MachineFit, PartsFit, fit_machine
 from wearbook._evidence.parts.log import lives_of_parts
@@ -169,8 +169,9 @@ def today(answer: MachineAnswer) -> Practice | None:
         return None
     services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
     since = max((each.since for each in services if each.since), default=None)
-    planned_stop, failure_stop = study.stop_cost * _stops_for_each_job(log.table.history, since, study.stop_interval)
-    unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if study.stop_interval and each.end.any())
+    stops, may_be_free = _stops_for_each_job(log.table.history, since, study.stop_interval)
+    planned_stop, failure_stop = study.stop_cost * stops
+    unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if may_be_free and each.end.any())
     parts, habits = answer.law.parts(study), [each.planned_ages() for each in services]
 
     def fitted(assembly: Assembly) -> list[float]:
@@ -190,8 +191,11 @@ def today(answer: MachineAnswer) -> Practice | None:
     return Practice({}, costs, logged, details={"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {})
 
 
-def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> np.ndarray:
-    """The paid stops per planned job and per failure. A machine's jobs on one day or meter reading share a stop."""
+def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, bool]:
+    """The paid stops per planned job and per failure, and whether the plant seems to have shutdowns.
+
+    A machine's jobs on one day or meter reading share a stop.
+    """
     moments = np.floor(log.clock.time / log.clock.day + 1e-6) if log.clock.day else log.clock.time
     is_recent = log.clock.time > (since or -np.inf)
     planned, failed = (is_recent & (log.what == meaning) for meaning in (Meaning.RENEWED, Meaning.FAILED))
@@ -203,4 +207,6 @@ def _stops_for_each_job(log: History, since: float | None, interval: float | Non
         gaps = np.maximum(gaps[gaps > _ONE_STOP], 0.5)
         if gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP:
             paid = []  # today's planned work is already done at the scheduled stops
-    return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])
+    dates = (np.array([moment for _, moment in each]) for each in (paid, breakdowns))
+    stops = np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])
+    return stops, bool(interval or (log.clock.day and share_dates(*dates)))

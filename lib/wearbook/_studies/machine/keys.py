@@ -11,12 +11,13 @@ class Machine(Planned):
     """Parts that share a stop: which to replace together, and at which stop."""
 
     STANDS_IN_FOR: ClassVar = {"lives": (), "parts": ()}
+    ASKED_WITH: ClassVar = {"lives": ("stop_interval",)}
 
     stop_cost: NonNegative = described("Cost of one stop, however many parts are replaced at it", "money", ...)
     parts: FileName = described("Table with the columns part, preventive_cost and failure_cost", "", ...)
     lives: FileName | None = described("Log of the jobs on all parts, in place of each part's shape and scale")
     stop_interval: Positive | None = described(
-        "Time between scheduled stops; these stops are free, and planned work is done only at them or at failures",
+        "Time between scheduled stops, if any; they are free, and planned work is done only at them or at failures",
         "time",
     )
     next_stop_in: NonNegative | None = described(
