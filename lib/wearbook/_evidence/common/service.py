@@ -13,6 +13,7 @@ _SURE_CHANGE, _LARGE_CHANGE = 4.0, 0.15  # in standard errors, and in the logari
 _FEWEST_TO_JUDGE = 5  # failures, and planned jobs
 _FIXED_AGE = 1.12  # ages within this factor of each other count as one age
 _CROWDED = 10  # times the chance that two jobs have the same date
+_NEARLY_ALL = 0.8
 
 
 class Service(NamedTuple):
@@ -105,16 +106,14 @@ class Service(NamedTuple):
 
 
 def share_dates(moments: Array, others: Array) -> bool:
-    """Whether these jobs crowd on a few dates, as at plant shutdowns, far more than the other jobs do."""
+    """Whether nearly all these jobs crowd on a few dates, as at plant shutdowns, far more than the other jobs do."""
     if min(moments.size, others.size) < _FEWEST_TO_JUDGE or np.isnan(moments).any():
         return False
-
-    def chance_of_a_pair(jobs: Array, extra: int = 0) -> float:
-        counts = np.unique(jobs.round(6), return_counts=True)[1]
-        return (counts @ (counts - 1) + 2 * extra) / (jobs.size * (jobs.size - 1))
-
-    # A few other jobs may have no pair on one date by luck, so they are given one more.
-    return bool(chance_of_a_pair(moments) > _CROWDED * chance_of_a_pair(others, extra=1))
+    own, theirs = (np.unique(each.round(6), return_counts=True)[1] for each in (moments, others))
+    # The chance that two jobs have the same date. A few other jobs may have no such pair by luck, so they get one more.
+    crowding = own @ (own - 1) / (moments.size * (moments.size - 1))
+    usual = (theirs @ (theirs - 1) + 2) / (others.size * (others.size - 1))
+    return bool(crowding > _CROWDED * usual and own[own > 1].sum() > _NEARLY_ALL * moments.size)
 
 
 def check_codes(table: Table) -> None:
