@@ -62,9 +62,8 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
         ranges.append(f"the {quantity.name}{' of this advice' * (quantity.name == 'cost')} is {span}")
     text = f"How sure: with {percent(result.uncertainty.level)} confidence, {'; '.join(ranges)}."
     if (never := result.uncertainty.get("probability_never")) is not None:
-        step = 1 / result.uncertainty.resamples
-        extremes = {0: f"above {percent(1 - step)}", 1: f"below {percent(step)}"}
-        text += f" The chance that any preventive work pays is {extremes.get(never, percent(1 - never))}."
+        chance = "over 99%" if never < 0.01 else "under 1%" if never > 0.99 else percent(1 - never, 2)
+        text += f" The chance that any preventive work pays is {chance}."
     return text + " These ranges include the uncertainty of the fit, but not errors in the costs or the records."
 
 
