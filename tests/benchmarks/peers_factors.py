@@ -27,7 +27,7 @@ AGE = {"model": "age", "preventive_cost": 4, "failure_cost": 9, "resamples": 0}
 
 def timed(call):
     times = []
-    for _ in range(3):
+    for _ in range(7):
         start = time.process_time()
         answer = call()
         times.append(time.process_time() - start)

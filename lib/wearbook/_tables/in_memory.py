@@ -11,6 +11,8 @@ from collections.abc import Iterable, Mapping, Set
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
+
 from wearbook._tables.files.opening import HeldFile
 from wearbook._tables.values.scalars import plain_value
 from wearbook._text.words import listed, quoted
@@ -28,6 +30,8 @@ def as_file(table: Any, key: str) -> HeldFile:
         if not isinstance(cells, Iterable) or isinstance(cells, str | bytes | Mapping | Set):
             raise InputError(f"`{key}`: column {quoted(header)} is not a list of values. Give one value for each row.")
         headers.append(" ".join(_text(part) for part in (header if isinstance(header, tuple) else [header])))
+        if isinstance(cells, np.ndarray) and (cells.dtype == float or cells.dtype.kind in "iuU"):
+            cells = cells.tolist()  # much faster than converting one value at a time
         columns.append([_text(cell) for cell in cells])
     if len(set(map(len, columns))) != 1:
         sizes = listed(f"{quoted(header)} has {len(cells)}" for header, cells in zip(headers, columns, strict=True))

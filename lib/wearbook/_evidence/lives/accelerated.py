@@ -32,7 +32,7 @@ class Accelerated:
 
         def at(which: Array, ages: Array) -> tuple[Array, Array]:
             logs = np.log(np.maximum(ages[which] / lives.typical, 1e-100))
-            return lives.count[which], np.vstack([logs, -np.ones(logs.size), -self.factors[which].T])
+            return lives.count[which], np.vstack([logs, -np.ones(logs.size), -self.factors.T.compress(which, axis=1)])
 
         (alive, ends), (entered, starts) = at(~lives.failed, lives.lower), at(late, lives.entry)
         survivals = np.append(alive, -entered), np.hstack([ends, starts])

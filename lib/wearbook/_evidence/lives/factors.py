@@ -58,7 +58,8 @@ class Factor(NamedTuple):
         if asked is None and self.levels:
             return self.levels[np.bincount(self.groups, count).argmax()]
         if asked is None:
-            return float(np.quantile(self.values, 0.5, weights=count, method="inverted_cdf"))
+            weights = count if np.ptp(count) else None  # weights need a full sort, which is slow
+            return float(np.quantile(self.values, 0.5, weights=weights, method="inverted_cdf"))
         with suppress(ValueError):
             if not self.levels:
                 return read_number(asked)
@@ -149,8 +150,9 @@ def fit_factors(table: Table, asked: str, conditions: Mapping[str, str]) -> Fact
     try:
         check_informative(lives)
         factors = [_factor(name, values, used, lives) for name, values in columns.items()]
-        design = np.hstack([each.design(each.values) for each in factors]).astype(float)
-        centre, spread = design[lives.failed].mean(axis=0), design.std(axis=0)
+        # Each column is contiguous in memory, which makes the sums over a long table faster.
+        design = np.vstack([each.design(each.values).T for each in factors], dtype=float).T
+        centre, spread = lives.failed @ design / lives.failed.sum(), design.std(axis=0)
         _check_independent(design := (design - centre) / spread, factors, lives)
         names = ("weibull", "lognormal") if asked in ("auto", "best") else (asked,)
         model, *others = (Accelerated(name, lives, design) for name in names)
@@ -174,17 +176,18 @@ def fit_factors(table: Table, asked: str, conditions: Mapping[str, str]) -> Fact
 
 
 def _factor(name: str, values: Array, used: Array, lives: Lives) -> Factor:
-    distinct, subject, remedy = np.unique(values).tolist(), f"the factor {quoted(name)}", "remove it from `factors`"
-    factor = Factor(name, values[used], distinct * (values.dtype.kind == "U"))
-    if np.unique(factor.values).size < 2:
+    subject, remedy = f"the factor {quoted(name)}", "remove it from `factors`"
+    failed, survived = (np.unique(values[used][rows]) for rows in (lives.failed, ~lives.failed))
+    distinct = np.unique(np.concatenate([failed, survived, values[~used]]))
+    factor = Factor(name, values[used], distinct.tolist() if values.dtype.kind == "U" else [])
+    if np.union1d(failed[:2], survived[:2]).size < 2:
         raise InputError(f"{subject} is {quoted(distinct[0])} for every life, so its effect is unknown: {remedy}")
     if len(factor.levels) > _MOST_LEVELS:
         raise InputError(f"{subject} has {len(distinct):,} levels: merge them into {_MOST_LEVELS} or fewer")
-    failed, survived = set(factor.values[lives.failed].tolist()), set(factor.values[~lives.failed].tolist())
-    marks_survivors = len(survived) == 1 < len(failed) and survived.isdisjoint(failed) and np.sum(~lives.failed) > 2
-    if marks_survivors and (factor.levels or not any(survived)):
+    marks_survivors = survived.size == 1 < failed.size and survived[0] not in failed and np.sum(~lives.failed) > 2
+    if marks_survivors and (factor.levels or not survived[0]):
         raise InputError(f"{subject} only separates failures from survivors, so it records the outcome: {remedy}")
-    if empty := [each for each in distinct if each not in failed] * (bool(factor.levels) or len(failed) == 1):
+    if (factor.levels or failed.size == 1) and (empty := np.setdiff1d(distinct, failed).tolist()):
         raise InputError(
             f"{subject} has no failure at {listed(map(quoted, empty))}, so the life there has no "
             f"finite estimate: merge that level with another, leave its rows out with `where`, or {remedy}"
