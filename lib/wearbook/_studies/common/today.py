@@ -147,14 +147,17 @@ def _chance(chance: float) -> str:
     return "over 99%" if chance > 0.99 else "only " * (chance < _LIKELY) + percent(round(chance, 2))
 
 
+def _long_run_share(current: Mapping[str, Any]) -> float:
+    return 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
+
+
 def quoted_saving(current: Mapping[str, Any]) -> tuple[float, float | None, bool]:
     """The saving to quote: as a share, for the fleet in a year, and whether it is the long-run saving.
 
     A log can show almost no saving by luck, or because it has not yet paid for the parts in service.
     """
     if current["source"] == "log" and current["saving_fraction"] < _SLIGHT:
-        gain = current["saving"] + current["fitted_cost_rate"] - current["cost_rate"]
-        return gain / current["fitted_cost_rate"], current.get("fitted_fleet_saving_per_year"), True
+        return _long_run_share(current), current.get("fitted_fleet_saving_per_year"), True
     return current["saving_fraction"], current["fleet_saving_per_year"], False
 
 
@@ -162,12 +165,11 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     units, count, (share, yearly, is_long_run) = answer.study.units, current["units"], quoted_saving(current)
     rate = count * share * current["fitted_cost_rate" if is_long_run else "cost_rate"]
     fleet = f"the {counted(count, 'unit')}{' in the table' * bool(answer.fitted)}" if count > 1 else "each unit"
-    text = (
-        f"{f'{units.money(yearly)} a year' if yearly else units.rate(rate)} for {fleet}, which is {percent(share, 2)}"
-    )
+    amount = f"{units.money(yearly)} a year" if yearly else units.rate(rate)
+    text = f"{amount} for {fleet}, which is {percent(share, 2)}"
     if is_long_run:
         return f"{text} of today's long-run cost (so far, the jobs in the log have cost less than that long-run cost)"
-    long_run = 1 - (current["cost_rate"] - current["saving"]) / current["fitted_cost_rate"]
+    long_run = _long_run_share(current)
     other = f" as the log shows it (the fitted model gives {percent(long_run, 2)} in the long run)"
     return f"{text} of today's cost{other if abs(long_run - share) > 0.05 else ''}"
 
