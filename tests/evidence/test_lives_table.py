@@ -163,6 +163,18 @@ def test_intervals_depend_on_the_seed_but_not_on_layout_or_units(study):
     assert np.divide(study(1e9 * ages, count=count).uncertainty.replace_at, 1e9) == pytest.approx(plain.replace_at)
 
 
+@pytest.mark.parametrize("factors", [None, ["load", "speed"]])
+def test_lognormal_intervals_do_not_depend_on_the_unit_of_time(factors):
+    """With complete lives and a balanced design, the parameters are uncorrelated but for rounding error."""
+    lives = {"load": [1, 2] * 12, "speed": [1, 1, 2, 2] * 6} if factors else {}
+    keys, ages = AGE | {"distribution": "lognormal", "factors": factors, "resamples": 100}, 1 + weibull(3, 24)
+    costs = [
+        np.multiply(solve(keys, lives=lives | {"time": unit * ages}).uncertainty.cost_rate, unit)
+        for unit in (1, 7, 24, 60, 365, 3600, 1e6, 1e9)
+    ]
+    assert np.ptp(costs, axis=0) == pytest.approx([0, 0], abs=1e-6)
+
+
 @pytest.mark.parametrize("size", [300, 20_000], ids=["whole", "thinned"])
 def test_resamples_scatter_as_theory_says(study, size):
     """The Weibull shape of n complete lives has a relative standard error of √6/(π√n)."""

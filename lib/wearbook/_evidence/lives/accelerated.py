@@ -81,7 +81,8 @@ class Accelerated:
             step = axes @ (gradient @ axes / np.maximum(np.abs(bends), 1e-12))
             if gradient @ step < 1e-9:
                 if bends.min() > 1e-5 and point[0] < 1e4:
-                    return point + step, float(height), axes / np.sqrt(bends)
+                    # The symmetric root: in a balanced test, rounding error alone decides the axes.
+                    return point + step, float(height), axes / np.sqrt(bends) @ axes.T
                 break
             floor = height - 1e-12 * abs(height)
             while not (higher := self.height(point + step)) >= floor and np.abs(step).max() > 1e-12:

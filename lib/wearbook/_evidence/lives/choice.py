@@ -118,7 +118,10 @@ def draws(fit: Estimate, rng: np.random.Generator, count: int) -> list[NamedLaw]
 
     steps = _STEP * np.eye(size)
     up, across, back, down = (heights(a * steps[:, None] + b * steps) for a in (1, -1) for b in (1, -1))
-    bends, axes = np.linalg.eigh((across + back - up - down).reshape(size, size) / (2 * _STEP) ** 2)
+    hessian = (across + back - up - down).reshape(size, size) / (2 * _STEP) ** 2
+    # A lognormal's cross term is 0 for complete lives. Its rounding error must not decide which way an axis points.
+    scales = np.sqrt(np.abs(hessian.diagonal()))
+    bends, axes = np.linalg.eigh(np.where(np.abs(hessian) < 1e-6 * np.outer(scales, scales), 0, hessian))
     proposals = _PROPOSALS * size * max(count, 50)
     scores = rng.standard_normal((proposals, size)) / np.sqrt(rng.chisquare(4, (proposals, 1)) / 4)
     errors = 1.2 * scores / np.sqrt(np.maximum(bends, 0.05)) @ axes.T
