@@ -12,9 +12,8 @@ import time
 from pathlib import Path
 
 import pytest
+import shipped
 from forked import run_wearbook
-
-import wearbook
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -82,7 +81,10 @@ def test_commands(page, own_workbook):
                 assert any(re.search("Scheduler at|Registered to", said) for said in servers[-1].stderr)
                 continue
             if words[0] == "wearbook":
-                done = run_wearbook(words[1:], cwd=folder)
+                # The README's commands run exactly as typed. Elsewhere, a few resamples take the same path sooner.
+                is_slow = words[1] in ("solve", "report", "batch") and "resamples" not in line
+                quicker = ["--set", "resamples=100"] * (is_slow and page.name != "README.md")
+                done = run_wearbook([*words[1:], *quicker], cwd=folder)
             else:
                 done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=400)
             assert done.returncode == 0, (line, done.stderr)
@@ -138,9 +140,10 @@ def test_the_page_of_keys_is_current():
     assert (ROOT / "docs" / "keys.md").read_text("utf-8") == generated, "run `make docs`"
 
 
-@pytest.mark.parametrize("study", sorted((ROOT / "data" / "studies").glob("*.yaml")), ids=lambda path: path.stem)
-def test_every_result_key_is_explained(study):
-    manual, result = "".join(page.read_text("utf-8") for page in PAGES), wearbook.solve(study, resamples=0)
+@shipped.together
+@pytest.mark.parametrize("name", shipped.NAMES)
+def test_every_result_key_is_explained(name):
+    manual, result = "".join(page.read_text("utf-8") for page in PAGES), shipped.result(name)
     keys = {*result.paper, *result.recommended, *(result.fit or ())}
     assert [key for key in sorted(keys) if not re.search(rf"`(\w+\.)?{key}[`.]", manual)] == []
 

@@ -8,13 +8,13 @@ import sys
 from pathlib import Path
 
 import pytest
+import shipped
 
 import wearbook
 from wearbook._studies.questions import QUESTIONS
 from wearbook.solve import MODELS
 
 CASES = json.loads(Path(__file__).with_name("reference_cases.json").read_text())
-STUDIES = sorted((Path(__file__).parents[1] / "data" / "studies").glob("*.yaml"))
 OPTIMA = {"recommended.control_limit", "recommended.interval", "recommended.reliability"}
 TIMES = [
     "check_interval",
@@ -82,9 +82,10 @@ def test_answers_do_not_depend_on_units(case, time, money):
             assert after[side][key] == close_to(expected, 1e-6), (side, key)
 
 
-@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
-def test_shipped_study_gives_strict_json_and_is_labelled(path):
-    result = wearbook.solve(path)
+@shipped.together
+@pytest.mark.parametrize("name", shipped.NAMES)
+def test_shipped_study_gives_strict_json_and_is_labelled(name):
+    result = shipped.result(name)
     stored = json.loads(result.to_json(), parse_constant=pytest.fail)
     assert stored.keys() >= {"format", "model", "name", "inputs", "paper", "recommended", "warnings"}
     assert stored["format"] == 1
@@ -97,19 +98,20 @@ def test_a_results_inputs_are_a_study_that_gives_it_again(case):
     assert wearbook.solve(result.inputs).to_dict() == result.to_dict()
 
 
+@shipped.together
 @pytest.mark.parametrize("name", ["generator-fans", "work-orders"])
 def test_inputs_give_the_intervals_again_when_the_table_chose_the_distribution(name, root, monkeypatch):
     monkeypatch.chdir(root / "data/studies")
-    result = wearbook.solve(f"{name}.yaml")
+    result = shipped.result(name)
     assert wearbook.solve(result.inputs).to_dict() == result.to_dict()
     assert wearbook.solve(result.inputs, compare_distributions=False).uncertainty != result.uncertainty
-    assert wearbook.solve(result.inputs, distribution="gamma").fit.distribution == "gamma"
+    assert wearbook.solve(result.inputs, distribution="gamma", resamples=0).fit.distribution == "gamma"
 
 
 def test_every_model_has_a_schema_a_template_and_a_study(root):
     templates = {path.stem for path in (root / "notebooks" / "reports").glob("*.ipynb")}
-    shipped = {model for model in MODELS for path in STUDIES if f"model: {model}" in path.read_text("utf-8")}
-    assert set(MODELS) == set(QUESTIONS) == templates == shipped
+    studies = "".join(path.read_text("utf-8") for path in shipped.STUDIES.glob("*.yaml"))
+    assert set(MODELS) == set(QUESTIONS) == templates == {model for model in MODELS if f"model: {model}" in studies}
 
 
 def test_a_result_is_frozen_and_survives_pickling():

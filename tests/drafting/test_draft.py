@@ -1,6 +1,7 @@
 """`wearbook draft`, and what `solve` prints of the reading."""
 
 import pytest
+import shipped
 import yaml
 
 import wearbook
@@ -20,9 +21,10 @@ COSTS = {"preventive_cost": 400, "failure_cost": 3000, "resamples": 0}
         ("heater-warranty", "quotes"),
     ],
 )
-def test_each_kind_of_table_is_drafted_as_its_example_reads_it(root, tmp_path, name, kind):
-    [path] = (root / "data" / "studies").glob(f"{name}*.yaml")
-    example = wearbook.solve(path, resamples=0)
+@shipped.together
+def test_each_kind_of_table_is_drafted_as_its_example_reads_it(tmp_path, name, kind):
+    [path] = shipped.STUDIES.glob(f"{name}*.yaml")
+    example = shipped.result(path.stem)
     draft = wearbook.draft(path.parent / example.inputs[kind])
     study = yaml.safe_load(draft.save(tmp_path / "study.yaml"))
     assert draft.kind == kind and (tmp_path / study[kind]).is_file() and None not in draft.columns.values()

@@ -139,7 +139,7 @@ def test_the_right_law_is_seldom_called_a_poor_fit(study, gap):
         if gap:
             lower, upper = np.floor(lower / gap + 1e-9) * gap, np.ceil(np.minimum(upper, 9) / gap) * gap
             upper[upper > 8] = np.inf
-        p_values.append(study(lower, upper, resamples=0).fit.fit_p_value)
+        p_values.append(study(lower, upper, resamples=0, distribution="weibull").fit.fit_p_value)
     assert np.mean(np.array(p_values) < 0.05) < 0.1
 
 
@@ -187,10 +187,10 @@ def test_resamples_scatter_as_theory_says(study, size):
 
 
 def test_intervals_cover_the_truth_with_thirty_failures(study):
-    """A quick guard; tests/benchmarks/coverage_lives.py measures it."""
-    truth, held = solve(AGE, shape=2.5, scale=1).recommended, []
+    """A quick guard, with one family. tests/benchmarks/coverage_lives.py measures the default, with all of them."""
+    truth, held, keys = solve(AGE, shape=2.5, scale=1).recommended, [], AGE | {"distribution": "weibull"}
     for seed in range(120):
-        found = study(*censored(*weibull(2.5, (2, 60), seed)), resamples=100, seed=seed).uncertainty
+        found = study(*censored(*weibull(2.5, (2, 60), seed)), keys=keys, resamples=100, seed=seed).uncertainty
         held.append([found[key][0] <= truth[key] <= (found[key][1] or np.inf) for key in ("replace_at", "cost_rate")])
     assert np.mean(held, axis=0) == pytest.approx([0.9, 0.9], abs=0.08)
 

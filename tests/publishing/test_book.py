@@ -5,13 +5,16 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
+import shipped
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from wearbook._publishing.book import building
+from wearbook._publishing.book.pages import EXAMPLES
 from wearbook._publishing.copies import copy_workbook
+from wearbook.cli import _app
 
-pytestmark = pytest.mark.xdist_group("book")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # such as those of Sphinx
 
 FACTS = """() => {
     const article = document.querySelector('article.bd-article'), prose = article.cloneNode(true);
@@ -34,8 +37,16 @@ SCROLLING_SIDEWAYS = """() => [...document.querySelectorAll('article :is(pre, dt
     .filter(node => node.scrollWidth > node.clientWidth + 1).map(node => node.textContent)"""
 
 
-def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command, browser, root, tmp_path):
-    assert wearbook_command("book", cwd=tmp_path).stderr == ""
+@shipped.together
+def test_the_book_reads_and_searches_on_a_phone_with_no_network(browser, root, tmp_path, monkeypatch):
+    def example(kernel, template, *rest, make=building.report_files):
+        """The book makes one example itself. Other tests need the same reports, so it shares the rest with them."""
+        is_own = template.stem == "age"
+        return make(kernel, template, *rest) if is_own else shipped.report(kernel, EXAMPLES[template.stem])
+
+    monkeypatch.setattr(building, "report_files", example)
+    monkeypatch.chdir(tmp_path)
+    _app(["book"], standalone_mode=False)
     out, page = tmp_path / "reports" / "book", browser.new_page(viewport={"width": 390, "height": 800})
     address, requests, pages = (out / "index.html").as_uri(), [], {}
     page.set_default_timeout(120_000)
@@ -92,7 +103,6 @@ def test_the_book_reads_and_searches_on_a_phone_with_no_network(wearbook_command
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_students_book_has_the_figures_and_no_solution(tmp_path, monkeypatch):
     copy_workbook(tmp_path, student=True)
     monkeypatch.chdir(tmp_path)

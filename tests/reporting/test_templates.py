@@ -5,11 +5,11 @@ import io
 import json
 import re
 import zipfile
-from pathlib import Path
 
 import nbformat
 import pypdf
 import pytest
+import shipped
 
 import wearbook
 from wearbook._publishing.kernel.warm import Kernel
@@ -19,9 +19,9 @@ from wearbook._studies.inputs.source import Source
 from wearbook._studies.questions import QUESTIONS
 from wearbook._studies.solving import Handover
 
-pytestmark = pytest.mark.xdist_group("templates")
+pytestmark = shipped.together
 
-STUDIES = Path(__file__).parents[2] / "data" / "studies"
+STUDIES = shipped.STUDIES
 HOSTILE = '<script>alert(1)</script> $\\frac{$ *Лемех* ![x](/etc/hostname) {pm} `a` #set | "q" \\(x\\) @b --- =1'
 UNUSUAL = [
     ("scanner-tube", {"rate_growth": 0}, "never earns its price back"),
@@ -56,10 +56,10 @@ def words_of(files):
     return re.sub(r"(?s)<style.*?</style>|<math.*?</math>|<[^>]*>", " ", files["report.html"].decode())
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in STUDIES.glob("*.yaml")))
+@pytest.mark.parametrize("name", shipped.NAMES)
 def test_a_shipped_studys_report_is_whole_and_agrees_with_solve(kernel, root, name):
-    files = make(kernel, name)
-    assert json.loads(files["result.json"]) == wearbook.solve(STUDIES / f"{name}.yaml").to_dict()
+    files = shipped.report(kernel, name)
+    assert json.loads(files["result.json"]) == shipped.result(name).to_dict()
     assert not re.search(r"\bnan\b|\bNone\b|\binf\b|\$|\\[a-z]|`", words_of(files))
     body = words_of(files).partition("Appendix")[0]
     keys = QUESTIONS[json.loads(files["result.json"])["model"]].keys.model_fields
@@ -80,12 +80,15 @@ def test_an_unusual_answer_is_explained(kernel, name, changes, words):
 
 
 @pytest.mark.parametrize("model", QUESTIONS)
-def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model):
+def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model, tmp_path):
     template = nbformat.read(template_path(model), as_version=4)
     parameters = next(cell.source for cell in template.cells if "parameters" in cell.metadata.get("tags", ()))
     assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= QUESTIONS[model].keys.model_fields.keys() - {"model"}
     assert not any(cell.get("outputs") for cell in template.cells)
-    assert "this is the example" in nbformat.writes(kernel.run(template_path(model)))
+    # The later cells show the example's result, as they do in the test of the shipped studies.
+    del template.cells[1 + next(at for at, cell in enumerate(template.cells) if "page.decision()" in cell.source) :]
+    nbformat.write(template, tmp_path / "opened.ipynb")
+    assert "this is the example" in nbformat.writes(kernel.run(tmp_path / "opened.ipynb"))
 
 
 def test_the_names_of_parts_stay_text(kernel):
@@ -149,7 +152,7 @@ def test_the_first_screen_has_the_year_the_author_and_the_date(monkeypatch):
 
 
 def test_advice_on_keys_moves_to_the_appendix(kernel):
-    body, _, appendix = " ".join(words_of(make(kernel, "ploughshare")).split()).partition("Appendix")
+    body, _, appendix = " ".join(words_of(shipped.report(kernel, "ploughshare")).split()).partition("Appendix")
     assert "The limit leaves little room for error" in body and "to get a limit" not in body
     assert "Give reading_error to get a limit that allows for it" in appendix
 
@@ -166,7 +169,7 @@ def test_two_prices_of_a_claim_are_compared():
 
 
 def test_figures_are_rounded_so_that_a_difference_shows(kernel):
-    words = " ".join(words_of(make(kernel, "heater-warranty")).split())
+    words = " ".join(words_of(shipped.report(kernel, "heater-warranty")).split())
     cost, low, high = (
         float(each.replace(" ", ""))
         for each in re.search(

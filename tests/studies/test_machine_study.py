@@ -1,6 +1,7 @@
 """The machine model, from its tables to its plan."""
 
 import io
+import pickle
 from datetime import date
 from pathlib import Path
 
@@ -14,6 +15,9 @@ from python_calamine import CalamineWorkbook
 import wearbook
 from wearbook._publishing.formats.plan_book import plan_book
 from wearbook._studies.solving import cost_if_kept
+from wearbook.models import machine
+
+pytestmark = pytest.mark.xdist_group("machine")
 
 ROWS = [(3, 400, 80, 2000), (2.2, 700, 200, 3000), (1, 900, 100, 500)]
 KNOWN = {"part": ["seal", "bearing"], "shape": [3, 2.5], "scale": [400, 900]}
@@ -26,6 +30,21 @@ A,2020-01-01,2020-06-01,Bearing,PM
 A,2020-01-01,2020-12-22,Seal,PM
 B,2019-01-01,2020-10-03,Seal,CM
 """
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _each_search_runs_once():
+    """Many of these studies have the same machine. test_shared_stops.py checks that a search can be repeated."""
+    search, plans = machine.optimal_plan, {}
+
+    def remembered(*arguments, **options):
+        if (key := pickle.dumps((arguments, options))) not in plans:
+            plans[key] = search(*arguments, **options)
+        return plans[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(machine, "optimal_plan", remembered)
+        yield
 
 
 @pytest.fixture

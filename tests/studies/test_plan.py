@@ -29,7 +29,8 @@ def events(tmp_path):
 
 
 def next_failure(fit, age):
-    return fit.scale * ((age / fit.scale) ** fit.shape + random.expovariate(1)) ** (1 / fit.shape)
+    shape, scale = fit["shape"], fit["scale"]
+    return scale * ((age / scale) ** shape + random.expovariate(1)) ** (1 / shape)
 
 
 def agrees(result, one_unit, runs=1500):
@@ -166,7 +167,7 @@ def test_a_wearing_fleet_does_what_the_plan_expects(tmp_path, law):
     (tmp_path / "wear.csv").write_text("\n".join(["unit,time,reading", *rows]))
     policy = {"control_limit": limit, "inspection_interval": step, "horizon": horizon, "wear_law": law}
     result = wearbook.solve(WEAR | policy, readings=tmp_path / "wear.csv", speed_law="lognormal")
-    logs = np.log(speeds)
+    centre, spread = np.log(speeds).mean(), np.log(speeds).std()
 
     def one_unit(unit):
         now, age, speed, jobs, visits = 0, unit.age, speeds[int(unit.unit[1:])], [0, 0], 0
@@ -175,7 +176,7 @@ def test_a_wearing_fleet_does_what_the_plan_expects(tmp_path, law):
         while True:
             if worn:
                 jobs[int(age < speed ** (-1 / 1.3))] += 1
-                age, speed = 0, random.lognormvariate(logs.mean(), logs.std())
+                age, speed = 0, random.lognormvariate(centre, spread)
             later = min(age + step, speed ** (-1 / 1.3))
             if (now := now + later - age) > horizon:
                 return *jobs, sum(jobs), 11 * jobs[0] + jobs[1] + 0.02 * visits
@@ -231,7 +232,7 @@ def test_the_spreadsheet_has_every_unit_and_keeps_names_as_text(tmp_path):
 
 
 def test_a_dated_log_gives_each_job_its_date(root, tmp_path):
-    result = wearbook.report(root / "data/studies/work-orders.yaml", tmp_path, where={"Component": "Seal"})
+    result = wearbook.report(root / "data/studies/work-orders.yaml", tmp_path, where={"Component": "Seal"}, resamples=0)
     last = result.plan.units[-1]
     due = date(2024, 12, 31) + timedelta(int(result.recommended.replace_at - last.age))
     assert (result.plan.as_of, last.due_on) == ("2024-12-31", str(due))

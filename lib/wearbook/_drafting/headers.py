@@ -19,6 +19,7 @@ _OWN_NAME_ONLY = ("meter", "lasted", "position", *FURTHER, "current_replace_at")
 _LIVES = ("time", "lower upper", "installed removed", "date unit", "date event", "date installed", "removed unit")
 
 
+@lru_cache(maxsize=4096)
 def rank(header: str, role: str) -> int:
     """How clearly the whole header names the role. A unit alone, such as Hours, is a vague name for a time."""
     spellings, is_unit = _spellings(header[:200])

@@ -142,18 +142,26 @@ class OtherLaw:
     def having(self, *parameters: Array) -> "OtherLaw":
         return replace(self, parameters=parameters)
 
+    @np.errstate(divide="ignore")
+    def _log_survival(self, age: Array) -> Array:
+        if "_logsf" in vars(type(self.family)):
+            return self.family.logsf(age, *self.parameters)
+        # Without such a formula, SciPy searches for the median again for every age, or integrates numerically.
+        failed, surviving = self.family.cdf(age, *self.parameters), self.family.sf(age, *self.parameters)
+        return np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(surviving))
+
     def cumulative_hazard(self, age: Array) -> Array:
-        return self.family.logsf(0, *self.parameters) - self.family.logsf(age, *self.parameters)
+        return self._log_survival(0) - self._log_survival(age)
 
     def cdf(self, age: Array) -> Array:
         below = self.family.cdf(0, *self.parameters)
         return (self.family.cdf(age, *self.parameters) - below) / (1 - below)
 
     def log_hazard(self, age: Array) -> Array:
-        return self.family.logpdf(age, *self.parameters) - self.family.logsf(age, *self.parameters)
+        return self.family.logpdf(age, *self.parameters) - self._log_survival(age)
 
     def age_at(self, hazard: Array) -> Array:
-        log_survival = self.family.logsf(0, *self.parameters) - hazard
+        log_survival = self._log_survival(0) - hazard
         try:
             early = self.family.ppf(-np.expm1(log_survival), *self.parameters)
             late = self.family.isf(np.exp(log_survival), *self.parameters)
@@ -177,11 +185,6 @@ class RandomVariable:
     life: Any
     shape: tuple[int, ...]
 
-    def logsf(self, age: Array, asset: Array) -> Array:
-        # SciPy's own logccdf integrates numerically where it has no formula, even if ccdf has one.
-        failed, surviving = self.cdf(age, asset), self._at("ccdf", age, asset)
-        return np.where(failed < 0.5, np.log1p(-np.minimum(failed, 0.5)), np.log(surviving))
-
     def mean(self, asset: Array) -> Array:
         return np.ravel(self.life.mean())[np.asarray(asset, int)]
 
@@ -196,7 +199,7 @@ class RandomVariable:
         found = getattr(self.life, method)(table.reshape(-1, *self.shape))
         return np.reshape(found, table.shape)[rows, columns].reshape(values.shape)
 
-    cdf, logpdf = partialmethod(_at, "cdf"), partialmethod(_at, "logpdf")
+    cdf, sf, logpdf = partialmethod(_at, "cdf"), partialmethod(_at, "ccdf"), partialmethod(_at, "logpdf")
     ppf, isf = partialmethod(_at, "icdf"), partialmethod(_at, "iccdf")
 
 

@@ -70,6 +70,7 @@ def split_unit(header: str) -> tuple[str, str]:
     return plain(name), unit.strip()
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Lower-case words with single spaces and no punctuation."""
     return " ".join(re.findall(r"[^\W_]+|№", text.casefold().replace("ё", "е")))
