@@ -21,6 +21,7 @@ WARRANTY = {"model": "warranty", "remedy": "replace", "build_cost": 100, "gamma"
         (WEAR, {"failure_loss": math.inf}, ["`failure_loss`", "finite"]),
         (WEAR, {"failure_loss": True}, ["`failure_loss`", "one number"]),
         (WEAR, {"failure_loss": "much"}, ["`failure_loss`", "much"]),
+        (WEAR, {"horizon": "1 year"}, ["`horizon` is 1 year", "in the study's `time_unit`"]),
         (WEAR, {"runs": 1e12}, ["`runs`", "at most 100000000"]),
         (WEAR, {"runs": 1000.5}, ["`runs`", "whole"]),
         (WEAR, {"control_limit": 1.2}, ["`control_limit`", "between"]),

@@ -138,8 +138,13 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
     log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
     parts = {"part": ["seal"], "preventive_cost": [100], "failure_cost": [600]}
     study = DATED | {"lives": log, "parts": parts, "observed_until": None, "resamples": 0, "stop_cost": 2000}
-    assert "look like plant shutdowns" in wearbook.solve(study).summary
-    assert "unscheduled_stop_cost_rate" not in wearbook.solve(study, stop_interval=120).current
+    unstated, stated = wearbook.solve(study), wearbook.solve(study, stop_interval=120)
+    # At this plant the plan with paid stops would cost more than today, though it seems to save.
+    assert unstated.current.saving > 0 and unstated.recommended.cost_rate > stated.current.fitted_cost_rate
+    assert (unstated.current.verdict, unstated.current.doubt) == ("unsure", "shutdowns")
+    assert unstated.summary.startswith("Do not decide yet: today's planned stops look like plant shutdowns")
+    assert "unscheduled_stop_cost_rate" not in stated.current and stated.current.verdict == "change"
+    assert wearbook.solve(study, parts=parts | {"current_replace_at": [300]}).current.verdict == "change"
     with pytest.raises(wearbook.InputError, match="on a few shared dates"):
         wearbook.solve(study, failed_value="PM", renewed_value="CM")
 
@@ -178,6 +183,9 @@ def test_each_machines_next_stop_follows_the_rule(table):
 def test_with_scheduled_stops_work_waits_for_one(table, next_stop_in, first):
     result = wearbook.solve(DATED, lives=table(LOG), stop_interval=100, next_stop_in=next_stop_in)
     due = np.array([stop.due_in for each in result.plan.stops for stop in (each, *each.later)])
+    book = CalamineWorkbook.from_filelike(io.BytesIO(plan_book(result.to_dict(), result.plan)))
+    heading = book.get_sheet_by_name("Work list").to_python()[0][1]
+    assert heading == "Due on" + ", if the next scheduled stop is in 100 days" * (next_stop_in is None)
     assert due[0] == pytest.approx(first) and np.round(due - first, 6) % 100 == pytest.approx(0)
     assert [(each.replace_at, each.every) for each in result.recommended.parts] == [(None, 1), (None, 3)]
     paid = machines.simulated_cost(

@@ -6,13 +6,13 @@ from functools import cache, lru_cache
 
 from wearbook._drafting.words import WORDS, pattern_of
 from wearbook._evidence.common.table import Layout
-from wearbook._evidence.parts.columns import FURTHER
 from wearbook._tables.files.rows import Score
 from wearbook._tables.headers import Headers
 from wearbook._tables.values.dates import date_readings
 from wearbook._tables.values.numbers import number_readings
 from wearbook._tables.values.units import plain, split_unit, time_unit_of
 from wearbook._tables.wide import are_dates, header_number
+from wearbook.models._compound import FURTHER
 
 EXACT, CLEAR, VAGUE, UNKNOWN = 1, 2, 3, 4
 _OWN_NAME_ONLY = ("meter", "lasted", "position", *FURTHER, "current_replace_at")

@@ -1,4 +1,4 @@
-"""The kinds of table. Add a new kind here, and list its figures in `figures/_data.py`."""
+"""The kinds of table. Add a new kind here, and list its figures in `reporting/page.py`."""
 
 from functools import singledispatch
 

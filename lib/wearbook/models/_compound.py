@@ -14,6 +14,7 @@ COMPOUNDS = {
     "mixture": ("second_shape", "second_scale", "second_share"),
     "competing": ("second_shape", "second_scale"),
 }
+FURTHER = (*COMPOUNDS["weibull3"], *COMPOUNDS["mixture"])  # all of those parameters
 
 
 @dataclass(frozen=True)

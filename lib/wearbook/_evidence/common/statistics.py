@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, softmax
 
 from wearbook._tables.cells import Array
 
@@ -29,6 +29,11 @@ def excess_spread(counts: Array, expected: Array) -> tuple[float, float]:
 def likelihood_ratio_test(gain: float, freedom: int = 1) -> float:
     """The p-value of this gain in log-likelihood from `freedom` more parameters."""
     return float(chdtrc(freedom, max(2 * gain, 0)))
+
+
+def evenly_drawn(log_weights: Array, rng: np.random.Generator, count: int) -> Array:
+    """Systematic resampling: `count` indices, each as frequent as its weight."""
+    return np.searchsorted(np.cumsum(softmax(log_weights))[:-1], (np.arange(count) + rng.random()) / count)
 
 
 def central_interval(sample: list[float], level: float) -> list[float]:

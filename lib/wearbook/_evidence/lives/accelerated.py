@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_ndtr, softmax
+from scipy.special import log_ndtr
 
+from wearbook._evidence.common.statistics import evenly_drawn
 from wearbook._evidence.lives.likelihood import Lives
 from wearbook.errors import InputError
 from wearbook.models._laws import Law
@@ -109,5 +110,4 @@ class Accelerated:
         log_proposal = -(8 + point.size) / 2 * np.log1p((scores**2).sum(axis=1) / 8)
         log_prior = -point.size * np.log(np.abs(points[:, 0]))
         weights = np.concatenate(list(map(self.height, batches))) + (log_prior - log_proposal)
-        weights = softmax(np.where(points[:, 0] > 0, weights, -np.inf))
-        return points[np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + rng.random()) / count)]
+        return points[evenly_drawn(np.where(points[:, 0] > 0, weights, -np.inf), rng, count)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
+from wearbook._evidence.common.statistics import evenly_drawn
 from wearbook._evidence.lives.compound import compound_at, compound_heights, estimate_compound, has_unseen_part
 from wearbook._evidence.lives.likelihood import Estimate, Lives, check_informative, estimate, law_at, log_likelihood
 from wearbook.errors import InputError
@@ -128,8 +129,7 @@ def draws(fit: Estimate, rng: np.random.Generator, count: int) -> list[NamedLaw]
     weights = heights(errors) + (4 + size) / 2 * np.log1p((scores**2).sum(axis=1) / 4)
     if lives.thinned is not lives:  # thinning shifts the maximum slightly, so shift it back
         weights -= errors @ (heights(steps) - heights(-steps)) / (2 * _STEP)
-    chosen = np.searchsorted(np.cumsum(softmax(weights))[:-1], (np.arange(count) + rng.random()) / count)
-    return [_law(name, lives, point) for point in fit.point + errors[chosen] @ free]
+    return [_law(name, lives, point) for point in fit.point + errors[evenly_drawn(weights, rng, count)] @ free]
 
 
 def _heights(name: str, lives: Lives, points: Array) -> Array:

@@ -7,11 +7,10 @@ from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, Columns, n
 from wearbook._tables.number_columns import read_numbers
 from wearbook._tables.values.units import MULTIPLIER
 from wearbook._text.words import counted, quoted
-from wearbook.models._compound import COMPOUNDS
+from wearbook.models._compound import COMPOUNDS, FURTHER
 from wearbook.models._laws import LAWS
 from wearbook.models.machine import MOST_PARTS
 
-FURTHER = ("threshold", "second_shape", "second_scale", "second_share")
 _COSTS, _OPTIONAL = ("preventive_cost", "failure_cost"), ("shape", "scale", *FURTHER, "current_replace_at")
 
 

@@ -19,9 +19,7 @@ from wearbook._studies.common.keys import (
 )
 from wearbook._tables.options import mapping_in, one_text, texts_in
 from wearbook._text.words import listed, quoted
-from wearbook.models._compound import COMPOUNDS
-
-_FURTHER = ("threshold", "second_shape", "second_scale", "second_share")
+from wearbook.models._compound import COMPOUNDS, FURTHER
 
 
 def _conditions(value: Any) -> dict[str, str]:
@@ -34,8 +32,8 @@ class Age(Planned):
     """The textbook policies: replace a part at a set age or on set dates, or repair it until a set age."""
 
     STANDS_IN_FOR: ClassVar = {
-        "lives": ("shape", "scale", *_FURTHER),
-        "events": ("shape", "scale", *_FURTHER, "age_kept"),
+        "lives": ("shape", "scale", *FURTHER),
+        "events": ("shape", "scale", *FURTHER, "age_kept"),
     }
     MAY_BE_KNOWN: ClassVar = (("lives", "shape"), ("events", "age_kept"))
     CHOSEN_BY_DATA: ClassVar = ("distribution",)
@@ -124,7 +122,7 @@ class Age(Planned):
         else:
             self._need("shape", "scale")
         further = COMPOUNDS.get(self.distribution, ())
-        foreign = [key for key in _FURTHER if key not in further]
+        foreign = [key for key in FURTHER if key not in further]
         self._forbid(*foreign, reason=f"is not a parameter of the {self.distribution} distribution")
         self._need(*further, reason=f"for `distribution: {self.distribution}`")
         if self.lives and (further or self.distribution == "best"):

@@ -67,6 +67,7 @@ class Practice(NamedTuple):
     service: Service | None = None  # the part of the log that shows this practice
     prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a draw
     details: Mapping[str, Any] = {}  # further keys of the result's `current`
+    doubt: str | None = None  # a reason why today's cost may be wrong, so that no verdict is safe
 
 
 def logged_service(fit: Fit | None) -> Service | None:

@@ -24,6 +24,10 @@ _DOUBTS = {
     "few_failures": "But the table has too few failures to rely on that.",
     "beyond_data": "But the new rule lets parts run far longer than any in the table, so the model may be wrong.",
 }
+_SHUTDOWNS = (
+    "Do not decide yet: today's planned stops look like plant shutdowns. If the machines stop then anyway, this plan "
+    "is not for you: give the time between shutdowns as the stop interval, and run the study again."
+)
 
 
 @np.errstate(all="ignore")
@@ -43,6 +47,8 @@ def compared(
     gain, units = saving(advised, cost), _units_in_table(answer, plan)
     doubt = _doubt(answer, practice, chance, tested)
     verdict = "keep" if advised > (1 - _SLIGHT) * fitted else "unsure" if doubt else "change"
+    if practice.doubt:
+        verdict, doubt = "unsure", practice.doubt
     if verdict != "change" and tested and tested.is_far_out:  # a contradicted fit cannot justify "keep"
         verdict, doubt = "unsure", "backtest"
     service, days = practice.service, days_in(study.time_unit or "") or 1
@@ -112,10 +118,16 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     odds = "" if chance is None else f" The chance that the change saves money is {_chance(chance)}."
     if tested and tested.is_far_out:
         odds += " Recent failures are far more frequent than these figures assume, so acting sooner may save more."
+    rule = summary.rpartition(" That costs")[0]  # a machine has no single value to change, so its rule is stated
+    if current["doubt"] == "shutdowns":
+        pays = _long_run_share(current) >= _SLIGHT
+        paid = f"follow this rule. {rule} That saves {_amount(answer, current)}.{odds}" if pays else "change nothing."
+        return f"{_SHUTDOWNS} If instead you pay for each of those stops, {paid}"
     if stops := current.get("unscheduled_stop_cost_rate"):
-        odds += _paid_stops(answer, stops / current["cost_rate"])
-    if current["verdict"] == "change" and not steps:  # a machine has no single value to change, so state its rule
-        return f"{summary.rpartition(' That costs')[0]} That saves {_amount(answer, current)}.{odds}"
+        odds += " The planned stops in the log do not follow this schedule, so they count as paid: they make "
+        odds += f"{percent(stops / current['cost_rate'], 2)} of today's cost."
+    if current["verdict"] == "change" and not steps:
+        return f"{rule} That saves {_amount(answer, current)}.{odds}"
     summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
     if current["doubt"] == "backtest":
         return (
@@ -131,16 +143,6 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     why += f" {_what_would_settle(steps, chance)}"
     wait = f"Keep what you do today{today} until you know more."
     return f"{wait} A change might save {_amount(answer, current)}.{why} {otherwise}"
-
-
-def _paid_stops(answer: AnyAnswer, share: float) -> str:
-    paid = f"count as paid: they make {percent(share, 2)} of today's cost."
-    if answer.value("stop_interval"):
-        return f" The planned stops in the log do not follow this schedule, so they {paid}"
-    return (
-        f" But today's planned stops look like plant shutdowns, and here they {paid} If the machines stop then anyway, "
-        "this saving is wrong: give the time between shutdowns as the stop interval."
-    )
 
 
 def _chance(chance: float) -> str:

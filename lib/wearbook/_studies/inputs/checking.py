@@ -125,6 +125,9 @@ def _explain(fault: ErrorDetails, model: str) -> str:
         message = f"write a number {_BOUNDS[bound]} {context[bound]:.12g}"
     if fault["type"] == "literal_error":
         message = f"write {context['expected']}"
+    if "is not a number" in message and model and (field := QUESTIONS[model].keys.model_fields.get(key)):
+        unit = ", in the study's `time_unit`" * (field.json_schema_extra == {"unit": "time"})
+        message += f"{unit} ({field.description})"
     value = fault["input"]
     shown = reprlib.repr(value).strip("'") if not isinstance(value, float) else f"{value:.12g}"
     return f"`{key}` is {shown}: {message[:1].lower()}{message[1:]}."

@@ -188,7 +188,10 @@ def today(answer: MachineAnswer) -> Practice | None:
     def costs(assembly: Assembly) -> tuple[float, float]:
         return sum(fitted(assembly)), assembly.cost(study, advised)
 
-    return Practice({}, costs, logged, details={"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {})
+    details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
+    return Practice(
+        {}, costs, logged, details=details, doubt="shutdowns" if details and not study.stop_interval else None
+    )
 
 
 def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, bool]:
