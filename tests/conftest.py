@@ -80,3 +80,17 @@ def own_workbook(tmp_path):
         nbformat.write(template, path)
 
     return folder, add_cell
+
+
+@pytest.fixture
+def brief_workbook(own_workbook):
+    """As `own_workbook`, but its templates stop after the decision. For tests that do not read the rest of a report."""
+    import nbformat
+
+    for path in (own_workbook[0] / "notebooks" / "reports").glob("*.ipynb"):
+        template = nbformat.read(path, as_version=4)
+        last = next(at for at, cell in enumerate(template.cells) if "page.decision()" in cell.source)
+        template.cells[last].source = "".join(template.cells[last].source.partition("page.decision()")[:2])
+        del template.cells[last + 1 :]
+        nbformat.write(template, path)
+    return own_workbook

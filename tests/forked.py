@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 _PRELOADED = ["wearbook.cli", "scipy.optimize", "scipy.integrate", "scipy.stats", "nbformat", "papermill", "sympy"]
+_PRELOADED += ["fontTools.subset", "xlsxwriter", "matplotlib.figure", "wearbook._publishing.kernel.engine"]
 
 
 def run_wearbook(arguments, cwd=None, **options):

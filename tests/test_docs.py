@@ -67,8 +67,11 @@ def program(words):
 
 
 @pages_with("sh")
-def test_commands(page, own_workbook):
-    folder, port, servers = own_workbook[0], free_port(), []
+def test_commands(page, request):
+    """The README's commands run exactly as typed. The others get fewer resamples and brief reports, to save time."""
+    is_exact = page.name == "README.md"
+    folder = request.getfixturevalue("own_workbook" if is_exact else "brief_workbook")[0]
+    port, servers = free_port(), []
     for name, text in re.findall(r"(?s)as `(\S+\.\w+)`:\n\n```\w+\n(.*?)```", page.read_text("utf-8")):
         (folder / name).write_text(text, encoding="utf-8")
     lines = [line.replace("8786", port) for block in blocks(page, "sh") for line in block.splitlines()]
@@ -81,9 +84,8 @@ def test_commands(page, own_workbook):
                 assert any(re.search("Scheduler at|Registered to", said) for said in servers[-1].stderr)
                 continue
             if words[0] == "wearbook":
-                # The README's commands run exactly as typed. Elsewhere, a few resamples take the same path sooner.
                 is_slow = words[1] in ("solve", "report", "batch") and "resamples" not in line
-                quicker = ["--set", "resamples=100"] * (is_slow and page.name != "README.md")
+                quicker = ["--set", "resamples=100"] * (is_slow and not is_exact)
                 done = run_wearbook([*words[1:], *quicker], cwd=folder)
             else:
                 done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=400)

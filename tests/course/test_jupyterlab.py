@@ -107,8 +107,8 @@ def test_an_upload_becomes_a_report_with_no_yaml_or_python(browser, lab, own_wor
     shows(page.frame_locator("iframe[title=Report]").get_by_text("This report uses 12 failures"))
 
 
-def test_the_form_plans_a_whole_machine(own_workbook, monkeypatch):
-    monkeypatch.chdir(folder := own_workbook[0])
+def test_the_form_plans_a_whole_machine(brief_workbook, monkeypatch):
+    monkeypatch.chdir(folder := brief_workbook[0])
     exec(nbformat.read("notebooks/my_data.ipynb", as_version=4).cells[1].source, names := {})
     form = names["Form"]()
     form.kind.value, form.file.value = "machine", folder / "data" / "samples" / "work-orders.csv"

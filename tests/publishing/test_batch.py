@@ -146,8 +146,8 @@ def test_a_killed_batch_resumes_and_its_reports_equal_single_ones(wearbook_comma
         assert (out / "crack" / name).read_bytes() == (tmp_path / "one" / "crack" / name).read_bytes(), name
 
 
-def test_a_dead_hung_or_untidy_kernel_costs_only_its_row(wearbook_command, register, own_workbook, tmp_path):
-    folder, add_cell = own_workbook
+def test_a_dead_hung_or_untidy_kernel_costs_only_its_row(wearbook_command, register, brief_workbook, tmp_path):
+    folder, add_cell = brief_workbook
     mischief = """import os, time, matplotlib
 assert "left" not in globals() and "LEFT" not in os.environ and matplotlib.rcParams["lines.markersize"] != 30
 left, os.environ["LEFT"], matplotlib.rcParams["lines.markersize"] = 1, "1", 30

@@ -51,7 +51,8 @@ def test_a_report_in_an_awkward_folder_can_be_run_again(wearbook_command, root, 
     assert result_in(out / "again.ipynb") == solved
 
 
-def test_a_report_keeps_a_table_that_came_from_memory(root, tmp_path):
+def test_a_report_keeps_a_table_that_came_from_memory(root, tmp_path, brief_workbook, monkeypatch):
+    monkeypatch.chdir(brief_workbook[0])
     study, quotes = root / "data" / "studies" / "heater-warranty.yaml", {"reliability": [0.85, 0.9, 0.98]}
     quotes["cost"] = [150, 180.125, 260]
     result = wearbook.report(study, tmp_path / "out", quotes=quotes, resamples=0)
@@ -76,8 +77,8 @@ def test_plain_papermill_stops_at_a_misspelt_key(root, tmp_path):
     assert "did you mean `horizon`?" in done.stderr
 
 
-def test_a_failed_or_interrupted_run_leaves_the_last_report_whole(wearbook_command, own_workbook):
-    folder, add_cell = own_workbook
+def test_a_failed_or_interrupted_run_leaves_the_last_report_whole(wearbook_command, brief_workbook):
+    folder, add_cell = brief_workbook
     out, old = folder / "reports" / "compressor", {"report.html": b"old", "result.json": b"{}"}
     replace_files(out, old)
     add_cell(
@@ -134,8 +135,8 @@ def test_a_folder_name_has_only_letters_that_the_locale_can_store(monkeypatch):
     assert [folder_name(name) for name in ("Насос 1", "Насос")] == ["1", "study"]
 
 
-def test_a_report_checks_and_solves_once_unless_its_template_changes_a_key(own_workbook, monkeypatch):
-    folder, _ = own_workbook
+def test_a_report_checks_and_solves_once_unless_its_template_changes_a_key(brief_workbook, monkeypatch):
+    folder, _ = brief_workbook
     monkeypatch.chdir(folder)
     path, study = folder / "notebooks/reports/age.ipynb", folder / "data/studies/generator-fans.yaml"
     template, checks = nbformat.read(path, as_version=4), []

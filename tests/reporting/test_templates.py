@@ -80,15 +80,14 @@ def test_an_unusual_answer_is_explained(kernel, name, changes, words):
 
 
 @pytest.mark.parametrize("model", QUESTIONS)
-def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model, tmp_path):
+def test_a_template_lists_every_key_and_runs_as_it_is_opened(kernel, model, brief_workbook):
     template = nbformat.read(template_path(model), as_version=4)
     parameters = next(cell.source for cell in template.cells if "parameters" in cell.metadata.get("tags", ()))
     assert set(re.findall(r"(?m)^(\w+) = None", parameters)) >= QUESTIONS[model].keys.model_fields.keys() - {"model"}
     assert not any(cell.get("outputs") for cell in template.cells)
-    # The later cells show the example's result, as they do in the test of the shipped studies.
-    del template.cells[1 + next(at for at, cell in enumerate(template.cells) if "page.decision()" in cell.source) :]
-    nbformat.write(template, tmp_path / "opened.ipynb")
-    assert "this is the example" in nbformat.writes(kernel.run(tmp_path / "opened.ipynb"))
+    # The test of the shipped studies runs the later cells, on the same example.
+    opened = kernel.run(brief_workbook[0] / "notebooks" / "reports" / f"{model}.ipynb")
+    assert "this is the example" in nbformat.writes(opened)
 
 
 def test_the_names_of_parts_stay_text(kernel):
