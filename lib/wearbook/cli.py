@@ -175,7 +175,7 @@ def _init(
     for path in kept:
         _say(f"Kept {folder / path}, which differs from the workbook's.")
     step = "Hand out the whole folder: README.txt has the steps." if student else "Go there and run `wearbook lab`."
-    print(f"Wrote {counted(written, 'file')} to {folder}. {step}")
+    print(f"Wrote {counted(written, 'file')} to {folder.resolve()}. {step}")
 
 
 @_app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})

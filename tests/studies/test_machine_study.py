@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import zipfile
 from datetime import date
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from python_calamine import CalamineWorkbook
 import wearbook
 from wearbook._publishing.formats.plan_book import plan_book
 from wearbook._studies.solving import cost_if_kept
+from wearbook._text.words import number
 from wearbook.models import machine
 
 pytestmark = pytest.mark.xdist_group("machine")
@@ -101,15 +103,19 @@ def test_the_headline_gives_the_rule_and_the_saving_in_few_words(fitted):
     ("keys", "said"),
     [
         ({}, "At each stop, replace 'seal' and 'bearing' if old enough. That costs"),
-        ({"stop_interval": 100}, "At every scheduled stop and every failure, replace 'seal' and 'bearing' if old"),
+        (
+            {"stop_interval": 100},
+            "At every scheduled stop and every failure, replace 'seal' from {} days and 'bearing'",
+        ),
         ({"stop_cost": 0}, "Plan each part separately: replace 'seal' at an age of"),
         ({"parts": KNOWN | {"shape": [1, 1]}}, "Run every part to failure"),
         ({"parts": {key: values * 3 for key, values in KNOWN.items()} | {"part": [*"abcdef"]}}, "replace each part if"),
     ],
 )
 def test_every_kind_of_plan_has_a_short_headline(keys, said):
-    summary = wearbook.solve(STUDY | keys).summary
-    assert said in summary and len(summary.split()) <= 35
+    result = wearbook.solve(STUDY | keys)
+    ages = (number(each.join_from or 0) for each in result.recommended.parts)
+    assert said.format(*ages) in result.summary and len(result.summary.split()) <= 35
 
 
 def test_given_distributions_are_no_reason_to_doubt(table):
@@ -143,10 +149,19 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
     assert unstated.current.saving > 0 and unstated.recommended.cost_rate > stated.current.fitted_cost_rate
     assert (unstated.current.verdict, unstated.current.doubt) == ("unsure", "shutdowns")
     assert unstated.summary.startswith("Do not decide yet: today's planned stops look like plant shutdowns")
+    assert "about 120 days apart" in unstated.summary and "save" not in unstated.summary
+    assert wearbook.solve(study, stop_interval=110).current.cost_rate == stated.current.cost_rate
+    assert [wearbook.solve(study, stop_interval=wrong).current.doubt for wrong in (7, 90)] == ["shutdowns"] * 2
+    for result in (unstated, stated):
+        packed = io.BytesIO(plan_book(result.to_dict(), result.plan))
+        assert CalamineWorkbook.from_filelike(packed).get_sheet_by_name("Decision").to_python()[1] == [result.summary]
+        assert (b'activeTab="4"' in zipfile.ZipFile(packed).read("xl/workbook.xml")) == (result is unstated)
     assert "unscheduled_stop_cost_rate" not in stated.current and stated.current.verdict == "change"
     assert wearbook.solve(study, parts=parts | {"current_replace_at": [300]}).current.verdict == "change"
     with pytest.raises(wearbook.InputError, match="on a few shared dates"):
         wearbook.solve(study, failed_value="PM", renewed_value="CM")
+    named = wearbook.solve(study, failed_value="PM", renewed_value="CM", parts=parts | {"distribution": ["weibull"]})
+    assert named.fit.parts[0].failures == sum(row[-1] == "PM" for row in rows)
 
 
 def test_stated_ages_are_todays_practice():

@@ -132,5 +132,5 @@ def check_codes(table: Table) -> None:
         return
     raise table.error(
         f"nearly all failures come {sign}. So the two codes seem to be swapped: check `failed_value` and "
-        "`renewed_value`. If they are right, name a `distribution`"
+        "`renewed_value`. If they are right, name a `distribution` (for a machine, in the table of parts)"
     )

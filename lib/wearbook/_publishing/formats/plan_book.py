@@ -10,6 +10,10 @@ from wearbook._studies.common.plan import planned_job
 from wearbook._text.words import Units, percent
 
 _MOST_ROWS = 1_000_000  # on one sheet
+_LIFE_LEFT = (
+    "Life left and risk assume that no planned work is done. They average over all the models that fit the data. Far "
+    "beyond the ages in the data, they can differ greatly from the single fit in the report."
+)
 
 
 def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
@@ -50,7 +54,20 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
         if work and "parts" in work:
             spares = (each.values() for each in work["parts"])
             _sheet(book, "Spares", ["Part", "Expected use", enough], [None, figure, None], spares)
+        _decision(book, result)
     return packed.getvalue()
+
+
+def _decision(book: Any, result: Mapping[str, Any]) -> None:
+    """The planner may get only this file. So it opens at the headline if that does not advise the plan."""
+    is_advised = (result.get("current") or {}).get("verdict") not in ("keep", "unsure")
+    said = [result["summary"], *(f"Warning. {text}" for text in result["warnings"]), _LIFE_LEFT]
+    heading = "Decision" if is_advised else "Use the other sheets only if you decide to change from today's practice"
+    look = book.add_format({"text_wrap": True, "valign": "top"})
+    sheet = add_sheet(book, "Decision", [(heading, 110, look)], ([text] for text in said))
+    sheet.fit_to_pages(1, 0)
+    if not is_advised:
+        sheet.activate()
 
 
 def _work_list(machines: Sequence[Mapping[str, Any]]) -> Iterator[list[Any]]:

@@ -24,10 +24,6 @@ _DOUBTS = {
     "few_failures": "But the table has too few failures to rely on that.",
     "beyond_data": "But the new rule lets parts run far longer than any in the table, so the model may be wrong.",
 }
-_SHUTDOWNS = (
-    "Do not decide yet: today's planned stops look like plant shutdowns. If the machines stop then anyway, this plan "
-    "is not for you: give the time between shutdowns as the stop interval, and run the study again."
-)
 
 
 @np.errstate(all="ignore")
@@ -118,16 +114,20 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     odds = "" if chance is None else f" The chance that the change saves money is {_chance(chance)}."
     if tested and tested.is_far_out:
         odds += " Recent failures are far more frequent than these figures assume, so acting sooner may save more."
-    rule = summary.rpartition(" That costs")[0]  # a machine has no single value to change, so its rule is stated
     if current["doubt"] == "shutdowns":
-        pays = _long_run_share(current) >= _SLIGHT
-        paid = f"follow this rule. {rule} That saves {_amount(answer, current)}.{odds}" if pays else "change nothing."
-        return f"{_SHUTDOWNS} If instead you pay for each of those stops, {paid}"
+        return (
+            "Do not decide yet: today's planned stops look like plant shutdowns, about "
+            f"{answer.study.units.time(current['shutdown_interval'])} apart. If the machines stop then anyway, give "
+            "that time as the stop interval. If you pay for each of those stops, give today's replacement ages in the "
+            "table of parts. Then run the study again."
+        )
+    if not steps:  # a machine has no single value to change, so state its rule, with no second comparison
+        summary = summary.rpartition(" That costs")[0]
     if stops := current.get("unscheduled_stop_cost_rate"):
         odds += " The planned stops in the log do not follow this schedule, so they count as paid: they make "
         odds += f"{percent(stops / current['cost_rate'], 2)} of today's cost."
     if current["verdict"] == "change" and not steps:
-        return f"{rule} That saves {_amount(answer, current)}.{odds}"
+        return f"{summary} That saves {_amount(answer, current)}.{odds}"
     summary = summary.replace("That costs", "For one unit, that costs", current["units"] > 1)
     if current["doubt"] == "backtest":
         return (
@@ -170,7 +170,8 @@ def _amount(answer: AnyAnswer, current: Mapping[str, Any]) -> str:
     amount = f"{units.money(yearly)} a year" if yearly else units.rate(rate)
     text = f"{amount} for {fleet}, which is {percent(share, 2)}"
     if is_long_run:
-        return f"{text} of today's long-run cost (so far, the jobs in the log have cost less than that long-run cost)"
+        why = "the log has cost less so far, partly because the parts in service have not yet been replaced"
+        return f"{text} of today's long-run cost ({why})"
     long_run = _long_run_share(current)
     other = f" as the log shows it (the fitted model gives {percent(long_run, 2)} in the long run)"
     return f"{text} of today's cost{other if abs(long_run - share) > 0.05 else ''}"

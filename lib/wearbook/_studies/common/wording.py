@@ -68,7 +68,7 @@ def how_sure(question: AnyQuestion, result: Result) -> str:
 
 
 def todays_cost(result: Result) -> str:
-    if not (current := result.current):
+    if not (current := result.current) or current.doubt == "shutdowns":  # today's cost is then not known
         return ""
     units, cost = result.units, current.cost_rate
     advice = f" The advice costs {units.rate(result.recommended.cost_rate)}."

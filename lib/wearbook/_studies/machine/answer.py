@@ -28,6 +28,7 @@ SENSITIVE = ("stop_cost", "failure_cost_factor", "stop_interval")
 _QUICK = {"machines": 150, "stops": 40}  # a draw's cost needs an accuracy of only 0.5%
 _MOST_DRAWS = 200
 _ONE_STOP = 0.1  # jobs that are less than this share of `stop_interval` apart belong to one long stop
+_SAME_INTERVAL = 0.15  # shutdowns whose usual gap is within this share of `stop_interval` are the scheduled stops
 _IN_STEP = 0.5  # the mean cosine of the gaps' phases is 1 on an exact schedule, and near 0 on none
 
 
@@ -169,8 +170,9 @@ def today(answer: MachineAnswer) -> Practice | None:
         return None
     services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
     since = max((each.since for each in services if each.since), default=None)
-    stops, may_be_free = _stops_for_each_job(log.table.history, since, study.stop_interval)
+    stops, shutdowns = _stops_for_each_job(log.table.history, since, study.stop_interval)
     planned_stop, failure_stop = study.stop_cost * stops
+    may_be_free = study.stop_interval or shutdowns
     unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if may_be_free and each.end.any())
     parts, habits = answer.law.parts(study), [each.planned_ages() for each in services]
 
@@ -189,13 +191,13 @@ def today(answer: MachineAnswer) -> Practice | None:
         return sum(fitted(assembly)), assembly.cost(study, advised)
 
     details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
-    return Practice(
-        {}, costs, logged, details=details, doubt="shutdowns" if details and not study.stop_interval else None
-    )
+    if unscheduled and shutdowns:
+        details["shutdown_interval"] = shutdowns
+    return Practice({}, costs, logged, details=details, doubt="shutdowns" if unscheduled and shutdowns else None)
 
 
-def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, bool]:
-    """The paid stops per planned job and per failure, and whether the plant seems to have shutdowns.
+def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, float]:
+    """The paid stops per planned job and per failure; and the time between the plant's shutdowns, or 0 if it has none.
 
     A machine's jobs on one day or meter reading share a stop.
     """
@@ -204,12 +206,16 @@ def _stops_for_each_job(log: History, since: float | None, interval: float | Non
     planned, failed = (is_recent & (log.what == meaning) for meaning in (Meaning.RENEWED, Meaning.FAILED))
     visits, breakdowns = (set(zip(log.unit[rows], moments[rows], strict=True)) for rows in (planned, failed))
     paid = sorted(visits - breakdowns)
+    dates = [np.array([moment for _, moment in each]) for each in (paid, breakdowns)]
+    shutdowns = 0.0
+    if log.clock.day and share_dates(*dates) and (gaps := np.diff(np.unique(dates[0]))).size:
+        # Weighted by their length, so that the days within one shutdown do not count.
+        shutdowns = log.clock.day * float(np.quantile(gaps, 0.5, weights=gaps, method="inverted_cdf"))
     if interval:
         gaps = np.array([late - early for (one, early), (other, late) in pairwise(paid) if one == other])
         gaps = gaps * (log.clock.day or 1) / interval
         gaps = np.maximum(gaps[gaps > _ONE_STOP], 0.5)
-        if gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP:
+        is_in_step = gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP
+        if is_in_step or abs(shutdowns / interval - 1) < _SAME_INTERVAL:
             paid = []  # today's planned work is already done at the scheduled stops
-    dates = (np.array([moment for _, moment in each]) for each in (paid, breakdowns))
-    stops = np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])
-    return stops, bool(interval or (log.clock.day and share_dates(*dates)))
+    return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)]), shutdowns

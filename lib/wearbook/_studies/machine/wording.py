@@ -38,7 +38,9 @@ def _rule(answer: MachineAnswer) -> str:
     if (shortest := min(each["replace_at"] for each in parts)) < math.inf:
         when = f"at each part's age limit (shortest: {units.time(shortest)})"
     if answer.study.stop_interval:
-        return f"At every scheduled stop and every failure, replace {names} if old enough."
+        ages = [f"{quoted(each['part'])} from {units.time(each['join_from'])}" for each in planned]
+        which = f"{joined(ages)} of age" if len(ages) <= _MOST_NAMED else "each part if old enough"
+        return f"At every scheduled stop and every failure, replace {which}."
     return f"Stop the machine {when}. At each stop, replace {names} if old enough."
 
 
@@ -93,7 +95,8 @@ def rules(answer: MachineAnswer) -> Iterator[Block]:
     headings += [f"Replace at any stop from ({time})", f"Best age on its own ({time})", "Lives that end in failure"]
     yield (
         f"The machine stops every {answer.study.units.time(interval)}, and whenever a part fails. At each of those "
-        "stops, replace every part that has reached its age in the third column."
+        "stops, replace every part that has reached its age in the third column. If a scheduled stop is moved by a few "
+        "days, count the ages as if all scheduled stops had kept their dates."
         if interval
         else "Stop the machine when any part fails or reaches its age in the second column. At that stop, also replace "
         "every part that has reached its age in the third column."
