@@ -75,7 +75,10 @@ def test_the_gaps_of_a_dated_log_are_lives(read, spelling, header, codes, keys):
 def test_without_installed_the_first_gap_is_left_out(read):
     table = read("lives", "unit,date,event / A,2020-01-01,1 / A,2020-01-11,1 / A,2020-01-31,0 / B,2020-02-05,1", "h")
     assert lives_in(table) == [(0, False), (120, False), (240, True), (480, False)]
-    assert "count from each one's first row" in table.warnings[0] and "last date, 2020-02-05" in table.warnings[1]
+    assert (
+        "first row, which is not counted as a failure" in table.warnings[0]
+        and "last date, 2020-02-05" in table.warnings[1]
+    )
 
 
 def test_rows_that_replace_nothing(read, refusal):

@@ -152,6 +152,8 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
     assert "about 120 days apart" in unstated.summary and "save" not in unstated.summary
     assert wearbook.solve(study, stop_interval=110).current.cost_rate == stated.current.cost_rate
     assert [wearbook.solve(study, stop_interval=wrong).current.doubt for wrong in (7, 90)] == ["shutdowns"] * 2
+    assert "Check the stop interval" in wearbook.solve(study, stop_interval=60).summary
+    assert "Check" not in stated.summary
     for result in (unstated, stated):
         packed = io.BytesIO(plan_book(result.to_dict(), result.plan))
         assert CalamineWorkbook.from_filelike(packed).get_sheet_by_name("Decision").to_python()[1] == [result.summary]
@@ -201,6 +203,7 @@ def test_with_scheduled_stops_work_waits_for_one(table, next_stop_in, first):
     book = CalamineWorkbook.from_filelike(io.BytesIO(plan_book(result.to_dict(), result.plan)))
     heading = book.get_sheet_by_name("Work list").to_python()[0][1]
     assert heading == "Due on" + ", if the next scheduled stop is in 100 days" * (next_stop_in is None)
+    assert ("next scheduled stop in 100 days" in str(result.warnings)) == (next_stop_in is None)
     assert due[0] == pytest.approx(first) and np.round(due - first, 6) % 100 == pytest.approx(0)
     assert [(each.replace_at, each.every) for each in result.recommended.parts] == [(None, 1), (None, 3)]
     paid = machines.simulated_cost(
@@ -318,7 +321,10 @@ def test_a_draft_lists_the_parts_before_the_codes_are_known(table):
 def test_a_draft_and_the_keys_of_a_result_give_the_same_plan(fitted, tmp_path, table):
     study, result = fitted
     draft = wearbook.draft(study["lives"], model="machine", observed_until=study["observed_until"])
-    assert list(draft.to_fill) == ["stop_cost", "parts", "stop_interval"] and "\npart 2,,\n" in draft.parts_table
+    assert (
+        list(draft.to_fill) == ["stop_cost", "parts", "stop_interval", "next_stop_in"]
+        and "\npart 2,,\n" in draft.parts_table
+    )
     assert yaml.safe_load(draft.save(tmp_path / "study.yaml"))["stop_cost"] is None
     drafted = wearbook.solve(tmp_path / "study.yaml", stop_cost=500, parts=study["parts"], resamples=0)
     renamed = table(Path(study["parts"]).read_text().replace("part,", "component,", 1), "parts.csv")

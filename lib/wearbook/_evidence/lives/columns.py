@@ -191,7 +191,7 @@ def _gaps(cells: Cells[EventOptions], log: History) -> tuple[Columns, Array]:
     installed = np.where(log.installed >= clock.opened, log.installed, np.nan)
     start = np.fmax(previous, installed)
     unknown = np.isnan(log.installed) & np.isnan(start) & ~fitting & bool(clock.day)
-    log.warn_of_unknown_starts(cells, unknown, "from each one's first row")
+    log.warn_of_unknown_starts(cells, unknown, "from each one's first row, which is not counted as a failure")
     ageless = np.isin(cells.rows, rows[removal & np.isnan(start)])
     cells.note_rows("A part installed before the log began has no known age", ageless)
     # Two installations in a row mean that a part was removed without failing.

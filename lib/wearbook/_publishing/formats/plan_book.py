@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from wearbook._publishing.formats.xlsx import add_sheet, workbook
+from wearbook._publishing.formats.xlsx import add_sheet, workbook, write_cell
 from wearbook._studies.common.plan import planned_job
 from wearbook._text.words import Units, percent
 
@@ -61,10 +61,14 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
 def _decision(book: Any, result: Mapping[str, Any]) -> None:
     """The planner may get only this file. So it opens at the headline if that does not advise the plan."""
     is_advised = (result.get("current") or {}).get("verdict") not in ("keep", "unsure")
-    said = [result["summary"], *(f"Warning. {text}" for text in result["warnings"]), _LIFE_LEFT]
-    heading = "Decision" if is_advised else "Use the other sheets only if you decide to change from today's practice"
+    said = [result["summary"], *(f"Warning. {text}" for text in result["warnings"])]
+    said += [_LIFE_LEFT] * bool(result.get("uncertainty"))
+    heading = "Decision" if is_advised else "Use the other sheets only if you decide to change"
     look = book.add_format({"text_wrap": True, "valign": "top"})
-    sheet = add_sheet(book, "Decision", [(heading, 110, look)], ([text] for text in said))
+    sheet = add_sheet(book, "Decision", [(heading, 70, look)])
+    for row, text in enumerate(said, 1):
+        sheet.set_row(row, min(15 * (len(text) // 65 + 2), 409))  # not every spreadsheet fits a row to its text
+        write_cell(sheet, row, 0, text, look)
     sheet.fit_to_pages(1, 0)
     if not is_advised:
         sheet.activate()

@@ -114,13 +114,15 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     odds = "" if chance is None else f" The chance that the change saves money is {_chance(chance)}."
     if tested and tested.is_far_out:
         odds += " Recent failures are far more frequent than these figures assume, so acting sooner may save more."
-    if current["doubt"] == "shutdowns":
-        return (
-            "Do not decide yet: today's planned stops look like plant shutdowns, about "
-            f"{answer.study.units.time(current['shutdown_interval'])} apart. If the machines stop then anyway, give "
-            "that time as the stop interval. If you pay for each of those stops, give today's replacement ages in the "
-            "table of parts. Then run the study again."
-        )
+    if gap := current.get("shutdown_interval"):
+        seen = f"today's planned stops look like plant shutdowns, about {answer.study.units.time(gap)} apart."
+        if current["doubt"] == "shutdowns":
+            return (
+                f"Do not decide yet: {seen} If the machines stop then anyway, give that time as the stop interval. If "
+                "you pay for each of those stops, give today's replacement ages in the table of parts. Then run the "
+                "study again."
+            )
+        odds += f" Check the stop interval: {seen}"
     if not steps:  # a machine has no single value to change, so state its rule, with no second comparison
         summary = summary.rpartition(" That costs")[0]
     if stops := current.get("unscheduled_stop_cost_rate"):

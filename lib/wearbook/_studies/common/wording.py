@@ -44,6 +44,8 @@ def doubts(question: AnyQuestion, answer: AnyAnswer, spread: Spread) -> Iterator
 
 
 def how_sure(question: AnyQuestion, result: Result) -> str:
+    if result.current and result.current.doubt == "shutdowns":  # the headline gives no advice
+        return ""
     if result.uncertainty is None:
         unfitted = "Nothing was fitted" if result.read_as else "No field data were given"
         basis = "The fitted values are" if result.fit else f"{unfitted}, so the inputs are"

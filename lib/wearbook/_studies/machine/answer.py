@@ -191,9 +191,13 @@ def today(answer: MachineAnswer) -> Practice | None:
         return sum(fitted(assembly)), assembly.cost(study, advised)
 
     details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
-    if unscheduled and shutdowns:
+    if shutdowns and not _is_near(shutdowns, study.stop_interval):
         details["shutdown_interval"] = shutdowns
     return Practice({}, costs, logged, details=details, doubt="shutdowns" if unscheduled and shutdowns else None)
+
+
+def _is_near(shutdowns: float, interval: float | None) -> bool:
+    return bool(interval and abs(shutdowns / interval - 1) < _SAME_INTERVAL)
 
 
 def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, float]:
@@ -216,6 +220,6 @@ def _stops_for_each_job(log: History, since: float | None, interval: float | Non
         gaps = gaps * (log.clock.day or 1) / interval
         gaps = np.maximum(gaps[gaps > _ONE_STOP], 0.5)
         is_in_step = gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP
-        if is_in_step or abs(shutdowns / interval - 1) < _SAME_INTERVAL:
+        if is_in_step or _is_near(shutdowns, interval):
             paid = []  # today's planned work is already done at the scheduled stops
     return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)]), shutdowns

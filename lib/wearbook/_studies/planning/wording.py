@@ -20,6 +20,11 @@ _TAKEN_AS_SERVING = {
 
 
 def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
+    if plan and (interval := getattr(study, "stop_interval", None)) and getattr(study, "next_stop_in", None) is None:
+        yield (
+            f"The plan's dates and its forecast assume that all machines have their next scheduled stop in "
+            f"{study.units.time(interval)}. Give `next_stop_in` if it comes sooner."
+        )
     # The wear model has another use for a horizon.
     if not isinstance(study, Planned) or not study.horizon or study.model == "wear":
         return
@@ -56,22 +61,22 @@ def urgent_units(study: Planned, plan: Plan) -> Iterator[Block]:
 
 def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
     """The next stop of each of the most urgent machines."""
-    units, interval = study.units, getattr(study, "stop_interval", None)
+    units = study.units
     due = [each.ahead[0].due_in for each in plan.stops if each.ahead]
     said = [_in_service(plan, "machine")]
     if overdue := due.count(0):
         said.append(f"Stop {counted(overdue, 'machine')} now, or as soon as you can.")
-    if interval:
-        first = getattr(study, "next_stop_in", None)
-        guess = f"assumed to be in {units.time(interval)}. Give `next_stop_in` if it comes sooner"
-        said.append(f"The next scheduled stop is {guess if first is None else f'in {units.time(first)}'}.")
+    if (first := getattr(study, "next_stop_in", None)) is not None:
+        said.append(f"The next scheduled stop is in {units.time(first)}.")
     yield " ".join(said if due else [*said, "No planned work is due."])
     rows = []
     for unit, ahead, if_stopped_now in plan.stops[:_SHOWN]:
         due_in, parts = ahead[0] if ahead else (math.inf, [])
         rows.append([unit, _when(plan, due_in), listed(parts, 20) or "none", listed(if_stopped_now, 20) or "none"])
     when = "Next stop" if plan.today else f"Next stop in ({units.time_label})"
-    yield exhibit(["Machine", when, "Replace then", "If it fails today, also replace"], rows, _caption(plan.in_service))
+    yield exhibit(
+        ["Machine", when, "Replace then", "If the machine fails today, also replace"], rows, _caption(plan.in_service)
+    )
     if not study.horizon:
         yield "Give `horizon`, the period of the plan, to get the fleet's work, spares and budget."
 
