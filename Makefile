@@ -32,10 +32,11 @@ lint: .venv/.dev
 # Tests start many processes, and each would compile the library again under PYTHONDONTWRITEBYTECODE.
 pytest: .venv/.dev
 	$(BIN)/python -m compileall -q lib
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup -m "not simulation"
 
-bench: .venv/.bench
+bench: .venv/.dev .venv/.bench
 	$(BIN)/python -m compileall -q lib
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 -m simulation
 	@for benchmark in tests/benchmarks/bench_*.py; do $(BIN)/python $$benchmark || failed=1; done; exit $${failed:-0}
 
 # Builds environment.yml, and tries it. With conda itself: make conda CONDA=conda

@@ -67,11 +67,9 @@ def program(words):
 
 
 @pages_with("sh")
-def test_commands(page, request):
-    """The README's commands run exactly as typed. The others get fewer resamples and brief reports, to save time."""
-    is_exact = page.name == "README.md"
-    folder = request.getfixturevalue("own_workbook" if is_exact else "brief_workbook")[0]
-    port, servers = free_port(), []
+def test_commands(page, brief_workbook):
+    """The README's commands run exactly as typed. The others skip the resamples, to save time."""
+    folder, port, servers, is_exact = brief_workbook[0], free_port(), [], page.name == "README.md"
     for name, text in re.findall(r"(?s)as `(\S+\.\w+)`:\n\n```\w+\n(.*?)```", page.read_text("utf-8")):
         (folder / name).write_text(text, encoding="utf-8")
     lines = [line.replace("8786", port) for block in blocks(page, "sh") for line in block.splitlines()]
@@ -85,7 +83,7 @@ def test_commands(page, request):
                 continue
             if words[0] == "wearbook":
                 is_slow = words[1] in ("solve", "report", "batch") and "resamples" not in line
-                quicker = ["--set", "resamples=100"] * (is_slow and not is_exact)
+                quicker = ["--set", "resamples=0"] * (is_slow and not is_exact)
                 done = run_wearbook([*words[1:], *quicker], cwd=folder)
             else:
                 done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=400)

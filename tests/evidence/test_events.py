@@ -113,6 +113,7 @@ def test_answers_do_not_depend_on_the_unit_of_time(solve, study, units):
     assert found[2] == pytest.approx(found[0], rel=1e-5)
 
 
+@pytest.mark.simulation
 def test_a_constant_rate_seldom_passes_for_wear_out_or_for_anything_else(solve):
     results = [solve(simulated(0.003 * AGES, 15, seed)) for seed in range(60)]
     assert sum(result.recommended.replace_at is not None for result in results) <= 10
@@ -146,6 +147,7 @@ def test_units_that_differ_are_named_and_widen_the_interval(solve, keys, resampl
 
 
 @pytest.mark.parametrize(("study", "units"), [(REPLACEMENT, 1), (REPLACEMENT, 15), (POWER_LAW, 15)])
+@pytest.mark.simulation
 def test_intervals_usually_hold_the_truth(solve, study, units):
     cumulative = 30 / units * (AGES / 880) ** 2
     truth = wearbook.solve(REPLACEMENT, base_rate=0, wearout_start=0, rate_growth=60 / units / 880**2).recommended

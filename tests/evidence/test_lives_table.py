@@ -132,6 +132,7 @@ def test_two_kinds_of_failure_fit_poorly(study):
 
 
 @pytest.mark.parametrize("gap", [0, 0.2])
+@pytest.mark.simulation
 def test_the_right_law_is_seldom_called_a_poor_fit(study, gap):
     p_values = []
     for seed in range(60):
@@ -186,8 +187,9 @@ def test_resamples_scatter_as_theory_says(study, size):
     assert logs.mean() == pytest.approx(np.log(result.fit.shape), abs=0.2 * error)
 
 
+@pytest.mark.simulation
 def test_intervals_cover_the_truth_with_thirty_failures(study):
-    """A quick guard, with one family. tests/benchmarks/coverage_lives.py measures the default, with all of them."""
+    """With one family. tests/benchmarks/coverage_lives.py measures the default, with all of them."""
     truth, held, keys = solve(AGE, shape=2.5, scale=1).recommended, [], AGE | {"distribution": "weibull"}
     for seed in range(120):
         found = study(*censored(*weibull(2.5, (2, 60), seed)), keys=keys, resamples=100, seed=seed).uncertainty

@@ -68,6 +68,7 @@ def test_scatter_hardly_moves_either_answer(solve, early):
         assert result.recommended.cost_rate == pytest.approx(clean.recommended.cost_rate, rel=0.08)
 
 
+@pytest.mark.simulation
 def test_scatter_alone_seldom_passes_for_wear_out(solve):
     results = [solve(AGES, scattered(np.full(AGES.size, 0.002), seed)) for seed in range(40)]
     level = [result for result in results if not result.fit.rate_rises]

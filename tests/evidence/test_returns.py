@@ -91,6 +91,7 @@ def test_zeros_after_the_warranty_do_not_count_as_survival(solve):
     assert "no reserve is needed" in beyond.summary
 
 
+@pytest.mark.simulation
 def test_intervals_usually_hold_the_truth_and_the_future(solve):
     held = np.zeros(2)
     for seed in range(40):

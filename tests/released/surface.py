@@ -79,9 +79,9 @@ def paths(path, value):
         yield from (found for item in value if isinstance(item, dict) for found in paths(f"{path}[]", item))
 
 
-def result_keys(names):
-    for name in names:
-        yield from paths(f"result of {name}", wearbook.solve(STUDIES / f"{name}.yaml", resamples=100).to_dict())
+def result_keys(solved):
+    for path in STUDIES.glob("*.yaml"):
+        yield from paths(f"result of {path.stem}", solved(path.stem).to_dict())
 
 
 def study_keys():
@@ -90,8 +90,8 @@ def study_keys():
         yield from (f"key of {section.split()[0]}: {key}" for key in re.findall(r"(?m)^\| `(\w+)`", section))
 
 
-def surface():
-    return {*python_names(), *commands(), *study_keys(), *result_keys(path.stem for path in STUDIES.glob("*.yaml"))}
+def surface(solved=lambda name: wearbook.solve(STUDIES / f"{name}.yaml")):
+    return {*python_names(), *commands(), *study_keys(), *result_keys(solved)}
 
 
 if __name__ == "__main__":

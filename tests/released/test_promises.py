@@ -11,6 +11,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import shipped
 
 import wearbook
 from wearbook._publishing.batch.journal import FILE_NAME, Journal
@@ -23,8 +24,9 @@ from wearbook.course import check
 RELEASED, SECOND = Path(__file__).with_name("format-1"), Path(__file__).with_name("ab7d1e9")
 
 
+@shipped.together
 def test_names_signatures_commands_flags_and_keys_are_all_still_there():
-    today = runpy.run_path(str(Path(__file__).with_name("surface.py")))["surface"]()
+    today = runpy.run_path(str(Path(__file__).with_name("surface.py")))["surface"](shipped.result)
     promised = [line for each in (RELEASED, SECOND) for line in (each / "surface.txt").read_text("utf-8").splitlines()]
     assert [line for line in promised if line not in today] == []
 

@@ -147,7 +147,10 @@ def test_doubt_about_the_fit_widens_the_plan(lives):
     assert unsure.units[0].remaining_life_interval[1] > sure.units[0].remaining_life_interval[1]
 
 
-@pytest.mark.parametrize("name", ["power", "gamma with speeds", "crack", "Wiener"])
+@pytest.mark.parametrize(
+    "name",
+    ["gamma with speeds", *(pytest.param(name, marks=pytest.mark.simulation) for name in ("power", "crack", "Wiener"))],
+)
 def test_each_part_is_judged_by_its_own_readings(tmp_path, name):
     """A small guard; tests/benchmarks/coverage_plan.py measures it."""
     left = worlds.wear_in_service(tmp_path / "wear.csv", worlds.WEAR[name], np.random.default_rng(0), 40, 200)

@@ -10,6 +10,7 @@ import wearbook
 from wearbook.figures import wear as figures
 
 STUDY = {"model": "wear", "failure_limit": 1, "initial_value": 0, "runs": 2000, **worlds.WEAR_COSTS}
+QUICK = ("power", "gamma", "crack")  # `make bench` tries the other kinds of wear
 LAWS = {
     "power": "power",
     "rough gauge": "power",
@@ -35,7 +36,9 @@ def true_cost(fleet, policy):
     return fleet.cost_rates(policy.inspection_interval, [policy.control_limit])[0]
 
 
-@pytest.mark.parametrize("name", worlds.WEAR)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.simulation] * (name not in QUICK)) for name in worlds.WEAR]
+)
 def test_the_advice_is_near_the_best_policy_and_near_its_promise(solve_world, name):
     """A small guard; tests/benchmarks/regret.py measures it."""
     result, fleet = solve_world(name), worlds.Fleet.of(worlds.WEAR[name], 4000)
