@@ -166,6 +166,43 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
     assert named.fit.parts[0].failures == sum(row[-1] == "PM" for row in rows)
 
 
+@pytest.mark.parametrize(
+    ("end", "days_long", "odd_jobs", "first"),
+    [(1950, 1, 0, 90), (1920, 1, 0, 120), (1951, 3, 0, 90), (1990, 1, 2, 50), (2045, 1, 0, 0), (2100, 1, 0, 60)],
+)
+def test_the_next_scheduled_stop_follows_the_last_shutdown_in_the_log(tmp_path, end, days_long, odd_jobs, first):
+    rng, rows = np.random.default_rng(5), []
+    for unit in range(30):
+        jobs = [(day + unit % days_long, "PM") for day in range(120, 1921, 120) if rng.random() < 0.5]
+        jobs += [(int(day), "CM") for day in rng.choice(np.arange(10, 1900, 3), 2) if day % 120 > 3]
+        jobs += [(1970, "PM")] * (unit < odd_jobs)
+        rows += [(f"P-{unit}", plants.on(0), plants.on(day), "seal", code) for day, code in sorted(set(jobs))]
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
+    parts = {key: values[:1] for key, values in KNOWN.items()}
+    study = DATED | {"lives": log, "parts": parts, "observed_until": plants.on(end), "stop_interval": 120}
+    result = wearbook.solve(study, resamples=0)
+    assert result.plan.next_stop_in == first and result.plan.stops[0].due_in == pytest.approx(first)
+    assert f"next scheduled stop in {first} days" in str(result.warnings)
+    assert wearbook.solve(study, resamples=0, next_stop_in=7).plan.next_stop_in == 7
+
+
+@pytest.mark.parametrize("practice", ["ten-day shutdowns", "Saturdays", "two-day stops"])
+def test_long_shutdowns_are_told_from_other_patterns_of_work(tmp_path, practice):
+    rng, rows = np.random.default_rng(6), []
+    for unit in range(150 if practice == "Saturdays" else 12):
+        day = start = int(rng.integers(200))
+        while day < 2000:
+            due, failure = day + 300, day + int(400 * rng.weibull(3)) + 1
+            due += {"ten-day shutdowns": -due % 182 + int(rng.integers(10)), "Saturdays": -due % 7}.get(practice, 0)
+            day = min(due, failure)
+            jobs = [(day, "seal", "CM" if failure < due else "PM")]
+            jobs += [(day + (practice == "two-day stops"), "bearing", "PM")] * (due <= failure)
+            rows += [(f"P-{unit}", plants.on(start), plants.on(at), *job) for at, *job in jobs if at < 2000]
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
+    current = wearbook.solve(DATED, lives=log, observed_until=plants.on(2000), resamples=0).current
+    assert current.get("shutdown_interval") == (pytest.approx(182, abs=5) if "shutdowns" in practice else None)
+
+
 def test_stated_ages_are_todays_practice():
     result = wearbook.solve(STUDY, parts=KNOWN | {"current_replace_at": [350, None]})
     costs = 600 * plants.age_cost(3, 400, 350, 2000 / 600) + 650 * plants.age_cost(2.5, 900, None, 2500 / 650)

@@ -32,8 +32,9 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
         formats = [None, None, *[figure] * 6, *({"due_on": dates, "risk": shares}.get(key) for key in extras)]
         if stops := plan.get("stops"):
             when, form = ("Due on", dates) if "as_of" in plan else (f"Due in {time}", figure)
-            if "stop_interval" in inputs and "next_stop_in" not in inputs:
-                when += f", if the next scheduled stop is in {labels.time(inputs['stop_interval'])}"
+            first = plan.get("next_stop_in", inputs.get("stop_interval"))  # older results do not store it
+            if first is not None and "next_stop_in" not in inputs:
+                when += f", if the next scheduled stop is in {labels.time(first)}"
             titles = ["Machine", when, "Parts to replace at this stop", "Done on", "Done by"]
             _sheet(book, "Work list", titles, [None, form, None, dates, None], _work_list(stops))
             ready = sorted((each["unit"], ", ".join(each["if_stopped_now"]) or "none") for each in stops)

@@ -62,6 +62,7 @@ class Plan(NamedTuple):
     today: float | None = None  # as a day number, if the table has dates
     days: float = 1.0  # the number of days in one unit of time
     stops: Sequence[Stops] = ()  # for whole machines, whose `fleet` has an entry for each part of each
+    next_stop_in: float | None = None  # for machines with scheduled stops
 
     @property
     def in_service(self) -> int:
@@ -99,6 +100,7 @@ class Plan(NamedTuple):
         units = list(self.units(most))
         sizes |= {"in_service": self.in_service, "unlisted": self.fleet.unit.size - len(units), "units": units}
         sizes |= {"stops": list(self.machines(most))} if self.stops else {}
+        sizes |= {} if self.next_stop_in is None else {"next_stop_in": self.next_stop_in}
         return sizes | ({"forecast": self.forecast} if self.forecast else {})
 
 

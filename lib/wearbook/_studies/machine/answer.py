@@ -3,14 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, TypedDict
 
 import numpy as np
 
-from wearbook._evidence.common.codes import Meaning
-from wearbook._evidence.common.history import History
-from wearbook._evidence.common.service import Service, share_dates
+from wearbook._evidence.common.service import Service
 from wearbook._evidence.parts.columns import PARTS
 from wearbook._evidence.parts.fit import MachineFit, PartsFit, fit_machine
 from wearbook._evidence.parts.log import lives_of_parts
@@ -18,6 +15,7 @@ from wearbook._studies.age.answer import computable, cost_at_ages
 from wearbook._studies.common.answer import Answer, Basis, Fitted, Practice, Read, SavingRate, saving
 from wearbook._studies.common.keys import known, use_in_a_year
 from wearbook._studies.machine.keys import Machine
+from wearbook._studies.machine.logged_stops import logged_stops
 from wearbook._text.words import listed, quoted
 from wearbook.errors import InputError
 from wearbook.models import machine as model
@@ -27,9 +25,6 @@ from wearbook.models._numerics import Array
 SENSITIVE = ("stop_cost", "failure_cost_factor", "stop_interval")
 _QUICK = {"machines": 150, "stops": 40}  # a draw's cost needs an accuracy of only 0.5%
 _MOST_DRAWS = 200
-_ONE_STOP = 0.1  # jobs that are less than this share of `stop_interval` apart belong to one long stop
-_SAME_INTERVAL = 0.15  # shutdowns whose usual gap is within this share of `stop_interval` are the scheduled stops
-_IN_STEP = 0.5  # the mean cosine of the gaps' phases is 1 on an exact schedule, and near 0 on none
 
 
 @dataclass(frozen=True)
@@ -170,7 +165,7 @@ def today(answer: MachineAnswer) -> Practice | None:
         return None
     services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
     since = max((each.since for each in services if each.since), default=None)
-    stops, shutdowns = _stops_for_each_job(log.table.history, since, study.stop_interval)
+    stops, shutdowns, _ = logged_stops(log.table.history, study.stop_interval, since)
     planned_stop, failure_stop = study.stop_cost * stops
     may_be_free = study.stop_interval or shutdowns
     unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if may_be_free and each.end.any())
@@ -191,35 +186,5 @@ def today(answer: MachineAnswer) -> Practice | None:
         return sum(fitted(assembly)), assembly.cost(study, advised)
 
     details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
-    if shutdowns and not _is_near(shutdowns, study.stop_interval):
-        details["shutdown_interval"] = shutdowns
+    details |= {"shutdown_interval": shutdowns} if shutdowns else {}
     return Practice({}, costs, logged, details=details, doubt="shutdowns" if unscheduled and shutdowns else None)
-
-
-def _is_near(shutdowns: float, interval: float | None) -> bool:
-    return bool(interval and abs(shutdowns / interval - 1) < _SAME_INTERVAL)
-
-
-def _stops_for_each_job(log: History, since: float | None, interval: float | None) -> tuple[Array, float]:
-    """The paid stops per planned job and per failure; and the time between the plant's shutdowns, or 0 if it has none.
-
-    A machine's jobs on one day or meter reading share a stop.
-    """
-    moments = np.floor(log.clock.time / log.clock.day + 1e-6) if log.clock.day else log.clock.time
-    is_recent = log.clock.time > (since or -np.inf)
-    planned, failed = (is_recent & (log.what == meaning) for meaning in (Meaning.RENEWED, Meaning.FAILED))
-    visits, breakdowns = (set(zip(log.unit[rows], moments[rows], strict=True)) for rows in (planned, failed))
-    paid = sorted(visits - breakdowns)
-    dates = [np.array([moment for _, moment in each]) for each in (paid, breakdowns)]
-    shutdowns = 0.0
-    if log.clock.day and share_dates(*dates) and (gaps := np.diff(np.unique(dates[0]))).size:
-        # Weighted by their length, so that the days within one shutdown do not count.
-        shutdowns = log.clock.day * float(np.quantile(gaps, 0.5, weights=gaps, method="inverted_cdf"))
-    if interval:
-        gaps = np.array([late - early for (one, early), (other, late) in pairwise(paid) if one == other])
-        gaps = gaps * (log.clock.day or 1) / interval
-        gaps = np.maximum(gaps[gaps > _ONE_STOP], 0.5)
-        is_in_step = gaps.size and np.mean(np.cos(2 * np.pi * gaps)) > _IN_STEP
-        if is_in_step or _is_near(shutdowns, interval):
-            paid = []  # today's planned work is already done at the scheduled stops
-    return np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)]), shutdowns

@@ -21,7 +21,9 @@ class Machine(Planned):
         "time",
     )
     next_stop_in: NonNegative | None = described(
-        "Time from the end of the log to the next scheduled stop, not a date; by default one `stop_interval`", "time"
+        "Time from the end of the log to the next scheduled stop, not a date; by default one `stop_interval` after the "
+        "last shutdown in the log, or after the end of a log with no shutdowns",
+        "time",
     )
     failure_cost_factor: Positive = described("Factor on every part's failure cost; use it with --vary", "", 1.0)
 

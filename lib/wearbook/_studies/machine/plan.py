@@ -7,6 +7,7 @@ import numpy as np
 from wearbook._evidence.parts.fit import MachineFit
 from wearbook._studies.common.plan import Fleet, Plan, Stop, Stops
 from wearbook._studies.machine.answer import Assembly, MachineAnswer, ages_of
+from wearbook._studies.machine.logged_stops import logged_stops
 from wearbook._studies.planning.by_age import Hazards, Serving, fleet_of
 from wearbook._studies.planning.forecast import Jobs, forecast
 from wearbook.models._machine_simulation import Rule
@@ -43,8 +44,12 @@ def plan(answer: MachineAnswer, draws: Sequence[Assembly]) -> Plan | None:
     # Of machines that are due together, the one furthest past its ages comes first.
     order = np.argsort(-(ages / (join_from + 1e-300 if interval else replace_at)).max(axis=0), kind="stable")
     machines, ages = machines[order], ages[:, order]
+    first = study.next_stop_in
+    if first is None and interval and log.table.history:
+        first = logged_stops(log.table.history, interval).next_in
+    first = interval if first is None else first
     # A scheduled stop that is due today comes a moment from now.
-    since = np.full(machines.size, 0 if study.next_stop_in is None else (interval - study.next_stop_in) * (1 - 1e-12))
+    since = np.full(machines.size, (interval - first) * (1 - 1e-12))
     draws = draws[:: -(-len(draws) // _MOST_DRAWS)]
     oldest = np.maximum(ages.max(axis=1), [float(law.age_at(1.0)) for law in answer.law.laws])
     hazards = [Hazards.of([each.laws[at].cumulative_hazard for each in draws], oldest[at]) for at in range(names.size)]
@@ -74,7 +79,8 @@ def plan(answer: MachineAnswer, draws: Sequence[Assembly]) -> Plan | None:
     now = (names[is_old].tolist() for is_old in (ages >= rule.join_from).T)
     listed = list(map(Stops, machines.tolist(), stops, now))
     listed.sort(key=lambda each: each.ahead[0].due_in if each.ahead else np.inf)
-    return Plan.of(Fleet(*map(np.concatenate, zip(*fleets, strict=True))), work)._replace(stops=listed)
+    fleet = Fleet(*map(np.concatenate, zip(*fleets, strict=True)))
+    return Plan.of(fleet, work)._replace(stops=listed, next_stop_in=first if interval else None)
 
 
 @np.errstate(invalid="ignore")

@@ -20,10 +20,10 @@ _TAKEN_AS_SERVING = {
 
 
 def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
-    if plan and (interval := getattr(study, "stop_interval", None)) and getattr(study, "next_stop_in", None) is None:
+    if plan and plan.next_stop_in is not None and getattr(study, "next_stop_in", None) is None:
         yield (
             f"The plan's dates and its forecast assume that all machines have their next scheduled stop in "
-            f"{study.units.time(interval)}. Give `next_stop_in` if it comes sooner."
+            f"{study.units.time(plan.next_stop_in)}. Give `next_stop_in` if that is wrong."
         )
     # The wear model has another use for a horizon.
     if not isinstance(study, Planned) or not study.horizon or study.model == "wear":
@@ -66,8 +66,9 @@ def next_stops(study: Planned, plan: Plan) -> Iterator[Block]:
     said = [_in_service(plan, "machine")]
     if overdue := due.count(0):
         said.append(f"Stop {counted(overdue, 'machine')} now, or as soon as you can.")
-    if (first := getattr(study, "next_stop_in", None)) is not None:
-        said.append(f"The next scheduled stop is in {units.time(first)}.")
+    if plan.next_stop_in is not None:
+        verb = "is assumed to be" if getattr(study, "next_stop_in", None) is None else "is"
+        said.append(f"The next scheduled stop {verb} in {units.time(plan.next_stop_in)}.")
     yield " ".join(said if due else [*said, "No planned work is due."])
     rows = []
     for unit, ahead, if_stopped_now in plan.stops[:_SHOWN]:
