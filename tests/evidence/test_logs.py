@@ -548,3 +548,33 @@ def test_a_code_in_full_width_letters_is_the_same_code(tmp_path):
     (file := tmp_path / "lives.csv").write_text("time,event\n5,CM\n7,\uff23\uff2d\n9,CM\n12,OK", "utf-8")
     study = {"model": "age", "preventive_cost": 1, "failure_cost": 5, "failed_value": "CM", "resamples": 0}
     assert wearbook.solve(study, lives=file).fit.failures == 3
+
+
+def two_parts(more):
+    """The seals of `replacements`, a motor on all units but P0, and a further column."""
+    rows = [(unit, on(a), on(b), "Seal", "CM" if failed else "PM") for unit, a, b, failed in replacements()[0]]
+    starts = {row[:2] for row in rows if row[0] != "P0"}
+    rows += [(*start, on(700 + 9 * at), "Motor", "CM") for at, start in enumerate(sorted(starts))]
+    return "Asset,Installed,Date,Component,Work type,Extra", [(*row, more(row)) for row in rows]
+
+
+def test_pooled_parts_warn_of_units_that_lack_one(saved):
+    header, rows = two_parts(lambda _: "")
+    study = {"model": "age", "preventive_cost": 1, "failure_cost": 5, "resamples": 0, "time_unit": "days", **CODES}
+    assert "in 1 case a unit has no row" in str(wearbook.solve(study, lives=saved(text(header, rows))).warnings)
+    rows.append((*rows[0][:2], on(900), "Motor", "CM", ""))
+    assert "has no row" not in str(wearbook.solve(study, lives=saved(text(header, rows))).warnings)
+
+
+def test_either_answer_about_a_second_column_of_parts_keeps_the_first(refusal):
+    header, rows = two_parts(lambda _: "north")
+    message = refusal("lives", text(header, [*rows, (*rows[3][:-1], "south")]), **CODES)
+    assert "columns: {position: [Component, Extra]}; if not, set columns: {position: Component}" in message
+
+
+def test_a_text_that_repeats_an_unknown_code_is_not_taken_for_a_part(saved):
+    header, rows = two_parts(lambda row: f"text of {row[-1]}")
+    starts = sorted({row[:2] for row in rows})
+    rows += [(*start, on(day), "Seal", "ZI", "checked") for start in starts for day in range(205, DAYS, 180)]
+    draft = wearbook.draft(saved(text(header, rows)))
+    assert draft.keys["columns"]["position"] == "Component" and "different parts" not in str(draft.questions)

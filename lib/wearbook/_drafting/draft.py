@@ -108,9 +108,10 @@ class Draft:
                 about=rivals,
             )
 
-    def key(self, role: str, column: Column | None) -> str:
-        """The study key that gives the column this role, as the user would type it."""
-        return f"columns: {flow({role: self.headers.name(column.place) if column else 'none'})}"
+    def key(self, role: str, *columns: Column | None) -> str:
+        """The study key that gives the columns this role, as the user would type it."""
+        names = [self.headers.name(each.place) for each in columns if each] or ["none"]
+        return f"columns: {flow({role: names if len(names) > 1 else names[0]})}"
 
     def assume(self, sentence: str, key: str) -> None:
         self.assumed.append(f"{sentence} (key `{key}`).")
@@ -135,9 +136,12 @@ class Draft:
             return np.full(len(self.cells.rows), Meaning.FAILED in meanings)
         return self.rows_with(event, (text for text, meaning in self.meanings.items() if meaning in meanings))
 
-    def places(self, *more: Column) -> Array:
-        """A code for each row's unit and part. A unit's name may be written once over its rows."""
+    def unit_codes(self) -> Array:
+        """A unit's name may be written once over its rows."""
         unit = self.get("unit")
-        codes = unit.codes[last_filled(unit.codes > 0)] if unit else np.zeros(len(self.cells.rows), np.int32)
-        parts = [*self.all("position"), *more]
+        return unit.codes[last_filled(unit.codes > 0)] if unit else np.zeros(len(self.cells.rows), np.int32)
+
+    def places(self, *more: Column) -> Array:
+        """A code for each row's unit and part."""
+        codes, parts = self.unit_codes(), [*self.all("position"), *more]
         return combined(codes, *(each.codes for each in parts)) if parts else codes

@@ -53,6 +53,8 @@ def find_parts(draft: Draft, when: Column) -> None:
     replaced = ~draft.rows_meaning(*(meaning for meaning in Meaning if meaning > Meaning.CENSORED))
     others = [each for each in draft.spare() if each not in named and not each.says("status")]
     others = [each for each in others if each.could_name and each.has_few_values and each.size > 1]
+    if named and (event := draft.get("event")):  # a text that only repeats the event code adds no further parts
+        others = [each for each in others if not determines(event.codes, each.codes)]
     for column in (*named, *others):
         alone, together, follow = _unevenness(draft, column, when, replaced)
         side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)
@@ -63,7 +65,7 @@ def find_parts(draft: Draft, when: Column) -> None:
         elif column in named or (is_class and side_by_side):
             draft.give("position", column)
         elif side_by_side and not column.says("people", "cost"):
-            _ask(draft, column, "the rows of each value are evenly spaced in time, as for separate parts")
+            _ask(draft, column, "its header does not say so, but the jobs for each value are evenly spaced in time")
             draft.give("position", column, "the rows of each value are evenly spaced in time")
         elif is_class and not one_place and column.codes.all():
             _ask(draft, column, "it can name either a component or a failure mode")
@@ -113,12 +115,31 @@ def _check_twins(draft: Draft, when: Column, replaced: Array, columns: list[Colu
 
 
 def _ask(draft: Draft, column: Column, why: str, rows: Array | None = None) -> None:
+    found = draft.all("position")  # either answer must keep the columns that clearly name a part
     draft.ask(
         f"does column {column.title} name different parts of one machine? It is unclear, because {why}. If it does, "
-        f"set {draft.key('position', column)}; if not, set {draft.key('position', None)}.",
+        f"set {draft.key('position', *found, column)}; if not, set {draft.key('position', *found)}.",
         rows,
         about=[column],
     )
+
+
+def check_pooled_parts(draft: Draft) -> None:
+    """Warn if a log of lives pools several parts, and some units have no row for one of them."""
+    if not (columns := draft.all("position")) or draft.kind != "lives" or draft.layout.parts is not None:
+        return
+    parts, places = combined(*(each.codes for each in columns)), draft.places()
+    units = draft.unit_codes()
+    counted_parts = np.unique(parts[draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED)])
+    present = np.unique(places[np.isin(parts, counted_parts)]).size
+    missing = np.unique(units).size * counted_parts.size - present
+    if counted_parts.size > 1 and missing and present > np.unique(units).size:
+        draft.cells.warn(
+            f"the {counted_parts.size} parts in column {columns[0].title} are fitted as one kind, and in "
+            f"{counted(missing, 'case')} a unit has no row for one of them. The fit assumes that the unit does not "
+            "have that part. If the part is there and has never failed, the fitted lives are too short. To count it, "
+            f"pick one part with `where`, or run wearbook batch --by {columns[0].title}."
+        )
 
 
 def check_for_retired_units(draft: Draft) -> None:
