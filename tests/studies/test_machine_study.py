@@ -105,7 +105,7 @@ def test_the_headline_gives_the_rule_and_the_saving_in_few_words(fitted):
         ({}, "At each stop, replace 'seal' and 'bearing' if old enough. That costs"),
         (
             {"stop_interval": 100},
-            "At every scheduled stop and every failure, replace 'seal' from {} days and 'bearing'",
+            "At every scheduled stop and every failure, replace 'seal' if older than {} days and 'bearing'",
         ),
         ({"stop_cost": 0}, "Plan each part separately: replace 'seal' at an age of"),
         ({"parts": KNOWN | {"shape": [1, 1]}}, "Run every part to failure"),
@@ -159,7 +159,9 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
         assert CalamineWorkbook.from_filelike(packed).get_sheet_by_name("Decision").to_python()[1] == [result.summary]
         assert (b'activeTab="4"' in zipfile.ZipFile(packed).read("xl/workbook.xml")) == (result is unstated)
     assert "unscheduled_stop_cost_rate" not in stated.current and stated.current.verdict == "change"
-    assert wearbook.solve(study, parts=parts | {"current_replace_at": [300]}).current.verdict == "change"
+    assert wearbook.solve(study, parts=parts | {"current_replace_at": [300]}).current.doubt == "shutdowns"
+    paid = wearbook.solve(study, shutdowns_paid=True).current
+    assert (paid.verdict, paid.cost_rate) == ("change", unstated.current.cost_rate)
     with pytest.raises(wearbook.InputError, match="on a few shared dates"):
         wearbook.solve(study, failed_value="PM", renewed_value="CM")
     named = wearbook.solve(study, failed_value="PM", renewed_value="CM", parts=parts | {"distribution": ["weibull"]})
@@ -189,7 +191,7 @@ def test_the_next_scheduled_stop_follows_the_last_shutdown_in_the_log(tmp_path, 
 @pytest.mark.parametrize("practice", ["ten-day shutdowns", "Saturdays", "two-day stops"])
 def test_long_shutdowns_are_told_from_other_patterns_of_work(tmp_path, practice):
     rng, rows = np.random.default_rng(6), []
-    for unit in range(150 if practice == "Saturdays" else 12):
+    for unit in range({"ten-day shutdowns": 30, "Saturdays": 150}.get(practice, 12)):
         day = start = int(rng.integers(200))
         while day < 2000:
             due, failure = day + 300, day + int(400 * rng.weibull(3)) + 1
@@ -201,6 +203,20 @@ def test_long_shutdowns_are_told_from_other_patterns_of_work(tmp_path, practice)
     log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
     current = wearbook.solve(DATED, lives=log, observed_until=plants.on(2000), resamples=0).current
     assert current.get("shutdown_interval") == (pytest.approx(182, abs=5) if "shutdowns" in practice else None)
+
+
+def test_parts_that_share_a_paid_shutdown_pay_for_one_stop(tmp_path):
+    rows = [(f"P-{unit}", day + 17 * unit, "seal", "CM") for unit in range(20) for day in (100, 610)]
+    rows += [(f"P-{unit}", day, part, "PM") for unit in range(20) for day in (500, 1000) for part in KNOWN["part"]]
+    rows = [(unit, plants.on(0), plants.on(day), *job) for unit, day, *job in rows]
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
+    study = DATED | {"lives": log, "observed_until": plants.on(1000), "shutdowns_paid": True, "resamples": 0}
+    for schedule in (None, 500):
+        logged = wearbook.solve(study, stop_interval=schedule).current.cost_rate
+        assert logged == pytest.approx((100 + 150 + 500 + 1500 + 500) / 500)
+    stated = wearbook.solve(study, parts=KNOWN | {"current_replace_at": [500, 500]}).current
+    half_a_stop_each = 350 * plants.age_cost(3, 400, 500, 2000 / 350) + 400 * plants.age_cost(2.5, 900, 500, 2500 / 400)
+    assert (stated.source, stated.cost_rate) == ("stated", pytest.approx(half_a_stop_each, rel=1e-3))
 
 
 def test_stated_ages_are_todays_practice():
@@ -239,6 +255,7 @@ def test_with_scheduled_stops_work_waits_for_one(table, next_stop_in, first):
     due = np.array([stop.due_in for each in result.plan.stops for stop in (each, *each.later)])
     book = CalamineWorkbook.from_filelike(io.BytesIO(plan_book(result.to_dict(), result.plan)))
     heading = book.get_sheet_by_name("Work list").to_python()[0][1]
+    assert [row[:2] for row in book.get_sheet_by_name("Rules").to_python()[1:]] == [["seal", 1], ["bearing", 3]]
     assert heading == "Due on" + ", if the next scheduled stop is in 100 days" * (next_stop_in is None)
     assert ("next scheduled stop in 100 days" in str(result.warnings)) == (next_stop_in is None)
     assert due[0] == pytest.approx(first) and np.round(due - first, 6) % 100 == pytest.approx(0)

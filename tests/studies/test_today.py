@@ -166,6 +166,25 @@ def test_today_is_the_schedule_after_it_changed(log, later):
         assert result.current.cost_rate == pytest.approx(plants.age_cost(3, 400, 180), rel=0.25)
 
 
+@pytest.mark.parametrize(("end", "first_gap"), [(1130, 365), (1250, 365), (1440, 365), (2450, 730)])
+def test_a_part_of_one_shutdown_cycle_is_not_a_new_schedule(tmp_path, end, first_gap):
+    rng, rows = np.random.default_rng(2), []
+    for unit in range(150):
+        day = 0
+        while True:
+            gap = first_gap if day < 1200 else 365
+            due, failure = (day + 150) // gap * gap + gap, day + 1 + int(470 * rng.weibull(3))
+            if (day := min(due, failure)) > end:
+                break
+            rows.append((f"P-{unit}", plants.on(0), plants.on(day), "CM" if failure < due else "PM"))
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,event", rows)
+    keys = {"lives": log, "failed_value": "CM", "renewed_value": "PM", "observed_until": plants.on(end)}
+    current = wearbook.solve(AGE | keys, preventive_cost=3, failure_cost=10, resamples=0).current
+    assert (current.since is None) == (first_gap == 365)
+    if current.since is None:
+        assert current.cost_rate == pytest.approx(sum(10 if row[-1] == "CM" else 3 for row in rows) / 150 / end)
+
+
 def test_a_stated_age_that_the_log_contradicts_is_warned_of(log):
     warned = [str(wearbook.solve(AGE | log(today=350), current_replace_at=age).warnings) for age in (12, 365)]
     assert ["Check the number and its unit" in each for each in warned] == [True, False]

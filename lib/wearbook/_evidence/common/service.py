@@ -10,6 +10,7 @@ from wearbook._text.words import number
 
 _QUANTILES = 50
 _SURE_CHANGE, _LARGE_CHANGE = 4.0, 0.15  # in standard errors, and in the logarithm of the mean planned age
+_FEWEST_CYCLES = 1.5
 _FEWEST_TO_JUDGE = 5  # failures, and planned jobs
 _FIXED_AGE = 1.12  # ages within this factor of each other count as one age
 _CROWDED = 10  # times the chance that two jobs have the same date
@@ -96,13 +97,32 @@ class Service(NamedTuple):
             variance = np.sum(jobs * share * (1 - share) * (at_risk - jobs) / np.maximum(at_risk - 1, 1))
             return abs(np.sum(own - jobs * share)) / np.sqrt(variance + 1e-9)
 
-        cuts = np.linspace((self.born + self.entry).min(), (self.born + self.end).max(), 13)[1:-1]
-        late = max((self.between(cut, np.inf) for cut in cuts), key=log_rank)
-        if log_rank(late) < _SURE_CHANGE:
+        late = max((self.between(cut, np.inf) for cut in self._cuts()), key=log_rank, default=self)
+        if late is self or log_rank(late) < _SURE_CHANGE:
             return self
         halves = self.between(-np.inf, late.since or 0), late
         before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in halves)
         return late if abs(np.log(after / before)) > _LARGE_CHANGE else self
+
+    def _cuts(self) -> Array:
+        """The moments at which the schedule may have changed.
+
+        At a plant with shutdowns, a part of one cycle looks like a new schedule. So a cut must leave more than one
+        whole cycle on each side.
+        """
+        first, last = (self.born + self.entry).min(), (self.born + self.end).max()
+        cuts, jobs = np.linspace(first, last, 13)[1:-1], np.unique((self.born + self.end)[self.planned].round(6))
+        if not jobs.size:
+            return jobs
+        moments = np.append(first, jobs)
+        recent = max(np.searchsorted(moments, (first + jobs[-1]) / 2) - 1, 0)  # the cycle itself may have changed
+        room = _FEWEST_CYCLES * usual_gap(moments[recent:])
+        return cuts[(first + room < cuts) & (cuts < last - room)]
+
+
+def usual_gap(moments: Array) -> float:
+    """The median gap, weighted by length, so that the days within one shutdown do not count."""
+    return float(np.quantile(np.diff(moments), 0.5, weights=np.diff(moments), method="inverted_cdf"))
 
 
 def share_dates(moments: Array, others: Array) -> bool:

@@ -40,9 +40,11 @@ def plan_book(result: Mapping[str, Any], plan: Mapping[str, Any]) -> bytes:
             ready = sorted((each["unit"], ", ".join(each["if_stopped_now"]) or "none") for each in stops)
             _sheet(book, "If stopped now", ["Machine", "Parts to replace besides the failed one"], [None] * 2, ready)
             keys, titles = ("part", "replace_at", "join_from"), ["Stop the machine at", "Replace at any stop from"]
-            parts = result["recommended"]["parts"]
+            parts, titles = result["recommended"]["parts"], [f"{each} {time}" for each in titles]
+            if "stop_interval" in inputs:
+                keys, titles[0] = ("part", "every", "join_from"), "If nothing fails, replace every (scheduled stops)"
             rules = (["never" if each[key] is None else each[key] for key in keys] for each in parts)
-            _sheet(book, "Rules", ["Part", *(f"{each} {time}" for each in titles)], [None] * 3, rules)
+            _sheet(book, "Rules", ["Part", *titles], [None] * 3, rules)
         for start in range(0, len(units), _MOST_ROWS):
             rows = (_cells(unit, extras, planned_job(inputs)[0]) for unit in units[start : start + _MOST_ROWS])
             _sheet(book, f"Units from {start + 1}" if start else "Units", [*headings, *extras.values()], formats, rows)

@@ -118,9 +118,8 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         seen = f"today's planned stops look like plant shutdowns, about {answer.study.units.time(gap)} apart."
         if current["doubt"] == "shutdowns":
             return (
-                f"Do not decide yet: {seen} If the machines stop then anyway, give that time as the stop interval. If "
-                "you pay for each of those stops, give today's replacement ages in the table of parts. Then run the "
-                "study again."
+                f"Do not decide yet: {seen} If the machines stop then anyway, set stop_interval to that time. If you "
+                "pay for each of those stops, set shutdowns_paid to true. Then run the study again."
             )
         odds += f" Check the stop interval: {seen}"
     if not steps:  # a machine has no single value to change, so state its rule, with no second comparison

@@ -156,20 +156,31 @@ def answer(study: Machine, basis: Basis[Assembly]) -> tuple[Separate, Recommende
 
 
 def today(answer: MachineAnswer) -> Practice | None:
-    study, advised, log = answer.study, ages_of(answer.recommended), answer.fit(MachineFit)
+    study, log = answer.study, answer.fit(MachineFit)
     stated = np.nan_to_num(answer.law.listing.table.columns["current_replace_at"], nan=np.inf)
-    if np.isfinite(stated).any():
-        ages = np.array([stated, stated])
-        return Practice({}, lambda assembly: [assembly.cost(study, each) for each in (ages, advised)])
-    if not log or not log.table.history:
-        return None
+    history = log.table.history if log else None
+    if not np.isfinite(stated).any():
+        return _logged_practice(answer, known(log), None) if history else None
+    # At shutdowns the parts share their stops, and only the log shows how many stops that takes.
+    if history and not study.stop_interval and logged_stops(history, None).shutdown_interval:
+        return _logged_practice(answer, known(log), stated)
+    plans = np.array([stated, stated]), ages_of(answer.recommended)
+    return Practice({}, lambda assembly: [assembly.cost(study, each) for each in plans])
+
+
+def _logged_practice(answer: MachineAnswer, log: MachineFit, stated: Array | None) -> Practice:
+    """The stops come from the log. So do the replacement ages, unless they are `stated`."""
+    study, advised = answer.study, ages_of(answer.recommended)
     services = [Service.of(table).under_latest_schedule() for table in log.tables.values()]
     since = max((each.since for each in services if each.since), default=None)
-    stops, shutdowns, _ = logged_stops(log.table.history, study.stop_interval, since)
+    schedule = None if study.shutdowns_paid else study.stop_interval
+    stops, shutdowns, _ = logged_stops(known(log.table.history), schedule, since)
+    shutdowns *= not study.shutdowns_paid
     planned_stop, failure_stop = study.stop_cost * stops
-    may_be_free = study.stop_interval or shutdowns
+    may_be_free = schedule or shutdowns
     unscheduled = sum(each.cost_rate(planned_stop, 0) for each in services if may_be_free and each.end.any())
-    parts, habits = answer.law.parts(study), [each.planned_ages() for each in services]
+    habits = [each.planned_ages() for each in services] if stated is None else list(stated[:, None])
+    parts = answer.law.parts(study)
 
     def fitted(assembly: Assembly) -> list[float]:
         return [
@@ -187,4 +198,5 @@ def today(answer: MachineAnswer) -> Practice | None:
 
     details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
     details |= {"shutdown_interval": shutdowns} if shutdowns else {}
-    return Practice({}, costs, logged, details=details, doubt="shutdowns" if unscheduled and shutdowns else None)
+    doubt = "shutdowns" if unscheduled and shutdowns else None
+    return Practice({}, costs, logged if stated is None else None, details=details, doubt=doubt)

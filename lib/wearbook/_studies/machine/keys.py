@@ -25,6 +25,7 @@ class Machine(Planned):
         "last shutdown in the log, or after the end of a log with no shutdowns",
         "time",
     )
+    shutdowns_paid: bool = described("The shutdowns in the log are not free: each machine pays `stop_cost`", "", False)
     failure_cost_factor: Positive = described("Factor on every part's failure cost; use it with --vary", "", 1.0)
 
     @model_validator(mode="after")

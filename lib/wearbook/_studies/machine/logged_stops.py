@@ -7,7 +7,7 @@ import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
 from wearbook._evidence.common.history import History
-from wearbook._evidence.common.service import share_dates
+from wearbook._evidence.common.service import share_dates, usual_gap
 from wearbook.models._numerics import Array
 
 _ONE_STOP = 0.1  # jobs that are less than this share of `stop_interval` apart belong to one long stop
@@ -35,8 +35,8 @@ def logged_stops(log: History, interval: float | None, since: float | None = Non
     shutdowns, next_in = 0.0, None
     if day and len(set(dates[0])) > 1 and (share_dates(*dates) or _come_in_bursts(paid, dates[1])):
         days = np.unique(dates[0])
-        starts = days[np.diff(days, prepend=-np.inf) > _usual_gap(days) / 4]
-        shutdowns = day * _usual_gap(starts)
+        starts = days[np.diff(days, prepend=-np.inf) > usual_gap(days) / 4]
+        shutdowns = day * usual_gap(starts)
     if interval and abs(shutdowns / interval - 1) < _SAME_INTERVAL:
         today = np.floor(log.clock.now / day + 1e-6)
         paid, shutdowns, next_in = [], 0, _next_shutdown_in(day * (today - dates[0]), interval)
@@ -48,11 +48,6 @@ def logged_stops(log: History, interval: float | None, since: float | None = Non
             paid = []  # today's planned work is already done at the scheduled stops
     shares = np.array([len(paid) / max(planned.sum(), 1), len(breakdowns) / max(failed.sum(), 1)])
     return LoggedStops(shares, shutdowns, next_in)
-
-
-def _usual_gap(days: Array) -> float:
-    """The median gap, weighted by length, so that the days within one shutdown do not count."""
-    return float(np.quantile(np.diff(days), 0.5, weights=np.diff(days), method="inverted_cdf"))
 
 
 def _come_in_bursts(visits: list[tuple[Any, float]], failures: Array) -> bool:

@@ -38,8 +38,8 @@ def _rule(answer: MachineAnswer) -> str:
     if (shortest := min(each["replace_at"] for each in parts)) < math.inf:
         when = f"at each part's age limit (shortest: {units.time(shortest)})"
     if answer.study.stop_interval:
-        ages = [f"{quoted(each['part'])} from {units.time(each['join_from'])}" for each in planned]
-        which = f"{joined(ages)} of age" if len(ages) <= _MOST_NAMED else "each part if old enough"
+        ages = [f"{quoted(each['part'])} if older than {units.time(each['join_from'])}" for each in planned]
+        which = joined(ages) if len(ages) <= _MOST_NAMED else "each part if old enough"
         return f"At every scheduled stop and every failure, replace {which}."
     return f"Stop the machine {when}. At each stop, replace {names} if old enough."
 
@@ -101,7 +101,8 @@ def rules(answer: MachineAnswer) -> Iterator[Block]:
         else "Stop the machine when any part fails or reaches its age in the second column. At that stop, also replace "
         "every part that has reached its age in the third column."
     )
-    yield exhibit(headings, rows, "A part's age counts from its last replacement.")
+    note = "The best age on its own is only for comparison: it applies if the part pays for a stop each time."
+    yield exhibit(headings, rows, f"A part's age counts from its last replacement. {note}")
 
 
 def comparison(answer: MachineAnswer) -> Iterator[Block]:
