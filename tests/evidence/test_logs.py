@@ -558,14 +558,6 @@ def two_parts(more):
     return "Asset,Installed,Date,Component,Work type,Extra", [(*row, more(row)) for row in rows]
 
 
-def test_pooled_parts_warn_of_units_that_lack_one(saved):
-    header, rows = two_parts(lambda _: "")
-    study = {"model": "age", "preventive_cost": 1, "failure_cost": 5, "resamples": 0, "time_unit": "days", **CODES}
-    assert "in 1 case a unit has no row" in str(wearbook.solve(study, lives=saved(text(header, rows))).warnings)
-    rows.append((*rows[0][:2], on(900), "Motor", "CM", ""))
-    assert "has no row" not in str(wearbook.solve(study, lives=saved(text(header, rows))).warnings)
-
-
 def test_either_answer_about_a_second_column_of_parts_keeps_the_first(refusal):
     header, rows = two_parts(lambda _: "north")
     message = refusal("lives", text(header, [*rows, (*rows[3][:-1], "south")]), **CODES)

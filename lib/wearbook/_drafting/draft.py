@@ -136,12 +136,9 @@ class Draft:
             return np.full(len(self.cells.rows), Meaning.FAILED in meanings)
         return self.rows_with(event, (text for text, meaning in self.meanings.items() if meaning in meanings))
 
-    def unit_codes(self) -> Array:
-        """A unit's name may be written once over its rows."""
-        unit = self.get("unit")
-        return unit.codes[last_filled(unit.codes > 0)] if unit else np.zeros(len(self.cells.rows), np.int32)
-
     def places(self, *more: Column) -> Array:
-        """A code for each row's unit and part."""
-        codes, parts = self.unit_codes(), [*self.all("position"), *more]
+        """A code for each row's unit and part. A unit's name may be written once over its rows."""
+        unit = self.get("unit")
+        codes = unit.codes[last_filled(unit.codes > 0)] if unit else np.zeros(len(self.cells.rows), np.int32)
+        parts = [*self.all("position"), *more]
         return combined(codes, *(each.codes for each in parts)) if parts else codes

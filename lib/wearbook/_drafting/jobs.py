@@ -55,15 +55,19 @@ def find_parts(draft: Draft, when: Column) -> None:
     others = [each for each in others if each.could_name and each.has_few_values and each.size > 1]
     if named and (event := draft.get("event")):  # a text that only repeats the event code adds no further parts
         others = [each for each in others if not determines(event.codes, each.codes)]
-    for column in (*named, *others):
+    factors = [draft.columns[place] for place in draft.cells.factors.values() if not draft.cells.role(place)]
+    factors = [each for each in factors if each.says("position") and not determines(draft.places() + 1, each.codes)]
+    for column in (*named, *factors, *others):
         alone, together, follow = _unevenness(draft, column, when, replaced)
         side_by_side, one_place = alone < 0.75 * min(together, 1), together < min(0.9 * alone, 0.75)
         is_class = plain(column.header) == "failure class"  # in some exports it names a component
         if column in named and (follow or one_place):
             why = "its values follow one another in time, as when a part number changes"
             _ask(draft, column, why if follow else "all of a unit's jobs are evenly spaced, as for a single part")
-        elif column in named or (is_class and side_by_side):
+        elif column in named or ((is_class or column in factors) and side_by_side):
             draft.give("position", column)
+        elif column in factors and not (follow or one_place):
+            _ask(draft, column, "a factor can also describe the one part that a machine has at a time")
         elif side_by_side and not column.says("people", "cost"):
             _ask(draft, column, "its header does not say so, but the jobs for each value are evenly spaced in time")
             draft.give("position", column, "the rows of each value are evenly spaced in time")
@@ -122,24 +126,6 @@ def _ask(draft: Draft, column: Column, why: str, rows: Array | None = None) -> N
         rows,
         about=[column],
     )
-
-
-def check_pooled_parts(draft: Draft) -> None:
-    """Warn if a log of lives pools several parts, and some units have no row for one of them."""
-    if not (columns := draft.all("position")) or draft.kind != "lives" or draft.layout.parts is not None:
-        return
-    parts, places = combined(*(each.codes for each in columns)), draft.places()
-    units = draft.unit_codes()
-    counted_parts = np.unique(parts[draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED)])
-    present = np.unique(places[np.isin(parts, counted_parts)]).size
-    missing = np.unique(units).size * counted_parts.size - present
-    if counted_parts.size > 1 and missing and present > np.unique(units).size:
-        draft.cells.warn(
-            f"the {counted_parts.size} parts in column {columns[0].title} are fitted as one kind, and in "
-            f"{counted(missing, 'case')} a unit has no row for one of them. The fit assumes that the unit does not "
-            "have that part. If the part is there and has never failed, the fitted lives are too short. To count it, "
-            f"pick one part with `where`, or run wearbook batch --by {columns[0].title}."
-        )
 
 
 def check_for_retired_units(draft: Draft) -> None:

@@ -38,7 +38,6 @@ def draft_log(draft: Draft) -> None:
     if when := draft.get("meter", "date", "time") if draft.is_log else None:
         jobs.find_order(draft, when)  # a meter may have been found only now
         jobs.find_parts(draft, when)
-        jobs.check_pooled_parts(draft)
         jobs.check_for_retired_units(draft)
         ages.find_origin(draft)
         units.find_units_without_part(draft)

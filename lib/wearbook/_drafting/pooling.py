@@ -8,8 +8,10 @@ import numpy as np
 from scipy.special import fdtrc, xlogy
 
 from wearbook._drafting.headers import mentions
+from wearbook._evidence.common.history import History
 from wearbook._evidence.events.fit import EventsFit
 from wearbook._evidence.events.histories import Histories
+from wearbook._evidence.lives.factor_columns import steady_rows
 from wearbook._evidence.lives.factors import FactorLivesFit
 from wearbook._evidence.lives.fit import LivesFit
 from wearbook._evidence.readings.fit import ReadingsFit
@@ -73,6 +75,8 @@ def _is_outcome(header: str, topic: str = "outcome") -> bool:
 def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _Contrast | None:
     table, codes = fit.table.columns, column.codes_at(fit.table.rows)
     names = table.get("unit", table.get("name"))
+    if (log := fit.table.history) and (log.order < 0).any():
+        codes = _with_rowless(codes, np.asarray(names), log)
     is_single = names is None or np.any(table.get("count", 1) != 1)
     unit = np.arange(codes.size) if is_single else np.unique(np.asarray(names), return_inverse=True)[1]
     _, first, member = np.unique(unit * len(column.labels.names) + codes, return_index=True, return_inverse=True)
@@ -88,6 +92,16 @@ def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _
         return None
     recurs = first.size < codes.size
     return _by_failures(np.bincount(member, seen), np.bincount(member, due), weight[first], codes[first], recurs)
+
+
+def _with_rowless(codes: Array, names: Array, log: History) -> Array:
+    """A part with no row takes the label of its unit, or that of the same part elsewhere. Otherwise it has none."""
+    known, first = np.unique(log.name, return_index=True)
+    has_row = log.order[entries := first[np.searchsorted(known, names)]] >= 0
+    for groups in (each[entries] for each in (log.unit, log.part) if each is not None):
+        if (rows := steady_rows(groups[has_row], groups, codes[has_row], codes[has_row] > 0)) is not None:
+            return codes[has_row][rows]
+    return codes * has_row
 
 
 def _tells_outcome(fit: LivesFit, codes: Array) -> bool:

@@ -11,7 +11,7 @@ from wearbook._drafting.headers import UNKNOWN, VAGUE
 from wearbook._drafting.words import is_plain
 from wearbook._evidence.common.clock import Clock
 from wearbook._evidence.common.codes import Meaning, code_of
-from wearbook._evidence.common.history import clocks_of, read_units, unlisted
+from wearbook._evidence.common.positions import clocks_of, names_of, pooled, read_units, unlisted
 from wearbook._tables.cells import Array
 from wearbook._text.words import counted, listed, quoted
 from wearbook.errors import InputError
@@ -20,6 +20,8 @@ _NO_UNITS = ("people", "remark", "group", "status", "mode", "order", "event", "j
 _FEWEST_ROWS = 8
 _MOST_JOBS_MISSED = 4  # expected at the other units' rate; above this, P(no job) is under 2%
 _UNLIKELY = 0.001
+_MOST_GUESSED = 0.1  # parts with no row, for each part that has one; a wrong guess on more would spoil the fit
+_Guess = tuple[Array, bool, str]  # the names, whether they lack the part, and words for that part
 
 
 def find_machines(draft: Draft, when: Column | None) -> None:
@@ -89,28 +91,70 @@ def find_names(draft: Draft) -> None:
 
 
 def find_units_without_part(draft: Draft) -> None:
-    """Propose `without_part`: machines with another kind of name, or that would almost surely have needed a job."""
-    cells, (places, units) = draft.cells, unlisted(draft.cells)
-    if not places.size or draft.options.without_part:
+    """Propose `without_part`, for the parts that a log has no row for."""
+    if draft.options.without_part or not (guesses := [*_of_unlisted(draft), *_of_pooled(draft)]):
         return
+    draft.keys["without_part"] = [name for names, lacks, _ in guesses if lacks for name in names.tolist()] or ["none"]
+    for names, lacks, what in (each for each in guesses if each[0].size):
+        who = f"{counted(names.size, 'unit')} with no row for {what} ({listed(map(quoted, names), 3)})"
+        verdict = "not to have it" if lacks else "to have it, with no failure so far"
+        draft.assume(f"{who} {'were' if names.size > 1 else 'was'} taken {verdict}", "without_part")
+
+
+def _of_unlisted(draft: Draft) -> list[_Guess]:
+    """Machines with no row for the part that `where` picks."""
+    cells, (places, units) = draft.cells, unlisted(draft.cells)
+    if not places.size:
+        return []
     try:
         ours, clock = clocks_of(cells, np.array(cells.grid.kept), read_units(cells))
         names, theirs = clocks_of(cells, places, units)
     except InputError:  # the reader reports the error later, if it is in the picked rows
-        draft.keys["without_part"] = np.unique(units).tolist()
-        return draft.assume("Units with no row for this part were left out: their rows cannot be read", "without_part")
+        return [(np.unique(units), True, "this part, and with rows that cannot be read")]
     jobs = draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED).sum() or len(cells.rows)
-    is_alike, service = np.isin(_kinds(names), _kinds(ours)), _service(theirs, clock.now)
-    rate = _job_rate(jobs, listed_service := _service(clock, clock.now))
-    # One machine may have no jobs by chance, but this is unlikely for many machines.
+    is_alike, service = np.isin(_kinds(names), _kinds(ours)), _service(clock, clock.now)
+    lacking = _lacking(_job_rate(jobs, service), service, _service(theirs, clock.now), is_alike)
+    return [(names[lacking], True, "this part"), (names[~lacking], False, "this part")]
+
+
+def _of_pooled(draft: Draft) -> list[_Guess]:
+    """Machines that have rows for only some of the parts that are fitted as one kind."""
+    cells, renews, ignored = draft.cells, draft.rows_meaning(Meaning.RENEWED), draft.rows_meaning(Meaning.IGNORED)
+    try:
+        if draft.layout.parts is not None or not (found := pooled(cells, renews, ignored, draft.kind == "events")):
+            return []
+        clock = clocks_of(cells, np.array(cells.grid.kept or range(len(cells.rows))), read_units(cells))[1]
+    except InputError:  # the reader reports it
+        return []
+    units, parts, is_named = found
+    service, kinds = _service(clock, clock.now), np.array(_kinds(units))
+    is_job, places = renews | draft.rows_meaning(Meaning.FAILED), draft.places()
+    rate = _job_rate(is_job.sum(), service[np.nonzero(is_named)[0]])
+    # If most parts with no job have a row all the same, the log lists every part that exists.
+    is_complete = np.setdiff1d(places[~ignored], places[is_job]).size > (~is_named).sum()
+    lacking = ~is_named
+    for at, has in enumerate(is_named.T):
+        is_alike = np.isin(kinds, kinds[has]) & (has.sum() > 1) & (not is_complete)
+        lacking[~has, at] = _lacking(rate, service[has], service[~has], is_alike[~has])
+    names = names_of(units[:, None], parts)
+    lacks_all = (lacking == ~is_named).all(axis=1) & lacking.any(axis=1)
+    without = np.append(units[lacks_all], names[lacking & ~lacks_all[:, None]])
+    if (quiet := names[~is_named & ~lacking]).size > _MOST_GUESSED * is_named.sum():
+        draft.ask(
+            f"does every unit have each part in column {draft.all('position')[0].title}? In "
+            f"{counted(quiet.size, 'case')}, a unit has no row for a part ({listed(map(quoted, quiet), 3)}). If those "
+            "parts exist and have never failed, set `without_part: none`. If they do not exist, set "
+            "`without_part: all`. If only some exist, list the others in `without_part`."
+        )
+    return [(without, True, "one of the parts"), (quiet, False, "one of the parts")]
+
+
+def _lacking(rate: float, listed_service: Array, service: Array, is_alike: Array) -> Array:
+    """Which machines with no job lack the part: those of another kind, and those that would have needed a job."""
     fleet = np.append(listed_service, service[is_alike])
+    # One machine may have no jobs by chance, but this is unlikely for many machines.
     are_too_many = bdtrc(is_alike.sum() - 1, fleet.size, np.exp(-rate * fleet).mean()) < _UNLIKELY
-    lacking = ~is_alike | (rate * service > (1 if are_too_many else _MOST_JOBS_MISSED))
-    draft.keys["without_part"] = names[lacking].tolist() or ["none"]
-    for these, verdict in ((names[lacking], "not to have it"), (names[~lacking], "to have it, with no failure so far")):
-        if these.size:
-            who = f"{counted(these.size, 'unit')} with no row for this part ({listed(map(quoted, these), 3)})"
-            draft.assume(f"{who} {'were' if these.size > 1 else 'was'} taken {verdict}", "without_part")
+    return ~is_alike | (rate * service > (1 if are_too_many else _MOST_JOBS_MISSED))
 
 
 def _job_rate(jobs: float, service: Array) -> float:

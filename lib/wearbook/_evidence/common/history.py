@@ -8,9 +8,17 @@ import numpy as np
 from wearbook._evidence.common.clock import Clock, read_clock, run_on
 from wearbook._evidence.common.codes import Meaning, of_other_modes, read_meanings
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import (
+    Positions,
+    clocks_of,
+    counted_parts,
+    names_of,
+    pooled,
+    read_units,
+    unlisted,
+)
 from wearbook._tables.cells import MISSING, Array, Cells, grouped
 from wearbook._tables.date_columns import read_dates
-from wearbook._tables.labels import Labels
 from wearbook._text.words import counted, listed, quoted
 
 _FIRST_ROWS = 10  # used to estimate the rate of jobs at the start of a log
@@ -116,26 +124,6 @@ class History:
             )
 
 
-def names_of(unit: Array, part: Array | None) -> Array:
-    return unit if part is None else np.char.add(np.char.add(unit, ", "), part)
-
-
-def read_units(cells: Cells) -> Array:
-    """With no unit column, all rows belong to one unit."""
-    return cells.labels(cells.place("unit")) if "unit" in cells else np.full(len(cells.rows), "1")
-
-
-def read_parts(cells: Cells, unit: Array, always: bool = False) -> Array | None:
-    """The names in the position columns. None if they do not distinguish any parts of a unit, unless `always`."""
-    part = None
-    for place in cells.places.get("position", ()):
-        names, codes = Labels.of([text.rstrip(".") for text in cells.texts(place)])
-        own = names_of(unit, part).tolist()
-        if (always and part is None) or len(set(zip(own, codes.tolist(), strict=True))) > len(set(own)):
-            part = np.array(names)[codes] if part is None else names_of(part, np.array(names)[codes])
-    return part
-
-
 def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bool = False) -> History:
     """A failure ends the part's life, unless the log is one of `repairs`.
 
@@ -147,12 +135,9 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
         f"the code in column {cells.title('event') if 'event' in cells else ''} says that the time of failure is not "
         "known. A log needs exact times. Use a table of lives with columns lower and upper.",
     )
-    part, counts = read_parts(cells, unit, machines), np.ones(unit.size, bool)
-    renews = what == Meaning.RENEWED
-    if repairs and part is not None and renews.any() and not set(part[renews]) & set(part[~renews]):
-        part = None  # renewals and repairs never name the same part, so a renewal is for the whole unit
+    renews, ignored = what == Meaning.RENEWED, what == Meaning.IGNORED
+    part, counts = counted_parts(cells, unit, renews, ignored, repairs, machines)
     if part is not None:
-        counts = np.isin(part, np.unique(part[what != Meaning.IGNORED]))  # a name that has only ignored jobs is no part
         nameless = (part == "") & (np.isin(what, [Meaning.FAILED, Meaning.RENEWED, Meaning.FITTED]) | (not machines))
         cells.refuse(counts & nameless, f"column {cells.title('position')} is empty. Name the row's part.")
     clock = read_clock(cells, unit)
@@ -162,10 +147,11 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
         cells.refuse(np.isnan(clock.time) & (what == Meaning.FAILED), "a failure has no date. Fill it in.")
     other_mode = of_other_modes(cells, what == Meaning.FAILED)
     what = np.where(other_mode, Meaning.RUNNING if repairs else Meaning.RENEWED, what)
-    what = np.where(np.isnan(clock.time) | (what == Meaning.IGNORED), Meaning.RUNNING, what)
+    what = np.where(np.isnan(clock.time) | ignored, Meaning.RUNNING, what)
     history = History.of(unit, part, clock, what)
     kept = counts[history.order] & ~_further_lines(cells, history)
-    return _with_unlisted(cells, history if kept.all() else history.only(kept, history.begins[kept]))
+    gaps = None if machines else pooled(cells, renews, ignored, repairs)
+    return _with_quiet(cells, history if kept.all() else history.only(kept, history.begins[kept]), history, gaps)
 
 
 def _checked_meter(cells: Cells[EventOptions], names: Array, clock: Clock, renews: Array) -> Clock:
@@ -199,58 +185,41 @@ def _further_lines(cells: Cells, history: History) -> Array:
     return further
 
 
-def unlisted(cells: Cells[EventOptions]) -> tuple[Array, Array]:
-    """Machines in a log with no row for the part that `where` selects. Leaving them out would drop the longest lives.
-
-    Returns the indices of their rows in the whole table, and the unit of each.
-    """
-    grid, nothing = cells.grid, (np.zeros(0, int), np.zeros(0, str))
-    has_start = "installed" in cells or "date" not in cells or cells.options.observed_from
-    if not (grid.whole and cells.all_labels and has_start and "unit" in cells) or cells.place("unit") in grid.picked_by:
-        return nothing
-    names, unit = cells.all_labels(cells.place("unit"))
-    is_listed = np.isin(unit, unit[grid.kept])
-    others = ~is_listed & (unit > 0)
-    for place in grid.picked_by if others.any() else ():
-        codes = cells.all_labels(place).codes
-        picked = np.isin(codes, codes[grid.kept])
-        # A column such as the site has one value for each unit, so it selects units, not parts.
-        varying = np.unique(unit[is_listed & ~picked]).size / np.unique(unit[is_listed]).size
-        if cells.role(place) != "position" and varying < 0.5:
-            others &= picked
-    return np.flatnonzero(others), np.array(names)[unit[others]]
-
-
-def clocks_of(cells: Cells[EventOptions], places: Array, units: Array) -> tuple[Array, Clock]:
-    """The names of the units in these rows of the whole table, and each one's installation and last meter reading."""
-    own = replace(cells, grid=(cells.grid.whole or cells.grid).part(places.tolist()))
-    clock, (names, unit) = read_clock(own, units), np.unique(units, return_inverse=True)
-    time, installed = np.full((2, names.size), np.nan)
-    np.fmin.at(installed, unit, clock.installed)
-    if not clock.day:
-        np.fmax.at(time, unit, clock.time)
-    return names, replace(clock, time=time, installed=installed)
-
-
-def _with_unlisted(cells: Cells[EventOptions], log: History) -> History:
-    places, units = unlisted(cells)
-    has_part, named = ~np.isin(units, cells.options.without_part or ()), set(cells.options.without_part or ())
-    known = cells.all_labels(cells.place("unit")).names if named and cells.all_labels and "unit" in cells else named
-    if unknown := sorted(named - {"none", *known}):
-        raise cells.error(f"without_part lists {listed(map(quoted, unknown))}, but the log has no such unit.")
-    if not has_part.any():
+def _with_quiet(cells: Cells[EventOptions], log: History, whole: History, gaps: Positions | None) -> History:
+    """Add the parts that have no row, as still running. Leaving them out would drop the longest lives."""
+    (places, units), without = unlisted(cells), cells.options.without_part or ()
+    if "all" in without:
         return log
-    names, theirs = clocks_of(cells, places[has_part], units[has_part])
-    cells.note(f"These units have no row for this part, so it counts as still running: {listed(map(quoted, names))}.")
-    clock, parts = log.clock, [""] if log.part is None else np.unique(log.part)
-    time = np.where(np.isnan(theirs.time), np.fmax(clock.now, theirs.installed), theirs.time)
-    time, installed, unit = (each.repeat(len(parts)) for each in (time, theirs.installed, names))
-    return replace(
-        log,
-        order=np.append(log.order, np.full(unit.size, -1)),
-        begins=np.append(log.begins, np.ones(unit.size, bool)),
-        unit=np.append(log.unit, unit),
-        part=None if log.part is None else np.append(log.part, np.tile(parts, names.size)),
-        clock=replace(clock, time=np.append(clock.time, time), installed=np.append(clock.installed, installed)),
-        what=np.append(log.what, np.full(unit.size, Meaning.RUNNING)),
+    parts = np.array([""]) if log.part is None else np.unique(log.part)
+    unit, part, time, installed, what = np.zeros(0, str), np.zeros(0, str), np.zeros(0), np.zeros(0), np.zeros(0, int)
+    if (has_part := ~np.isin(units, without)).any():
+        names, theirs = clocks_of(cells, places[has_part], units[has_part])
+        time = np.where(np.isnan(theirs.time), np.fmax(log.clock.now, theirs.installed), theirs.time)
+        unit, time, installed = (each.repeat(parts.size) for each in (names, time, theirs.installed))
+        part, what = np.tile(parts, names.size), np.full(unit.size, Meaning.RUNNING)
+    if gaps:
+        # A part with no row was installed with its unit, and its record ends with the unit's last row.
+        order, begins = grouped(whole.unit, whole.clock.time, whole.what)
+        last, first = order[np.roll(begins, -1)], np.fmin.reduceat(whole.installed[order], np.flatnonzero(begins))
+        by_name = np.argsort(whole.unit[last])
+        rows, columns = np.nonzero(~gaps.is_named)
+        last, first = last[by_name][rows], first[by_name][rows]
+        unit, part = np.append(unit, gaps.units[rows]), np.append(part, gaps.parts[columns])
+        time, installed = np.append(time, whole.clock.time[last]), np.append(installed, first)
+        what = np.append(what, np.maximum(whole.what[last], Meaning.RUNNING))
+    names = names_of(unit, None if log.part is None else part)
+    known = cells.all_labels(cells.place("unit")).names if without and cells.all_labels and "unit" in cells else without
+    if unknown := sorted({*without} - {"none", *known, *names.tolist()}):
+        raise cells.error(f"without_part lists {listed(map(quoted, unknown))}, but the log has no such unit.")
+    if not (adds := ~np.isin(unit, without) & ~np.isin(names, without)).any():
+        return log
+    cells.note(f"These parts have no row, so they count as still running: {listed(map(quoted, names[adds]))}.")
+    time, installed = np.append(log.clock.time, time[adds]), np.append(log.clock.installed, installed[adds])
+    return History(
+        np.append(log.order, np.full(adds.sum(), -1)),
+        np.append(log.begins, np.ones(adds.sum(), bool)),
+        np.append(log.unit, unit[adds]),
+        None if log.part is None else np.append(log.part, part[adds]),
+        replace(log.clock, time=time, installed=installed),
+        np.append(log.what, what[adds]),
     )

@@ -48,8 +48,8 @@ class EventOptions(TableOptions):
     )
     without_part: _Values = Field(
         None,
-        description="The units in a log that do not have the part that `where` selects, or `none` if all have it. Any "
-        "other unit with no row for that part counts as running since its installation.",
+        description="The units in a log that do not have a part for which they have no row; or `none`, or `all`. On "
+        "any other unit, such a part counts as running since the unit was installed.",
     )
     observed_until: str | None = Field(
         None, description="The date when a dated log ends, or when units with no removal date were last seen running."

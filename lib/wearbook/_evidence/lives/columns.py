@@ -8,8 +8,9 @@ import numpy as np
 
 from wearbook._evidence.common.clock import last_day
 from wearbook._evidence.common.codes import FAILURES, Meaning, of_other_modes, read_meanings
-from wearbook._evidence.common.history import History, names_of, read_history, read_parts
+from wearbook._evidence.common.history import History, read_history
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import names_of, read_parts
 from wearbook._evidence.common.table import FAILED_AT_ZERO, Contents, Form, Layout
 from wearbook._evidence.lives.factor_columns import read_factors
 from wearbook._tables.cells import MISSING, Array, Cells, Columns

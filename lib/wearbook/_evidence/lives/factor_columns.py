@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearbook._evidence.common.history import History, names_of, read_parts, read_units, unlisted
+from wearbook._evidence.common.history import History
+from wearbook._evidence.common.positions import names_of, read_parts, read_units, unlisted
 from wearbook._tables.cells import ERROR_CELL, MISSING, Array, Cells, Columns
 from wearbook._tables.files.grid import cell_texts
 from wearbook._tables.labels import Labels, carried_down
@@ -50,7 +51,7 @@ def _values(cells: Cells, place: int) -> tuple[Array, Array]:
     return np.array(names)[codes], is_known[codes]
 
 
-def _steady_rows(groups: Array, wanted: Array, values: Array, known: Array) -> Array | None:
+def steady_rows(groups: Array, wanted: Array, values: Array, known: Array) -> Array | None:
     """For each wanted group, a row that has its value; None if the value changes within a group."""
     rows = np.argsort(~known, kind="stable")
     names, first, member = np.unique(groups[rows], return_index=True, return_inverse=True)
@@ -59,12 +60,12 @@ def _steady_rows(groups: Array, wanted: Array, values: Array, known: Array) -> A
 
 
 def _rows_in_log(cells: Cells, log: History, columns: Columns, values: Array, known: Array) -> Array | None:
-    """A value that is the same on all rows of a unit, or of a part of it, holds for all those lives."""
+    """A value that is the same on all rows of a unit, of a part, or of one part of a unit, holds for all its lives."""
     names, first = np.unique(log.name, return_index=True)
-    unit, units = log.unit[first][np.searchsorted(names, columns["name"])], read_units(cells)
-    if (rows := _steady_rows(units, unit, values, known)) is not None:
-        return rows
-    if (rows := _steady_rows(names_of(units, read_parts(cells, units)), columns["name"], values, known)) is not None:
-        return rows
+    entries, parts = first[np.searchsorted(names, columns["name"])], read_parts(cells, units := read_units(cells))
+    for groups, wanted in ((units, log.unit), (parts, log.part), (names_of(units, parts), log.name)):
+        rows = None if groups is None or wanted is None else steady_rows(groups, wanted[entries], values, known)
+        if rows is not None:
+            return rows
     has_own_rows = np.unique(columns["row"]).size == columns["row"].size and (log.order >= 0).all()
     return np.searchsorted(cells.rows, columns["row"]) if has_own_rows else None

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from wearbook._evidence.common.codes import Meaning
-from wearbook._evidence.common.history import History, names_of, read_history, read_parts, read_units
+from wearbook._evidence.common.history import History, read_history
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import names_of, read_parts, read_units
 from wearbook._evidence.common.table import Contents, Layout
 from wearbook._evidence.lives.columns import LIVES, lives_in, summary_of, with_censoring_settled
 from wearbook._evidence.parts.columns import part_key

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from wearbook._evidence.common.clock import Clock, calendar_of, read_clock
-from wearbook._evidence.common.history import History, names_of, read_parts, read_units
+from wearbook._evidence.common.history import History
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import names_of, read_parts, read_units
 from wearbook._evidence.common.table import Contents, Form, Layout
 from wearbook._tables.cells import Array, Cells, Columns, grouped
 from wearbook._tables.files.grid import Percentage

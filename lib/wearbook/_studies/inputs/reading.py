@@ -6,9 +6,9 @@ from typing import Any
 
 from wearbook._drafting.headers import header_scores, match
 from wearbook._drafting.proposal import Proposal, propose
-from wearbook._evidence.common.codes import FAILURES, tally
-from wearbook._evidence.common.history import unlisted
+from wearbook._evidence.common.codes import FAILURES, Meaning, read_meanings, tally
 from wearbook._evidence.common.options import EventOptions
+from wearbook._evidence.common.positions import pooled, unlisted
 from wearbook._evidence.common.table import Layout, Table, cells_of, description_of, read_cells
 from wearbook._tables.cells import Cells
 from wearbook._tables.files.opening import TableFile, read_grid
@@ -49,9 +49,15 @@ def is_described(layout: Layout, cells: Cells[EventOptions]) -> bool:
     if is_picked and "mode" not in (options.columns or {}) and all(each[2] in FAILURES for each in tally(cells)):
         return False
     is_log = is_numbered or (layout.name in ("lives", "events") and "date" in cells)
-    if is_log and not options.without_part and unlisted(cells)[0].size:
+    if (options.counted_from is None and is_numbered) or not all(stated for *_, stated in tally(cells)):
         return False
-    return (options.counted_from is not None or not is_numbered) and all(stated for *_, stated in tally(cells))
+    if not is_log or options.without_part:
+        return True
+    if "position" in cells and layout.parts is None:
+        what = read_meanings(cells)
+        if pooled(cells, what == Meaning.RENEWED, what == Meaning.IGNORED, layout.name == "events"):
+            return False
+    return not unlisted(cells)[0].size
 
 
 def read_table(layout: Layout, path: TableFile, options: EventOptions, time_unit: str | None = None) -> Table:
