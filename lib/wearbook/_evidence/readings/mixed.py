@@ -42,7 +42,7 @@ class Linearised:
 
     def __init__(self, unit: Array, mean: Array, columns: Array, readings: Array, start_scatter: float) -> None:
         self._first = np.diff(unit, prepend=-1) != 0
-        self._starts, self._unit, self._start_scatter = np.flatnonzero(self._first), unit, start_scatter
+        self._starts, self._start_scatter = np.flatnonzero(self._first), start_scatter
         self._squares, self._rises = mean**2, np.maximum(self.steps(mean), 1e-4)
         self._steps = np.asfortranarray(self.steps(np.column_stack([columns, readings, columns[:, 0]])))
 
