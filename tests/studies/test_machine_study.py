@@ -162,6 +162,8 @@ def test_shutdowns_in_a_log_are_named_and_show_swapped_codes(tmp_path):
     assert wearbook.solve(study, parts=parts | {"current_replace_at": [300]}).current.doubt == "shutdowns"
     paid = wearbook.solve(study, shutdowns_paid=True).current
     assert (paid.verdict, paid.cost_rate) == ("change", unstated.current.cost_rate)
+    with pytest.raises(wearbook.InputError, match="are free, but shutdowns_paid says"):
+        wearbook.solve(study, shutdowns_paid=True, stop_interval=120)
     with pytest.raises(wearbook.InputError, match="on a few shared dates"):
         wearbook.solve(study, failed_value="PM", renewed_value="CM")
     named = wearbook.solve(study, failed_value="PM", renewed_value="CM", parts=parts | {"distribution": ["weibull"]})
@@ -205,13 +207,36 @@ def test_long_shutdowns_are_told_from_other_patterns_of_work(tmp_path, practice)
     assert current.get("shutdown_interval") == (pytest.approx(182, abs=5) if "shutdowns" in practice else None)
 
 
+@pytest.mark.parametrize("late_age", [270, 90])
+def test_todays_cost_says_if_it_leaves_out_an_old_schedule(tmp_path, late_age):
+    """The machines start between two shutdowns, so their first planned age is short. That is no schedule."""
+    rng, rows = np.random.default_rng(3), []
+    for unit, part in ((unit, part) for unit in range(40) for part in KNOWN["part"]):
+        day = 0
+        while True:
+            due = next(at for at in range(98, 3000, 182) if at - day >= (270 if at < 1100 else late_age))
+            failure = day + 1 + int(600 * rng.weibull(3))
+            if (day := min(due, failure)) > 2185:
+                break
+            rows.append((f"P-{unit}", plants.on(0), plants.on(day), part, "CM" if failure < due else "PM"))
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
+    result = wearbook.solve(DATED, lives=log, observed_until=plants.on(2185), stop_interval=182, resamples=0)
+    if late_age == 270:
+        costs = {("seal", "PM"): 100, ("bearing", "PM"): 150, ("seal", "CM"): 1500, ("bearing", "CM"): 2000}
+        spent = sum(costs[row[3:]] for row in rows) + 500 * len({row[:3] for row in rows if row[-1] == "CM"})
+        assert result.current.since is None and result.current.cost_rate == pytest.approx(spent / 40 / 2185)
+    else:
+        assert str(plants.on(900)) < result.current.since < str(plants.on(1300))
+        assert result.current.since in result.summary
+
+
 def test_parts_that_share_a_paid_shutdown_pay_for_one_stop(tmp_path):
     rows = [(f"P-{unit}", day + 17 * unit, "seal", "CM") for unit in range(20) for day in (100, 610)]
     rows += [(f"P-{unit}", day, part, "PM") for unit in range(20) for day in (500, 1000) for part in KNOWN["part"]]
     rows = [(unit, plants.on(0), plants.on(day), *job) for unit, day, *job in rows]
     log = plants.written(tmp_path / "log.csv", "unit,installed,date,component,event", rows)
     study = DATED | {"lives": log, "observed_until": plants.on(1000), "shutdowns_paid": True, "resamples": 0}
-    for schedule in (None, 500):
+    for schedule in (None, 100):
         logged = wearbook.solve(study, stop_interval=schedule).current.cost_rate
         assert logged == pytest.approx((100 + 150 + 500 + 1500 + 500) / 500)
     stated = wearbook.solve(study, parts=KNOWN | {"current_replace_at": [500, 500]}).current
@@ -376,7 +401,7 @@ def test_a_draft_and_the_keys_of_a_result_give_the_same_plan(fitted, tmp_path, t
     study, result = fitted
     draft = wearbook.draft(study["lives"], model="machine", observed_until=study["observed_until"])
     assert (
-        list(draft.to_fill) == ["stop_cost", "parts", "stop_interval", "next_stop_in"]
+        list(draft.to_fill) == ["stop_cost", "parts", "stop_interval", "next_stop_in", "shutdowns_paid"]
         and "\npart 2,,\n" in draft.parts_table
     )
     assert yaml.safe_load(draft.save(tmp_path / "study.yaml"))["stop_cost"] is None

@@ -97,32 +97,36 @@ class Service(NamedTuple):
             variance = np.sum(jobs * share * (1 - share) * (at_risk - jobs) / np.maximum(at_risk - 1, 1))
             return abs(np.sum(own - jobs * share)) / np.sqrt(variance + 1e-9)
 
-        late = max((self.between(cut, np.inf) for cut in self._cuts()), key=log_rank, default=self)
+        first, last = (self.born + self.entry).min(), (self.born + self.end).max()
+        moments = np.unique(np.append(first, (self.born + self.end)[self.planned]).round(6))
+        if moments.size < 2:
+            return self
+        # Between two shutdowns there are no planned jobs, which looks like a new schedule. So a cut must leave more
+        # than one interval on each side. The interval itself may have changed, so it comes from the later half.
+        interval = usual_gap(moments[max(np.searchsorted(moments, (first + moments[-1]) / 2) - 1, 0) :])
+        cuts = np.linspace(first, last, 13)[1:-1]
+        cuts = cuts[np.minimum(cuts - first, last - cuts) > _FEWEST_CYCLES * interval]
+        late = max((self.between(cut, np.inf) for cut in cuts), key=log_rank, default=self)
         if late is self or log_rank(late) < _SURE_CHANGE:
             return self
-        halves = self.between(-np.inf, late.since or 0), late
-        before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in halves)
-        return late if abs(np.log(after / before)) > _LARGE_CHANGE else self
-
-    def _cuts(self) -> Array:
-        """The moments at which the schedule may have changed.
-
-        At a plant with shutdowns, a part of one cycle looks like a new schedule. So a cut must leave more than one
-        whole cycle on each side.
-        """
-        first, last = (self.born + self.entry).min(), (self.born + self.end).max()
-        cuts, jobs = np.linspace(first, last, 13)[1:-1], np.unique((self.born + self.end)[self.planned].round(6))
-        if not jobs.size:
-            return jobs
-        moments = np.append(first, jobs)
-        recent = max(np.searchsorted(moments, (first + jobs[-1]) / 2) - 1, 0)  # the cycle itself may have changed
-        room = _FEWEST_CYCLES * usual_gap(moments[recent:])
-        return cuts[(first + room < cuts) & (cuts < last - room)]
+        early = self.between(-np.inf, late.since or 0)
+        before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in (early, late))
+        is_new = abs(np.log(after / before)) > _LARGE_CHANGE and not _is_first_job_offset(early, late, moments)
+        return late if is_new else self
 
 
-def usual_gap(moments: Array) -> float:
-    """The median gap, weighted by length, so that the days within one shutdown do not count."""
-    return float(np.quantile(np.diff(moments), 0.5, weights=np.diff(moments), method="inverted_cdf"))
+def _is_first_job_offset(early: Service, late: Service, moments: Array) -> bool:
+    """If units start between two shutdowns, their first planned age differs by less than one interval."""
+    if not (early.planned.any() and late.planned.any()):
+        return False
+    interval = usual_gap(moments[1:], 0.2)  # a part may have no job at some shutdowns, so take a short gap
+    are_first = np.quantile(early.born[early.planned], 0.8) < moments[0] + interval
+    return bool(are_first and abs(late.planned_age - early.planned_age) < 0.9 * interval)
+
+
+def usual_gap(moments: Array, share: float = 0.5) -> float:
+    """A quantile of the gaps, weighted by length, so that the days within one shutdown do not count."""
+    return float(np.quantile(np.diff(moments), share, weights=np.diff(moments), method="inverted_cdf"))
 
 
 def share_dates(moments: Array, others: Array) -> bool:

@@ -68,6 +68,7 @@ class Practice(NamedTuple):
     prior: Callable[[Any], float] = lambda _: 1.0  # the weight of a draw
     details: Mapping[str, Any] = {}  # further keys of the result's `current`
     doubt: str | None = None  # a reason why today's cost may be wrong, so that no verdict is safe
+    since: float | None = None  # for a machine, the latest change in the schedule of a part
 
 
 def logged_service(fit: Fit | None) -> Service | None:

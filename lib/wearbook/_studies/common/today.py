@@ -48,6 +48,7 @@ def compared(
     if verdict != "change" and tested and tested.is_far_out:  # a contradicted fit cannot justify "keep"
         verdict, doubt = "unsure", "backtest"
     service, days = practice.service, days_in(study.time_unit or "") or 1
+    since = service.since if service else practice.since
     dated = any("born" in each.fit.table.columns for each in answer.fitted)
     year = use_in_a_year(vars(study)) or (DAYS["years"] / days if dated else None)
     return {
@@ -55,7 +56,7 @@ def compared(
         **practice.decision,
         **practice.details,
         "regular": service.is_regular if service else True,
-        "since": service and service.since and f"{day_date(service.since * days):%Y-%m-%d}",
+        "since": since and f"{day_date(since * days):%Y-%m-%d}",
         "cost_rate": cost,
         "fitted_cost_rate": fitted,
         **gain,
@@ -103,7 +104,7 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
     if not current["regular"]:
         today = f"planned {planned_job(vars(answer.study))[1]}s at no fixed age"
         moves = [f"from {today} to a {each.name} of {each.text(new)}" for each, _, new in steps if new]
-    today += f", since {current['since']}" * bool(current["since"])
+    today += f"{', ' * bool(today)}since {current['since']}" * bool(current["since"])
     today = today and f" ({today})"
     change = f"Change {', and '.join(moves)}" if moves else f"Stop today's planned work{today}"
     if current["verdict"] == "required":
@@ -124,6 +125,8 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         odds += f" Check the stop interval: {seen}"
     if not steps:  # a machine has no single value to change, so state its rule, with no second comparison
         summary = summary.rpartition(" That costs")[0]
+        if since := current["since"]:
+            odds += f" A part's schedule changed in the log, so today's cost leaves out its jobs before {since}."
     if stops := current.get("unscheduled_stop_cost_rate"):
         odds += " The planned stops in the log do not follow this schedule, so they count as paid: they make "
         odds += f"{percent(stops / current['cost_rate'], 2)} of today's cost."

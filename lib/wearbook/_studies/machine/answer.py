@@ -159,6 +159,11 @@ def today(answer: MachineAnswer) -> Practice | None:
     study, log = answer.study, answer.fit(MachineFit)
     stated = np.nan_to_num(answer.law.listing.table.columns["current_replace_at"], nan=np.inf)
     history = log.table.history if log else None
+    if history and study.shutdowns_paid and logged_stops(history, study.stop_interval).next_in is not None:
+        raise InputError(
+            "stop_interval says that the shutdowns in the log are free, but shutdowns_paid says that you pay for them. "
+            "If you pay, remove stop_interval: the plan then chooses its own stops. Otherwise remove shutdowns_paid"
+        )
     if not np.isfinite(stated).any():
         return _logged_practice(answer, known(log), None) if history else None
     # At shutdowns the parts share their stops, and only the log shows how many stops that takes.
@@ -199,4 +204,4 @@ def _logged_practice(answer: MachineAnswer, log: MachineFit, stated: Array | Non
     details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
     details |= {"shutdown_interval": shutdowns} if shutdowns else {}
     doubt = "shutdowns" if unscheduled and shutdowns else None
-    return Practice({}, costs, logged if stated is None else None, details=details, doubt=doubt)
+    return Practice({}, costs, logged if stated is None else None, details=details, doubt=doubt, since=since)

@@ -11,7 +11,7 @@ class Machine(Planned):
     """Parts that share a stop: which to replace together, and at which stop."""
 
     STANDS_IN_FOR: ClassVar = {"lives": (), "parts": ()}
-    ASKED_WITH: ClassVar = {"lives": ("stop_interval", "next_stop_in")}
+    ASKED_WITH: ClassVar = {"lives": ("stop_interval", "next_stop_in", "shutdowns_paid")}
 
     stop_cost: NonNegative = described("Cost of one stop, however many parts are replaced at it", "money", ...)
     parts: FileName = described("Table with the columns part, preventive_cost and failure_cost", "", ...)
