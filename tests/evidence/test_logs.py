@@ -564,6 +564,12 @@ def test_either_answer_about_a_second_column_of_parts_keeps_the_first(refusal):
     assert "columns: {position: [Component, Extra]}; if not, set columns: {position: Component}" in message
 
 
+def test_a_header_that_ends_in_part_is_not_a_kind_of_job(saved):
+    rows = [(*row[:4], {"CM": "ZB1", "PM": "ZP3"}[row[4]]) for row in two_parts(lambda _: "")[1]]
+    columns = wearbook.draft(saved(text("Asset,Installed,Date,Object part,Job code", rows))).keys["columns"]
+    assert (columns["event"], columns["position"]) == ("Job code", "Object part")
+
+
 def test_a_text_that_repeats_an_unknown_code_is_not_taken_for_a_part(saved):
     header, rows = two_parts(lambda row: f"text of {row[-1]}")
     starts = sorted({row[:2] for row in rows})

@@ -54,7 +54,7 @@ def test_a_few_parts_with_no_row_are_counted_and_listed(read):
 @pytest.mark.parametrize("described", [{}, {"columns": ROLES, "ignore": ["Site"], "codes": {"": "running"}}])
 def test_many_parts_with_no_row_are_asked_about(read, refusal, described):
     export, _, lives = plant(lambda _: 1300)
-    assert "does every unit have each part in column 'Component'" in refusal("lives", export, **KEYS | described)
+    assert "rows for only some of the parts in column 'Component'" in refusal("lives", export, **KEYS | described)
     assert lives_in(read("lives", export, without_part="none", **KEYS | described)) == lives
 
 

@@ -141,10 +141,10 @@ def _of_pooled(draft: Draft) -> list[_Guess]:
     without = np.append(units[lacks_all], names[lacking & ~lacks_all[:, None]])
     if (quiet := names[~is_named & ~lacking]).size > _MOST_GUESSED * is_named.sum():
         draft.ask(
-            f"does every unit have each part in column {draft.all('position')[0].title}? In "
-            f"{counted(quiet.size, 'case')}, a unit has no row for a part ({listed(map(quoted, quiet), 3)}). If those "
-            "parts exist and have never failed, set `without_part: none`. If they do not exist, set "
-            "`without_part: all`. If only some exist, list the others in `without_part`."
+            f"some units have rows for only some of the parts in column {draft.all('position')[0].title}. There is no "
+            f"row for {listed(map(quoted, quiet), 3)}. Which units are really without such a part? If no unit is, "
+            "and those parts have never failed, set `without_part: none`. If none of those parts exists, set "
+            "`without_part: all`. Otherwise list the missing parts in `without_part`."
         )
     return [(without, True, "one of the parts"), (quiet, False, "one of the parts")]
 

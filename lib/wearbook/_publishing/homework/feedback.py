@@ -71,7 +71,7 @@ def _page(title: str, opening: str, body: str) -> bytes:
 
 def _verdict(mark: Mark) -> str:
     if mark.given is None:
-        return "No number was handed in."
+        return "No number was handed in. An answer must be one number, with a decimal point and not a comma."
     return "Correct." if mark.right else f"Not yet. {mark.hint}".replace("`", "")
 
 

@@ -76,9 +76,7 @@ class Draft:
         for question in self.questions:
             yield from ("", *_comment(f"CHECK: {question}"))
         if self.questions:
-            yield from _comment(
-                "If one of these keys is already filled in below, it is the most likely answer. Check it."
-            )
+            yield from _comment("Where there is a likely answer, it is already filled in below. Check it.")
         fields = QUESTIONS[keys["model"]].keys.model_fields
         for key, value in keys.items():
             if key == self.kind:

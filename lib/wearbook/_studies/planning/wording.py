@@ -35,7 +35,7 @@ def plan_warnings(study: Study, plan: Plan | None) -> Iterator[str]:
 
 
 def _in_service(plan: Plan, noun: str) -> str:
-    return f"The table shows {counted(plan.in_service, noun)} in service{f' on {plan.date_in(0)}' * bool(plan.today)}."
+    return f"Your data show {counted(plan.in_service, noun)} in service{f' on {plan.date_in(0)}' * bool(plan.today)}."
 
 
 def _caption(rows: int) -> str:
