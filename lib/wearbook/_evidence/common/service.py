@@ -81,9 +81,28 @@ class Service(NamedTuple):
         return Service._make([*stretches, *failures, first])
 
     def under_latest_schedule(self) -> "Service":
-        """If the planned age changed during a dated log (by a log-rank test), keep only the time after the change."""
+        """If the planned age changed during a dated log, keep only the time after the change."""
         if np.isnan(self.born).any():
             return self
+        moments = np.unique(np.append((self.born + self.entry).min(), (self.born + self.end)[self.planned]).round(6))
+        change = self._change_of_schedule(moments) if moments.size > 1 else None
+        if change is not None:  # it must also show without the first lives
+            change = self._without_offset_start(moments)._change_of_schedule(moments)
+        return self if change is None else self.between(change, np.inf)
+
+    def _without_offset_start(self, moments: Array) -> "Service":
+        """If units start between two shutdowns, their first planned age is off by less than one interval. Skip it."""
+        if moments.size < 3:
+            return self
+        interval = usual_gap(moments[1:], 0.2)  # a part may have no job at some shutdowns, so take a short gap
+        is_later = self.born >= moments[0] + interval / 2
+        first, later = (self._replace(planned=self.planned & each) for each in (~is_later, is_later))
+        if first.planned.any() and later.planned.any() and abs(first.planned_age - later.planned_age) < 0.9 * interval:
+            return later._replace(number=self.number * is_later)
+        return self
+
+    def _change_of_schedule(self, moments: Array) -> float | None:
+        """By a log-rank test. `moments` are the start of the log, and the dates of its planned jobs."""
         ages = np.unique(self.end[self.planned & (self.end > self.entry)])
 
         def counts(part: Service) -> tuple[Array, Array]:
@@ -92,36 +111,22 @@ class Service(NamedTuple):
 
         jobs, at_risk = counts(self)
 
-        def log_rank(late: Service) -> float:
-            own, share = np.divide(counts(late), [np.ones(ages.size), at_risk])
+        def log_rank(cut: float) -> float:
+            own, share = np.divide(counts(self.between(cut, np.inf)), [np.ones(ages.size), at_risk])
             variance = np.sum(jobs * share * (1 - share) * (at_risk - jobs) / np.maximum(at_risk - 1, 1))
             return abs(np.sum(own - jobs * share)) / np.sqrt(variance + 1e-9)
 
-        first, last = (self.born + self.entry).min(), (self.born + self.end).max()
-        moments = np.unique(np.append(first, (self.born + self.end)[self.planned]).round(6))
-        if moments.size < 2:
-            return self
         # Between two shutdowns there are no planned jobs, which looks like a new schedule. So a cut must leave more
         # than one interval on each side. The interval itself may have changed, so it comes from the later half.
+        first, last = moments[0], (self.born + self.end).max()
         interval = usual_gap(moments[max(np.searchsorted(moments, (first + moments[-1]) / 2) - 1, 0) :])
         cuts = np.linspace(first, last, 13)[1:-1]
-        cuts = cuts[np.minimum(cuts - first, last - cuts) > _FEWEST_CYCLES * interval]
-        late = max((self.between(cut, np.inf) for cut in cuts), key=log_rank, default=self)
-        if late is self or log_rank(late) < _SURE_CHANGE:
-            return self
-        early = self.between(-np.inf, late.since or 0)
-        before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in (early, late))
-        is_new = abs(np.log(after / before)) > _LARGE_CHANGE and not _is_first_job_offset(early, late, moments)
-        return late if is_new else self
-
-
-def _is_first_job_offset(early: Service, late: Service, moments: Array) -> bool:
-    """If units start between two shutdowns, their first planned age differs by less than one interval."""
-    if not (early.planned.any() and late.planned.any()):
-        return False
-    interval = usual_gap(moments[1:], 0.2)  # a part may have no job at some shutdowns, so take a short gap
-    are_first = np.quantile(early.born[early.planned], 0.8) < moments[0] + interval
-    return bool(are_first and abs(late.planned_age - early.planned_age) < 0.9 * interval)
+        cut = max(cuts[np.minimum(cuts - first, last - cuts) > _FEWEST_CYCLES * interval], key=log_rank, default=None)
+        if cut is None or log_rank(cut) < _SURE_CHANGE:
+            return None
+        halves = self.between(-np.inf, cut), self.between(cut, np.inf)
+        before, after = (np.minimum(each.planned_ages(), self.end.max()).mean() for each in halves)
+        return float(cut) if abs(np.log(after / before)) > _LARGE_CHANGE else None
 
 
 def usual_gap(moments: Array, share: float = 0.5) -> float:
