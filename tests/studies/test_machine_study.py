@@ -227,7 +227,7 @@ def test_todays_cost_says_if_it_leaves_out_an_old_schedule(tmp_path, late_age):
         assert result.current.since is None and result.current.cost_rate == pytest.approx(spent / 40 / 2185)
     else:
         assert str(plants.on(900)) < result.current.since < str(plants.on(1300))
-        assert result.current.since in result.summary
+        assert result.current.since in result.summary and result.current.changed_parts == ("seal", "bearing")
 
 
 def test_parts_that_share_a_paid_shutdown_pay_for_one_stop(tmp_path):

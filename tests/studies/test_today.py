@@ -185,6 +185,21 @@ def test_a_part_of_one_shutdown_cycle_is_not_a_new_schedule(tmp_path, end, first
         assert current.cost_rate == pytest.approx(sum(10 if row[-1] == "CM" else 3 for row in rows) / 150 / end)
 
 
+def test_a_change_to_a_much_later_age_is_found_from_a_few_planned_jobs(tmp_path):
+    rng, rows = np.random.default_rng(0), []
+    for unit in range(40):
+        day = 0
+        while True:
+            due = next(at for at in range(182, 5000, 182) if at - day >= (350 if at < 1100 else 1080))
+            if (day := min(due, failure := day + 1 + int(900 * rng.weibull(3)))) > 2190:
+                break
+            rows.append((f"P-{unit}", plants.on(0), plants.on(day), "CM" if failure < due else "PM"))
+    log = plants.written(tmp_path / "log.csv", "unit,installed,date,event", rows)
+    keys = {"lives": log, "failed_value": "CM", "renewed_value": "PM", "observed_until": plants.on(2190)}
+    current = wearbook.solve(AGE | keys, resamples=0).current
+    assert current.since and current.replace_at == pytest.approx(1100, rel=0.1)
+
+
 def test_a_stated_age_that_the_log_contradicts_is_warned_of(log):
     warned = [str(wearbook.solve(AGE | log(today=350), current_replace_at=age).warnings) for age in (12, 365)]
     assert ["Check the number and its unit" in each for each in warned] == [True, False]

@@ -117,9 +117,10 @@ class Service(NamedTuple):
             return abs(np.sum(own - jobs * share)) / np.sqrt(variance + 1e-9)
 
         # Between two shutdowns there are no planned jobs, which looks like a new schedule. So a cut must leave more
-        # than one interval on each side. The interval itself may have changed, so it comes from the later half.
+        # than one interval on each side. The interval may have changed, so take the shorter of the two halves.
         first, last = moments[0], (self.born + self.end).max()
-        interval = usual_gap(moments[max(np.searchsorted(moments, (first + moments[-1]) / 2) - 1, 0) :])
+        middle = max(np.searchsorted(moments, (first + moments[-1]) / 2) - 1, 0)
+        interval = min(usual_gap(moments[: middle + 2]), usual_gap(moments[middle:]))
         cuts = np.linspace(first, last, 13)[1:-1]
         cut = max(cuts[np.minimum(cuts - first, last - cuts) > _FEWEST_CYCLES * interval], key=log_rank, default=None)
         if cut is None or log_rank(cut) < _SURE_CHANGE:

@@ -13,10 +13,10 @@ from wearbook._studies.common.answer import AnyAnswer, Practice, saving
 from wearbook._studies.common.keys import use_in_a_year
 from wearbook._studies.common.plan import Plan, planned_job
 from wearbook._studies.common.question import AnyQuestion, Quantity
-from wearbook._studies.common.wording import FAR_BEYOND
+from wearbook._studies.common.wording import FAR_BEYOND, joined
 from wearbook._tables.values.dates import day_date
 from wearbook._tables.values.units import DAYS, days_in
-from wearbook._text.words import counted, number, percent
+from wearbook._text.words import counted, number, percent, quoted
 
 _SLIGHT, _LIKELY = 0.03, 0.9  # a change must save this share of today's cost, and be better with this chance
 _MOST_DRAWS = 200
@@ -125,8 +125,10 @@ def headline(question: AnyQuestion, answer: AnyAnswer, current: Mapping[str, Any
         odds += f" Check the stop interval: {seen}"
     if not steps:  # a machine has no single value to change, so state its rule, with no second comparison
         summary = summary.rpartition(" That costs")[0]
-        if since := current["since"]:
-            odds += f" A part's schedule changed in the log, so today's cost leaves out its jobs before {since}."
+        if changed := [*map(quoted, current.get("changed_parts", ()))]:
+            odds += (
+                f" For {joined(changed)}, today's cost counts only the new schedule (last change: {current['since']})."
+            )
     if stops := current.get("unscheduled_stop_cost_rate"):
         odds += " The planned stops in the log do not follow this schedule, so they count as paid: they make "
         odds += f"{percent(stops / current['cost_rate'], 2)} of today's cost."

@@ -201,7 +201,9 @@ def _logged_practice(answer: MachineAnswer, log: MachineFit, stated: Array | Non
     def costs(assembly: Assembly) -> tuple[float, float]:
         return sum(fitted(assembly)), assembly.cost(study, advised)
 
-    details = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
+    details: dict[str, object] = {"unscheduled_stop_cost_rate": unscheduled} if unscheduled else {}
     details |= {"shutdown_interval": shutdowns} if shutdowns else {}
+    changed = [name for name, service in zip(log.tables, services, strict=True) if service.since]
+    details |= {"changed_parts": changed} if changed else {}
     doubt = "shutdowns" if unscheduled and shutdowns else None
     return Practice({}, costs, logged if stated is None else None, details=details, doubt=doubt, since=since)
