@@ -46,7 +46,7 @@ def test_a_few_parts_with_no_row_are_counted_and_listed(read):
     export, complete, lives = plant(lambda _: 900)
     table = read("lives", export, **KEYS)
     assert export != complete and lives_in(table) == lives
-    assert "taken to have it" in str(table.read_as["assumed"])
+    assert "taken to exist" in str(table.read_as["assumed"])
     again = read("lives", export, **KEYS | table.read_as["keys"])
     assert lives_in(again) == lives and again.read_as["assumed"] == []
 
@@ -75,6 +75,30 @@ def test_a_unit_or_one_part_of_it_can_be_left_out(read, refusal):
     for without, added in (("all", set()), (["B", "C, z"], {"C, x"})):
         assert set(read("lives", log, without_part=without, **KEYS).columns["name"]) == named | added
     assert "'C, w'" in refusal("lives", log, without_part=["C, w"], **KEYS)
+
+
+@pytest.mark.parametrize("where", [None, {"Component": ["x", ""]}])
+def test_a_row_with_no_part_retires_the_whole_unit(read, where):
+    rows = [("A", "x", 100, "CM"), ("A", "y", 200, "CM"), ("B", "x", 300, "CM"), ("B", "y", 350, "CM")]
+    rows += [("C", "x", 50, "CM"), ("A", "", 90, "LUB"), *((unit, "", 400, "SCRAP") for unit in "BCD")]
+    log = "\n".join([HEADER, *(f"{unit},N,{on(0)},{on(day)},{part},{code}" for unit, part, day, code in rows)])
+    keys = KEYS | {"codes": {"SCRAP": "retired"}, "ignored_value": "LUB", "without_part": "none", "where": where}
+    table = read("lives", log, **keys)
+    of_x, of_y = [100, 1400, 300, 100, 50, 350, 400], [200, 1300, 350, 50, 400, 400]
+    assert lives_in(table) == sorted(of_x if where else of_x + of_y)
+    assert {name[0] for name in table.columns["name"][table.columns["serving"]]} == {"A"}
+
+
+def test_a_part_with_no_row_runs_on_if_only_another_part_is_retired(read):
+    log = "Asset,Meter,Component,Event\nA,50,z,failed\nA,70,y,failed\nB,30,x,failed\nB,40,y,failed\nB,90,x,retired"
+    columns = read("lives", log, without_part="none", counted_from="new").columns
+    assert columns["serving"][columns["name"] == "B, z"].tolist() == [True]
+
+
+def test_a_draft_does_not_guess_at_missing_parts_before_it_knows_the_codes(saved):
+    greased = "".join(f"\nP-{unit},N,,{on(600)},,ZL" for unit in range(40))
+    draft = wearbook.draft(saved(plant(lambda _: 1300)[0] + greased))
+    assert draft.questions and "without_part" not in draft.keys
 
 
 def test_a_part_with_no_row_ends_with_its_retired_unit_and_its_last_meter_reading(read):

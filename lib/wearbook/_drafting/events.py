@@ -123,8 +123,8 @@ def find_failures(draft: Draft) -> None:
         draft.guessed |= {"failed_value", "ignored_value"}
         draft.ask(
             f"{doubt}. The column holds {holds}. Set failed_value to those that mean a failure"
-            + ", renewed_value to the planned replacements, and ignored_value to the rest" * draft.is_log
-            + ".",
+            + ", renewed_value to the planned replacements, and ignored_value to jobs that change nothing. Give a "
+            "scrapped unit's code as in codes: {SCRAP: retired}" * draft.is_log + ".",
             draft.rows_with(event, unknown) if unknown else None,
         )
     dated = end.codes > 0 if (end := draft.get("date", "removed")) else True
@@ -243,7 +243,7 @@ def _check_passed_over(draft: Draft, event: Column, unknown: list[str], blank: l
         draft.cells.warn(
             f"{counted(draft.rows_with(event, unknown).sum(), 'row')} with {listed(map(quoted, unknown))} in column "
             f"{event.title} changed nothing. If one of these codes means a failure or a planned replacement, add it "
-            "to failed_value or renewed_value."
+            "to failed_value or renewed_value. If it takes a unit out of service, set codes: {YOUR CODE: retired}."
         )
 
 

@@ -21,7 +21,6 @@ _FEWEST_ROWS = 8
 _MOST_JOBS_MISSED = 4  # expected at the other units' rate; above this, P(no job) is under 2%
 _UNLIKELY = 0.001
 _MOST_GUESSED = 0.1  # parts with no row, for each part that has one; a wrong guess on more would spoil the fit
-_Guess = tuple[Array, bool, str]  # the names, whether they lack the part, and words for that part
 
 
 def find_machines(draft: Draft, when: Column | None) -> None:
@@ -92,17 +91,18 @@ def find_names(draft: Draft) -> None:
 
 def find_units_without_part(draft: Draft) -> None:
     """Propose `without_part`, for the parts that a log has no row for."""
-    if draft.options.without_part or not (guesses := [*_of_unlisted(draft), *_of_pooled(draft)]):
-        return
-    draft.keys["without_part"] = [name for names, lacks, _ in guesses if lacks for name in names.tolist()] or ["none"]
-    for names, lacks, what in (each for each in guesses if each[0].size):
-        who = f"{counted(names.size, 'unit')} with no row for {what} ({listed(map(quoted, names), 3)})"
-        verdict = "not to have it" if lacks else "to have it, with no failure so far"
+    if not draft.options.without_part and (found := [*_of_unlisted(draft), *_of_pooled(draft)]):
+        draft.keys["without_part"] = np.concatenate(found).tolist() or ["none"]
+
+
+def _assume(draft: Draft, noun: str, detail: str, verdicts: dict[str, Array]) -> None:
+    for verdict, names in (each for each in verdicts.items() if each[1].size):
+        who = f"{counted(names.size, noun)} with {detail} ({listed(map(quoted, names), 3)})"
         draft.assume(f"{who} {'were' if names.size > 1 else 'was'} taken {verdict}", "without_part")
 
 
-def _of_unlisted(draft: Draft) -> list[_Guess]:
-    """Machines with no row for the part that `where` picks."""
+def _of_unlisted(draft: Draft) -> list[Array]:
+    """Of the machines with no row for the part that `where` picks, those that lack it. Empty if there are none."""
     cells, (places, units) = draft.cells, unlisted(draft.cells)
     if not places.size:
         return []
@@ -110,18 +110,23 @@ def _of_unlisted(draft: Draft) -> list[_Guess]:
         ours, clock = clocks_of(cells, np.array(cells.grid.kept), read_units(cells))
         names, theirs = clocks_of(cells, places, units)
     except InputError:  # the reader reports the error later, if it is in the picked rows
-        return [(np.unique(units), True, "this part, and with rows that cannot be read")]
+        _assume(draft, "unit", "rows that cannot be read", {"not to have this part": np.unique(units)})
+        return [np.unique(units)]
     jobs = draft.rows_meaning(Meaning.FAILED, Meaning.RENEWED).sum() or len(cells.rows)
     is_alike, service = np.isin(_kinds(names), _kinds(ours)), _service(clock, clock.now)
     lacking = _lacking(_job_rate(jobs, service), service, _service(theirs, clock.now), is_alike)
-    return [(names[lacking], True, "this part"), (names[~lacking], False, "this part")]
+    verdicts = {"not to have it": names[lacking], "to have it, with no failure so far": names[~lacking]}
+    _assume(draft, "unit", "no row for this part", verdicts)
+    return [names[lacking]]
 
 
-def _of_pooled(draft: Draft) -> list[_Guess]:
+def _of_pooled(draft: Draft) -> list[Array]:
     """Machines that have rows for only some of the parts that are fitted as one kind."""
     cells, renews, ignored = draft.cells, draft.rows_meaning(Meaning.RENEWED), draft.rows_meaning(Meaning.IGNORED)
+    if draft.questions or draft.layout.parts is not None:  # the guess depends on the codes and the columns
+        return []
     try:
-        if draft.layout.parts is not None or not (found := pooled(cells, renews, ignored, draft.kind == "events")):
+        if not (found := pooled(cells, renews, ignored, draft.kind == "events")):
             return []
         clock = clocks_of(cells, np.array(cells.grid.kept or range(len(cells.rows))), read_units(cells))[1]
     except InputError:  # the reader reports it
@@ -146,7 +151,8 @@ def _of_pooled(draft: Draft) -> list[_Guess]:
             "and those parts have never failed, set `without_part: none`. If none of those parts exists, set "
             "`without_part: all`. Otherwise list the missing parts in `without_part`."
         )
-    return [(without, True, "one of the parts"), (quiet, False, "one of the parts")]
+    _assume(draft, "part", "no row", {"not to exist": names[lacking], "to exist, with no failure so far": quiet})
+    return [without]
 
 
 def _lacking(rate: float, listed_service: Array, service: Array, is_alike: Array) -> Array:

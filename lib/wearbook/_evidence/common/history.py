@@ -13,6 +13,7 @@ from wearbook._evidence.common.positions import (
     clocks_of,
     counted_parts,
     names_of,
+    parts_of_units,
     pooled,
     read_units,
     unlisted,
@@ -127,7 +128,7 @@ class History:
 def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bool = False) -> History:
     """A failure ends the part's life, unless the log is one of `repairs`.
 
-    In a log of whole `machines`, a row that is not a job may leave the part empty.
+    A row that ends a unit's record may leave the part empty. In a log of whole `machines`, so may any row but a job.
     """
     what, unit = read_meanings(cells), read_units(cells)
     cells.refuse(
@@ -137,9 +138,10 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
     )
     renews, ignored = what == Meaning.RENEWED, what == Meaning.IGNORED
     part, counts = counted_parts(cells, unit, renews, ignored, repairs, machines)
+    ends = np.isin(what, [Meaning.ENDED, Meaning.RETIRED])
     if part is not None:
-        nameless = (part == "") & (np.isin(what, [Meaning.FAILED, Meaning.RENEWED, Meaning.FITTED]) | (not machines))
-        cells.refuse(counts & nameless, f"column {cells.title('position')} is empty. Name the row's part.")
+        needs_part = np.isin(what, [Meaning.FAILED, Meaning.RENEWED, Meaning.FITTED]) if machines else ~ends & ~ignored
+        cells.refuse((part == "") & needs_part, f"column {cells.title('position')} is empty. Name the row's part.")
     clock = read_clock(cells, unit)
     if not clock.day:
         clock = _checked_meter(cells, names_of(unit, part), clock, renews)
@@ -148,8 +150,15 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
     other_mode = of_other_modes(cells, what == Meaning.FAILED)
     what = np.where(other_mode, Meaning.RUNNING if repairs else Meaning.RENEWED, what)
     what = np.where(np.isnan(clock.time) | ignored, Meaning.RUNNING, what)
-    history = History.of(unit, part, clock, what)
-    kept = counts[history.order] & ~_further_lines(cells, history)
+    rows = np.arange(unit.size)
+    if part is not None and not machines:
+        counts &= part != ""
+        shared, their_parts = parts_of_units(unit, part, counts, ends & (part == ""))
+        rows, part, counts = np.append(rows, shared), np.append(part, their_parts), np.append(counts, shared >= 0)
+        clock = replace(clock, time=clock.time[rows], installed=clock.installed[rows])
+    history = History.of(unit[rows], part, clock, what[rows])
+    kept, history = counts[history.order], replace(history, order=rows[history.order])
+    kept &= ~_further_lines(cells, history)
     gaps = None if machines else pooled(cells, renews, ignored, repairs)
     return _with_quiet(cells, history if kept.all() else history.only(kept, history.begins[kept]), history, gaps)
 
@@ -181,7 +190,8 @@ def _further_lines(cells: Cells, history: History) -> Array:
         lines = (job * further.size + history.number) * len(Meaning) + history.what
         further = (job >= 0) & (history.what != Meaning.RUNNING)
         further[np.unique(lines, return_index=True)[1]] = False
-        cells.note_rows("Extra lines of the same work order were not counted again", further[np.argsort(history.order)])
+        repeated = np.isin(np.arange(len(texts)), history.order[further])
+        cells.note_rows("Extra lines of the same work order were not counted again", repeated)
     return further
 
 
@@ -198,7 +208,7 @@ def _with_quiet(cells: Cells[EventOptions], log: History, whole: History, gaps: 
         unit, time, installed = (each.repeat(parts.size) for each in (names, time, theirs.installed))
         part, what = np.tile(parts, names.size), np.full(unit.size, Meaning.RUNNING)
     if gaps:
-        # A part with no row was installed with its unit, and its record ends with the unit's last row.
+        # A part with no row was installed with its unit. It runs as long as any other part of the unit does.
         order, begins = grouped(whole.unit, whole.clock.time, whole.what)
         last, first = order[np.roll(begins, -1)], np.fmin.reduceat(whole.installed[order], np.flatnonzero(begins))
         by_name = np.argsort(whole.unit[last])
@@ -206,7 +216,8 @@ def _with_quiet(cells: Cells[EventOptions], log: History, whole: History, gaps: 
         last, first = last[by_name][rows], first[by_name][rows]
         unit, part = np.append(unit, gaps.units[rows]), np.append(part, gaps.parts[columns])
         time, installed = np.append(time, whole.clock.time[last]), np.append(installed, first)
-        what = np.append(what, np.maximum(whole.what[last], Meaning.RUNNING))
+        runs = np.isin(gaps.units[rows], log.unit[log.ends & (log.what < Meaning.ENDED)])
+        what = np.append(what, np.where(runs, Meaning.RUNNING, np.maximum(whole.what[last], Meaning.RUNNING)))
     names = names_of(unit, None if log.part is None else part)
     known = cells.all_labels(cells.place("unit")).names if without and cells.all_labels and "unit" in cells else without
     if unknown := sorted({*without} - {"none", *known, *names.tolist()}):

@@ -50,12 +50,23 @@ def counted_parts(
     return part, np.isin(part, np.unique(part[~ignored]))
 
 
+def parts_of_units(unit: Array, part: Array, counts: Array, shared: Array) -> tuple[Array, Array]:
+    """Repeat each `shared` row for each part of its unit. Returns the indices of the rows, and the parts."""
+    named: dict[str, dict[str, None]] = {}
+    for at in np.flatnonzero(counts & np.isin(unit, unit[shared])):
+        named.setdefault(unit[at], {})[part[at]] = None
+    parts = np.unique(part[counts]).tolist() if shared.any() else []
+    only = parts if len(parts) == 1 else []  # a unit with no other row has the one part that is studied
+    pairs = [(at, name) for at in np.flatnonzero(shared) for name in named.get(unit[at], only)]
+    return np.array([at for at, _ in pairs], int), np.array([name for _, name in pairs], str)
+
+
 def pooled(cells: Cells[EventOptions], renews: Array, ignored: Array, repairs: bool) -> Positions | None:
     """None unless the log pools several parts, and some unit has no row for one of them."""
     if "position" not in cells or not _has_starts(cells):
         return None
     part, counts = counted_parts(cells, unit := read_units(cells), renews, ignored, repairs)
-    if part is None or not 1 < (parts := np.unique(part[counts])).size <= _MOST_POOLED:
+    if part is None or not 1 < (parts := np.unique(part[counts := counts & (part != "")])).size <= _MOST_POOLED:
         return None
     units, row = np.unique(unit, return_inverse=True)
     is_named = np.zeros((units.size, parts.size), bool)
