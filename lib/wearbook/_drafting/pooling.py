@@ -96,8 +96,8 @@ def _contrast(fit: LivesFit | EventsFit | ReadingsFit, column: SpareColumn) -> _
 
 def _with_rowless(codes: Array, names: Array, log: History) -> Array:
     """A part with no row takes the label of its unit, or that of the same part elsewhere. Otherwise it has none."""
-    known, first = np.unique(log.name, return_index=True)
-    has_row = log.order[entries := first[np.searchsorted(known, names)]] >= 0
+    entries = log.entries_of(names)
+    has_row = log.order[entries] >= 0
     for groups in (each[entries] for each in (log.unit, log.part) if each is not None):
         if (rows := steady_rows(groups[has_row], groups, codes[has_row], codes[has_row] > 0)) is not None:
             return codes[has_row][rows]

@@ -12,9 +12,9 @@ from wearbook._evidence.common.positions import (
     Positions,
     clocks_of,
     counted_parts,
+    gaps_in,
     names_of,
     parts_of_units,
-    pooled,
     read_units,
     unlisted,
 )
@@ -62,6 +62,11 @@ class History:
     def number(self) -> Array:
         """The index of each entry's position."""
         return np.cumsum(self.begins) - 1
+
+    def entries_of(self, names: Array) -> Array:
+        """The first entry of each of these positions."""
+        known, first = np.unique(self.name, return_index=True)
+        return first[np.searchsorted(known, names)]
 
     def latest(self, which: Array, before: bool = False) -> Array:
         """For each entry, the time of the last `which` row of its position, up to it or `before` it; or NaN."""
@@ -150,16 +155,17 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
     other_mode = of_other_modes(cells, what == Meaning.FAILED)
     what = np.where(other_mode, Meaning.RUNNING if repairs else Meaning.RENEWED, what)
     what = np.where(np.isnan(clock.time) | ignored, Meaning.RUNNING, what)
+    gaps = None if machines else gaps_in(cells, unit, part, counts)
     rows = np.arange(unit.size)
     if part is not None and not machines:
         counts &= part != ""
         shared, their_parts = parts_of_units(unit, part, counts, ends & (part == ""))
-        rows, part, counts = np.append(rows, shared), np.append(part, their_parts), np.append(counts, shared >= 0)
+        rows, part = np.append(rows, shared), np.append(part, their_parts)
+        counts = np.append(counts, np.ones(shared.size, bool))
         clock = replace(clock, time=clock.time[rows], installed=clock.installed[rows])
     history = History.of(unit[rows], part, clock, what[rows])
     kept, history = counts[history.order], replace(history, order=rows[history.order])
     kept &= ~_further_lines(cells, history)
-    gaps = None if machines else pooled(cells, renews, ignored, repairs)
     return _with_quiet(cells, history if kept.all() else history.only(kept, history.begins[kept]), history, gaps)
 
 
@@ -209,11 +215,10 @@ def _with_quiet(cells: Cells[EventOptions], log: History, whole: History, gaps: 
         part, what = np.tile(parts, names.size), np.full(unit.size, Meaning.RUNNING)
     if gaps:
         # A part with no row was installed with its unit. It runs as long as any other part of the unit does.
-        order, begins = grouped(whole.unit, whole.clock.time, whole.what)
-        last, first = order[np.roll(begins, -1)], np.fmin.reduceat(whole.installed[order], np.flatnonzero(begins))
-        by_name = np.argsort(whole.unit[last])
+        order = np.lexsort((whole.what, whole.clock.time, whole.unit))
+        starts, stops = (np.searchsorted(whole.unit[order], gaps.units, side) for side in ("left", "right"))
         rows, columns = np.nonzero(~gaps.is_named)
-        last, first = last[by_name][rows], first[by_name][rows]
+        last, first = order[stops - 1][rows], np.fmin.reduceat(whole.installed[order], starts)[rows]
         unit, part = np.append(unit, gaps.units[rows]), np.append(part, gaps.parts[columns])
         time, installed = np.append(time, whole.clock.time[last]), np.append(installed, first)
         runs = np.isin(gaps.units[rows], log.unit[log.ends & (log.what < Meaning.ENDED)])

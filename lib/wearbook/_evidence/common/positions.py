@@ -62,11 +62,20 @@ def parts_of_units(unit: Array, part: Array, counts: Array, shared: Array) -> tu
 
 
 def pooled(cells: Cells[EventOptions], renews: Array, ignored: Array, repairs: bool) -> Positions | None:
-    """None unless the log pools several parts, and some unit has no row for one of them."""
+    """As `gaps_in`, for a log whose units and parts have not been read yet."""
     if "position" not in cells or not _has_starts(cells):
         return None
-    part, counts = counted_parts(cells, unit := read_units(cells), renews, ignored, repairs)
-    if part is None or not 1 < (parts := np.unique(part[counts := counts & (part != "")])).size <= _MOST_POOLED:
+    unit = read_units(cells)
+    return gaps_in(cells, unit, *counted_parts(cells, unit, renews, ignored, repairs))
+
+
+def gaps_in(cells: Cells[EventOptions], unit: Array, part: Array | None, counts: Array) -> Positions | None:
+    """None unless the log pools several parts, and some unit has no row for one of them."""
+    if part is None or not _has_starts(cells):
+        return None
+    counts = counts & (part != "")
+    parts = np.unique(part[counts])
+    if not 1 < parts.size <= _MOST_POOLED:
         return None
     units, row = np.unique(unit, return_inverse=True)
     is_named = np.zeros((units.size, parts.size), bool)

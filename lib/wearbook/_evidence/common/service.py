@@ -86,8 +86,8 @@ class Service(NamedTuple):
             return self
         moments = np.unique(np.append((self.born + self.entry).min(), (self.born + self.end)[self.planned]).round(6))
         change = self._change_of_schedule(moments) if moments.size > 1 else None
-        if change is not None:  # it must also show without the first lives
-            change = self._without_offset_start(moments)._change_of_schedule(moments)
+        if change is not None and (later := self._without_offset_start(moments)) is not self:
+            change = later._change_of_schedule(moments)  # the change must also show without the first lives
         return self if change is None else self.between(change, np.inf)
 
     def _without_offset_start(self, moments: Array) -> "Service":

@@ -61,8 +61,8 @@ def steady_rows(groups: Array, wanted: Array, values: Array, known: Array) -> Ar
 
 def _rows_in_log(cells: Cells, log: History, columns: Columns, values: Array, known: Array) -> Array | None:
     """A value that is the same on all rows of a unit, of a part, or of one part of a unit, holds for all its lives."""
-    names, first = np.unique(log.name, return_index=True)
-    entries, parts = first[np.searchsorted(names, columns["name"])], read_parts(cells, units := read_units(cells))
+    entries, units = log.entries_of(columns["name"]), read_units(cells)
+    parts = read_parts(cells, units)
     for groups, wanted in ((units, log.unit), (parts, log.part), (names_of(units, parts), log.name)):
         rows = None if groups is None or wanted is None else steady_rows(groups, wanted[entries], values, known)
         if rows is not None:
