@@ -132,3 +132,9 @@ def test_a_factor_can_be_the_column_of_parts(saved):
     export, _, lives = plant(lambda part: 250 if part == "DE" else 400)
     result = wearbook.solve(STUDY, lives=saved(export), factors=["Component"], conditions={"Component": "DE"})
     assert result.fit.units == len(lives) and result.fit.scale == pytest.approx(250, rel=0.05)
+
+
+def test_a_part_that_was_retired_before_its_unit_keeps_its_own_end(read):
+    rows = [("x", 100, "CM"), ("y", 150, "CM"), ("x", 200, "SCRAP"), ("", 400, "SCRAP")]
+    log = "\n".join([HEADER, *(f"A,N,{on(0)},{on(day)},{part},{code}" for part, day, code in rows)])
+    assert lives_in(read("lives", log, codes={"SCRAP": "retired"}, **KEYS)) == [100, 100, 150, 250]

@@ -164,7 +164,9 @@ def read_history(cells: Cells[EventOptions], repairs: bool = False, machines: bo
         counts = np.append(counts, np.ones(shared.size, bool))
         clock = replace(clock, time=clock.time[rows], installed=clock.installed[rows])
     history = History.of(unit[rows], part, clock, what[rows])
-    kept, history = counts[history.order], replace(history, order=rows[history.order])
+    has_ended = ~history.begins & np.roll(history.what >= Meaning.ENDED, 1)  # before its whole unit did
+    kept = counts[history.order] & ~(has_ended & (history.order >= unit.size))
+    history = replace(history, order=rows[history.order])
     kept &= ~_further_lines(cells, history)
     return _with_quiet(cells, history if kept.all() else history.only(kept, history.begins[kept]), history, gaps)
 
